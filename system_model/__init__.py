@@ -1,0 +1,1 @@
+"""The problem as stated: tables, units, channels, SINRs and power. No optimization."""

@@ -1,0 +1,80 @@
+"""Bytes on disk: reading within a size limit, decoding, and writing all or nothing."""
+
+import codecs
+import os
+import secrets
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from system_model.errors import InputError, InputWarning
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    try:
+        with path.open("rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            # A pipe reports no size, so the read is bounded too.
+            data = b"" if size > limit else file.read(size or limit + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from error
+    if max(size, len(data)) > limit:
+        raise InputError(f"{path}: larger than the limit of {limit // 2**20} MiB")
+    return data
+
+
+def decode(data: bytes, source: str) -> str:
+    """Text in any Unicode encoding, or in Windows-1252 with a warning."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(f"{source}: byte {error.start} is not valid {encoding}") from error
+        text = data.decode("cp1252", errors="replace")
+        if "\0" not in text:
+            line = data.count(b"\n", 0, error.start) + 1
+            message = f"{source}, line {line}: not UTF-8, so read as Windows-1252; save as UTF-8 if ids look wrong"
+            warnings.warn(message, InputWarning, stacklevel=2)
+    if "\0" in text:
+        raise InputError(f"{source}: not a text file; save it as CSV")
+    return text.lstrip("\ufeff").rstrip("\x1a")
+
+
+@contextmanager
+def atomic(path: Path) -> Iterator[Path]:
+    """Yield a scratch path that replaces `path` once it is whole and on disk."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    scratch = path.with_name(f".{secrets.token_hex(6)}.partial")
+    try:
+        yield scratch
+        with scratch.open("rb+") as file:
+            os.fsync(file.fileno())
+        scratch.replace(path)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write(path: Path, content: str | bytes) -> None:
+    with atomic(path) as scratch:
+        scratch.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def write_new(path: Path, content: bytes, force: bool) -> None:
+    """Write, but never replace other content unasked."""
+    if path.exists() and not path.is_file():
+        raise InputError(f"{path}: is not a regular file")
+    if path.exists() and not force and (path.stat().st_size != len(content) or path.read_bytes() != content):
+        raise InputError(f"{path}: exists with other content; choose another name or pass --force")
+    write(path, content)
