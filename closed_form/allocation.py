@@ -1,0 +1,165 @@
+"""Proposition 1 and Remarks 3 and 4: the best powers for a given position and decoding order."""
+
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from system_model.equations import channel_gains, weak_and_strong
+from system_model.instances import Instances
+from system_model.solutions import INFEASIBLE, OPTIMAL, Solutions
+from system_model.units import Array
+
+BLOCKERS = ("", "p_bs_max", "p_relay_max", "p_bs_max and p_relay_max", "p_bs_max and beta_max")
+
+
+@dataclass(frozen=True)
+class Demand:
+    """A floor q_w + q_s >= slope * u + offset, where u = beta^2. Proposition 1's has A_t and B_t."""
+
+    slope: Array
+    offset: Array
+
+
+def direct_power(problem: Instances) -> Array:
+    return problem.gamma_direct * problem.noise_direct / problem.gain_direct
+
+
+def user_noises(problem: Instances, x: Any) -> tuple[Array, Array]:
+    """B_1(x) and B_2(x): each user's noise, referred to the BS."""
+    first, second = channel_gains(problem, x)
+    return problem.noise1 / (problem.gain_relay * first), problem.noise2 / (problem.gain_relay * second)
+
+
+def theta(problem: Instances) -> Array:
+    return problem.gamma1 + problem.gamma2 + problem.gamma1 * problem.gamma2
+
+
+def noma_demand(problem: Instances, offset: Array) -> Demand:
+    return Demand(theta(problem) * problem.relay_noise / problem.gain_relay, offset)
+
+
+def _output_slope(problem: Instances, demand: Demand) -> Array:
+    """G A_t + relay noise: the relay's output power for each unit of u."""
+    return problem.gain_relay * demand.slope + problem.relay_noise
+
+
+def free_amplification(problem: Instances, demand: Demand) -> Array:
+    """u*, which minimizes the cost when there is no limit."""
+    return np.sqrt(problem.eta_relay * demand.offset / (problem.eta_bs * _output_slope(problem, demand)))
+
+
+def free_cost(problem: Instances, demand: Demand) -> Array:
+    """Proposition 1's relay-path power at u*."""
+    cross = 2 * np.sqrt(demand.offset * (_output_slope(problem, demand) / (problem.eta_bs * problem.eta_relay)))
+    return demand.slope / problem.eta_bs + problem.gain_relay / problem.eta_relay * demand.offset + cross
+
+
+def cost_at(problem: Instances, demand: Demand, u: Array) -> Array:
+    """phi(u), the relay-path power at any amplification."""
+    output = problem.gain_relay * demand.offset + _output_slope(problem, demand) * u
+    return (demand.slope + demand.offset / u) / problem.eta_bs + output / problem.eta_relay
+
+
+def amplification_range(problem: Instances, demand: Demand) -> tuple[Array, Array]:
+    """Remark 4's u_min and u_max; u_min is infinite where the BS limit cannot be met."""
+    headroom = problem.p_bs_max - direct_power(problem) - demand.slope
+    spare_output = problem.p_relay_max - problem.gain_relay * demand.offset
+    highest = np.minimum(problem.beta_max**2, spare_output / _output_slope(problem, demand))
+    return np.where(headroom > 0, demand.offset / headroom, np.inf), highest
+
+
+def split_demand(problem: Instances, strong_user: Any, noises: tuple[Array, Array], usual: Demand) -> Demand:
+    """Remark 3's extra case: q_w >= q_s makes the sum at least 2 Gamma_s (A u + B_s)."""
+    target = 2 * weak_and_strong(strong_user, problem.gamma1, problem.gamma2)[1]
+    slope = target * problem.relay_noise / problem.gain_relay
+    offset = target * weak_and_strong(strong_user, *noises)[1]
+    applies = problem.ordered_split & (target > 0)
+    return Demand(np.where(applies, slope, usual.slope), np.where(applies, offset, usual.offset))
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """The best u under some demands. `blocker` indexes BLOCKERS; `load` exceeds 1 where a limit blocks."""
+
+    u: Array
+    cost: Array
+    blocker: Array
+    load: Array
+
+
+def constrained_optimum(problem: Instances, demands: list[Demand]) -> Optimum:
+    """The cost is the largest of convex functions, so it is least at one's minimum or where two cross."""
+    ranges = [amplification_range(problem, demand) for demand in demands]
+    lowest, highest = reduce(np.maximum, (r[0] for r in ranges)), reduce(np.minimum, (r[1] for r in ranges))
+    trials = [free_amplification(problem, demand) for demand in demands]
+    if len(demands) == 2:
+        crossing = (demands[1].offset - demands[0].offset) / (demands[0].slope - demands[1].slope)
+        trials.append(np.where(np.isfinite(crossing) & (crossing > 0), crossing, trials[0]))
+    clipped = np.stack([np.minimum(highest, np.maximum(trial, lowest)) for trial in trials])
+    costs = reduce(np.maximum, (cost_at(problem, demand, clipped) for demand in demands))
+    u = np.take_along_axis(clipped, costs.argmin(axis=0)[None], axis=0)[0]
+
+    output = reduce(np.maximum, (problem.gain_relay * d.offset + _output_slope(problem, d) * lowest for d in demands))
+    blocked = [
+        (problem.p_bs_max < np.inf) & np.isinf(lowest),
+        (problem.p_relay_max < np.inf) & (highest <= 0),
+        output > problem.p_relay_max,
+        lowest > problem.beta_max**2,
+    ]
+    blocker = np.select(blocked, [1, 2, 3, 4], 0)
+    load = np.maximum(output / problem.p_relay_max, lowest / problem.beta_max**2)
+    return Optimum(u, np.where(blocker > 0, np.inf, costs.min(axis=0)), blocker, load)
+
+
+def weighted_noise(problem: Instances, strong_user: Any, noises: tuple[Array, Array]) -> Array:
+    """B_t. In the order that Proposition 1 excludes, SIC binds instead, so B_s replaces B_w."""
+    target_weak, target_strong = weak_and_strong(strong_user, problem.gamma1, problem.gamma2)
+    noise_strong = weak_and_strong(strong_user, *noises)[1]
+    return target_weak * np.maximum(*noises) + (1 + target_weak) * target_strong * noise_strong
+
+
+@np.errstate(all="ignore")
+def optimum(problem: Instances, strong_user: Any, noises: tuple[Array, Array]) -> Optimum:
+    demand = noma_demand(problem, weighted_noise(problem, strong_user, noises))
+    if problem.ordered_split.any():
+        return constrained_optimum(problem, [demand, split_demand(problem, strong_user, noises, demand)])
+    if problem.limited.any():
+        return constrained_optimum(problem, [demand])
+    zero = np.zeros(demand.offset.shape, int)
+    return Optimum(free_amplification(problem, demand), free_cost(problem, demand), zero, zero)
+
+
+@np.errstate(all="ignore")
+def allocate(problem: Instances, x: Any, strong_user: Any) -> tuple[Solutions, Array]:
+    """The least-power allocation at `x` in the given order, and the index in BLOCKERS of what prevents one.
+
+    Source: Proposition 1, with Remark 4's projection of u* and Remark 3's floor q_w >= q_s where they
+    apply. With both targets zero the relay is off.
+    """
+    noises = user_noises(problem, x)
+    best = optimum(problem, strong_user, noises)
+    target_weak, target_strong = weak_and_strong(strong_user, problem.gamma1, problem.gamma2)
+    forwarded = problem.relay_noise / problem.gain_relay * best.u
+    q_strong = target_strong * (forwarded + weak_and_strong(strong_user, *noises)[1])
+    q_weak = np.maximum(target_weak * (q_strong + forwarded + np.maximum(*noises)), q_strong * problem.ordered_split)
+    q_sum = q_weak + q_strong
+    a1, a2 = weak_and_strong(strong_user, q_weak / q_sum, q_strong / q_sum)
+    p_direct, p_feed, u, cost, blocker = direct_power(problem), q_sum / best.u, best.u, best.cost, best.blocker
+    if not (on := problem.relay_on).all():
+        p_feed, u, cost = (np.where(on, value, 0.0) for value in (p_feed, u, cost))
+        a1, a2 = np.where(on, a1, 0.5), np.where(on, a2, 0.5)
+        blocker = np.where(on, blocker, p_direct > problem.p_bs_max)
+    answer = Solutions.of(
+        np.where(blocker > 0, INFEASIBLE, OPTIMAL),
+        x=x,
+        strong_user=strong_user,
+        p_feed=p_feed,
+        p_direct=p_direct,
+        beta=np.sqrt(u),
+        a1=a1,
+        a2=a2,
+        p_total=cost + p_direct / problem.eta_bs + problem.pc_bs + problem.pc_relay,
+    )
+    return answer, blocker
