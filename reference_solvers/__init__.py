@@ -1,0 +1,1 @@
+"""Answers from the raw constraints alone, without the paper's derivation."""

@@ -1,0 +1,88 @@
+"""What all references share: how trials are ranked, and the test that an answer must pass to count.
+
+A merit is log(cost) - OFFSET for a feasible trial, hence negative, and the size of the violation
+for an infeasible one. A search thus walks into a small feasible region. NaN is a solver failure.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from system_model import equations
+from system_model.instances import Instances
+from system_model.solutions import FAILED, INFEASIBLE, OPTIMAL, Solutions
+from system_model.units import Array
+
+OFFSET = 800.0  # above the logarithm of any float
+FEASIBILITY = 1e-8
+Solver = Callable[[Instances], Solutions]
+
+
+def least_direct_power(problem: Instances) -> Array:
+    """The direct user's constraint holds P_d alone, so it is met with equality."""
+    return problem.gamma_direct * problem.noise_direct / problem.gain_direct
+
+
+def feed_limit(problem: Instances) -> Array:
+    """What the BS limit leaves for P_r, kept positive so that it can divide."""
+    return np.maximum(problem.p_bs_max - least_direct_power(problem), 1e-100)
+
+
+@np.errstate(all="ignore")
+def reach(problem: Instances) -> Array:
+    """The end of the stretch worth searching: beyond it, attenuation leaves both users worse off than x = 0."""
+    farthest = np.maximum(*equations.squared_distances(problem, 0.0))
+    return np.fmin(problem.length, np.log(farthest / problem.height**2) / problem.alpha)
+
+
+def order_violation(problem: Instances, x: Any, strong_user: Any) -> Array:
+    """Positive where Remark 3 forbids the order; otherwise either order may be used anywhere."""
+    excess = equations.order_excess(problem, x, strong_user) - equations.ORDER_TIE
+    return np.where(problem.ordered_split, np.maximum(excess, 0.0), 0.0)
+
+
+@np.errstate(all="ignore")
+def assemble(problem: Instances, status: Any, x: Any, user: Any, streams: tuple[Any, Any], beta: Any) -> Solutions:
+    """Answers from the weak and strong streams' powers; one that breaks a raw constraint has failed."""
+    on, p_direct = problem.relay_on, least_direct_power(problem)
+    p_feed, beta = np.where(on, streams[0] + streams[1], 0.0), np.where(on, beta, 0.0)
+    a1, a2 = (np.where(on, power / p_feed, 0.5) for power in equations.weak_and_strong(user, *streams))
+    status = np.where(on, status, np.where(p_direct > problem.p_bs_max, INFEASIBLE, OPTIMAL))
+    total = equations.total_power(problem, p_feed, p_direct, beta)
+    values = {"x": x, "strong_user": user, "p_feed": p_feed, "p_direct": p_direct, "beta": beta, "a1": a1, "a2": a2}
+    answer = Solutions.of(status, p_total=total, **values)
+    broken = answer.solved & ~(equations.worst_violation(problem, answer)[0] <= FEASIBILITY)
+    return Solutions.of(np.where(broken, FAILED, answer.status), p_total=total, **values)
+
+
+def cheapest(problem: Instances, answers: Sequence[Solutions]) -> Solutions:
+    """The best of partial answers, such as one for each order. If one failed, the best is unknown."""
+    costs = np.stack([np.fmin(equations.cost(problem, answer), np.inf) for answer in answers])
+    failed = np.stack([answer.status == FAILED for answer in answers])
+    index = np.where(failed, -1.0, costs).argmin(axis=0)
+    return Solutions.join(answers).take(index * len(problem) + np.arange(len(problem)))
+
+
+def with_fallback(problem: Instances, attempts: Sequence[Solver]) -> Solutions:
+    """Give the rows that one attempt fails on to the next. What all fail on stays failed."""
+    answer = Solutions.without_answer(np.full(len(problem), FAILED))
+    for attempt in attempts:
+        if (rows := np.flatnonzero(answer.status == FAILED)).size:
+            answer = answer.updated(rows, attempt(problem.take(rows)))
+    return answer
+
+
+def row_by_row(problem: Instances, solve_row: Solver) -> Solutions:
+    """Apply a one-row solver; an arithmetic error in it fails that row alone."""
+
+    def guarded(row: Instances) -> Solutions:
+        if not row.relay_on[0]:
+            return assemble(row, OPTIMAL, 0.0, 1, (0.0, 0.0), 0.0)
+        try:
+            with np.errstate(all="ignore"):
+                return solve_row(row)
+        except (ArithmeticError, ValueError):
+            return Solutions.without_answer(FAILED)
+
+    return Solutions.join([guarded(problem.take([index])) for index in range(len(problem))])

@@ -1,0 +1,28 @@
+"""Golden-section search with a fixed number of steps, for a float or for many problems at once.
+
+SciPy's searches assume a continuous function, and a merit jumps at the edge of feasibility.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+_RATIO = (math.sqrt(5) - 1) / 2
+
+
+def golden(merit: Callable[[Any], Any], low: Any, high: Any, steps: int) -> tuple[Any, Any]:
+    """The minimizer of a unimodal `merit`, within 0.62^steps of the width, and the merit there."""
+    x = low + (high - low) * _RATIO**2
+    step = (high - low) * _RATIO**3
+    value = merit(x)
+    least: Any = min if type(value) is float else np.fmin
+    for _ in range(steps):
+        trial = merit(x + step)
+        better = trial < value
+        x = x + step * better
+        value = least(value, trial)
+        # The wider side lies ahead after a success and behind after a failure.
+        step = step * (better * (2 * _RATIO) - _RATIO)
+    return x, value

@@ -1,0 +1,158 @@
+"""The fixed-position problem as a geometric program in the original variables P_r, beta, a_w and a_s.
+
+Each SINR constraint is target * (interference + noise) / signal <= 1. The split a_w + a_s = 1 is
+relaxed to <= 1; scaling a shortfall out of P_r restores it and changes no SINR.
+"""
+
+from functools import cache, partial
+from typing import Any, NamedTuple
+
+import cvxpy as cp
+import numpy as np
+
+from reference_solvers import answers
+from reference_solvers.compiled_gp import SETTINGS, CompiledProgram
+from system_model.equations import channel_gains, cost, weak_and_strong
+from system_model.instances import Instances
+from system_model.solutions import FAILED, INFEASIBLE, OPTIMAL, Solutions
+from system_model.units import Array
+
+_OVERLOADED = 2e-8  # the least overload of the limits that Clarabel can tell from none
+
+
+class Shape(NamedTuple):
+    """Which constraints exist. CVXPY rejects zero coefficients, so each shape is its own program."""
+
+    weak: bool
+    strong: bool
+    bs_limit: bool
+    relay_limit: bool
+    gain_limit: bool
+    ordered: bool
+
+
+def formulate(shape: Shape, c: Any, overload: bool = False, merged: bool = False) -> tuple[cp.Problem, cp.Variable]:
+    """The program for coefficients `c`. With `overload`, it finds the least factor on the limits that fits.
+
+    The weak stream's two constraints differ in one coefficient, and Clarabel stalls when they nearly
+    coincide. The fallback, `merged`, keeps one, with the larger coefficient.
+    """
+    variables = cp.Variable(5, pos=True)
+    feed, beta, weak, strong, factor = (variables[index] for index in range(5))
+    gain = beta**2
+    constraints = [weak + strong <= 1, factor >= 0.5 if overload else factor == 1]
+    if shape.weak:
+        for floor in (c[5],) if merged else (c[5], c[6]):  # at the weak user, and at the strong user for SIC
+            noise = c[4] / (feed * weak) + floor / (feed * gain * weak)
+            constraints.append((noise + c[3] * strong / weak if shape.strong else noise) <= 1)
+    if shape.strong:
+        constraints.append(c[7] / (feed * strong) + c[8] / (feed * gain * strong) <= 1)
+    if not shape.strong:
+        constraints.append(strong == 1e-9)
+    elif shape.ordered:
+        constraints.append(strong <= weak)
+    elif not shape.weak:
+        constraints.append(weak == 1e-9)
+    limits = (c[9] * feed, c[10] * gain * feed + c[11] * gain, c[12] * beta)
+    constraints += [use <= factor for use, present in zip(limits, shape[2:5], strict=True) if present]
+    power = c[0] * feed + c[1] * gain * feed + c[2] * gain
+    return cp.Problem(cp.Minimize(factor if overload else power), constraints), variables
+
+
+@cache
+def _compiled(shape: Shape, overload: bool, merged: bool) -> CompiledProgram:
+    parameter = cp.Parameter(13, pos=True)
+    return CompiledProgram(*formulate(shape, parameter, overload, merged), parameter)
+
+
+@np.errstate(all="ignore")
+def coefficients(problem: Instances, x: Any, strong_user: Any) -> tuple[list[Shape], Array, tuple[Array, Array]]:
+    """Each row's shape and coefficients, and the units of P_r and beta^2 in which those are near 1."""
+    target_weak, target_strong = weak_and_strong(strong_user, problem.gamma1, problem.gamma2)
+    first, second = channel_gains(problem, x)
+    floor_weak, floor_strong = weak_and_strong(strong_user, problem.noise1 / first, problem.noise2 / second)
+    noise, hop = problem.relay_noise, problem.gain_relay
+    unit_feed = noise / hop * (target_weak + target_strong)
+    unit_gain = np.sqrt(floor_weak * floor_strong) / noise
+    forwarded, own = noise / (hop * unit_feed), 1 / (hop * unit_feed * unit_gain)
+    outputs = hop * unit_feed * unit_gain, noise * unit_gain
+    powers = [unit_feed / problem.eta_bs, *(output / problem.eta_relay for output in outputs)]
+    values = [
+        *(power / sum(powers) for power in powers),
+        *(target_weak * term for term in (1.0, forwarded, floor_weak * own, floor_strong * own)),
+        *(target_strong * term for term in (forwarded, floor_strong * own)),
+        unit_feed / answers.feed_limit(problem),
+        *(output / problem.p_relay_max for output in outputs),
+        np.sqrt(unit_gain) / problem.beta_max,
+    ]
+    limits = (limit < np.inf for limit in (problem.p_bs_max, problem.p_relay_max, problem.beta_max))
+    flags = np.stack([target_weak > 0, target_strong > 0, *limits, problem.ordered_split], axis=1)
+    table = np.stack(values, axis=1)
+    return [Shape(*row) for row in flags.tolist()], np.where(table == 0, 1.0, table), (unit_feed, unit_gain)
+
+
+@np.errstate(all="ignore")
+def _attempt(problem: Instances, x: Array, user: Array, setting: int) -> tuple[Solutions, Array]:
+    """Answers under one solver setting, and the violation of each infeasible row."""
+    shapes, table, (unit_feed, unit_gain) = coefficients(problem, x, user)
+    logs, merged = np.log(table), setting > 0
+    if merged:
+        logs[:, 5] = logs[:, 5:7].max(axis=1)
+    violation = answers.order_violation(problem, x, user)
+    direct = answers.least_direct_power(problem) / problem.p_bs_max
+    violation = np.where(direct >= 1, direct, violation)
+    status, found = np.where(violation > 0, INFEASIBLE, FAILED), np.full((len(problem), 5), np.nan)
+    for row in np.flatnonzero((status == FAILED) & problem.relay_on & np.isfinite(logs).all(axis=1)):
+        shape = shapes[row]
+        if (point := _compiled(shape, False, merged).solve(logs[row], setting)) is not None:
+            status[row], found[row] = OPTIMAL, point
+            found[row, 2:4] += np.log([shape.weak or shape.ordered, shape.strong])
+        elif any(shape[2:5]):
+            point = _compiled(shape, True, merged).solve(logs[row], setting)
+            if point is not None and point[4] > _OVERLOADED:
+                status[row], violation[row] = INFEASIBLE, point[4]
+    feed, beta, weak, strong, _ = np.exp(found.T)
+    streams = unit_feed * feed * weak, unit_feed * feed * strong
+    return answers.assemble(problem, status, x, user, streams, beta * np.sqrt(unit_gain)), violation
+
+
+def _allocate(problem: Instances, x: Any, strong_user: Any) -> tuple[Solutions, Array]:
+    x, user = (np.broadcast_to(value, len(problem)) for value in (x, strong_user))
+    answer, violation = _attempt(problem, x, user, 0)
+    for setting in range(1, len(SETTINGS)):
+        if (rows := np.flatnonzero(answer.status == FAILED)).size:
+            retried, violation[rows] = _attempt(problem.take(rows), x[rows], user[rows], setting)
+            answer = answer.updated(rows, retried)
+    return answer, violation
+
+
+def allocate(problem: Instances, x: Any, strong_user: Any) -> Solutions:
+    """The least-power allocation at `x` in the given order, under the first setting whose answer counts."""
+    return _allocate(problem, x, strong_user)[0]
+
+
+def allocate_best_order(problem: Instances, x: Any) -> Solutions:
+    return answers.cheapest(problem, [allocate(problem, x, user) for user in (1, 2)])
+
+
+def merit(row: Instances, strong_user: int, x: float) -> float:
+    answer, violation = _allocate(row, x, strong_user)
+    return float((violation if answer.status[0] == INFEASIBLE else np.log(cost(row, answer)) - answers.OFFSET)[0])
+
+
+def _solve_row(row: Instances, points: int) -> Solutions:
+    from reference_solvers.polish import Trace, polished
+
+    end, found = float(answers.reach(row)[0]), []
+    for user in (1, 2):
+        trace = Trace(partial(merit, row, user))
+        for x in np.linspace(0, end, points):
+            trace(x)
+        found.append(allocate(row, polished(trace, end, bool(row.ordered_split[0])), user))
+    return answers.cheapest(row, found)
+
+
+def solve(problem: Instances) -> Solutions:
+    """The GP on a position grid with local refinement, in both orders."""
+    rows = [partial(_solve_row, points=points) for points in (25, 64)]
+    return answers.with_fallback(problem, [partial(answers.row_by_row, solve_row=row) for row in rows])

@@ -1,0 +1,113 @@
+"""A multi-start SciPy search over all variables at once, on nothing but the model's equations."""
+
+from functools import lru_cache, partial
+
+import numpy as np
+from scipy.optimize import minimize
+
+from reference_solvers import answers
+from reference_solvers.golden import golden
+from reference_solvers.grid import local_minima
+from system_model import equations
+from system_model.instances import Instances
+from system_model.solutions import FAILED, INFEASIBLE, OPTIMAL, Solutions
+from system_model.units import Array
+
+_STEP = 1e-6
+_STENCIL = np.vstack([np.zeros(5), _STEP * np.eye(5), -_STEP * np.eye(5)])
+_PENALTY = 1e4  # on the overload of the limits; a limit's own price is lower unless it is all but infeasible
+
+
+def _logs(row: Instances, user: int, scale: float, points: Array) -> Array:
+    """The objective, then each constraint's margin, at (x, log weak power, log strong power, log beta, overload)."""
+    x, (weak, strong, beta), overload = points[:, 0] * scale, np.exp(points[:, 1:4].T), points[:, 4] / _PENALTY
+    target_weak, target_strong = equations.weak_and_strong(user, row.gamma1, row.gamma2)
+    weak, strong = weak * ((target_weak > 0) | row.ordered_split), strong * (target_strong > 0)
+    feed = weak + strong
+    a1, a2 = equations.weak_and_strong(user, weak / feed, strong / feed)
+    p_direct = answers.least_direct_power(row)
+    sinrs = equations.noma_sinrs(row, Solutions(x * 0, x, np.asarray(user), feed, p_direct, beta, a1, a2, x * 0))
+    targets = (target_weak, target_weak, target_strong)
+    margins = [np.log(sinr / target) for sinr, target in zip(sinrs.values(), targets, strict=True) if target[0] > 0]
+    used = (feed, equations.relay_output(row, feed, beta), beta)
+    limits = (answers.feed_limit(row), row.p_relay_max, row.beta_max)
+    margins += [np.log(cap / use) + overload for use, cap in zip(used, limits, strict=True) if cap[0] < np.inf]
+    if row.ordered_split[0] and target_strong[0] > 0:
+        margins.append(np.log(weak / strong))
+    return np.stack([np.log(equations.path_power(row, feed, beta)) + points[:, 4], *margins])
+
+
+def _descend(row: Instances, user: int, x: float, low: float, high: float) -> Solutions:
+    scale = float(np.sqrt(min(equations.squared_distances(row, x))[0]))
+
+    @lru_cache(maxsize=1)
+    def evaluate(point: tuple[float, ...]) -> tuple[Array, Array]:
+        values = _logs(row, user, scale, np.array(point) + _STENCIL)
+        return values[:, 0].copy(), (values[:, 1:6] - values[:, 6:]) / (2 * _STEP)
+
+    # Start where the relay's gain cancels the second hop and each stream stands above the noise.
+    beta = -0.5 * np.log(min(equations.channel_gains(row, x))[0])
+    floor = np.log((row.relay_noise + row.noise1 + row.noise2) / row.gain_relay)[0]
+    spread = float(np.log1p(row.gamma1 + row.gamma2)[0])
+    point, previous = np.array([x / scale, floor + 2 * spread + 1, floor + spread, beta, 0.0]), np.inf
+    # SLSQP can stop early on a stale curvature estimate, so it restarts until it gains nothing.
+    for _ in range(6):
+        result = minimize(
+            lambda p: evaluate(tuple(p))[0][0],
+            point,
+            jac=lambda p: evaluate(tuple(p))[1][0],
+            method="SLSQP",
+            bounds=[(low / scale, high / scale), (-100, 100), (-100, 100), (-50, 55), (0, None)],
+            constraints={
+                "type": "ineq",
+                "fun": lambda p: evaluate(tuple(p))[0][1:],
+                "jac": lambda p: evaluate(tuple(p))[1][1:],
+            },
+            options={"ftol": 1e-13, "maxiter": 100},
+        )
+        point = result.x
+        if abs(previous - result.fun) < 1e-9 * (1 + point[4]):
+            break
+        previous = result.fun
+    target_weak, target_strong = equations.weak_and_strong(user, row.gamma1, row.gamma2)
+    weak, strong, beta = np.exp(point[1:4])
+    streams = weak * ((target_weak > 0) | row.ordered_split), strong * (target_strong > 0)
+    overloaded = point[4] / _PENALTY > answers.FEASIBILITY
+    status = OPTIMAL if not overloaded else INFEASIBLE if evaluate(tuple(point))[0][1:].min() > -1e-6 else FAILED
+    return answers.assemble(row, status, np.clip(point[0] * scale, low, high), user, streams, beta)
+
+
+def _stretches(row: Instances, user: int) -> list[tuple[float, float]]:
+    """The intervals of positions on which Remark 3, if it applies, allows the order."""
+    end = float(answers.reach(row)[0])
+    if not row.ordered_split[0]:
+        return [(0.0, end)]
+    excess = partial(equations.order_excess, row, strong_user=user)
+    xs = np.linspace(0, end, 1025)
+    # A stretch narrower than the grid surrounds a minimum of the excess.
+    dips = xs[local_minima(excess(xs))]
+    xs = np.union1d(xs, np.clip(golden(excess, dips - xs[1], dips + xs[1], 60)[0], 0, end))
+    allowed = np.pad(excess(xs) <= equations.ORDER_TIE, 1)
+    xs, edges = np.pad(xs, 1, mode="edge"), np.flatnonzero(allowed[1:] != allowed[:-1])
+    inside, outside = xs[edges + ~allowed[edges]], xs[edges + allowed[edges]]
+    for _ in range(50):
+        middle = (inside + outside) / 2
+        holds = excess(middle) <= equations.ORDER_TIE
+        inside, outside = np.where(holds, middle, inside), np.where(holds, outside, middle)
+    return list(zip(inside[::2], inside[1::2], strict=True))
+
+
+def _solve_row(row: Instances, starts: int) -> Solutions:
+    best = [Solutions.without_answer(INFEASIBLE)]
+    for user in (1, 2):
+        for low, high in _stretches(row, user):
+            positions = np.unique(np.clip([*np.linspace(low, high, starts), row.x1[0], row.x2[0]], low, high))
+            found = [_descend(row, user, x, low, high) for x in positions]
+            # Starts are redundant: a stretch fails only if all of them do.
+            best += [one for one in found if one.status[0] != FAILED] or found
+    return answers.cheapest(row, best)
+
+
+def solve(problem: Instances) -> Solutions:
+    rows = [partial(_solve_row, starts=starts) for starts in (2, 9)]
+    return answers.with_fallback(problem, [partial(answers.row_by_row, solve_row=row) for row in rows])
