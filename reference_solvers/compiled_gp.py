@@ -21,6 +21,9 @@ SETTINGS: tuple[dict[str, Any], ...] = (
     _ACCURATE,
     {**_ACCURATE, "max_step_fraction": 0.8},
     {**_ACCURATE, "max_step_fraction": 0.5, "equilibrate_enable": False},
+    # The last resort: a duality gap that is still a tenth of the tolerance on a claim's gap.
+    {**_ACCURATE, "reduced_tol_gap_abs": 1e-7, "max_step_fraction": 0.9},
+    {**_ACCURATE, "reduced_tol_gap_abs": 1e-7, "max_step_fraction": 0.7},
 )
 _COMMON = {"verbose": False, "presolve_enable": False, "chordal_decomposition_enable": False, "max_threads": 1}
 _REDUCED = {"reduced_tol_gap_abs": 1e-8, "reduced_tol_gap_rel": 1e-8, "reduced_tol_feas": 1e-8}
@@ -40,7 +43,12 @@ class CompiledProgram:
         self._map = np.stack([probe["b"] - data["b"] for probe in probes], axis=1)
         # A made-up solution whose entries are their own indices shows where each variable went.
         marked = SimpleNamespace(
-            status="Solved", x=np.arange(len(data["c"]), dtype=float), z=None, obj_val=0.0, solve_time=0, iterations=0
+            status="Solved",
+            x=np.arange(len(data["c"]), dtype=float),
+            z=None,
+            obj_val=0.0,
+            solve_time=0,
+            iterations=0,
         )
         self._columns = np.rint(np.log(chain.invert(marked, inverse).primal_vars[variables.id])).astype(int)
         self._solvers: dict[int, Any] = {}
@@ -53,7 +61,9 @@ class CompiledProgram:
             cones = [clarabel.ZeroConeT(data["dims"].zero), clarabel.NonnegativeConeT(data["dims"].nonneg)]
             cones += [clarabel.ExponentialConeT()] * data["dims"].exp
             quadratic = sparse.csc_matrix((len(data["c"]),) * 2)
-            self._solvers[setting] = clarabel.DefaultSolver(quadratic, data["c"], data["A"], data["b"], cones, options)
+            self._solvers[setting] = clarabel.DefaultSolver(
+                quadratic, data["c"], data["A"], data["b"], cones, options
+            )
         return self._solvers[setting]
 
     def solve(self, logs: Array, setting: int) -> Array | None:

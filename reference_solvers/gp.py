@@ -18,6 +18,7 @@ from system_model.solutions import FAILED, INFEASIBLE, OPTIMAL, Solutions
 from system_model.units import Array
 
 _OVERLOADED = 2e-8  # the least overload of the limits that Clarabel can tell from none
+_EDGE = 1e-6  # with less room than this under the limits, an interior-point method may fail
 
 
 class Shape(NamedTuple):
@@ -93,7 +94,7 @@ def coefficients(problem: Instances, x: Any, strong_user: Any) -> tuple[list[Sha
 
 @np.errstate(all="ignore")
 def _attempt(problem: Instances, x: Array, user: Array, setting: int) -> tuple[Solutions, Array]:
-    """Answers under one solver setting, and the violation of each infeasible row."""
+    """Answers under one solver setting, and the violation of each row that is infeasible or all but so."""
     shapes, table, (unit_feed, unit_gain) = coefficients(problem, x, user)
     logs, merged = np.log(table), setting > 0
     if merged:
@@ -111,6 +112,8 @@ def _attempt(problem: Instances, x: Array, user: Array, setting: int) -> tuple[S
             point = _compiled(shape, True, merged).solve(logs[row], setting)
             if point is not None and point[4] > _OVERLOADED:
                 status[row], violation[row] = INFEASIBLE, point[4]
+            elif point is not None and point[4] > -_EDGE:
+                violation[row] = _OVERLOADED
     feed, beta, weak, strong, _ = np.exp(found.T)
     streams = unit_feed * feed * weak, unit_feed * feed * strong
     return answers.assemble(problem, status, x, user, streams, beta * np.sqrt(unit_gain)), violation
@@ -137,7 +140,9 @@ def allocate_best_order(problem: Instances, x: Any) -> Solutions:
 
 def merit(row: Instances, strong_user: int, x: float) -> float:
     answer, violation = _allocate(row, x, strong_user)
-    return float((violation if answer.status[0] == INFEASIBLE else np.log(cost(row, answer)) - answers.OFFSET)[0])
+    if not answer.solved[0] and violation[0] > 0:
+        return float(violation[0])
+    return float(np.log(cost(row, answer)[0])) - answers.OFFSET
 
 
 def _solve_row(row: Instances, points: int) -> Solutions:
