@@ -1,0 +1,105 @@
+"""Benchmark: the users take turns. The paper's equal-time scheme, and the freer ones that it sets aside."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from closed_form import algorithm, allocation
+from closed_form.zoom import pick, zoom
+from system_model.instances import Instances
+from system_model.solutions import Solutions
+from system_model.units import Array
+
+_SHARES = np.linspace(0.02, 0.98, 25)
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Each slot's position, user 1's share of the time, and the mean total power."""
+
+    x: tuple[Array, Array]
+    share: Any
+    p_total: Array
+
+
+def slot_target(gamma: Array, share: Any) -> Array:
+    """The SINR that carries the same mean rate in a share of the time."""
+    return np.expm1(np.log1p(gamma) / share)
+
+
+def slots(problem: Instances, schedule: Schedule) -> tuple[Solutions, Solutions]:
+    """Each slot's powers: Proposition 1 with the other user silent."""
+    first = problem.changed(gamma1=slot_target(problem.gamma1, schedule.share), gamma2=0.0)
+    second = problem.changed(gamma1=0.0, gamma2=slot_target(problem.gamma2, 1 - schedule.share))
+    return allocation.allocate(first, schedule.x[0], 1)[0], allocation.allocate(second, schedule.x[1], 2)[0]
+
+
+@np.errstate(all="ignore")
+def _mean_cost(problem: Instances, noises: tuple[Array, Array], share: Any) -> Array:
+    total: Any = 0.0
+    for gamma, noise, part in ((problem.gamma1, noises[0], share), (problem.gamma2, noises[1], 1 - share)):
+        target = slot_target(gamma, part)
+        demand = allocation.Demand(target * problem.relay_noise / problem.gain_relay, target * noise)
+        total = total + part * allocation.free_cost(problem, demand)
+    return np.fmin(total, np.inf)
+
+
+@np.errstate(all="ignore")
+def _cost_at(problem: Instances, x: Array, share: Any) -> Array:
+    return _mean_cost(problem, allocation.user_noises(problem, x), share)
+
+
+def _schedule(problem: Instances, x: tuple[Array, Array], share: Any) -> Schedule:
+    noises = allocation.user_noises(problem, x[0])[0], allocation.user_noises(problem, x[1])[1]
+    fixed = allocation.direct_power(problem) / problem.eta_bs + problem.pc_bs + problem.pc_relay
+    return Schedule(x, share, _mean_cost(problem, noises, share) + fixed)
+
+
+def _best_on(grid: Array, cost: Callable[[Array], Array]) -> Array:
+    # One grid point at a time keeps the temporaries small.
+    return pick(grid, np.stack([cost(points) for points in grid]).argmin(axis=0))
+
+
+def equal_time(problem: Instances, points: int = 81) -> Schedule:
+    """The paper's benchmark: half the time each, at the best common position of a uniform grid."""
+    x = _best_on(np.linspace(0, problem.length, points), partial(_cost_at, problem, share=0.5))
+    return _schedule(problem, (x, x), 0.5)
+
+
+def _best_position(problem: Instances, share: Any) -> Array:
+    cost = partial(_cost_at, problem, share=share)
+    x = _best_on(np.linspace(0, problem.length, 81), cost)
+    return zoom(cost, x, problem.length / 80, 0 * problem.length, problem.length, 8)
+
+
+def _best_share(problem: Instances, noises: tuple[Array, Array]) -> Array:
+    cost, ones = partial(_mean_cost, problem, noises), np.ones(len(problem))
+    return zoom(cost, _best_on(np.outer(_SHARES, ones), cost), 0.04 * ones, 1e-6 * ones, (1 - 1e-6) * ones, 8)
+
+
+def exact_position(problem: Instances) -> Schedule:
+    x = _best_position(problem, 0.5)
+    return _schedule(problem, (x, x), 0.5)
+
+
+def optimized_shares(problem: Instances) -> Schedule:
+    """A common position and the time shares, by alternating searches from the middle and from either user."""
+    found = []
+    for x in (_best_position(problem, 0.5), *(np.clip(x, 0, problem.length) for x in (problem.x1, problem.x2))):
+        for _ in range(5):
+            share = _best_share(problem, allocation.user_noises(problem, x))
+            x = _best_position(problem, share)
+        found.append((x, share, _cost_at(problem, x, share)))
+    positions, shares, costs = map(np.stack, zip(*found, strict=True))
+    x = pick(positions, costs.argmin(axis=0))
+    return _schedule(problem, (x, x), pick(shares, costs.argmin(axis=0)))
+
+
+def position_per_slot(problem: Instances, optimize_shares: bool = False) -> Schedule:
+    """The antenna moves between slots. A lone user's best position does not depend on its target."""
+    x = tuple(algorithm.solve(problem.changed(gamma1=on, gamma2=1 - on)).x for on in (1.0, 0.0))
+    noises = allocation.user_noises(problem, x[0])[0], allocation.user_noises(problem, x[1])[1]
+    return _schedule(problem, (x[0], x[1]), _best_share(problem, noises) if optimize_shares else 0.5)

@@ -1,0 +1,55 @@
+"""Benchmarks that change the relay: a receive array in place of the horn, a fixed antenna in place of PASS."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from closed_form import allocation, position
+from system_model.beamforming import beam_along, beam_gain, project_out, unit
+from system_model.instances import Instances
+from system_model.setup import Setup
+from system_model.solutions import Solutions
+from system_model.units import Array, from_db
+
+
+@dataclass(frozen=True)
+class ArrayBeams:
+    """v_r, v_d, the combiner q, and the gains G_arr and D_arr."""
+
+    beam_relay: Array
+    beam_direct: Array
+    combiner: Array
+    gain_relay: Array
+    gain_direct: Array
+
+
+def array_beams(matrix: Array, direct: Array) -> ArrayBeams:
+    """From H_BR of shape (n, N_R, N_t) and h_d: the dominant mode that nulls the direct user."""
+    projected = project_out(matrix.conj(), direct[:, None]).conj()
+    dominant = np.linalg.svd(projected, full_matrices=False)[2][:, 0].conj()
+    beam_relay = beam_along(project_out(dominant, direct), dominant)
+    combiner = unit((matrix @ beam_relay[..., None])[..., 0])
+    equivalent = (combiner[:, None] @ matrix.conj())[:, 0]
+    beam_direct = beam_along(project_out(direct, equivalent), direct)
+    gains = beam_gain(equivalent, beam_relay), beam_gain(direct, beam_direct)
+    return ArrayBeams(beam_relay, beam_direct, combiner, *gains)
+
+
+def array_circuit_power(setup: Setup) -> float:
+    per_element = setup.p_lna + setup.p_phase_shifter
+    return (
+        setup.pc_relay + setup.relay_elements * per_element + setup.relay_rf_chains * setup.p_rf + setup.p_baseband
+    )
+
+
+def without_pass(problem: Instances, setup: Setup) -> Solutions:
+    """Proposition 1 for the relay's fixed antenna, taken as the input of a waveguide that it never leaves."""
+    fixed = problem.changed(
+        x1=problem.x1 - setup.relay_x,
+        x2=problem.x2 - setup.relay_x,
+        y1=problem.y1 - setup.relay_y,
+        y2=problem.y2 - setup.relay_y,
+        height=setup.relay_height,
+        xi=from_db(setup.relay_gain_dbi),
+    )
+    return allocation.allocate(fixed, 0.0, position.strong_user_at(fixed, 0.0))[0]
