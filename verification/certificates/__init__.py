@@ -1,0 +1,1 @@
+"""Certificates: an untrusted writer, and a small trusted checker."""

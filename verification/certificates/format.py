@@ -1,0 +1,130 @@
+"""Reading a certificate, format version 1 (docs/certificates.md). Trusted; it checks form, not truth."""
+
+import hashlib
+import json
+import math
+import re
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+FORMAT, VERSION = "wipass-certificate", 1
+MAX_BYTES, MAX_CELLS = 4 * 2**20, 5000
+LIMITS = ("p_bs_max", "p_relay_max", "beta_max")
+_SIGNED = ("x1", "y1", "x2", "y2")
+_NON_NEGATIVE = ("length", "alpha", "si", "gamma1", "gamma2", "gamma_direct", "pc_bs", "pc_relay")
+_FRACTIONS = ("xi", "eta_bs", "eta_relay")
+_POSITIVE = ("height", "frequency", "gain_relay", "gain_direct", "noise1", "noise2", "noise_direct", "noise_relay")
+_NUMBERS = (*_SIGNED, *_NON_NEGATIVE, *_FRACTIONS, *_POSITIVE, *LIMITS)
+_POINT = ("x", "p_feed", "p_direct", "beta", "a1", "a2")
+_DECIMAL = re.compile(r"-?[0-9]{1,400}(\.[0-9]{1,1200})?([eE][+-]?[0-9]{1,3})?")
+
+
+class Malformed(ValueError):
+    """Not a certificate of this format."""
+
+
+@dataclass(frozen=True)
+class Cell:
+    strong_user: int
+    low: Fraction
+    high: Fraction
+    weights: dict[str, int]
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """`instance` leaves absent limits out. Both bounds are None in a certificate of infeasibility."""
+
+    instance: dict[str, Fraction]
+    ordered_split: bool
+    instance_intact: bool
+    lower_bound: Fraction | None
+    upper_bound: Fraction | None
+    point: dict[str, Fraction] | None
+    cells: list[Cell]
+
+
+def instance_digest(instance: dict[str, Any]) -> str:
+    """Shows an edit even to a column that the bounds do not depend on. No proof rests on it."""
+    values = [
+        f"{name}={float(instance[name]).hex()}" for name in sorted(_NUMBERS) if instance.get(name) is not None
+    ]
+    return hashlib.sha256(";".join([*values, str(instance["ordered_split"]).lower()]).encode()).hexdigest()
+
+
+def _get(record: Any, key: str, kinds: tuple[type, ...], place: str) -> Any:
+    if not isinstance(record, dict) or key not in record or type(record[key]) not in kinds:
+        raise Malformed(f"{place}{key}: missing, or not a JSON {' or '.join(kind.__name__ for kind in kinds)}")
+    return record[key]
+
+
+def _decimal(record: Any, key: str, place: str) -> Fraction:
+    text = _get(record, key, (str,), place)
+    if not _DECIMAL.fullmatch(text):
+        raise Malformed(f"{place}{key}: {text[:30]!r} is not a decimal number with an exponent of at most 3 digits")
+    return Fraction(text)
+
+
+def _instance(record: dict[str, Any]) -> dict[str, Fraction]:
+    if unknown := set(record) - {"id", "ordered_split", *_NUMBERS}:
+        raise Malformed(f"instance: unknown column {min(unknown)[:30]!r}")
+    values = {}
+    for name in _NUMBERS:
+        if name in LIMITS and record.get(name) is None:
+            continue
+        value = float(_get(record, name, (float, int), "instance."))
+        signed = name in _SIGNED or value > 0 or (value == 0 and name in _NON_NEGATIVE)
+        if not (math.isfinite(value) and signed) or (name in _FRACTIONS and value > 1):
+            raise Malformed(f"instance.{name}: {value} is out of range")
+        values[name] = Fraction(value)
+    return values
+
+
+def _cell(record: Any, place: str) -> Cell:
+    weights = _get(record, "weights", (dict,), place)
+    return Cell(
+        _get(record, "strong_user", (int,), place),
+        _decimal(record, "from", place),
+        _decimal(record, "to", place),
+        {name: _get(weights, name, (int,), f"{place}weights.") for name in weights},
+    )
+
+
+def _short_integer(text: str) -> int:
+    if len(text) > 40:
+        raise Malformed("an integer has more than 40 digits")
+    return int(text)
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(record := dict(pairs)) < len(pairs):
+        raise Malformed("an object has a key twice")
+    return record
+
+
+def parse(text: str) -> Certificate:
+    if len(text) > MAX_BYTES:
+        raise Malformed(f"larger than the limit of {MAX_BYTES // 2**20} MiB")
+    try:
+        record = json.loads(text, parse_int=_short_integer, object_pairs_hook=_without_repeats)
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise Malformed(f"not valid JSON, perhaps cut short: {error}") from error
+    if _get(record, "format", (str,), "") != FORMAT or _get(record, "version", (int,), "") != VERSION:
+        raise Malformed(f"not a {FORMAT} of version {VERSION}")
+    given, cells = _get(record, "instance", (dict,), ""), _get(record, "cells", (list,), "")
+    instance, ordered = _instance(given), _get(given, "ordered_split", (bool,), "instance.")
+    if len(cells) > MAX_CELLS:
+        raise Malformed(f"cells: more than the limit of {MAX_CELLS}")
+    status, lower, upper, point = _get(record, "status", (str,), ""), None, None, None
+    if status == "optimal":
+        lower, upper = _decimal(record, "lower_bound", ""), _decimal(record, "upper_bound", "")
+        point = {name: _decimal(record.get("point"), name, "point.") for name in _POINT}
+        point["strong_user"] = Fraction(_get(record["point"], "strong_user", (int,), "point."))
+    elif status != "infeasible" or any(
+        record.get(key) is not None for key in ("lower_bound", "upper_bound", "point")
+    ):
+        raise Malformed("status: must be 'optimal', or 'infeasible' with null bounds and no point")
+    intact = record.get("instance_sha256") in (None, instance_digest(given))
+    parsed = [_cell(cell, f"cells[{index}].") for index, cell in enumerate(cells)]
+    return Certificate(instance, ordered, intact, lower, upper, point, parsed)

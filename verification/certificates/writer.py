@@ -1,0 +1,178 @@
+"""Writing a certificate. Untrusted: it uses the closed form freely, and the checker decides."""
+
+import json
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from flint import ctx
+
+from closed_form import algorithm, allocation
+from reference_solvers import inner
+from system_model import equations
+from system_model.instances import Instances
+from system_model.solutions import FAILED
+from verification.certificates import checker, weights
+from verification.certificates.checker import Rejected
+from verification.certificates.format import FORMAT, LIMITS, MAX_CELLS, VERSION, Cell, instance_digest
+from verification.tolerance import TOLERANCES
+
+_MARGINS = (1e-14, 1e-13, 1e-12, 1e-11, 1e-10)
+_MOST_ROUNDS = 70
+_EXACT = Context(prec=2000)
+
+
+class Uncertified(Exception):
+    """No certificate was found. That says nothing against the instance or the theorem."""
+
+
+def _rounded(value: Fraction, rounding: str) -> str:
+    return str(Context(prec=17, rounding=rounding).divide(value.numerator, value.denominator))
+
+
+@dataclass(frozen=True)
+class _Subject:
+    """An instance in exact numbers, and in floats with the direct user taken out of the BS limit exactly."""
+
+    exact: checker.Instance
+    netted: Instances
+    ordered: bool
+
+    def point(self, x: float, user: int, margin: float) -> dict[str, Any] | None:
+        answer = allocation.allocate(self.netted.loosened(-margin), x, user)[0]
+        if not answer.solved[0]:
+            return None
+        # The smaller share keeps its digits, and the larger takes exactly the rest.
+        small = 1 if answer.a1[0] < answer.a2[0] else 2
+        share = Decimal(repr(min(float(getattr(answer, f"a{small}")[0]), 0.5)))
+        p_direct = self.exact["gamma_direct"] * self.exact["noise_direct"] / self.exact["gain_direct"]
+        return {
+            "x": repr(x) if Fraction(repr(x)) <= self.exact["length"] else str(Decimal(x)),
+            "strong_user": user,
+            "p_feed": repr(float(answer.p_feed[0])),
+            "p_direct": str(
+                Context(prec=40, rounding=ROUND_CEILING).divide(p_direct.numerator, p_direct.denominator)
+            ),
+            "beta": repr(float(answer.beta[0])),
+            f"a{small}": str(share),
+            f"a{3 - small}": str(_EXACT.subtract(1, share)),
+        }
+
+    def feasible_point(self, x: float, user: int) -> tuple[dict[str, Any], Fraction]:
+        """The optimum with the least margin that the checker accepts; under Remark 3, moved off a switching point."""
+        length, height = float(self.exact["length"]), float(self.exact["height"])
+        for margin in _MARGINS:
+            for shift in (0.0, margin, -margin) if self.ordered else (0.0,):
+                if point := self.point(min(max(x + shift * (x + height), 0.0), length), user, margin):
+                    try:
+                        exact = {name: Fraction(value) for name, value in point.items()}
+                        return point, checker.point_cost(self.exact, self.ordered, exact)
+                    except Rejected:
+                        continue
+        raise Uncertified("no rigorously feasible point near the optimum; the limits leave almost no room")
+
+    @np.errstate(all="ignore")
+    def weights_at(self, program: dict[str, checker.Term], xs: list[float], user: int) -> Iterator[dict[str, int]]:
+        """Weights from the best point at each position, or from the least overloaded one."""
+        problem, x = self.netted, np.array(xs)
+        answer = allocation.allocate(problem, x, user)[0]
+        feed, u, shares = answer.p_feed, answer.beta**2, equations.weak_and_strong(user, answer.a1, answer.a2)
+        if (stuck := ~answer.solved).any():
+            _, log_gain, streams = inner.best_point(problem, x[stuck], user)
+            feed[stuck], u[stuck] = streams[0] + streams[1], np.exp(log_gain)
+            shares[0][stuck], shares[1][stuck] = streams[0] / feed[stuck], streams[1] / feed[stuck]
+        gains = dict(zip((1, 2), equations.channel_gains(problem, x), strict=True))
+        values = {
+            name: float(term.coefficient)
+            * math.prod(base**power for base, power in zip((feed, u, *shares), term.exponents, strict=True))
+            / (gains[term.user] if term.user else 1)
+            for name, term in program.items()
+        }
+        for index, feasible in enumerate(answer.solved):
+            try:
+                here = {name: float(value[index]) for name, value in values.items()}
+                yield weights.balanced(weights.multipliers(program, here, feasible))
+            except (ArithmeticError, ValueError, RuntimeError):
+                yield {}
+
+    def first_edges(self, optimum: float | None) -> list[str]:
+        """Cells that widen geometrically away from the optimum, as the cost's margin there allows."""
+        length, marks = float(self.exact["length"]), np.zeros(0)
+        if optimum is not None:
+            steps = (
+                8e-6 * math.sqrt(min(equations.squared_distances(self.netted, optimum))[0]) * 2.6 ** np.arange(40)
+            )
+            marks = optimum + np.concatenate([-steps[::-1], steps])
+        return ["0", *(repr(float(mark)) for mark in marks if 0 < mark < length), str(Decimal(length))]
+
+    def cover(self, user: int, edges: list[str], goal: Fraction | None) -> Iterator[tuple[dict[str, Any], Any]]:
+        """Cells, halved until each proves `goal` (infeasibility, if None), and the bound that each proves."""
+        program, pending = checker.terms(self.exact, self.ordered, user), list(pairwise(edges))
+        # Further out the gains underflow; weights from nearer in serve as well.
+        visible = 30 / float(self.exact["alpha"]) if self.exact["alpha"] > 1e-300 else math.inf
+        for _ in range(_MOST_ROUNDS):
+            middles = [(float(low) + float(high)) / 2 for low, high in pending]
+            found = self.weights_at(program, [min(middle, visible) for middle in middles], user)
+            halves: list[tuple[str, str]] = []
+            for (low, high), middle, trial in zip(pending, middles, found, strict=True):
+                cell = Cell(user, Fraction(low), Fraction(high), trial)
+                forbidden = self.ordered and checker.order_forbidden(self.exact, cell)
+                try:
+                    bound = None if forbidden else checker.cell_bound(self.exact, program, cell)
+                    proves = bound is None or (goal is not None and bound >= checker.ball(goal))
+                except Rejected:
+                    proves = False
+                if proves:
+                    yield (
+                        {"strong_user": user, "from": low, "to": high, "weights": {} if forbidden else trial},
+                        bound,
+                    )
+                else:
+                    halves += [(low, repr(middle)), (repr(middle), high)]
+            if not (pending := halves):
+                return
+            if len(pending) > MAX_CELLS // 8:
+                break
+        raise Uncertified(f"no weights found for the stretch near x = {float(pending[0][0]):.6g}")
+
+
+def certificate(name: str, row: Instances) -> str:
+    """A certificate for one instance, as JSON. Raises Uncertified if none is found."""
+    instance = {"id": name, **row.row(0)}
+    instance |= {limit: instance.get(limit) for limit in LIMITS}
+    exact = {key: Fraction(value) for key, value in instance.items() if type(value) is float}
+    room = checker.feed_limit(exact)
+    blocked = room is not None and (room < 0 or (room == 0 and bool(row.relay_on[0])))
+    netted = row.changed(gamma_direct=0.0, p_bs_max=math.inf if room is None else float(room))
+    subject, best = _Subject(exact, netted, instance["ordered_split"]), algorithm.solve(netted)
+    if best.status[0] == FAILED and not blocked:
+        raise Uncertified("the instance overflows double precision")
+    record: dict[str, Any] = {"format": FORMAT, "version": VERSION, "status": "infeasible"}
+    record |= {"lower_bound": None, "upper_bound": None, "instance": instance}
+    record["instance_sha256"] = instance_digest(instance)
+    with ctx.workprec(checker.PRECISION):
+        goal, optimum, cells = None, None, []
+        if best.solved[0] and not blocked:
+            optimum = float(best.x[0])
+            point, cost = subject.feasible_point(optimum, int(best.strong_user[0]))
+            goal = cost * (1 - Fraction(TOLERANCES.certificate_width) * Fraction(9, 10))
+            record |= {"status": "optimal", "upper_bound": _rounded(cost, ROUND_CEILING), "point": point}
+        if row.relay_on[0] and not blocked:
+            for user in (1, 2):
+                cells += subject.cover(
+                    user, subject.first_edges(optimum if user == best.strong_user[0] else None), goal
+                )
+        if goal is not None:
+            bounds = [bound.lower().man_exp() for _, bound in cells if bound is not None and bound < 1e308]
+            lowest = min(
+                (int(mantissa) * Fraction(2) ** int(power) for mantissa, power in bounds), default=Fraction(0)
+            )
+            record["lower_bound"] = _rounded(lowest * (1 - Fraction(1, 10**30)), ROUND_FLOOR)
+    ordered = sorted((cell for cell, _ in cells), key=lambda cell: (cell["strong_user"], float(cell["from"])))
+    lines = ",\n  ".join(json.dumps(cell) for cell in ordered)
+    return json.dumps(record, indent=1).removesuffix("\n}") + f',\n "cells": [\n  {lines}\n ]\n}}\n'

@@ -1,0 +1,1 @@
+"""Machine checks of the derivation, for all parameter values."""
