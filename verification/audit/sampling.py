@@ -1,0 +1,65 @@
+"""What a mean over the paper's number of topologies could have been, given our sample."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from system_model.units import Array
+from verification.audit.simulation import SCHEMES
+
+REPLICATES = 8000
+LEVEL = 0.05  # the chance of any false alarm within one family of comparisons
+DOMINATED = 0.1  # the share of a mean, held by its top 1 % of samples, that earns a warning
+Key = tuple[str, float]
+
+
+def top_share(values: Array) -> float:
+    return float(np.sort(values)[-max(1, len(values) // 100) :].sum() / values.sum())
+
+
+@dataclass(frozen=True)
+class Means:
+    """For each sweep point, an array (1 + REPLICATES, schemes): our mean, then the plausible published ones."""
+
+    table: dict[Key, Array]
+
+    def at(self, sweep: str, value: float, scheme: str) -> Array:
+        return self.table[sweep, value][:, SCHEMES.index(scheme)]
+
+    def along(self, sweep: str, scheme: str) -> Array:
+        return np.stack([self.at(*key, scheme) for key in self.table if key[0] == sweep])
+
+
+def resample(powers: dict[Key, Array], size: int, seed: int) -> Means:
+    """Bootstrap means of `size` topologies. One draw serves all schemes and points, as in the paper.
+
+    Our own mean is uncertain too, so the spread is widened by sqrt(1 + size / n), on a log scale.
+    """
+    data = np.ascontiguousarray(np.vstack(list(powers.values())).T)
+    count, rng, block = len(data), np.random.default_rng([seed, 4]), 200
+    replicates = []
+    for _ in range(REPLICATES // block):
+        entries = (
+            np.full(block * size, 1 / size),
+            rng.integers(count, size=block * size),
+            np.arange(block + 1) * size,
+        )
+        replicates.append(sparse.csr_array(entries, shape=(block, count)) @ data)
+    mean = data.mean(axis=0)
+    widened = mean * (np.vstack(replicates) / mean) ** np.sqrt(1 + size / count)
+    return Means(dict(zip(powers, np.hsplit(np.vstack([mean, widened]), len(powers)), strict=True)))
+
+
+def judge(values: Array, published: float, rounding: float, comparisons: int) -> dict[str, float | bool]:
+    """Whether a published figure lies in the Bonferroni interval of `values` (ours first, then replicates)."""
+    tail = LEVEL / comparisons / 2
+    low, high = np.quantile(values[1:], [tail, 1 - tail])
+    return {
+        "published": published,
+        "computed": values[0],
+        "low": low,
+        "high": high,
+        "z": (published - values[0]) / max(values[1:].std(), 1e-12 * abs(published)),
+        "fits": bool(low - rounding <= published <= high + rounding),
+    }

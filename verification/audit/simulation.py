@@ -1,0 +1,114 @@
+"""The six schemes on common topologies, at any point of the sweeps."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from closed_form import algorithm, direct, oma, relays
+from system_model import channels, units
+from system_model.beamforming import zero_forcing
+from system_model.errors import InputError
+from system_model.instances import Instances
+from system_model.setup import Setup
+from system_model.units import Array
+
+SCHEMES = ("direct", "array_relay", "horn_relay", "array_pass", "oma", "proposed")
+_BLOCK = 1000
+PassSolver = Callable[[Instances], Array]
+
+
+class Point(NamedTuple):
+    sinr_db: float
+    distance_m: float
+    si_dbm: float
+
+
+def point(setup: Setup, **swept: float) -> Point:
+    return Point(setup.sinr_db, setup.distance_m, setup.si_dbm)._replace(**swept)
+
+
+def sweep_points(setup: Setup) -> dict[tuple[str, float], Point]:
+    values = {sweep: getattr(setup, f"sweep_{sweep}") for sweep in Point._fields}
+    return {(sweep, value): point(setup, **{sweep: value}) for sweep in values for value in values[sweep]}
+
+
+def algorithm_1(problem: Instances) -> Array:
+    return algorithm.solve(problem).p_total
+
+
+@dataclass(frozen=True)
+class Simulation:
+    setup: Setup
+    count: int
+    seed: int
+    _gains: dict[Any, Array] = field(default_factory=dict)
+
+    def varied(self, **changes: Any) -> "Simulation":
+        """The same draws under another set-up. Beam gains are kept unless a change can reach them."""
+        kept = set(changes) <= {"xi", "alpha", "relay_rf_chains"}
+        return Simulation(replace(self.setup, **changes), self.count, self.seed, self._gains if kept else {})
+
+    def users(self) -> channels.Topologies:
+        return channels.topologies(self.setup, self.count, self.seed)
+
+    def links(self, users: channels.Topologies, distance: float, start: int) -> channels.Channels:
+        return channels.channels(
+            self.setup, users.take(slice(start, start + _BLOCK)), distance, [self.seed, 3, start]
+        )
+
+    def gains(self, distance: float) -> Array:
+        """G and D of the horn, G and D of the array, and g_1, g_2, g_d, all from the real beamformers."""
+        if distance not in self._gains:
+            blocks, users = [], self.users()
+            for start in range(0, self.count, _BLOCK):
+                link = self.links(users, distance, start)
+                horn, array = (
+                    zero_forcing(link.horn, link.users[:, 2]),
+                    relays.array_beams(link.array, link.users[:, 2]),
+                )
+                hops = [horn.gain_relay, horn.gain_direct, array.gain_relay, array.gain_direct]
+                blocks.append(np.vstack([*hops, direct.gains(link.users)]))
+            self._gains[distance] = np.hstack(blocks)
+        return self._gains[distance]
+
+    def horn_problem(self, at: Point) -> Instances:
+        setup, users, gains = self.setup, self.users(), self.gains(at.distance_m)
+        noise = units.thermal_noise(setup.noise_density_dbm, setup.bandwidth, setup.noise_figure_db)
+        shifters = setup.bs_phase_shifters * setup.bs_elements * setup.p_phase_shifter
+        copied = ("length", "height", "alpha", "frequency", "xi", "eta_bs", "eta_relay", "pc_relay")
+        return Instances.of(
+            **{"x1": users.x[:, 0], "y1": users.y[:, 0], "x2": users.x[:, 1], "y2": users.y[:, 1]},
+            **{name: getattr(setup, name) for name in copied},
+            **dict.fromkeys(("noise1", "noise2", "noise_direct", "noise_relay"), noise),
+            **dict.fromkeys(("gamma1", "gamma2", "gamma_direct"), units.from_db(at.sinr_db)),
+            gain_relay=gains[0],
+            gain_direct=gains[1],
+            si=units.from_dbm(at.si_dbm),
+            pc_bs=setup.pc_bs + setup.bs_rf_chains * setup.p_rf + shifters,
+        )
+
+    def powers(self, at: Point, pass_solver: PassSolver = algorithm_1) -> Array:
+        """Total consumed power, of shape (schemes, topologies)."""
+        setup, horn, gains = self.setup, self.horn_problem(at), self.gains(at.distance_m)
+        array = horn.changed(
+            gain_relay=gains[2],
+            gain_direct=gains[3],
+            si=units.from_dbm(at.si_dbm + setup.array_si_extra_db),
+            pc_relay=relays.array_circuit_power(setup),
+        )
+        totals = np.stack(
+            [
+                direct.allocate(horn, gains[4:]).p_total,
+                relays.without_pass(array, setup).p_total,
+                relays.without_pass(horn, setup).p_total,
+                pass_solver(array),
+                oma.equal_time(horn, setup.oma_grid_points).p_total,
+                pass_solver(horn),
+            ]
+        )
+        if not np.isfinite(totals).all():
+            scheme = SCHEMES[int(np.isfinite(totals).all(axis=1).argmin())]
+            raise InputError(f"with this set-up the power of the {scheme} scheme overflows at {at}")
+        return totals
