@@ -1,0 +1,42 @@
+"""Counterexamples kept between runs, as an instance table for each solver."""
+
+import hashlib
+from pathlib import Path
+
+import numpy as np
+
+from system_model import files
+from system_model.errors import InputError
+from system_model.instance_table import instance_frame, read_instances
+from system_model.instances import Instances
+from system_model.table_files import table_bytes
+from verification.check.cases import Cases
+from verification.run_folder import HOME
+
+
+def default_path(solver: str) -> Path:
+    return HOME / "counterexamples" / f"{hashlib.sha256(solver.encode()).hexdigest()[:12]}.csv"
+
+
+def named(problem: Instances) -> Cases:
+    """Ids from the numbers, so that a counterexample has the same one in every run."""
+    digests = [hashlib.sha256(repr(problem.row(row)).encode()).hexdigest()[:8] for row in range(len(problem))]
+    return Cases(
+        [f"counterexample-{digest}" for digest in digests], np.full(len(problem), "counterexample"), problem
+    )
+
+
+def load(path: Path) -> Cases | None:
+    """Only a table that `check` wrote, since it will be rewritten."""
+    if not path.exists():
+        return None
+    ids, problem = read_instances(path)
+    if not ids.str.startswith("counterexample-").all():
+        raise InputError(f"{path}: is not a counterexample table of wipass; give your own table with --instances")
+    return Cases(ids.tolist(), np.full(len(problem), "counterexample"), problem)
+
+
+def save(path: Path, cases: Cases) -> None:
+    first = np.sort(np.unique(cases.ids, return_index=True)[1])
+    unique = cases.take(first)
+    files.write(path, table_bytes(instance_frame(unique.ids, unique.problem), path.suffix))

@@ -1,0 +1,344 @@
+"""Faulty and correct solvers, each the textbook one with a step or two replaced."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import mpmath
+import numpy as np
+
+from verification.faults.textbook import Answer, Ordered, Problem, Textbook
+
+T = Textbook
+
+
+@dataclass(frozen=True)
+class Variant:
+    id: str
+    area: str
+    text: str
+    solver: Callable[[dict[str, float]], Answer]
+
+    @property
+    def features(self) -> tuple[str, ...]:
+        """The `--with` options that bring the variant's code into play."""
+        return (self.area,) if self.area in ("limits", "ordered-split") else ()
+
+
+def _variant(area: str, name: str, text: str, **steps: Callable[..., Any]) -> Variant:
+    return Variant(name, area, text, type(name, (Ordered if area == "ordered-split" else Textbook,), steps)())
+
+
+def _with(p: Problem, **changes: Any) -> Problem:
+    return Problem(**{**vars(p), **changes})
+
+
+def _printed_roots(_: Any, a: Any, b: Any, c: Any) -> list[float]:
+    if a == 0:
+        return [-c / b]
+    return [float((-b + sign * (b * b - 4 * a * c) ** 0.5) / (2 * a)) for sign in (1, -1) if b * b >= 4 * a * c]
+
+
+def _precise_roots(self: Any, *coefficients: float) -> list[float]:
+    with mpmath.workdps(400):
+        return _printed_roots(self, *map(mpmath.mpf, coefficients))
+
+
+def _scanned(self: Any, p: Problem) -> list[float]:
+    """No quadratic formula: bisect the slope's sign change, to the right of the parabola's vertex."""
+    found = []
+    for s in (0, 1):
+        a, b, c = self.quadratic(p, s)
+        low, high = min(max(-b / (2 * a), 0.0), p.length) if a else 0.0, p.length
+        for _ in range(60):
+            middle = (low + high) / 2
+            low, high = (middle, high) if (a * middle + b) * middle + c < 0 else (low, middle)
+        found.append(low)
+    return found
+
+
+def _position(name: str, text: str, **steps: Callable[..., Any]) -> Variant:
+    return _variant("position", name, text, **steps)
+
+
+def _first_close(_: Any, options: list[Answer], slack: Callable[[float], float]) -> Answer:
+    best = min(option["p_path"] for option in options)
+    return next(option for option in options if option["p_path"] <= best + slack(best))
+
+
+def _clipped_late(self: Any, p: Problem, x: float) -> Any:
+    free = _with(p, p_relay_max=math.inf)
+    return (
+        o
+        for o in T.options(self, free, x)
+        if o["beta"] ** 2 * (o["p_feed"] * p.gain_relay + T.relay_noise(self, p)) <= p.p_relay_max
+    )
+
+
+_POSITION = (
+    _position("no-roots", "Stationary roots left out", stationary=lambda s, p: []),
+    _position("smaller-root", "Only the smaller root kept", roots=lambda s, *c: sorted(T.roots(s, *c))[:1]),
+    _position(
+        "no-start",
+        "x = 0 tried only if no root is inside",
+        ends=lambda s, p: [p.length] + [0.0] * all(not 0 < x < p.length for x in s.stationary(p)),
+    ),
+    _position("no-end", "x = L never tried", ends=lambda s, p: [0.0]),
+    _position(
+        "one-order-roots",
+        "Roots of one order only",
+        stationary=lambda s, p: s.roots(*s.quadratic(p, s.strong(p, p.length / 2))),
+    ),
+    _position(
+        "unclipped",
+        "Roots beyond the waveguide kept",
+        positions=lambda s, p: s.ends(p) + [x for x in s.stationary(p) if x > 0],
+    ),
+    _position(
+        "weight-without-sic",
+        "The weight lacks the factor 1 + Gamma_w",
+        weights=lambda s, p, k: (p.gamma[1 - k] * p.noise[1 - k], p.gamma[k] * p.noise[k]),
+    ),
+    _position(
+        "weight-without-noise",
+        "The weights assume equal noise",
+        weights=lambda s, p, k: T.weights(s, _with(p, noise=(1, 1)), k),
+    ),
+    _position(
+        "weight-common-target",
+        "The weights assume a common target",
+        weights=lambda s, p, k: T.weights(s, _with(p, gamma=(max(p.gamma),) * 2), k),
+    ),
+    _position(
+        "root-without-height",
+        "The height is missing from a_0",
+        quadratic=lambda s, p, k: T.quadratic(s, _with(p, height=0), k),
+    ),
+    _position(
+        "millimetre-grid",
+        "The position is rounded to 1 mm",
+        stationary=lambda s, p: [round(x, 3) for x in T.stationary(s, p)],
+    ),
+    _position("fixed-length", "L is taken as 30 m at most", read=lambda s, p: _with(p, length=min(p.length, 30.0))),
+)
+_ORDER = tuple(
+    _variant("order", name, text, **steps)
+    for name, text, steps in (
+        ("user-1-strong", "User 1 always cancels", {"strong": lambda s, p, x: 0}),
+        (
+            "order-by-distance",
+            "The order ignores the noise powers",
+            {"strong": lambda s, p, x: T.strong(s, _with(p, noise=(1, 1)), x)},
+        ),
+        ("order-at-input", "The order is fixed at x = 0", {"strong": lambda s, p, x: T.strong(s, p, 0.0)}),
+        ("order-by-x", "The order ignores y", {"strong": lambda s, p, x: T.strong(s, _with(p, y=(0, 0)), x)}),
+        (
+            "shares-by-role",
+            "a1 and a2 are written as a_w and a_s",
+            {"write": lambda s, a: a | ({"a1": a["a2"], "a2": a["a1"]} if a["strong_user"] == 1 else {})},
+        ),
+    )
+)
+_ALLOCATION = (
+    _variant(
+        "allocation",
+        "efficiencies-swapped",
+        "The efficiencies are swapped in u*",
+        best_gain=lambda s, p, *line: T.best_gain(s, _with(p, eta_bs=p.eta_relay, eta_relay=p.eta_bs), *line),
+    ),
+    _variant(
+        "allocation",
+        "gain-without-noise",
+        "u* lacks the relay's own noise",
+        best_gain=lambda s, p, slope, offset: math.sqrt(p.eta_relay * offset / (p.eta_bs * p.gain_relay * slope)),
+    ),
+    _variant("allocation", "no-si", "Self-interference is ignored", relay_noise=lambda s, p: p.noise_relay),
+    _variant(
+        "allocation",
+        "margin",
+        "P_r has a safety margin of 1e-5",
+        read=lambda s, p: _with(p, gamma=tuple(g * (1 + 1e-5) for g in p.gamma)),
+    ),
+    _variant(
+        "allocation",
+        "short-feed",
+        "P_r is short by 1e-5",
+        write=lambda s, a: a | {"p_feed": a["p_feed"] * (1 - 1e-5)},
+    ),
+    _variant("allocation", "direct-margin", "P_d is high by 1e-5", direct=lambda s, p: T.direct(s, p) * (1 + 1e-5)),
+    _variant(
+        "allocation",
+        "direct-noise",
+        "The direct user gets user 1's noise",
+        direct=lambda s, p: T.direct(s, _with(p, noise_direct=p.noise[0])),
+    ),
+    _variant(
+        "allocation",
+        "total-without-circuit",
+        "The total lacks the relay's circuit power",
+        total=lambda s, p, path: T.total(s, p, path) - p.pc_relay,
+    ),
+)
+_UNITS = (
+    _variant(
+        "units", "light-3e8", "c = 3e8 m/s", constant=lambda s, p: T.constant(s, p) * (3e8 / 299_792_458) ** 2
+    ),
+    _variant("units", "pi-3.1416", "pi = 3.1416", constant=lambda s, p: T.constant(s, p) * (math.pi / 3.1416) ** 2),
+    _variant(
+        "units",
+        "alpha-in-db",
+        "Alpha is read as dB/m",
+        read=lambda s, p: _with(p, alpha=p.alpha * math.log(10) / 10),
+    ),
+    _variant("units", "no-coupling-loss", "The coupling efficiency is ignored", read=lambda s, p: _with(p, xi=1.0)),
+    _variant(
+        "units", "beta-squared", "beta^2 is reported as beta", write=lambda s, a: a | {"beta": a["beta"] ** 2}
+    ),
+    _variant(
+        "units",
+        "five-digits",
+        "Answers have five significant digits",
+        write=lambda s, a: {k: float(f"{v:.5g}") if k != "status" else v for k, v in a.items()},
+    ),
+)
+_STABILITY = (
+    _variant(
+        "stability", "printed-roots", "The printed root formula, which cancels at tiny alpha", roots=_printed_roots
+    ),
+    _variant(
+        "stability",
+        "alpha-threshold",
+        "Roots take alpha under 1e-4 as zero",
+        quadratic=lambda s, p, k: T.quadratic(s, _with(p, alpha=p.alpha * (p.alpha >= 1e-4)), k),
+    ),
+    _variant(
+        "stability",
+        "divides-by-alpha",
+        "No case for alpha = 0",
+        roots=lambda s, a, b, c: T.roots(s, 1.0, b / a, c / a),
+    ),
+    _variant(
+        "stability",
+        "isclose-noise",
+        "Noise powers within 1e-12 W count as equal",
+        read=lambda s, p: _with(p, noise=(p.noise[0],) * 2) if abs(p.noise[0] - p.noise[1]) < 1e-12 else p,
+    ),
+    _variant(
+        "stability",
+        "absolute-tie",
+        "Candidates within 1e-9 W count as tied",
+        choose=lambda s, options: _first_close(s, options, lambda best: 1e-9),
+    ),
+    _variant(
+        "stability",
+        "relative-tie",
+        "Candidates within 1e-5 count as tied",
+        choose=lambda s, options: _first_close(s, options, lambda best: 1e-5 * best),
+    ),
+    _variant(
+        "stability",
+        "divides-by-spacing",
+        "The switching point divides by x2 - x1",
+        ends=lambda s, p: T.ends(s, p) + [0 / (p.x[1] - p.x[0])],
+    ),
+    _variant(
+        "stability",
+        "single-precision-share",
+        "a_s is 1 - a_w in single precision",
+        write=lambda s, a: a | {f"a{a['strong_user']}": float(1 - np.float32(a[f"a{3 - a['strong_user']}"]))},
+    ),
+    _variant(
+        "stability",
+        "zero-target",
+        "A zero target is raised to 1e-6",
+        read=lambda s, p: _with(p, gamma=tuple(max(g, 1e-6) for g in p.gamma)),
+    ),
+)
+_REMARKS = (
+    _variant(
+        "limits",
+        "limit-without-direct",
+        "The BS limit leaves out P_d",
+        lowest_gain=lambda s, p, *line: T.lowest_gain(s, _with(p, gamma_direct=0), *line),
+    ),
+    _variant(
+        "limits",
+        "limit-on-u",
+        "beta_max is applied to beta^2",
+        read=lambda s, p: _with(p, beta_max=p.beta_max**0.5),
+    ),
+    _variant(
+        "limits",
+        "limit-on-consumed",
+        "The relay's limit is applied to consumed power",
+        read=lambda s, p: _with(p, p_relay_max=p.p_relay_max * p.eta_relay),
+    ),
+    _variant(
+        "limits",
+        "no-conflict-test",
+        "u_min > u_max goes unnoticed",
+        project=lambda s, u, low, high: T.project(s, u, min(low, high) if low < math.inf else low, high),
+    ),
+    _variant(
+        "limits",
+        "reject-not-project",
+        "A gain over the relay's limit is rejected, not projected",
+        options=_clipped_late,
+    ),
+    _variant(
+        "limits",
+        "output-without-noise",
+        "The relay's limit ignores its amplified noise",
+        highest_gain=lambda s, p, slope, offset: T.highest_gain(s, _with(p, noise_relay=0, si=0), slope, offset),
+    ),
+    _variant(
+        "ordered-split", "split-ignored", "The constraint is ignored", read=lambda s, p: _with(p, ordered_split=0.0)
+    ),
+    _variant(
+        "ordered-split",
+        "split-old-positions",
+        "Algorithm 1's candidates are kept",
+        positions=lambda s, p: T.positions(s, p),
+    ),
+    _variant(
+        "ordered-split",
+        "split-no-crossing",
+        "The gain at which the two cases cross is not tried",
+        trial_gains=lambda s, p, lines: T.trial_gains(s, p, lines),
+    ),
+    _variant(
+        "ordered-split",
+        "split-any-order",
+        "The constraint is dodged by swapping roles",
+        orders=lambda s, p, x: [0, 1],
+    ),
+)
+FAULTS = (*_POSITION, *_ORDER, *_ALLOCATION, *_UNITS, *_STABILITY, *_REMARKS)
+
+CORRECT = (
+    _variant("limits", "textbook", "Both ends and all roots, without switching points"),
+    _variant(
+        "limits",
+        "clipped-roots",
+        "x = 0 and the clipped larger roots",
+        positions=lambda s, p: (
+            [0.0] + [min(max(max(r), 0.0), p.length) for k in (0, 1) if (r := s.roots(*s.quadratic(p, k)))]
+        ),
+    ),
+    _variant(
+        "limits",
+        "last-of-ties",
+        "Both orders everywhere, and the last of tied answers",
+        orders=lambda s, p, x: [0, 1],
+        choose=lambda s, options: T.choose(s, options[::-1]),
+    ),
+    _variant("limits", "long-arithmetic", "The printed root formula in 400 digits", roots=_precise_roots),
+    _variant("limits", "bisection", "Bisection on the slope", stationary=_scanned),
+    _variant(
+        "limits",
+        "ten-digits",
+        "Answers have ten significant digits",
+        write=lambda s, a: {k: float(f"{v:.10g}") if k != "status" else v for k, v in a.items()},
+    ),
+)
