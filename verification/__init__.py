@@ -1,0 +1,1 @@
+"""Claims, generators, checks, proofs, certificates and campaigns. Returns data; draws nothing."""

@@ -1,0 +1,1 @@
+"""A verification run as independent chunks: planned, executed anywhere, stored, and merged."""

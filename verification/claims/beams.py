@@ -1,0 +1,76 @@
+"""Claims about beamformers, on random channels and against null spaces from an SVD."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from system_model import beamforming
+from system_model.beamforming import beam_gain
+from system_model.units import Array
+from verification.claim import Claim, Finding, excess
+from verification.sample import Sample
+
+
+def random_channels(sample: Sample, count: int) -> Iterator[tuple[Array, Array]]:
+    """Rows, and for each `count` channels of shape (rows, count, antennas), from independent to nearly collinear."""
+    rows, seeds = sample.tier("scipy"), sample.bits(5)
+    sizes = (max(2, min(count, 3)), 4, 16)
+    for index, antennas in enumerate(sizes):
+        if (group := rows[seeds[rows] // 2**32 % len(sizes) == index]).size:
+            drawn = []
+            for rng in map(np.random.default_rng, seeds[group]):
+                channels = rng.normal(size=(count, antennas)) + 1j * rng.normal(size=(count, antennas))
+                channels[0] = channels[1] + channels[0] * 10 ** rng.uniform(-4, 1)
+                drawn.append(channels * 10 ** rng.uniform(-5, -3, (count, 1)))
+            yield group, np.array(drawn)
+
+
+def null_space(channels: Array) -> Array:
+    """Columns that span the beams which none of `channels`, of shape (rows, count, antennas), receives."""
+    return np.linalg.svd(beamforming.unit(channels).conj())[2][:, channels.shape[1] :].conj().swapaxes(1, 2)
+
+
+def best_gain(served: Array, nulled: Array) -> Array:
+    """The most total gain that a unit beam can give `served` while it nulls `nulled`."""
+    return np.linalg.norm(served.conj() @ null_space(nulled), ord=2, axis=(1, 2)) ** 2
+
+
+def leakage(channel: Array, beam: Array) -> Array:
+    """The amplitude that a unit channel receives, plus the beam's departure from unit norm."""
+    return np.sqrt(beam_gain(beamforming.unit(channel), beam)) + abs(np.linalg.norm(beam, axis=-1) - 1)
+
+
+def nulling(sample: Sample) -> Iterator[Finding]:
+    for rows, channels in random_channels(sample, 2):
+        found = beamforming.zero_forcing(channels[:, 0], channels[:, 1])
+        leaks = leakage(channels[:, 0], found.beam_direct), leakage(channels[:, 1], found.beam_relay)
+        yield Finding("inner products", rows, np.maximum(*leaks))
+
+
+def maximal_gain(sample: Sample) -> Iterator[Finding]:
+    for rows, channels in random_channels(sample, 2):
+        found, relay, direct = (
+            beamforming.zero_forcing(channels[:, 0], channels[:, 1]),
+            channels[:, :1],
+            channels[:, 1:],
+        )
+        yield Finding("null space, relay", rows, excess(found.gain_relay, best_gain(relay, direct)))
+        yield Finding("null space, direct user", rows, excess(found.gain_direct, best_gain(direct, relay)))
+
+
+CLAIMS = (
+    Claim(
+        "zf-nulling",
+        "Each unit ZF beam is silent at the other receiver.",
+        r"h_{BR}^Hv_d=0,\quad h_d^Hv_r=0",
+        "Section II-A",
+        nulling,
+    ),
+    Claim(
+        "zf-gain",
+        "No other nulling beam has a larger gain.",
+        r"G=\max\{|h_{BR}^Hv|^2:h_d^Hv=0,\|v\|=1\}",
+        "Section II-A",
+        maximal_gain,
+    ),
+)

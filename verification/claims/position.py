@@ -1,0 +1,145 @@
+"""Claims about the candidate positions: switching points, stationary roots, the derivative, Remark 1."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from closed_form import algorithm, position
+from reference_solvers import answers, inner
+from system_model import equations
+from system_model.instances import Instances
+from system_model.units import Array
+from verification.claim import Claim, Finding, cost_or_infinity, excess
+from verification.sample import Sample
+from verification.tolerance import TOLERANCES
+
+_SWITCH_COUNTS = tuple(f"{count} switching points" for count in range(3))
+_MOST_CANDIDATES = 2 + 2 + 3 * 2  # ends, switching points, and two roots in each of three intervals
+
+
+def switch_counts(problem: Instances) -> dict[str, Array]:
+    found = (~np.isnan(position.switching_points(problem))).sum(axis=0)
+    return {name: found == count for count, name in enumerate(_SWITCH_COUNTS)}
+
+
+def _root_error(function: Callable[[Array], Array], roots: Array, end: Array) -> Array:
+    """How far `roots` are from being all the zeros in (0, end): a residual, or a change of sign between them."""
+    inside = (roots > 0) & (roots < end)
+    residual = np.where(inside, abs(function(np.where(inside, roots, 0.0))), 0.0).max(axis=0)
+    edges = np.sort(np.vstack([0 * end, np.where(inside, roots, end), end]), axis=0)
+    values = function(np.linspace(edges[:-1], edges[1:], 17))
+    return np.maximum(residual, np.minimum(values.max(axis=0), -values.min(axis=0)).max(axis=0))
+
+
+def switching_points(sample: Sample) -> Iterator[Finding]:
+    problem = sample.problem
+    ratio = partial(equations.order_excess, problem, strong_user=1)
+    error = _root_error(ratio, position.switching_points(problem), problem.length)
+    yield Finding("gain-to-noise ratios", sample.tier("all"), error, branches=switch_counts(problem))
+
+
+def local_scale(problem: Instances, x: Array) -> Array:
+    """The distance over which the channel gains change appreciably."""
+    return 1 / (problem.alpha + np.minimum(*equations.squared_distances(problem, x)) ** -0.5)
+
+
+def _relative_slope(problem: Instances, user: int, x: Array) -> Array:
+    """B_t' / B_t times the local scale, by a complex step through the channel gains."""
+    gains = equations.channel_gains(problem, x + 1e-30j)
+    weak, strong = equations.weak_and_strong(user, problem.noise1 / gains[0], problem.noise2 / gains[1])
+    target_weak, target_strong = equations.weak_and_strong(user, problem.gamma1, problem.gamma2)
+    value = target_weak * weak + (1 + target_weak) * target_strong * strong
+    return value.imag / value.real * 1e30 * local_scale(problem, x)
+
+
+def stationary_roots(sample: Sample) -> Iterator[Finding]:
+    rows = sample.tier("all", sample.problem.relay_on)
+    problem = sample.problem.take(rows)
+    end = np.fmin(problem.length, 100 / problem.alpha)  # further out the gains underflow
+    for user in (1, 2):
+        roots = position.stationary_roots(position.parabola(problem, user))
+        found = ((roots > 0) & (roots < end)).sum(axis=0)
+        branches = {f"{count} roots": found == count for count in range(3)} | {"no attenuation": problem.alpha == 0}
+        error = _root_error(partial(_relative_slope, problem, user), roots, end)
+        yield Finding(f"complex step, user {user} strong", rows, error, branches=branches)
+
+
+def derivative(sample: Sample) -> Iterator[Finding]:
+    problem, x = sample.base, sample.somewhere
+    step = 1e-4 * local_scale(problem, x)
+    stencil = np.stack([x - step, x + step])
+    users = position.strong_user_at(problem, stencil)
+    # The derivative does not exist across a switching point.
+    rows = sample.tier("all", problem.relay_on & (users[0] == users[1]))
+    costs = np.exp(inner.merit(problem, stencil, users[0]) + answers.OFFSET)
+    stated = np.where(users[0] == 1, *(position.cost_derivative(problem, x, user) for user in (1, 2)))
+    error = (stated - (costs[1] - costs[0]) / (stencil[1] - stencil[0])) * local_scale(problem, x) / costs[0]
+    yield Finding("central difference", rows, error[rows], unknown=np.isnan(costs).any(axis=0)[rows])
+
+
+def few_candidates(sample: Sample) -> Iterator[Finding]:
+    rows = sample.tier("all", sample.problem.relay_on)
+    problem = sample.base.take(rows)
+    found = algorithm.candidates(problem)
+    positions = np.sort(found.x, axis=0)
+    distinct = 1 + (positions[1:] > positions[:-1]).sum(axis=0)
+    yield Finding("count", rows, np.maximum(distinct - _MOST_CANDIDATES, 0.0))
+    actual = np.exp(inner.merit(problem, found.x, found.strong_user) + answers.OFFSET)
+    priced = found.x * problem.alpha < 30  # further out the best gain leaves the inner solver's range
+    yield Finding("inner solver", rows, np.where(priced, abs(excess(found.cost, actual)), 0.0).max(axis=0))
+
+
+def three_candidates(sample: Sample) -> Iterator[Finding]:
+    problem = sample.problem
+    three = algorithm.solve_with_reasons(problem, algorithm.three_candidates)[0]
+    gap = excess(cost_or_infinity(problem, three), cost_or_infinity(problem, sample.answer))
+    yield Finding("Algorithm 1", sample.tier("all"), gap, branches=switch_counts(problem))
+
+
+CLAIMS = (
+    Claim(
+        "switching-points",
+        "The decoding order changes at the roots of the switching quadratic, and nowhere else.",
+        r"\sigma_1^2\ell_1(x)-\sigma_2^2\ell_2(x)=a_ox^2+b_ox+c_o",
+        "Section III-C",
+        switching_points,
+        branches=_SWITCH_COUNTS,
+        proofs=("switching-quadratic",),
+    ),
+    Claim(
+        "stationary-roots",
+        "For a fixed order the cost is stationary at the roots of one quadratic, and nowhere else.",
+        r"B_t'(x)=e^{\alpha x}(a_2x^2+a_1x+a_0)",
+        "Section III-C",
+        stationary_roots,
+        branches=("0 roots", "1 roots", "2 roots", "no attenuation"),
+        proofs=("derivative", "stationary-quadratic"),
+    ),
+    Claim(
+        "derivative",
+        "The optimized power's derivative in the position is a positive factor times that of B_t.",
+        r"\frac{dP^\star}{dx}=\left[\frac{G}{\eta_R}+\sqrt{\frac{GA_t+\tilde\sigma_R^2}{\eta_B\eta_RB_t}}\right]B_t'",
+        "Section III-C",
+        derivative,
+        TOLERANCES.solver,
+        proofs=("derivative", "stationary-quadratic"),
+    ),
+    Claim(
+        "remark-1",
+        "The candidate set has a bounded size, and each candidate is priced correctly.",
+        r"|\mathcal{C}|\le 10",
+        "Remark 1",
+        few_candidates,
+        proofs=("switching-quadratic", "stationary-quadratic", "optimal-gain"),
+    ),
+    Claim(
+        "three-candidates",
+        "The input and each order's larger root, clipped to the waveguide, do as well as Algorithm 1.",
+        r"x^\star\in\{0,[x_+^{(1,2)}]_0^L,[x_+^{(2,1)}]_0^L\}",
+        "Beyond the paper",
+        three_candidates,
+        branches=_SWITCH_COUNTS,
+        proofs=("order-optimal", "pointwise-minimum", "three-candidates", "cost-increasing"),
+    ),
+)
