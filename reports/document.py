@@ -1,0 +1,133 @@
+"""A report's content, apart from the formats that it is written in."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from verification.results import FAIL, INCONCLUSIVE, NOT_DECIDABLE, NOT_REACHED, NOT_REPRODUCED, PASS, REPRODUCED
+
+GOOD, BAD, UNSURE = "good", "bad", "unsure"
+TONES = {PASS: GOOD, REPRODUCED: GOOD, FAIL: BAD, NOT_REPRODUCED: BAD}
+TONES |= dict.fromkeys((INCONCLUSIVE, NOT_REACHED, NOT_DECIDABLE), UNSURE)
+SCHEME_NAMES = {
+    "direct": "Direct",
+    "array_relay": "Array relay, no PASS",
+    "horn_relay": "Horn relay, no PASS",
+    "array_pass": "Array-fed Wi-PASS",
+    "oma": "Equal-time OMA",
+    "proposed": "Proposed",
+}
+
+
+@dataclass(frozen=True)
+class Cell:
+    """`math` is LaTeX shown under the text. `typed` marks a user's text, which must never be read as anything else."""
+
+    text: str
+    tone: str = ""
+    math: str = ""
+    typed: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    """A `folded` table is look-up material: closed in the page, and left out of the LaTeX."""
+
+    name: str
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[Cell | str]]
+    folded: bool = False
+
+    @property
+    def cells(self) -> list[list[Cell]]:
+        return [[cell if isinstance(cell, Cell) else Cell(cell) for cell in row] for row in self.rows]
+
+    @property
+    def wordy(self) -> list[bool]:
+        """Which columns hold prose, and so may wrap."""
+        return [any(len(row[index].text) > 28 for row in self.cells) for index in range(len(self.headings))]
+
+
+@dataclass(frozen=True)
+class Picture:
+    """Matplotlib figures by file name, side by side where there is room."""
+
+    figures: dict[str, Any]
+    caption: str
+
+
+@dataclass(frozen=True)
+class Command:
+    text: str
+
+
+@dataclass(frozen=True)
+class Subheading:
+    text: str
+
+
+Block = str | Table | Picture | Command | Subheading
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: list[Block]
+
+
+@dataclass(frozen=True)
+class Answer:
+    question: str
+    text: str
+    tone: str = ""
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    headline: Cell
+    answers: list[Answer]
+    sections: list[Section] = field(default_factory=list)
+
+    def blocks(self, kind: type) -> list[Any]:
+        return [block for section in self.sections for block in section.blocks if isinstance(block, kind)]
+
+
+def printable(text: str) -> str:
+    """Control characters made visible, so that text cannot steer a terminal or break XML."""
+    return re.sub("[\x00-\x1f\x7f-\x9f\ufffe\uffff]", lambda found: ascii(found[0])[1:-1], text)
+
+
+def typed(text: str) -> Cell:
+    """A user's text, cut to a length that keeps the report small."""
+    return Cell(printable(text if len(text) <= 300 else text[:300] + "..."), typed=True)
+
+
+def verdict(word: str) -> Cell:
+    return Cell(word, TONES[word])
+
+
+def number(value: float | None, form: str = ".4g") -> str:
+    if value is None:
+        return "n/a"
+    text = format(value, form)
+    return text.removeprefix("-") if float(text.replace(",", "")) == 0 else text
+
+
+def gap(value: float | None) -> str:
+    return "0" if value == 0 else number(value, ".1e")
+
+
+def alarm(count: int, tone: str) -> Cell:
+    return Cell(f"{count:,}", tone if count else "")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def listed(names: Sequence[str], most: int = 5) -> str:
+    shown = [*names[:most], *([f"{len(names) - most} more"] if len(names) > most else [])]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
