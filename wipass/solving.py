@@ -1,0 +1,70 @@
+"""Tables in, tables out."""
+
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from closed_form import algorithm, allocation
+from system_model.errors import InputError
+from system_model.instance_table import instance_frame, read_instances
+from system_model.raw_table import MAX_ROWS
+from system_model.solution_table import labels, solution_frame
+from system_model.table_files import Table
+
+_RULES = {"closed-form": None, "three-candidate": algorithm.three_candidates}
+_REFERENCES = {"gp": "gp", "scipy": "scipy_search", "grid": "grid", "joint": "joint"}
+METHODS = (*_RULES, *_REFERENCES)
+
+
+def solve(table: Table, method: str = "closed-form") -> pd.DataFrame:
+    """The solution table for an instance table, given as a DataFrame or a path."""
+    if method not in METHODS:
+        raise InputError(f"unknown method {method!r}; choose from {', '.join(METHODS)}")
+    ids, problem = read_instances(table)
+    if method in _REFERENCES:
+        return solution_frame(
+            ids, problem, import_module(f"reference_solvers.{_REFERENCES[method]}").solve(problem)
+        )
+    answer, reasons = algorithm.solve_with_reasons(problem, _RULES[method])
+    origin = labels((*algorithm.KINDS, ""), np.where(answer.solved, reasons.kind, len(algorithm.KINDS)))
+    return solution_frame(
+        ids, problem, answer, position_from=origin, blocked_by=labels(allocation.BLOCKERS, reasons.blocker)
+    )
+
+
+def allocate(table: Table, x: Any, strong_user: Any) -> pd.DataFrame:
+    """Proposition 1: the best powers at a given position and order, each a number or one for every row."""
+    ids, problem = read_instances(table)
+    try:
+        x, user = (np.broadcast_to(np.asarray(value, float), len(problem)) for value in (x, strong_user))
+    except ValueError as error:
+        raise InputError(f"x and strong_user must each be one number or {len(problem)} numbers") from error
+    if not (valid := (x >= 0) & (x <= problem.length) & ((user == 1) | (user == 2))).all():
+        raise InputError(f"row {valid.argmin() + 1}: x must lie on the waveguide, and strong_user be 1 or 2")
+    answer, blocker = allocation.allocate(problem, x, user)
+    return solution_frame(ids, problem, answer, blocked_by=labels(allocation.BLOCKERS, blocker))
+
+
+def candidates(table: Table) -> pd.DataFrame:
+    """Algorithm 1's candidate set: position, kind, order and power, under each row's limits."""
+    ids, problem = read_instances(table)
+    found = algorithm.candidates(problem)
+    row, slot = np.nonzero(~np.isnan(found.x.T))
+    part, x, user = problem.take(row), found.x[slot, row], found.strong_user[slot, row]
+    priced = solution_frame(ids[row], part, allocation.allocate(part, x, user)[0])
+    listed = priced.assign(x=x, kind=labels(algorithm.KINDS, found.kind[slot, row]), strong_user=user)
+    columns = ["id", "x", "kind", "strong_user", "status", "p_path", "p_total"]
+    return listed.iloc[np.lexsort((x, row))][columns].reset_index(drop=True)
+
+
+def generate(count: int, family: str = "paper", seed: int = 0) -> pd.DataFrame:
+    """An instance table from a named family or mix."""
+    from verification import families
+    from verification.campaign.plan import require_count, require_seed
+
+    require_count("--count", count, 1, MAX_ROWS)
+    require_seed(seed)
+    ids, _, problem = families.draw(families.mix(family), count, np.random.default_rng([seed, 0]))
+    return instance_frame(ids, problem)
