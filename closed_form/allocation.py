@@ -101,9 +101,7 @@ def constrained_optimum(problem: Instances, demands: list[Demand]) -> Optimum:
     costs = reduce(np.maximum, (cost_at(problem, demand, clipped) for demand in demands))
     u = np.take_along_axis(clipped, costs.argmin(axis=0)[None], axis=0)[0]
 
-    output = reduce(
-        np.maximum, (problem.gain_relay * d.offset + _output_slope(problem, d) * lowest for d in demands)
-    )
+    output = reduce(np.maximum, (problem.gain_relay * d.offset + _output_slope(problem, d) * lowest for d in demands))
     blocked = [
         (problem.p_bs_max < np.inf) & np.isinf(lowest),
         (problem.p_relay_max < np.inf) & (highest <= 0),
@@ -145,9 +143,7 @@ def allocate(problem: Instances, x: Any, strong_user: Any) -> tuple[Solutions, A
     target_weak, target_strong = weak_and_strong(strong_user, problem.gamma1, problem.gamma2)
     forwarded = problem.relay_noise / problem.gain_relay * best.u
     q_strong = target_strong * (forwarded + weak_and_strong(strong_user, *noises)[1])
-    q_weak = np.maximum(
-        target_weak * (q_strong + forwarded + np.maximum(*noises)), q_strong * problem.ordered_split
-    )
+    q_weak = np.maximum(target_weak * (q_strong + forwarded + np.maximum(*noises)), q_strong * problem.ordered_split)
     q_sum = q_weak + q_strong
     a1, a2 = weak_and_strong(strong_user, q_weak / q_sum, q_strong / q_sum)
     p_direct, p_feed, u, cost, blocker = direct_power(problem), q_sum / best.u, best.u, best.cost, best.blocker

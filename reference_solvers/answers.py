@@ -29,11 +29,9 @@ def feed_limit(problem: Instances) -> Array:
     return np.maximum(problem.p_bs_max - least_direct_power(problem), 1e-100)
 
 
-@np.errstate(all="ignore")
-def reach(problem: Instances) -> Array:
-    """The end of the stretch worth searching: beyond it, attenuation leaves both users worse off than x = 0."""
-    farthest = np.maximum(*equations.squared_distances(problem, 0.0))
-    return np.fmin(problem.length, np.log(farthest / problem.height**2) / problem.alpha)
+def may_jump(problem: Instances) -> Array:
+    """Under both remarks the best position can be the edge of feasibility, where the error is first order in x."""
+    return problem.ordered_split & problem.limited
 
 
 def order_violation(problem: Instances, x: Any, strong_user: Any) -> Array:

@@ -61,9 +61,7 @@ class CompiledProgram:
             cones = [clarabel.ZeroConeT(data["dims"].zero), clarabel.NonnegativeConeT(data["dims"].nonneg)]
             cones += [clarabel.ExponentialConeT()] * data["dims"].exp
             quadratic = sparse.csc_matrix((len(data["c"]),) * 2)
-            self._solvers[setting] = clarabel.DefaultSolver(
-                quadratic, data["c"], data["A"], data["b"], cones, options
-            )
+            self._solvers[setting] = clarabel.DefaultSolver(quadratic, data["c"], data["A"], data["b"], cones, options)
         return self._solvers[setting]
 
     def solve(self, logs: Array, setting: int) -> Array | None:

@@ -9,6 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from system_model.units import Array
+
+_BASINS = 3
 _RATIO = (math.sqrt(5) - 1) / 2
 
 
@@ -26,3 +29,11 @@ def golden(merit: Callable[[Any], Any], low: Any, high: Any, steps: int) -> tupl
         # The wider side lies ahead after a success and behind after a failure.
         step = step * (better * (2 * _RATIO) - _RATIO)
     return x, value
+
+
+def local_minima(values: Array) -> Array:
+    """Marks the lowest few local minima along the first axis, ends included; a plateau counts once."""
+    padded = np.pad(values, [(1, 1)] + [(0, 0)] * (values.ndim - 1), constant_values=np.inf)
+    minima = (values < padded[:-2]) & (values <= padded[2:])
+    ranks = np.where(minima, values, np.inf).argsort(axis=0, kind="stable").argsort(axis=0, kind="stable")
+    return minima & (ranks < _BASINS)

@@ -12,12 +12,14 @@ import numpy as np
 
 from reference_solvers import answers
 from reference_solvers.compiled_gp import SETTINGS, CompiledProgram
-from system_model.equations import channel_gains, cost, weak_and_strong
+from reference_solvers.polish import Trace, solve_row
+from system_model.equations import channel_gains, cost, weak_and_strong, worst_violation
 from system_model.instances import Instances
 from system_model.solutions import FAILED, INFEASIBLE, OPTIMAL, Solutions
 from system_model.units import Array
 
 _OVERLOADED = 2e-8  # the least overload of the limits that Clarabel can tell from none
+_CLEAN = 1e-10  # under limits a violation buys many times its size in cost, so a larger one is retried
 _EDGE = 1e-6  # with less room than this under the limits, an interior-point method may fail
 
 
@@ -123,9 +125,12 @@ def _allocate(problem: Instances, x: Any, strong_user: Any) -> tuple[Solutions, 
     x, user = (np.broadcast_to(value, len(problem)) for value in (x, strong_user))
     answer, violation = _attempt(problem, x, user, 0)
     for setting in range(1, len(SETTINGS)):
-        if (rows := np.flatnonzero(answer.status == FAILED)).size:
-            retried, violation[rows] = _attempt(problem.take(rows), x[rows], user[rows], setting)
-            answer = answer.updated(rows, retried)
+        rough = worst_violation(problem, answer)[0] if problem.limited.any() else np.zeros(len(problem))
+        if not (rows := np.flatnonzero((answer.status == FAILED) | (problem.limited & (rough > _CLEAN)))).size:
+            break
+        retried, overload = _attempt(problem.take(rows), x[rows], user[rows], setting)
+        better = (answer.status[rows] == FAILED) | (worst_violation(problem.take(rows), retried)[0] < rough[rows])
+        answer, violation[rows[better]] = answer.updated(rows[better], retried.take(better)), overload[better]
     return answer, violation
 
 
@@ -145,19 +150,13 @@ def merit(row: Instances, strong_user: int, x: float) -> float:
     return float(np.log(cost(row, answer)[0])) - answers.OFFSET
 
 
-def _solve_row(row: Instances, points: int) -> Solutions:
-    from reference_solvers.polish import Trace, polished
-
-    end, found = float(answers.reach(row)[0]), []
-    for user in (1, 2):
-        trace = Trace(partial(merit, row, user))
-        for x in np.linspace(0, end, points):
-            trace(x)
-        found.append(allocate(row, polished(trace, end, bool(row.ordered_split[0])), user))
-    return answers.cheapest(row, found)
+def _scan(trace: Trace, start: float, end: float, points: int) -> None:
+    for x in np.linspace(start, end, points):
+        trace(x)
 
 
 def solve(problem: Instances) -> Solutions:
     """The GP on a position grid with local refinement, in both orders."""
-    rows = [partial(_solve_row, points=points) for points in (25, 64)]
+    solver = partial(solve_row, merit_along=lambda row, user: partial(merit, row, user), allocate=allocate)
+    rows = [partial(solver, explore=partial(_scan, points=points)) for points in (25, 64)]
     return answers.with_fallback(problem, [partial(answers.row_by_row, solve_row=row) for row in rows])

@@ -5,40 +5,36 @@ from functools import partial
 import numpy as np
 
 from reference_solvers import answers, inner
-from reference_solvers.golden import golden
+from reference_solvers.golden import golden, local_minima
+from reference_solvers.stretches import stretches
 from system_model.instances import Instances
 from system_model.solutions import FAILED, Solutions
-from system_model.units import Array
 
 POINTS = 129
-_BASINS = 3
 _BLOCK = 500
 
 
-def local_minima(values: Array) -> Array:
-    """Marks the lowest few local minima along the first axis, ends included; a plateau counts once."""
-    padded = np.pad(values, [(1, 1)] + [(0, 0)] * (values.ndim - 1), constant_values=np.inf)
-    minima = (values < padded[:-2]) & (values <= padded[2:])
-    ranks = np.where(minima, values, np.inf).argsort(axis=0, kind="stable").argsort(axis=0, kind="stable")
-    return minima & (ranks < _BASINS)
-
-
 def _solve_order(problem: Instances, user: int, points: int) -> Solutions:
-    grid = np.linspace(0, answers.reach(problem), points)
-    values = inner.merit(problem, grid, user)
-    best, value = values.argmin(axis=0), values.min(axis=0)
-    x = grid[best, np.arange(len(problem))]
+    owner, start, end = stretches(problem, user)
+    part, grid = problem.take(owner), np.linspace(start, end, points)
+    values = inner.merit(part, grid, user)
+    x, value = grid[values.argmin(axis=0), np.arange(len(part))], values.min(axis=0)
     index, rows = np.nonzero(local_minima(values))
     low, high = grid[np.maximum(index - 1, 0), rows], grid[np.minimum(index + 1, points - 1), rows]
-    # Under Remark 3 the minimum can sit on a jump, where the error is first order in x.
-    for chosen, steps in ((~problem.ordered_split[rows], 34), (problem.ordered_split[rows], 56)):
+    jumps = answers.may_jump(part)[rows]
+    for chosen, steps in ((~jumps, 34), (jumps, 56)):
         if chosen.any():
-            merit = partial(inner.merit, problem.take(rows[chosen]), strong_user=user)
+            merit = partial(inner.merit, part.take(rows[chosen]), strong_user=user)
             for row, at, found in zip(rows[chosen], *golden(merit, low[chosen], high[chosen], steps), strict=True):
                 if found < value[row]:
                     x[row], value[row] = at, found
-    unknown = np.flatnonzero(np.isnan(value) & problem.relay_on)
-    return inner.allocate(problem, x, user).updated(unknown, Solutions.without_answer(FAILED))
+    # Each row's best stretch; an unknown merit goes first, so that it fails the row.
+    order = np.lexsort((np.nan_to_num(value, nan=-np.inf), owner))
+    best = order[np.unique(owner[order], return_index=True)[1]]
+    position = np.zeros(len(problem))
+    position[owner[best]] = x[best]
+    unknown = owner[np.isnan(value) & part.relay_on]
+    return inner.allocate(problem, position, user).updated(unknown, Solutions.without_answer(FAILED))
 
 
 def _solve(problem: Instances, points: int) -> Solutions:

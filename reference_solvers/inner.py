@@ -18,10 +18,9 @@ from system_model.instances import Instances
 from system_model.solutions import FAILED, INFEASIBLE, OPTIMAL, Solutions
 from system_model.units import Array
 
-_LOG_GAIN = (-90.0, 110.0)  # the range searched for log(beta^2)
 # A smooth minimum needs the gain to 1e-6; one on a constraint needs all its digits.
 _STEPS_SMOOTH, _STEPS_CONSTRAINED = 39, 70
-_FLOATS = SimpleNamespace(exp=math.exp, maximum=max, where=lambda test, yes, no: yes if test else no)
+_FLOATS = SimpleNamespace(exp=math.exp, log=math.log, maximum=max, where=lambda test, yes, no: yes if test else no)
 _FEW, _BLOCK = 12, 8192
 
 
@@ -63,6 +62,11 @@ def _received(link: Link, gain: Any) -> tuple[Any, Any]:
     return link.target_weak * (strong + link.relay_noise + link.floor_weak / gain), strong
 
 
+def _log_gain_range(link: Link, ops: Any) -> tuple[float, Any]:
+    """What is searched of log(beta^2): up to far above the gain at which the forwarded noise drowns the users' own."""
+    return -90.0, ops.maximum(110.0, ops.log(link.floor_weak) - ops.log(link.relay_noise) + 50)
+
+
 def _search(link: Link, constrained: bool, ops: Any) -> tuple[Any, Any]:
     """The best log(beta^2), and there -1 / cost if feasible, or else the violation."""
     exp, maximum, where = ops.exp, ops.maximum, ops.where
@@ -80,7 +84,7 @@ def _search(link: Link, constrained: bool, ops: Any) -> tuple[Any, Any]:
         load = maximum(maximum(feed / feed_max, output / p_relay_max), gain / gain_max)
         return where(load > 1, load - 1, value)
 
-    return golden(rank, *_LOG_GAIN, _STEPS_CONSTRAINED if constrained else _STEPS_SMOOTH)
+    return golden(rank, *_log_gain_range(link, ops), _STEPS_CONSTRAINED if constrained else _STEPS_SMOOTH)
 
 
 def _search_all(problem: Instances, link: Link) -> tuple[Array, Array]:
@@ -142,6 +146,7 @@ def allocate(problem: Instances, x: Any, strong_user: Any) -> Solutions:
     """The least-power allocation at `x` in the given order."""
     rank, log_gain, streams = best_point(problem, x, strong_user)
     infeasible = (rank > 0) | (answers.order_violation(problem, x, strong_user) > 0)
-    inside = (log_gain > _LOG_GAIN[0] + 1) & (log_gain < _LOG_GAIN[1] - 1)
+    lowest, highest = _log_gain_range(_link(problem, x, strong_user), np)
+    inside = (log_gain > lowest + 1) & (log_gain < highest - 1)
     status = np.select([infeasible, (rank < 0) & inside], [INFEASIBLE, OPTIMAL], FAILED)
     return answers.assemble(problem, status, x, strong_user, streams, np.exp(log_gain / 2))

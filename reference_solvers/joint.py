@@ -6,8 +6,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from reference_solvers import answers
-from reference_solvers.golden import golden
-from reference_solvers.grid import local_minima
+from reference_solvers.stretches import stretches
 from system_model import equations
 from system_model.instances import Instances
 from system_model.solutions import FAILED, INFEASIBLE, OPTIMAL, Solutions
@@ -57,7 +56,7 @@ def _descend(row: Instances, user: int, x: float, low: float, high: float) -> So
             point,
             jac=lambda p: evaluate(tuple(p))[1][0],
             method="SLSQP",
-            bounds=[(low / scale, high / scale), (-100, 100), (-100, 100), (-50, 55), (0, None)],
+            bounds=[(low / scale, high / scale), (-100, 350), (-100, 350), (-50, 320), (0, None)],
             constraints={
                 "type": "ineq",
                 "fun": lambda p: evaluate(tuple(p))[0][1:],
@@ -77,30 +76,10 @@ def _descend(row: Instances, user: int, x: float, low: float, high: float) -> So
     return answers.assemble(row, status, np.clip(point[0] * scale, low, high), user, streams, beta)
 
 
-def _stretches(row: Instances, user: int) -> list[tuple[float, float]]:
-    """The intervals of positions on which Remark 3, if it applies, allows the order."""
-    end = float(answers.reach(row)[0])
-    if not row.ordered_split[0]:
-        return [(0.0, end)]
-    excess = partial(equations.order_excess, row, strong_user=user)
-    xs = np.linspace(0, end, 1025)
-    # A stretch narrower than the grid surrounds a minimum of the excess.
-    dips = xs[local_minima(excess(xs))]
-    xs = np.union1d(xs, np.clip(golden(excess, dips - xs[1], dips + xs[1], 60)[0], 0, end))
-    allowed = np.pad(excess(xs) <= equations.ORDER_TIE, 1)
-    xs, edges = np.pad(xs, 1, mode="edge"), np.flatnonzero(allowed[1:] != allowed[:-1])
-    inside, outside = xs[edges + ~allowed[edges]], xs[edges + allowed[edges]]
-    for _ in range(50):
-        middle = (inside + outside) / 2
-        holds = excess(middle) <= equations.ORDER_TIE
-        inside, outside = np.where(holds, middle, inside), np.where(holds, outside, middle)
-    return list(zip(inside[::2], inside[1::2], strict=True))
-
-
 def _solve_row(row: Instances, starts: int) -> Solutions:
     best = [Solutions.without_answer(INFEASIBLE)]
     for user in (1, 2):
-        for low, high in _stretches(row, user):
+        for _, low, high in zip(*stretches(row, user), strict=True):
             positions = np.unique(np.clip([*np.linspace(low, high, starts), row.x1[0], row.x2[0]], low, high))
             found = [_descend(row, user, x, low, high) for x in positions]
             # Starts are redundant: a stretch fails only if all of them do.

@@ -6,17 +6,17 @@ from functools import partial
 from scipy import optimize
 
 from reference_solvers import answers, inner
-from reference_solvers.polish import Trace, polished
+from reference_solvers.polish import Trace, solve_row
 from system_model.instances import Instances
 from system_model.solutions import Solutions
 
-Search = Callable[[Trace, float, int], None]
+Search = Callable[..., None]
 
 
-def _evolution(trace: Trace, end: float, effort: int) -> None:
+def _evolution(trace: Trace, start: float, end: float, effort: int) -> None:
     optimize.differential_evolution(
         lambda population: [trace(x) for x in population[0]],
-        [(0, end)],
+        [(start, end)],
         popsize=32 * effort,
         maxiter=3 * effort,
         init="sobol",
@@ -28,23 +28,14 @@ def _evolution(trace: Trace, end: float, effort: int) -> None:
     )
 
 
-def _direct(trace: Trace, end: float, effort: int) -> None:
+def _direct(trace: Trace, start: float, end: float, effort: int) -> None:
     # The large eps keeps DIRECT dividing wide cells; the polish does the local work.
-    optimize.direct(lambda x: trace(x[0]), [(0, end)], maxfun=80 * effort, eps=1e-3, locally_biased=False)
-
-
-def _solve_row(row: Instances, search: Search, effort: int) -> Solutions:
-    end, found = float(answers.reach(row)[0]), []
-    for user in (1, 2):
-        trace = Trace(inner.merit_along(row, user))
-        if end > 0:
-            search(trace, end, effort)
-        found.append(inner.allocate(row, polished(trace, end, bool(row.ordered_split[0])), user))
-    return answers.cheapest(row, found)
+    optimize.direct(lambda x: trace(x[0]), [(start, end)], maxfun=80 * effort, eps=1e-3, locally_biased=False)
 
 
 def _solve(problem: Instances, search: Search) -> Solutions:
-    rows = [partial(_solve_row, search=search, effort=effort) for effort in (1, 4)]
+    solver = partial(solve_row, merit_along=inner.merit_along, allocate=inner.allocate)
+    rows = [partial(solver, explore=partial(search, effort=effort)) for effort in (1, 4)]
     return answers.with_fallback(problem, [partial(answers.row_by_row, solve_row=row) for row in rows])
 
 

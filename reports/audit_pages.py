@@ -27,9 +27,7 @@ SWEEPS = {"sinr_db": "power_vs_sinr", "distance_m": "power_vs_distance", "si_dbm
 def _tally(records: list[Record], noun: str) -> str:
     counts = Counter(record["verdict"] for record in records)
     others = [f"{counts[word]} {word}" for word in (NOT_REPRODUCED, NOT_DECIDABLE) if counts[word]]
-    return f"{counts[REPRODUCED]} of {len(records)} {noun} reproduce" + (
-        f" ({', '.join(others)})" if others else ""
-    )
+    return f"{counts[REPRODUCED]} of {len(records)} {noun} reproduce" + (f" ({', '.join(others)})" if others else "")
 
 
 def _figure(record: Record) -> str:
@@ -45,7 +43,8 @@ def explanation(audit: Record) -> str:
     against = f" Against it: {listed([_figure(f) for f in best['against']], 2)}." if best["against"] else ""
     return (
         f"Of {len(audit['rivals']) - 1} explanations tested, the best fit is \u201c{best['text']}\u201d, with "
-        f"{best['cells_fit']} of {cells} cells. That is a hypothesis, not a fact about the authors' code.{against}"
+        f"{best['cells_fit']} of {cells} cells and {best['figures_fit']} of {best['figures']} quoted figures. "
+        f"That is a hypothesis, not a fact about the authors' code.{against}"
     )
 
 
@@ -113,13 +112,16 @@ def _rivals(audit: Record) -> Table:
         [
             rival["text"],
             str(rival["cells_fit"]),
+            f"{rival['figures_fit']}/{rival['figures']}",
             *(fit(rival["columns"][scheme]) for scheme in SCHEME_NAMES),
             listed([_figure(figure) for figure in rival["against"]], 1) or "none",
         ]
         for rival in audit["rivals"]
     ]
-    title = "Rival explanations: cells that fit in each column (largest z)"
-    return Table("rivals", title, ("Explanation", "Cells", *SCHEME_NAMES.values(), "Figures against it"), rows)
+    title = "Rival explanations: cells and quoted figures that fit, and cells by column (largest z)"
+    return Table(
+        "rivals", title, ("Explanation", "Cells", "Figures", *SCHEME_NAMES.values(), "Figures against it"), rows
+    )
 
 
 def _fairness(audit: Record) -> list[Block]:
@@ -146,9 +148,10 @@ def _fairness(audit: Record) -> list[Block]:
     ]
     at_20 = [row for row in audit["oma"] if row["sinr_db"] == 20]
     return [
-        f"At 20 dB NOMA saves {at_20[0]['saving_percent']:.1f} % of the mean power of the paper's OMA benchmark. Against "
-        f"the freest OMA it saves {at_20[-1]['saving_percent']:.1f} %, and loses on {at_20[-1]['noma_loses_percent']:.1f} % "
-        f"of {at_20[0]['topologies']:,} topologies. Positions and time shares come from searches, so OMA's power is an upper bound.",
+        f"At 20 dB NOMA saves {at_20[0]['saving_percent']:.1f} % of the mean power of the paper's OMA "
+        f"benchmark. Against the freest OMA it saves {at_20[-1]['saving_percent']:.1f} %, and loses on "
+        f"{at_20[-1]['noma_loses_percent']:.1f} % of {at_20[0]['topologies']:,} topologies. Positions and time "
+        "shares come from searches, so OMA's power is an upper bound.",
         Table(
             "oma-variants",
             "NOMA against freer OMA schemes",
@@ -162,8 +165,9 @@ def _fairness(audit: Record) -> list[Block]:
             ),
             oma,
         ),
-        f"Remark 2: the saving from unrestricted beams, on {audit['zf'][0]['topologies']:,} topologies. Each range runs from a "
-        "design checked against the SINRs with interference to a dual lower bound. A rejected design counts as no saving.",
+        f"Remark 2: the saving from unrestricted beams, on {audit['zf'][0]['topologies']:,} topologies. Each "
+        "range runs from a design checked against the SINRs with interference to a dual lower bound. A "
+        "rejected design counts as no saving.",
         Table(
             "price-of-zf",
             "What zero forcing costs, in percent of its total power",
@@ -191,9 +195,10 @@ def _setup(audit: Record) -> list[Block]:
 
 def sections(audit: Record) -> list[Section]:
     method = (
-        f"Means of {audit['topologies']:,} topologies, with the true Algorithm 1. A published figure reproduces if it lies in "
-        f"the bootstrap range of a mean of {audit['paper_topologies']:,}, set so that the chance of any false alarm in the "
-        f"table is {100 * audit['level']:g} %. z is its distance from our mean in standard errors."
+        f"Means of {audit['topologies']:,} topologies, with the true Algorithm 1. A published figure reproduces "
+        f"if it lies in the bootstrap range of a mean of {audit['paper_topologies']:,}, set so that the chance "
+        f"of any false alarm in the table is about {100 * audit['level']:g} %. z is its distance from our mean in "
+        "standard errors."
     )
     curves = Picture(
         {file: figures.sweep(audit, name) for name, file in SWEEPS.items()},

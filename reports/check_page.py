@@ -47,8 +47,12 @@ def check_headline(summary: Record) -> Cell:
 
 def check_answers(summary: Record) -> list[Answer]:
     settings, failures = summary["settings"], summary["failures"]
-    counts = f"{summary['passed']:,} passed, {summary['failed']:,} failed and {summary['inconclusive']:,} were inconclusive"
-    outcome = f"{counts}, at a tolerance of {gap(settings['tolerance'])}. The largest gap was {gap(summary['worst_gap'])}."
+    counts = (
+        f"{summary['passed']:,} passed, {summary['failed']:,} failed and {summary['inconclusive']:,} were inconclusive"
+    )
+    outcome = (
+        f"{counts}, at a tolerance of {gap(settings['tolerance'])}. The largest gap was {gap(summary['worst_gap'])}."
+    )
     answers = [Answer("Is the solver right?", outcome, TONES[summary["verdict"]])]
     if failures:
         kinds = listed([f"{failure['kind']} ({failure['count']:,})" for failure in failures], 6)
@@ -102,7 +106,8 @@ def compare_document(run: Run) -> Document:
     changes = "; ".join(f"{title.lower()}: {summary[key]['count']:,}" for key, title in CHANGES.items())
     matched = (
         f"{counted(summary['matched'], 'instance')} are in both runs, {summary['only_old']:,} only in the old and "
-        f"{summary['only_new']:,} only in the new, with {counted(summary['unmatched_failures'], 'failure')} among those."
+        f"{summary['only_new']:,} only in the new, with {counted(summary['unmatched_failures'], 'failure')} "
+        "among those."
     )
     verdicts = f"The old run's verdict is {summary['old_verdict']}, and the new one's is {summary['new_verdict']}."
     answers = [
@@ -126,9 +131,7 @@ def compare_document(run: Run) -> Document:
 def faults_document(run: Run) -> Document:
     faults = run.summary["faults"]
     alarms = [solver["id"] for solver in faults["correct"] if solver["alarms"]]
-    passed = (
-        f"{len(faults['correct']) - len(alarms)} of {len(faults['correct'])} correct solvers pass on every seed."
-    )
+    passed = f"{len(faults['correct']) - len(alarms)} of {len(faults['correct'])} correct solvers pass on every seed."
     caught = all(all(fault["caught"]) for fault in faults["planted"])
     answers = [
         Answer("Are faults caught?", common_pages.fault_sentence(faults), GOOD if caught else BAD),
@@ -139,9 +142,7 @@ def faults_document(run: Run) -> Document:
         *common_pages.fault_blocks(faults, folded=False),
         Table("correct", "Correct solvers", ("Solver", "Verdict"), rows),
     ]
-    headline = (
-        "Every fault is caught, with no false alarm" if run.passed else "The check is weaker than it should be"
-    )
+    headline = "Every fault is caught, with no false alarm" if run.passed else "The check is weaker than it should be"
     return Document(
         "The suite's own power",
         Cell(headline, TONES[run.verdict]),

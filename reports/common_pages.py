@@ -29,9 +29,7 @@ def group_cells(group: Record) -> list[Cell | str]:
 
 def case_picture(name: str, case: Record) -> Picture:
     drawn = {f"{name}-topology": figures.topology(case), f"{name}-cost": figures.cost_along(case)}
-    return Picture(
-        drawn, "The topology from above, and the least relay-path power at each position in both orders."
-    )
+    return Picture(drawn, "The topology from above, and the least relay-path power at each position in both orders.")
 
 
 def replay_command(run: Run, *options: str) -> Command:
@@ -69,7 +67,7 @@ def fault_blocks(faults: Record, folded: bool) -> list[Block]:
 def provenance(run: Run) -> Section:
     origin = run.summary["provenance"]
     settings = ", ".join(f"{name} = {value}" for name, value in run.summary["settings"].items() if name != "setup")
-    rows = [
+    rows: list[list[Cell | str]] = [
         ["Command", typed(origin["command"])],
         ["Settings", typed(settings)],
         ["Finished", origin["finished"]],

@@ -47,7 +47,7 @@ class Table:
     @property
     def wordy(self) -> list[bool]:
         """Which columns hold prose, and so may wrap."""
-        return [any(len(row[index].text) > 28 for row in self.cells) for index in range(len(self.headings))]
+        return [any(len(row[index].text) > 24 for row in self.cells) for index in range(len(self.headings))]
 
 
 @dataclass(frozen=True)

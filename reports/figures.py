@@ -62,12 +62,8 @@ def sweep(audit: Record, name: str) -> Figure:
         # Table II's 20 dB row is also the point of the other sweeps at 50 m and -85 dBm.
         cells = [cell for cell in audit["cells"] if cell["scheme"] == scheme]
         baseline = {"distance_m": 50, "si_dbm": -85}.get(name)
-        points = [
-            (baseline or c["sinr_db"], c["published"]) for c in cells if baseline is None or c["sinr_db"] == 20
-        ]
-        axes.plot(
-            *zip(*points, strict=True), marker, color=colour, fillstyle="none", markersize=7, markeredgewidth=0.7
-        )
+        points = [(baseline or c["sinr_db"], c["published"]) for c in cells if baseline is None or c["sinr_db"] == 20]
+        axes.plot(*zip(*points, strict=True), marker, color=colour, fillstyle="none", markersize=7, markeredgewidth=0.7)
     axes.plot(
         [], [], "o", color="#555555", fillstyle="none", markersize=7, markeredgewidth=0.7, label="Open: published"
     )
@@ -149,13 +145,18 @@ def cost_along(case: Record) -> Figure:
         at = _numbers([answer["x"], answer["cost"]])
         axes.plot(*at, marker, color=colour, markersize=9 if marker in "x+" else 6, fillstyle="none", label=label)
     drawn = np.concatenate([*curves.values(), _numbers([answer["cost"] for answer in case["answers"]])])
-    positive = drawn[drawn > 0]
+    positive, unit = drawn[drawn > 0], "W"
     if not np.isfinite(drawn).any():
         axes.text(0.5, 0.5, "No position is feasible", ha="center", transform=axes.transAxes)
     if positive.size and positive.max() > 30 * positive.min():
         axes.set_yscale("log")
         axes.minorticks_off()
-    axes.set(xlabel="Antenna position (m)", ylabel="Relay-path power (W)")
+    else:
+        # The unit goes in the label, where an offset above the axis would run into the legend.
+        power = 3 * int(np.log10(positive.max()) // 3) if positive.size else 0
+        unit = f"$10^{{{power}}}$ W" if power else unit
+        axes.yaxis.set_major_formatter(lambda value, _: f"{value / 10.0**power:.6g}")
+    axes.set(xlabel="Antenna position (m)", ylabel=f"Relay-path power ({unit})")
     _legend(figure, 3)
     return figure
 

@@ -32,8 +32,7 @@ def latex_table(table: Table, rows: slice = slice(None)) -> str:
     cells, wordy = table.cells, table.wordy
     longest = [max((len(row[index].text) for row in cells), default=0) for index in range(len(wordy))]
     widths = [
-        f"p{{{min(1.6 + size / 22, 8):.1f}cm}}" if wraps else "l"
-        for size, wraps in zip(longest, wordy, strict=True)
+        f"p{{{min(1.6 + size / 22, 8):.1f}cm}}" if wraps else "l" for size, wraps in zip(longest, wordy, strict=True)
     ]
 
     def line(row: list[Cell]) -> str:
@@ -76,9 +75,7 @@ def _spreadsheet_cell(cell: Cell) -> str:
 
 def csv_table(table: Table) -> str:
     text = io.StringIO()
-    csv.writer(text).writerows(
-        [table.headings, *([_spreadsheet_cell(cell) for cell in row] for row in table.cells)]
-    )
+    csv.writer(text).writerows([table.headings, *([_spreadsheet_cell(cell) for cell in row] for row in table.cells)])
     return "\ufeff" + text.getvalue()  # the mark makes Excel read UTF-8
 
 

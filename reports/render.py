@@ -40,9 +40,7 @@ def render(run: Run) -> Document:
     made["manuscript/all-tables.tex"] = manuscript.latex_document(shown)
     for picture in document.blocks(Picture):
         for name, figure in picture.figures.items():
-            kinds = (
-                ("pdf", "png") if name in audit_pages.SWEEPS.values() or name.startswith("failure") else ("pdf",)
-            )
+            kinds = ("pdf", "png") if name in audit_pages.SWEEPS.values() or name.startswith("failure") else ("pdf",)
             made |= {f"figures/{name}.{kind}": figures.encoded(figure, kind) for kind in kinds}
     if run.summary["command"] == "check":
         made["junit.xml"] = junit(run)

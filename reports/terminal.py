@@ -45,9 +45,7 @@ def _reproduce(run: Run) -> Iterator[Cell]:
     audit = run.summary["audit"]
     yield Cell(f"{'scheme':<22}{'dB':>3}{'published':>12}{'computed':>12}{'z':>8}  verdict")
     for cell in sorted(audit["cells"], key=lambda cell: list(SCHEME_NAMES).index(cell["scheme"])):
-        figures = (
-            f"{cell['printed']:>12}{number(cell.get('computed'), '.5g'):>12}{number(cell.get('z'), '+.1f'):>8}"
-        )
+        figures = f"{cell['printed']:>12}{number(cell.get('computed'), '.5g'):>12}{number(cell.get('z'), '+.1f'):>8}"
         yield Cell(
             f"{SCHEME_NAMES[cell['scheme']]:<22}{cell['sinr_db']:>3}{figures}  {cell['verdict']}",
             TONES[cell["verdict"]],
@@ -74,7 +72,8 @@ def _brief(run: Run) -> Iterator[Cell]:
     for key, title in check_page.CHANGES.items() if comparing else ():
         for row in run.summary[key]["rows"][:10]:
             yield Cell(
-                f"{title}: {row['id']} ({row['claim']}), gap {gap(row['gap_old'])} to {gap(row['gap'])}. {row['detail']}"
+                f"{title}: {row['id']} ({row['claim']}), gap {gap(row['gap_old'])} to {gap(row['gap'])}. "
+                f"{row['detail']}"
             )
     document = (check_page.compare_document if comparing else check_page.faults_document)(run)
     yield from (Cell(answer.text) for answer in document.answers)
@@ -82,7 +81,5 @@ def _brief(run: Run) -> Iterator[Cell]:
 
 
 def lines(run: Run) -> Iterator[Cell]:
-    yield from {"verify": _verify, "reproduce": _reproduce, "check": _check}.get(run.summary["command"], _brief)(
-        run
-    )
+    yield from {"verify": _verify, "reproduce": _reproduce, "check": _check}.get(run.summary["command"], _brief)(run)
     yield Cell(f"Report: {run.folder / 'report.html'}")

@@ -21,7 +21,7 @@ from reports.document import (
     typed,
     verdict,
 )
-from verification.results import FAIL, INCONCLUSIVE, NOT_REACHED, PASS, Record, Run
+from verification.results import FAIL, INCONCLUSIVE, NOT_REACHED, NOT_REPRODUCED, PASS, Record, Run
 
 
 def _with(records: list[Record], *verdicts: str) -> list[Record]:
@@ -40,7 +40,9 @@ def headline(summary: Record) -> Cell:
     claims = summary["claims"]
     failed, open_ = _with(claims, FAIL), _with(claims, INCONCLUSIVE, NOT_REACHED)
     if summary["verdict"] == PASS:
-        text = f"All {len(claims)} claims hold"
+        text = f"All {len(claims)} mathematical claims hold"
+        if missed := len(_with(summary["audit"]["cells"], NOT_REPRODUCED) if "audit" in summary else []):
+            text += f"; {counted(missed, 'cell')} of Table II not reproduced"
     elif failed:
         text = f"Failed: {len(failed)} of {len(claims)} claims"
     elif summary["verdict"] == FAIL:
@@ -84,9 +86,10 @@ def _strength(summary: Record) -> Answer:
     certificate = next(claim for claim in claims if claim["id"] == "certificate")
     proved = sum("proved" in claim["evidence"] for claim in claims)
     text = (
-        f"{len(_with(proofs, PASS))} of {len(proofs)} lemmas were machine-proved for all parameters; they cover {proved} "
-        f"claims whose code matches the proved formulas. {counted(certificate['cases'] - certificate['inconclusive'], 'case')} "
-        "got a rigorous certificate. The rest is observed on samples."
+        f"{len(_with(proofs, PASS))} of {len(proofs)} lemmas were machine-proved for all parameters; they cover "
+        f"{proved} claims whose code matches the proved formulas. "
+        f"{counted(certificate['cases'] - certificate['inconclusive'], 'case')} got a rigorous certificate. The "
+        "rest is observed on samples."
     )
     faults = f" {common_pages.fault_sentence(summary['faults'])}" if "faults" in summary else ""
     return Answer("How strong is the evidence?", text + faults)
@@ -100,17 +103,14 @@ def _attention(summary: Record) -> Answer:
             items.append(f"{claim['id']} ({' and '.join(counts)} of {claim['checks']:,} checks)")
         elif claim["verdict"] == NOT_REACHED:
             items.append(f"{claim['id']} (never reached: {listed(claim['unreached'], 2) or 'any case'})")
-    items = [
-        f"lemma {p['id']} ({p['verdict']})" for p in _with(summary.get("proofs", []), FAIL, INCONCLUSIVE)
-    ] + items
+    items = [f"lemma {p['id']} ({p['verdict']})" for p in _with(summary.get("proofs", []), FAIL, INCONCLUSIVE)] + items
     if lost := summary["lost_chunks"]:
         items.insert(
             0,
-            f"{counted(len(lost), 'lost chunk')} with {counted(sum(c['cases'] for c in lost), 'case')} ({lost[0]['reason']})",
+            f"{counted(len(lost), 'lost chunk')} with {counted(sum(c['cases'] for c in lost), 'case')} "
+            f"({lost[0]['reason']})",
         )
-    if survivors := [
-        fault["id"] for fault in summary.get("faults", {}).get("planted", []) if not all(fault["caught"])
-    ]:
+    if survivors := [fault["id"] for fault in summary.get("faults", {}).get("planted", []) if not all(fault["caught"])]:
         items.append(f"planted faults that survived ({listed(survivors)})")
     text = (
         f"Look at {listed(items, 4)}."
@@ -170,9 +170,7 @@ def _gaps(summary: Record) -> list[Block]:
         if decades
         else {}
     )
-    groups = [
-        [c["id"], g["reference"], g["family"], *common_pages.group_cells(g)] for c in claims for g in c["groups"]
-    ]
+    groups = [[c["id"], g["reference"], g["family"], *common_pages.group_cells(g)] for c in claims for g in c["groups"]]
     return [
         "A gap is the closed form's relative excess of relay-path power over a reference, so a positive one counts "
         "against the paper. Medians and percentiles are rounded to two digits.",
@@ -203,7 +201,8 @@ def _worst_cases(run: Run) -> list[Block]:
         detail = f" ({case['detail']})" if case["detail"] else ""
         blocks += [
             Subheading(f"Case {case['case']}: {typed(case['id']).text}"),
-            f"Claim {case['claim']} against {case['reference']}: {case['verdict']}, with a gap of {gap(case['gap'])}{detail}.",
+            f"Claim {case['claim']} against {case['reference']}: {case['verdict']}, with a gap of "
+            f"{gap(case['gap'])}{detail}.",
             common_pages.case_picture(f"case-{case['case']}", case),
             common_pages.replay_command(run, "--case", str(case["case"])),
         ]
@@ -228,8 +227,8 @@ def _proofs(proofs: list[Record]) -> list[Block]:
     rows = [[lemma["id"], verdict(lemma["verdict"]), lemma["statement"], str(lemma["steps"])] for lemma in proofs]
     return [
         "SymPy checks each identity and Z3 each inequality, starting from the SINR definitions. What remains ordinary "
-        "mathematics: joining the lemmas, that a derivative's sign gives monotonicity, and that a continuous function on "
-        "an interval is least at an end, a kink or a stationary point.",
+        "mathematics: joining the lemmas, that a derivative's sign gives monotonicity, and that a continuous "
+        "function on an interval is least at an end, a kink or a stationary point.",
         Table("proofs", "Lemmas", ("Lemma", "Verdict", "Statement", "Steps"), rows),
     ]
 
@@ -242,8 +241,8 @@ def document(run: Run) -> Document:
         else Answer("Which published numbers reproduce?", "The audit was lost.", UNSURE)
     )
     levels = (
-        "Proved: for all parameters. Certified: rigorously, for some of the cases. Sampled: observed on the cases counted. "
-        "Where a claim is an inequality, a negative gap is margin."
+        "Proved: for all parameters. Certified: rigorously, for some of the cases. Sampled: observed on the "
+        "cases counted. Where a claim is an inequality, a negative gap is margin."
     )
     sections = [
         Section("Claims", [levels, _claims(summary["claims"])]),

@@ -49,9 +49,7 @@ class Setup:
     oma_grid_points: int = _setting(81, STATED, "points of the OMA position grid", 2, 2001)
     paper_topologies: int = _setting(1000, STATED, "topologies behind each published mean", 10, 10_000)
 
-    channel_model: str = _setting(
-        "lossless", ASSUMED, "BS channels: lossless (ZF costs nothing), geometric or rician"
-    )
+    channel_model: str = _setting("lossless", ASSUMED, "BS channels: lossless (ZF costs nothing), geometric or rician")
     rician_k_db: float = _setting(10.0, ASSUMED, "K-factor of the rician model, dB", -30, 60)
     noise_density_dbm: float = _setting(-174.0, ASSUMED, "noise density, dBm/Hz", -220, -100)
     xi: float = _setting(1.0, ASSUMED, "coupling efficiency of the pinching antenna", 1e-6, 1)
@@ -90,7 +88,7 @@ _FIELDS = {entry.name: entry for entry in fields(Setup)}
 
 
 def _checked(name: str, value: Any, source: str) -> Any:
-    default, (low, high) = _FIELDS[name].default, _FIELDS[name].metadata["range"]
+    default, (low, high) = getattr(Setup, name), _FIELDS[name].metadata["range"]
 
     def number(item: Any, kinds: tuple[type, ...] = (int, float)) -> bool:
         return type(item) in kinds and low <= item <= high

@@ -5,6 +5,7 @@ import json
 from collections.abc import Collection
 from os import PathLike
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -13,7 +14,7 @@ from system_model.csv_text import parse_csv
 from system_model.errors import InputError
 from system_model.raw_table import MAX_ROWS, RawTable
 
-Table = pd.DataFrame | str | PathLike[str]
+Table: TypeAlias = pd.DataFrame | str | PathLike[str]
 MAX_BYTES = 2**30
 _TEXT = ("", ".csv", ".txt", ".tsv")
 

@@ -19,13 +19,10 @@ _RELATIVE, _ABSOLUTE = 1e-6, 1e-7
 
 def version_differences(run: Run) -> list[str]:
     then, now = (
-        {**p["packages"], "the source digest": p["source_digest"]}
-        for p in (run.summary["provenance"], provenance(""))
+        {**p["packages"], "the source digest": p["source_digest"]} for p in (run.summary["provenance"], provenance(""))
     )
     return [
-        f"{name} was {version} and is now {now.get(name)}"
-        for name, version in then.items()
-        if now.get(name) != version
+        f"{name} was {version} and is now {now.get(name)}" for name, version in then.items() if now.get(name) != version
     ]
 
 
@@ -35,9 +32,7 @@ def _unequal(old: Any, new: Any, place: str) -> Iterator[str]:
             yield from () if key in _INCIDENTAL else _unequal(old[key], new.get(key), f"{place}/{key}")
     elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
         for index, (left, right) in enumerate(zip(old, new, strict=True)):
-            yield from _unequal(
-                left, right, f"{place}/{left.get('id', index) if isinstance(left, dict) else index}"
-            )
+            yield from _unequal(left, right, f"{place}/{left.get('id', index) if isinstance(left, dict) else index}")
     elif isinstance(old, float) and isinstance(new, float):
         if not math.isclose(old, new, rel_tol=_RELATIVE, abs_tol=_ABSOLUTE * (not place.endswith("tolerance"))):
             yield f"{place} was {old:.9g} and is now {new:.9g}"
@@ -76,9 +71,9 @@ def rejudged(run: Run) -> list[str]:
     from verification.check.judge import judge
     from verification.check.replies import Trouble, collected
 
-    problem = read_instances(
-        pd.read_parquet(run.folder / "instances.parquet").drop(columns=["case", "id", "family"])
-    )[1]
+    problem = read_instances(pd.read_parquet(run.folder / "instances.parquet").drop(columns=["case", "id", "family"]))[
+        1
+    ]
     stored, answers = (pd.read_parquet(run.folder / f"{name}.parquet") for name in ("results", "solutions"))
     rows = zip(answers.to_dict("records"), stored.branches, strict=True)
     replies = [Trouble(kind or "unknown") if answer["status"] == "failed" else answer for answer, kind in rows]

@@ -9,8 +9,9 @@ import pandas as pd
 
 from system_model import equations
 from system_model.instances import Instances
-from system_model.solutions import FAILED, INFEASIBLE, Solutions
+from system_model.solutions import FAILED, Solutions
 from system_model.units import Array
+from verification.gaps import cost_or_infinity, excess
 from verification.results import FAIL, INCONCLUSIVE, PASS
 from verification.sample import Sample
 from verification.tolerance import TOLERANCES
@@ -48,16 +49,6 @@ class Claim:
     branches: tuple[str, ...] = ()
     proofs: tuple[str, ...] = ()
     certified_by: str | None = None
-
-
-def excess(value: Array, reference: Array) -> Array:
-    """value / reference - 1, and zero where the two are equal, as when both are zero or infinite."""
-    with np.errstate(all="ignore"):
-        return np.where(value == reference, 0.0, value / reference - 1)
-
-
-def cost_or_infinity(problem: Instances, answer: Solutions) -> Array:
-    return np.where(answer.status == INFEASIBLE, np.inf, equations.cost(problem, answer))
 
 
 def against(

@@ -82,9 +82,7 @@ def compare(old: Run, new: Run) -> Record:
         )
         matched = both.verdict_old.notna()
         unmatched_failures += int((~matched & (both.verdict == FAIL)).sum())
-        for name, rows in _changes(
-            both[matched], tolerance, signed=claim != "solver" and both.gap.min() < -tolerance
-        ):
+        for name, rows in _changes(both[matched], tolerance, signed=claim != "solver" and both.gap.min() < -tolerance):
             listed = rows.sort_values("gap", ascending=False, key=abs).head(_LISTED - len(found[name]["rows"]))
             columns = ["id", "reference", "gap_old", "gap", "detail"]
             found[name]["rows"] += listed[columns].assign(claim=claim).to_dict("records")

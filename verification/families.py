@@ -106,9 +106,7 @@ def zero_targets(rng: Generator, n: int) -> Instances:
     base, which = _mixed(rng, n), rng.integers(1, 8, n)
     targets = ("gamma1", "gamma2", "gamma_direct")
     zeroed = {name: getattr(base, name) * (which >> bit & 1 == 0) for bit, name in enumerate(targets)}
-    return base.changed(
-        **zeroed, **{k: getattr(base, k) * (rng.random(n) > 0.3) for k in ("si", "pc_bs", "pc_relay")}
-    )
+    return base.changed(**zeroed, **{k: getattr(base, k) * (rng.random(n) > 0.3) for k in ("si", "pc_bs", "pc_relay")})
 
 
 def two_switches(rng: Generator, n: int) -> Instances:
@@ -162,9 +160,7 @@ def _any_shape(rng: Generator, n: int) -> Instances:
         heavy_attenuation,
         rescaled,
     )
-    return Instances.join([shape(rng, n) for shape in shapes]).take(
-        rng.integers(len(shapes), size=n) * n + range(n)
-    )
+    return Instances.join([shape(rng, n) for shape in shapes]).take(rng.integers(len(shapes), size=n) * n + range(n))
 
 
 def limits(rng: Generator, n: int) -> Instances:

@@ -1,11 +1,11 @@
 """The data behind one case's picture: its cost along the waveguide, the candidates, and each solver's answer."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from closed_form import algorithm
 from reference_solvers import answers, inner
+from reference_solvers.stretches import reach
 from system_model import equations
 from system_model.instances import Instances
 from system_model.solutions import STATUSES, Solutions
@@ -13,18 +13,19 @@ from verification.results import Record
 
 
 @np.errstate(all="ignore")
-def portrait(row: Instances, solvers: Mapping[str, Solutions], with_candidates: bool = False) -> Record:
+def portrait(
+    row: Instances, solvers: Mapping[str, Solutions], candidates: Sequence[tuple[float, float]] = ()
+) -> Record:
     """The curves come from the inner solver, and are missing where an order is infeasible."""
-    end = float(np.fmin(row.length, np.maximum(2 * answers.reach(row), 5 / row.alpha))[0])
-    marked = [answer.x[0] for answer in solvers.values() if 0 <= answer.x[0] <= end]
+    end = float(np.fmin(row.length, np.maximum(2 * reach(row), 5 / row.alpha))[0])
+    marked = [answer.x[0] for answer in solvers.values() if 0 <= answer.x[0] <= row.length[0]]
+    end = max([end, *marked])
     x = np.union1d(np.linspace(0, end, 201), marked)
     merits = {user: inner.merit(row, x[:, None], user)[:, 0] for user in (1, 2)}
-    record: Record = {
+    return {
         "instance": row.row(0),
         "x": x,
-        "curves": {
-            user: np.where(merit < 0, np.exp(merit + answers.OFFSET), np.nan) for user, merit in merits.items()
-        },
+        "curves": {user: np.where(merit < 0, np.exp(merit + answers.OFFSET), np.nan) for user, merit in merits.items()},
         "answers": [
             {
                 "solver": name,
@@ -34,12 +35,5 @@ def portrait(row: Instances, solvers: Mapping[str, Solutions], with_candidates: 
             }
             for name, answer in solvers.items()
         ],
-        "candidates": [],
+        "candidates": [{"x": at, "cost": cost} for at, cost in candidates if at <= end and np.isfinite(cost)],
     }
-    if with_candidates:
-        found = algorithm.candidates(row)
-        shown = (found.x[:, 0] <= end) & np.isfinite(found.cost[:, 0])
-        record["candidates"] = [
-            {"x": at, "cost": cost} for at, cost in zip(found.x[shown, 0], found.cost[shown, 0], strict=True)
-        ]
-    return record

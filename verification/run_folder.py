@@ -71,9 +71,7 @@ def require_free(out: Path | None, command: str, force: bool) -> None:
         raise InputError(f"{out}: holds a run of another command; choose another folder")
     if not force:
         resume = ", --resume to finish it" if (out / "chunks").exists() else ""
-        raise InputError(
-            f"{out}: holds an earlier run; choose another folder, or pass --force to replace it{resume}"
-        )
+        raise InputError(f"{out}: holds an earlier run; choose another folder, or pass --force to replace it{resume}")
 
 
 def claim(out: Path | None, command: str, settings: Record, force: bool = False) -> Path:

@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from closed_form import algorithm
-from reference_solvers import answers, gp, grid, joint, scipy_search
+from reference_solvers import gp, grid, joint, scipy_search
+from reference_solvers.stretches import reach
 from system_model.instances import Instances
 from system_model.solutions import FAILED, Solutions
 from system_model.units import Array
@@ -62,7 +63,7 @@ class Sample:
     @cached_property
     def somewhere(self) -> Array:
         """A random position for each case, on the stretch where channel gains do not underflow."""
-        end = np.minimum(self.problem.length, answers.reach(self.problem) + self.problem.height)
+        end = np.minimum(self.problem.length, reach(self.problem) + self.problem.height)
         return self.bits(1) / 2.0**64 * end
 
     @cached_property

@@ -28,9 +28,7 @@ app = typer.Typer(
 
 Seed = Annotated[int, Option(help="The same seed gives the same results.")]
 Folder = Annotated[Path | None, Option(metavar="DIR", help="Default: a new numbered folder in wipass-runs/.")]
-File = Annotated[
-    Path | None, Option(metavar="FILE", help=".csv, .parquet, .json or .mat. Default: standard output.")
-]
+File = Annotated[Path | None, Option(metavar="FILE", help=".csv, .parquet, .json or .mat. Default: standard output.")]
 Force = Annotated[bool, Option("--force", help="Replace what an earlier command wrote to --out.")]
 Strict = Annotated[bool, Option("--strict", help="Fail if a published number does not reproduce.")]
 Jobs = Annotated[int | None, Option(help="Worker processes. Default: the cores, up to 8.")]
@@ -57,18 +55,14 @@ def _version(asked: bool) -> None:
 
 @app.callback()
 def _root(
-    version: Annotated[
-        bool, Option("--version", callback=_version, is_eager=True, help="Show the version.")
-    ] = False,
+    version: Annotated[bool, Option("--version", callback=_version, is_eager=True, help="Show the version.")] = False,
 ) -> None:
     """Verify power minimization in a NOMA wireless-fed pinching-antenna system."""
 
 
 @app.command()
 def verify(
-    instances: Annotated[
-        Path | None, Argument(metavar="[INSTANCES]", help="Your own cases, checked as well.")
-    ] = None,
+    instances: Annotated[Path | None, Argument(metavar="[INSTANCES]", help="Your own cases, checked as well.")] = None,
     profile: Annotated[str, Option(help="quick, standard or thorough.")] = "standard",
     seed: Seed = 0,
     out: Folder = None,
@@ -131,7 +125,6 @@ def reproduce(
     force: Force = False,
 ) -> None:
     """Run the three sweeps and audit the published numbers."""
-    console.warn(f"Simulating {topologies:,} topologies")
     _finish(wipass.reproduce(topologies=topologies, seed=seed, config=config, out=out, strict=strict, force=force))
 
 
@@ -143,9 +136,7 @@ def check(
     solutions: Annotated[
         Path | None, Option(metavar="FILE", help="Answers to --instances, computed elsewhere.")
     ] = None,
-    features: Annotated[
-        list[str] | None, Option("--with", help="limits or ordered-split; may be repeated.")
-    ] = None,
+    features: Annotated[list[str] | None, Option("--with", help="limits or ordered-split; may be repeated.")] = None,
     tolerance: Annotated[float, Option(help="Relative, on constraints and on the gap.")] = 1e-6,
     timeout: Annotated[
         float | None, Option(help="Seconds. Default: 10 for a function's call, 30 for a program's.")
@@ -153,9 +144,7 @@ def check(
     count: Annotated[int, Option(help="Generated instances.")] = 3000,
     seed: Seed = 0,
     out: Folder = None,
-    counterexamples: Annotated[
-        Path | None, Option(metavar="FILE", help="Where they are kept between runs.")
-    ] = None,
+    counterexamples: Annotated[Path | None, Option(metavar="FILE", help="Where they are kept between runs.")] = None,
     force: Force = False,
 ) -> None:
     """Judge your own solver."""

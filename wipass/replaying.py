@@ -57,9 +57,7 @@ def replay(
     if run.summary["command"] == "check":
         return Replay(run.verdict, [], agreement.rejudged(run), notes)
     with tempfile.TemporaryDirectory(prefix="wipass-") as scratch:
-        return Replay(
-            run.verdict, [], agreement.differences(run, _again(run, Path(scratch), jobs, progress)), notes
-        )
+        return Replay(run.verdict, [], agreement.differences(run, _again(run, Path(scratch), jobs, progress)), notes)
 
 
 def replay_case(folder: Location, case: int) -> pd.DataFrame:

@@ -36,9 +36,7 @@ def command_line(name: str, *arguments: Any, **options: Any) -> str:
     words = ["wipass", name, *(word(argument) for argument in arguments if argument is not None)]
     for option, value in options.items():
         for item in value if isinstance(value, list) else [value]:
-            words += (
-                [] if item is None or item is False else [f"--{option}", *([] if item is True else [word(item)])]
-            )
+            words += [] if item is None or item is False else [f"--{option}", *([] if item is True else [word(item)])]
     return shlex.join(words)
 
 
@@ -83,9 +81,7 @@ def verify(
     settings = plan.settings(profile, seed, count, family, strict, run.table_digest(table) if table else None)
     jobs = min(cpu_count(), 8) if jobs is None else jobs
     plan.require_count("--jobs", jobs, 1, 1024)
-    command = command_line(
-        "verify", instances, profile=profile, seed=seed, count=count, family=family, strict=strict
-    )
+    command = command_line("verify", instances, profile=profile, seed=seed, count=count, family=family, strict=strict)
     found = run.run(
         settings,
         table,
@@ -141,9 +137,7 @@ def report(folder: Location) -> Run:
 
     run = Run.load(Path(folder))
     if altered := run_folder.altered_results(run.folder, run.summary["command"]):
-        raise InputError(
-            f"{run.folder}: {altered[0]} is missing or was changed after the run, so it is not rendered"
-        )
+        raise InputError(f"{run.folder}: {altered[0]} is missing or was changed after the run, so it is not rendered")
     try:
         render(run)
     except (LookupError, TypeError, ValueError, StopIteration) as error:

@@ -24,9 +24,7 @@ def solve(table: Table, method: str = "closed-form") -> pd.DataFrame:
         raise InputError(f"unknown method {method!r}; choose from {', '.join(METHODS)}")
     ids, problem = read_instances(table)
     if method in _REFERENCES:
-        return solution_frame(
-            ids, problem, import_module(f"reference_solvers.{_REFERENCES[method]}").solve(problem)
-        )
+        return solution_frame(ids, problem, import_module(f"reference_solvers.{_REFERENCES[method]}").solve(problem))
     answer, reasons = algorithm.solve_with_reasons(problem, _RULES[method])
     origin = labels((*algorithm.KINDS, ""), np.where(answer.solved, reasons.kind, len(algorithm.KINDS)))
     return solution_frame(

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from closed_form import algorithm, allocation, position
-from reference_solvers import answers
+from reference_solvers.stretches import reach
 from system_model.instances import Instances
 from system_model.units import Array
 from verification.audit import sampling, verdicts
@@ -45,7 +45,7 @@ def _fixed_order(problem: Instances) -> Array:
     """User 1 always cancels. Where it has the worse channel, the cost follows its distance alone."""
     roots = [position.stationary_roots(position.parabola(p, 1))[1] for p in (problem, problem.changed(gamma2=0.0))]
     marks = np.stack([0 * problem.length, problem.length, *position.switching_points(problem), *roots])
-    x = np.clip(np.nan_to_num(marks), 0, answers.reach(problem))
+    x = np.clip(np.nan_to_num(marks), 0, reach(problem))
     return allocation.allocate(problem, x, 1)[0].p_total.min(axis=0)
 
 
@@ -75,15 +75,13 @@ def _rivals(simulation: Simulation) -> Iterator[Rival]:
         lambda problem: algorithm_1(problem.changed(xi=xi)),
     )
     yield Rival("centred-area", "User area centred on the waveguide", changes={"area_y": -setup.area_width / 2})
-    yield Rival(
-        "more-attenuation", "Attenuation taken as an amplitude coefficient", changes={"alpha": 2 * setup.alpha}
-    )
+    yield Rival("more-attenuation", "Attenuation taken as an amplitude coefficient", changes={"alpha": 2 * setup.alpha})
     yield Rival("relay-rf-chain", "An RF chain charged at the array relay", changes={"relay_rf_chains": 1})
 
 
 def _scored(rival: Rival, simulation: Simulation) -> Record:
     varied, setup = simulation.varied(**rival.changes), simulation.setup
-    keys = [*(("sinr_db", target) for target in TABLE_II), ("distance_m", 50), ("distance_m", 200)]
+    keys: list[sampling.Key] = [*(("sinr_db", target) for target in TABLE_II), ("distance_m", 50), ("distance_m", 200)]
     powers = {(sweep, value): varied.powers(point(setup, **{sweep: value}), rival.solver) for sweep, value in keys}
     means = sampling.resample(powers, setup.paper_topologies, simulation.seed)
     cells, figures = verdicts.cells(means), [verdicts.statement(claim, means) for claim in FIGURES]
@@ -100,6 +98,7 @@ def _scored(rival: Rival, simulation: Simulation) -> Record:
         "text": rival.text,
         "cells_fit": sum(column["fit"] for column in columns.values()),
         "columns": columns,
+        "figures": len(figures),
         "figures_fit": sum(figure["fits"] for figure in figures),
         "against": [figure for figure in figures if figure["verdict"] == NOT_REPRODUCED],
     }

@@ -54,9 +54,7 @@ class Simulation:
         return channels.topologies(self.setup, self.count, self.seed)
 
     def links(self, users: channels.Topologies, distance: float, start: int) -> channels.Channels:
-        return channels.channels(
-            self.setup, users.take(slice(start, start + _BLOCK)), distance, [self.seed, 3, start]
-        )
+        return channels.channels(self.setup, users.take(slice(start, start + _BLOCK)), distance, [self.seed, 3, start])
 
     def gains(self, distance: float) -> Array:
         """G and D of the horn, G and D of the array, and g_1, g_2, g_d, all from the real beamformers."""

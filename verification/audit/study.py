@@ -42,9 +42,7 @@ def study(setup: Setup, count: int, seed: int) -> Record:
             statements[index] = verdicts.withheld([record], heavy, only_misfits=True)[0]
     changed = [entry["name"] for entry in setup.described() if entry["changed"] and entry["origin"] == STATED]
     if changed or count < _FEWEST_TO_JUDGE:
-        reason = (
-            f"The set-up departs from the paper's in {', '.join(changed)}." if changed else "Too few topologies."
-        )
+        reason = f"The set-up departs from the paper's in {', '.join(changed)}." if changed else "Too few topologies."
         cells, statements = verdicts.withheld(cells, reason), verdicts.withheld(statements, reason)
 
     unexplained = any(record["verdict"] == NOT_REPRODUCED for record in cells)

@@ -34,9 +34,7 @@ class Chunk:
     def unpacked(cls, data: bytes) -> "Chunk":
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             present = [name for name in _TABLES if f"{name}.parquet" in archive.namelist()]
-            frames = {
-                n: pd.read_parquet(io.BytesIO(archive.read(f"{n}.parquet")), use_threads=False) for n in present
-            }
+            frames = {n: pd.read_parquet(io.BytesIO(archive.read(f"{n}.parquet")), use_threads=False) for n in present}
             return cls(json.loads(archive.read("record.json")), **frames)
 
 

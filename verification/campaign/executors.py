@@ -83,7 +83,7 @@ def connected(address: str) -> Iterator[Any]:
 
 def on_cluster(work: Work, tasks: Sequence[Task], client: Any) -> Finished:
     """The scheduler retries a dead worker's task. Few tasks are out at once, so memory stays flat."""
-    from distributed import KilledWorker, wait
+    from distributed import KilledWorker
 
     waiting, running, last_worker = iter(tasks), dict[Any, Task](), time.monotonic()
     while True:
@@ -95,10 +95,7 @@ def on_cluster(work: Work, tasks: Sequence[Task], client: Any) -> Finished:
             running[client.submit(work, task, pure=False)] = task
         if not running:
             return
-        try:
-            wait(list(running), timeout=2, return_when="FIRST_COMPLETED")
-        except TimeoutError:
-            continue
+        time.sleep(0.1)
         for future in [future for future in running if future.done()]:
             try:
                 output = future.result()

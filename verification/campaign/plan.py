@@ -79,13 +79,9 @@ class Task:
 
     def quotas(self, profile: Profile) -> dict[str, int]:
         """This chunk's part of each tier. The user's own cases all go to the GP."""
-        wanted = {
-            tier: max(getattr(profile, tier), ceil(share * self.total)) for tier, share in LEAST_SHARE.items()
-        }
+        wanted = {tier: max(getattr(profile, tier), ceil(share * self.total)) for tier, share in LEAST_SHARE.items()}
         wanted["gp"] = self.total if self.given else wanted["gp"]
-        return {
-            t: n * (self.start + self.size) // self.total - n * self.start // self.total for t, n in wanted.items()
-        }
+        return {t: n * (self.start + self.size) // self.total - n * self.start // self.total for t, n in wanted.items()}
 
 
 def _spans(total: int, size: int | None = None) -> list[tuple[int, int, int]]:

@@ -35,9 +35,7 @@ def table_digest(table: UserTable) -> str:
 
 def _differences(folder: Path, marks: Record) -> list[str]:
     stored = read_record(folder / "run.json").get("settings", {})
-    return [
-        f"{name} was {stored.get(name)}, now {value}" for name, value in marks.items() if stored.get(name) != value
-    ]
+    return [f"{name} was {stored.get(name)}, now {value}" for name, value in marks.items() if stored.get(name) != value]
 
 
 def _resumable(out: Path | None, marks: Record) -> Path | None:
@@ -62,9 +60,7 @@ def _chunk_path(folder: Path, task: plan.Task) -> Path:
 def _compute(folder: Path, tasks: list[plan.Task], execute: Callable, progress: Progress) -> dict[str, str]:
     """Store every chunk that is not there yet, and return why some could not be."""
     paths = {task.name: _chunk_path(folder, task) for task in tasks}
-    missing = [
-        task for task in tasks if not (paths[task.name].is_file() and is_whole(paths[task.name].read_bytes()))
-    ]
+    missing = [task for task in tasks if not (paths[task.name].is_file() and is_whole(paths[task.name].read_bytes()))]
     lost: dict[str, str] = {}
     progress(len(tasks) - len(missing), len(tasks))
     with closing(execute(missing)) as outputs:

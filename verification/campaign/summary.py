@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from closed_form import algorithm
 from verification.campaign.merge import Merged
 from verification.claim import Claim
 from verification.claims import CLAIMS
@@ -48,9 +49,7 @@ def _solvers(merged: Merged) -> list[Record]:
     groups = {name: merged.tally.merged(set(_GLOBAL), name) for name in REFERENCE_TIERS}
     groups["closed-form"] = merged.tally.merged({"proved-formulas"}, "Theorem 1")
     return [
-        {"name": name, **group.described(), "decades": group.decades()}
-        for name, group in groups.items()
-        if group.worst
+        {"name": name, **group.described(), "decades": group.decades()} for name, group in groups.items() if group.worst
     ]
 
 
@@ -66,7 +65,10 @@ def _worst_cases(folder: Path, claims: list[Record]) -> list[Record]:
         sample = Sample.whole(stored_case(folder, case)[1], "scipy")
         references = {name: sample.reference(name) for name in ("grid", "gp", "scipy-evolution", "scipy-direct")}
         try:
-            pictures.append(worst | portrait(sample.problem, {"closed form": sample.answer, **references}, True))
+            found, solvers = algorithm.candidates(sample.problem), {"closed form": sample.answer, **references}
+            pictures.append(
+                worst | portrait(sample.problem, solvers, list(zip(found.x[:, 0], found.cost[:, 0], strict=True)))
+            )
         except Exception:  # the closed form is what is under test; its claims have recorded the error
             pictures.append(worst | portrait(sample.problem, references))
     return pictures

@@ -1,6 +1,7 @@
 """What a worker does. A task's output depends on the settings and the task alone, and it touches no file."""
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from system_model.instance_table import instance_frame
 from system_model.setup import Setup
@@ -61,6 +62,8 @@ def perform(settings: Settings, expected: str, task: Task) -> bytes | str:
         return f"the worker has {environment()}, but the run has {expected}"
     work = {"audit": _study, "faults": _study, "proofs": _study, "hypothesis": _hypothesis}.get(task.kind, _cases)
     try:
-        return work(settings, task).packed()
+        # The last digits of SLSQP depend on the number of BLAS threads.
+        with threadpool_limits(1):
+            return work(settings, task).packed()
     except Exception as error:
         return f"{type(error).__name__}: {error}"

@@ -146,9 +146,7 @@ def check_lower_bound(certificate: Certificate) -> None:
         raise Rejected("a cell has no valid order, or ends before it starts")
     for strong in (1, 2):
         program, reached = terms(p, certificate.ordered_split, strong), Fraction(0)
-        cells = sorted(
-            (cell for cell in certificate.cells if cell.strong_user == strong), key=lambda cell: cell.low
-        )
+        cells = sorted((cell for cell in certificate.cells if cell.strong_user == strong), key=lambda cell: cell.low)
         for cell in cells:
             if cell.low > reached:
                 break
@@ -159,9 +157,7 @@ def check_lower_bound(certificate: Certificate) -> None:
             # A comparison of balls is true only if it holds for all their members.
             if proved is not None and (bound is None or not proved >= ball(bound)):
                 start = ball(cell.low).str(6, radius=False)
-                raise Rejected(
-                    f"the cell from x = {start} with user {strong} strong does not prove the lower bound"
-                )
+                raise Rejected(f"the cell from x = {start} with user {strong} strong does not prove the lower bound")
         if not cells or reached < p["length"]:
             raise Rejected(f"the cells with user {strong} strong do not cover the waveguide")
 
@@ -189,8 +185,7 @@ def point_cost(p: Instance, ordered: bool, point: dict[str, Fraction]) -> Fracti
         "SIC SINR": decodes(strong, weak, point[f"a{strong}"]),
         "strong user's SINR": decodes(strong, strong, Fraction(0)),
         "direct user's SNR": point["p_direct"] * p["gain_direct"] >= p["gamma_direct"] * p["noise_direct"],
-        "ordered split": not ordered
-        or (point[f"a{weak}"] >= point[f"a{strong}"] and order_excess(p, strong, x) <= 0),
+        "ordered split": not ordered or (point[f"a{weak}"] >= point[f"a{strong}"] and order_excess(p, strong, x) <= 0),
         **{name: value <= p[name] for name, value in used.items() if name in p},
     }
     if broken := [name for name, met in holds.items() if not met]:

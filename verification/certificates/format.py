@@ -47,9 +47,7 @@ class Certificate:
 
 def instance_digest(instance: dict[str, Any]) -> str:
     """Shows an edit even to a column that the bounds do not depend on. No proof rests on it."""
-    values = [
-        f"{name}={float(instance[name]).hex()}" for name in sorted(_NUMBERS) if instance.get(name) is not None
-    ]
+    values = [f"{name}={float(instance[name]).hex()}" for name in sorted(_NUMBERS) if instance.get(name) is not None]
     return hashlib.sha256(";".join([*values, str(instance["ordered_split"]).lower()]).encode()).hexdigest()
 
 
@@ -121,9 +119,7 @@ def parse(text: str) -> Certificate:
         lower, upper = _decimal(record, "lower_bound", ""), _decimal(record, "upper_bound", "")
         point = {name: _decimal(record.get("point"), name, "point.") for name in _POINT}
         point["strong_user"] = Fraction(_get(record["point"], "strong_user", (int,), "point."))
-    elif status != "infeasible" or any(
-        record.get(key) is not None for key in ("lower_bound", "upper_bound", "point")
-    ):
+    elif status != "infeasible" or any(record.get(key) is not None for key in ("lower_bound", "upper_bound", "point")):
         raise Malformed("status: must be 'optimal', or 'infeasible' with null bounds and no point")
     intact = record.get("instance_sha256") in (None, instance_digest(given))
     parsed = [_cell(cell, f"cells[{index}].") for index, cell in enumerate(cells)]

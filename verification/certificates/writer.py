@@ -55,9 +55,7 @@ class _Subject:
             "x": repr(x) if Fraction(repr(x)) <= self.exact["length"] else str(Decimal(x)),
             "strong_user": user,
             "p_feed": repr(float(answer.p_feed[0])),
-            "p_direct": str(
-                Context(prec=40, rounding=ROUND_CEILING).divide(p_direct.numerator, p_direct.denominator)
-            ),
+            "p_direct": str(Context(prec=40, rounding=ROUND_CEILING).divide(p_direct.numerator, p_direct.denominator)),
             "beta": repr(float(answer.beta[0])),
             f"a{small}": str(share),
             f"a{3 - small}": str(_EXACT.subtract(1, share)),
@@ -87,7 +85,7 @@ class _Subject:
             feed[stuck], u[stuck] = streams[0] + streams[1], np.exp(log_gain)
             shares[0][stuck], shares[1][stuck] = streams[0] / feed[stuck], streams[1] / feed[stuck]
         gains = dict(zip((1, 2), equations.channel_gains(problem, x), strict=True))
-        values = {
+        values: dict[str, Any] = {
             name: float(term.coefficient)
             * math.prod(base**power for base, power in zip((feed, u, *shares), term.exponents, strict=True))
             / (gains[term.user] if term.user else 1)
@@ -104,9 +102,7 @@ class _Subject:
         """Cells that widen geometrically away from the optimum, as the cost's margin there allows."""
         length, marks = float(self.exact["length"]), np.zeros(0)
         if optimum is not None:
-            steps = (
-                8e-6 * math.sqrt(min(equations.squared_distances(self.netted, optimum))[0]) * 2.6 ** np.arange(40)
-            )
+            steps = 8e-6 * math.sqrt(min(equations.squared_distances(self.netted, optimum))[0]) * 2.6 ** np.arange(40)
             marks = optimum + np.concatenate([-steps[::-1], steps])
         return ["0", *(repr(float(mark)) for mark in marks if 0 < mark < length), str(Decimal(length))]
 
@@ -114,7 +110,7 @@ class _Subject:
         """Cells, halved until each proves `goal` (infeasibility, if None), and the bound that each proves."""
         program, pending = checker.terms(self.exact, self.ordered, user), list(pairwise(edges))
         # Further out the gains underflow; weights from nearer in serve as well.
-        visible = 30 / float(self.exact["alpha"]) if self.exact["alpha"] > 1e-300 else math.inf
+        visible = 550 / float(self.exact["alpha"]) if self.exact["alpha"] > 1e-300 else math.inf
         for _ in range(_MOST_ROUNDS):
             middles = [(float(low) + float(high)) / 2 for low, high in pending]
             found = self.weights_at(program, [min(middle, visible) for middle in middles], user)
@@ -156,7 +152,8 @@ def certificate(name: str, row: Instances) -> str:
     record |= {"lower_bound": None, "upper_bound": None, "instance": instance}
     record["instance_sha256"] = instance_digest(instance)
     with ctx.workprec(checker.PRECISION):
-        goal, optimum, cells = None, None, []
+        goal, optimum = None, None
+        cells: list[tuple[dict[str, Any], Any]] = []
         if best.solved[0] and not blocked:
             optimum = float(best.x[0])
             point, cost = subject.feasible_point(optimum, int(best.strong_user[0]))
@@ -169,9 +166,7 @@ def certificate(name: str, row: Instances) -> str:
                 )
         if goal is not None:
             bounds = [bound.lower().man_exp() for _, bound in cells if bound is not None and bound < 1e308]
-            lowest = min(
-                (int(mantissa) * Fraction(2) ** int(power) for mantissa, power in bounds), default=Fraction(0)
-            )
+            lowest = min((int(mantissa) * Fraction(2) ** int(power) for mantissa, power in bounds), default=Fraction(0))
             record["lower_bound"] = _rounded(lowest * (1 - Fraction(1, 10**30)), ROUND_FLOOR)
     ordered = sorted((cell for cell, _ in cells), key=lambda cell: (cell["strong_user"], float(cell["from"])))
     lines = ",\n  ".join(json.dumps(cell) for cell in ordered)

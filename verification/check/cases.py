@@ -11,7 +11,7 @@ from system_model.instances import Instances
 from system_model.solutions import FAILED, Solutions
 from system_model.units import Array
 from verification import families
-from verification.claim import cost_or_infinity, excess
+from verification.gaps import cost_or_infinity, excess
 from verification.tolerance import TOLERANCES
 
 FEATURES = ("limits", "ordered-split")

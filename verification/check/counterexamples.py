@@ -21,9 +21,7 @@ def default_path(solver: str) -> Path:
 def named(problem: Instances) -> Cases:
     """Ids from the numbers, so that a counterexample has the same one in every run."""
     digests = [hashlib.sha256(repr(problem.row(row)).encode()).hexdigest()[:8] for row in range(len(problem))]
-    return Cases(
-        [f"counterexample-{digest}" for digest in digests], np.full(len(problem), "counterexample"), problem
-    )
+    return Cases([f"counterexample-{digest}" for digest in digests], np.full(len(problem), "counterexample"), problem)
 
 
 def load(path: Path) -> Cases | None:

@@ -1,6 +1,7 @@
 """The verdict on each answer, and for a failure, its kind."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from system_model.instances import Instances, Rows
 from system_model.solutions import FAILED, INFEASIBLE, VALUES, Solutions
 from system_model.units import Array
 from verification.check.replies import NOT_RUN, Troubles
-from verification.claim import cost_or_infinity, excess
+from verification.gaps import cost_or_infinity, excess
 from verification.results import FAIL, INCONCLUSIVE, PASS
 
 VIOLATED, POSITION, ALLOCATION, ORDER = (
@@ -58,18 +59,14 @@ def _bracket(problem: Instances, rows: Array, slack: Array | float, start: Array
 
 
 @np.errstate(all="ignore")
-def judge(
-    problem: Instances, answer: Solutions, troubles: Troubles, best: Solutions, tolerance: float
-) -> Judgements:
+def judge(problem: Instances, answer: Solutions, troubles: Troubles, best: Solutions, tolerance: float) -> Judgements:
     """Substitute into the raw constraints, then compare with the reference optimum `best`."""
     cost, optimum = cost_or_infinity(problem, answer), cost_or_infinity(problem, best)
     gap, (violation, constraint) = excess(cost, optimum), equations.worst_violation(problem, answer)
     violated = answer.solved & ~(violation <= tolerance)
     total = excess(answer.p_total, equations.total_power(problem, answer.p_feed, answer.p_direct, answer.beta))
     needed = answers.least_direct_power(problem)
-    direct = np.where(
-        answer.p_direct == needed, 0.0, (answer.p_direct - needed) / np.where(needed > 0, needed, cost)
-    )
+    direct = np.where(answer.p_direct == needed, 0.0, (answer.p_direct - needed) / np.where(needed > 0, needed, cost))
 
     # Near a limit the optimum is sensitive. An answer may lean on its tolerated violation, or on the BS limit's
     # last digits, and "infeasible" may be true of a problem within the tolerance.
@@ -79,11 +76,11 @@ def judge(
     lowest = _bracket(problem, (gap < -tolerance) & ~violated, 2 * np.fmax(violation, 1e-13), optimum)
     costly = answer.solved & (excess(cost, highest) > tolerance)
     blamed = np.full(len(problem), "", object)
-    if (rows := costly & ~violated).any():
+    if (rows := np.flatnonzero(costly & ~violated)).size:
         blamed[rows] = _blame(problem.take(rows), answer.take(rows), optimum[rows])
 
     # The first rule that applies decides: (where, verdict, kind, size of the error, wording).
-    rules = [
+    rules: list[tuple[Array, str, Any, Any, str]] = [
         (troubles.kind == NOT_RUN, INCONCLUSIVE, troubles.kind, np.nan, "{trouble}"),
         (troubles.kind != "", FAIL, troubles.kind, np.nan, "{trouble}"),
         (
@@ -131,9 +128,8 @@ def judge(
             "within tolerance, and cheaper than the references",
         ),
     ]
-    found = Judgements(
-        *(np.full(len(problem), v, object) for v in (PASS, "", "")), gap, np.full(len(problem), np.nan)
-    )
+    verdicts, kinds, details = (np.full(len(problem), start, object) for start in (PASS, "", ""))
+    found = Judgements(verdicts, kinds, details, gap, np.full(len(problem), np.nan))
     facts = {
         "trouble": troubles.detail,
         "constraint": constraint,
@@ -144,9 +140,7 @@ def judge(
     for where, verdict, kind, error, wording in rules:
         rows = np.flatnonzero(where & (found.verdict == PASS))
         found.verdict[rows] = verdict
-        found.kind[rows], found.error[rows] = (
-            np.broadcast_to(value, len(problem))[rows] for value in (kind, error)
-        )
+        found.kind[rows], found.error[rows] = (np.broadcast_to(value, len(problem))[rows] for value in (kind, error))
         found.detail[rows] = [wording.format(**{name: v[row] for name, v in facts.items()}) for row in rows]
     found.gap[~np.isfinite(gap)] = np.nan
     return found

@@ -78,9 +78,7 @@ class PythonSolver:
             return Trouble(CRASH, f"the process ended with status {self._stop()}{processes.last_output(self._log)}")
         message = json.loads(line)
         if "error" in message or "malformed" in message:
-            return (
-                Trouble(CRASH, message["error"]) if "error" in message else Trouble(MALFORMED, message["malformed"])
-            )
+            return Trouble(CRASH, message["error"]) if "error" in message else Trouble(MALFORMED, message["malformed"])
         return message.get("answer")
 
     def _ask_one(self, instance: dict[str, Any]) -> Reply:

@@ -42,17 +42,13 @@ def _parsed(reply: Reply) -> tuple[int, list[float]] | Trouble:
     if status not in STATUSES:
         return Trouble(MALFORMED, f"status {status[:40]!r} is none of {', '.join(STATUSES)}")
     if status != "optimal":
-        return (
-            Trouble(GAVE_UP, "status is failed") if status == "failed" else (STATUSES.index(status), [np.nan] * 8)
-        )
+        return Trouble(GAVE_UP, "status is failed") if status == "failed" else (STATUSES.index(status), [np.nan] * 8)
     values = []
     for name in VALUES:
         try:
             values.append(float(reply[name]))
         except (KeyError, TypeError, ValueError, OverflowError):
-            return Trouble(
-                MALFORMED, f"{name} is {reply[name]!r:.40}" if name in reply else f"no {name} in the answer"
-            )
+            return Trouble(MALFORMED, f"{name} is {reply[name]!r:.40}" if name in reply else f"no {name} in the answer")
         if not np.isfinite(values[-1]):
             return Trouble(NOT_FINITE, f"{name} is {values[-1]}")
     return OPTIMAL, values

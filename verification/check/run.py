@@ -123,9 +123,7 @@ def _store_tables(folder: Path, whole: Trial) -> Record:
     found, tested = whole.found, whole.cases
     instances = instance_frame(tested.ids, tested.problem).assign(family=tested.families)
     columns = {"claim": "solver", "reference": "grid and gp", "gap": found.gap, "verdict": found.verdict}
-    results = pd.DataFrame(
-        {"row": np.arange(len(found)), **columns, "branches": found.kind, "detail": found.detail}
-    )
+    results = pd.DataFrame({"row": np.arange(len(found)), **columns, "branches": found.kind, "detail": found.detail})
     tally = merge(folder, [Chunk({}, instances, results)], Tally(set())).tally
     answers = solution_frame(tested.ids, tested.problem, whole.answer)
     files.write(folder / "solutions.parquet", answers.to_parquet(index=False))
@@ -171,9 +169,7 @@ def run(
     run_folder.require_free(out, "check", force)
     remembered = counterexamples.load(memory) if memory else None
     tested = (
-        cases.generated(settings.count, settings.features, settings.seed)
-        if instances is None
-        else _given(instances)
+        cases.generated(settings.count, settings.features, settings.seed) if instances is None else _given(instances)
     )
     if remembered and instances is None:
         tested = remembered.take(np.flatnonzero(cases.in_scope(remembered.problem, settings.features))) + tested
@@ -194,9 +190,7 @@ def run(
         counterexamples.save(folder / "counterexamples.csv", new)
         if memory:
             counterexamples.save(memory, new + remembered if remembered else new)
-    summary = {"command": "check", "settings": asdict(settings), "provenance": provenance(command)}
+    summary: Record = {"command": "check", "settings": asdict(settings), "provenance": provenance(command)}
     summary |= {"verdict": overall(whole.found.verdict), **_store_tables(folder, whole), "rounding_digits": digits}
-    summary["failures"] = [
-        _described(folder, number, *example, settings) for number, example in enumerate(examples, 1)
-    ]
+    summary["failures"] = [_described(folder, number, *example, settings) for number, example in enumerate(examples, 1)]
     return Run(folder, run_folder.write_record(folder / "summary.json", summary))

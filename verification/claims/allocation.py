@@ -10,7 +10,8 @@ from system_model import equations
 from system_model.instances import Instances
 from system_model.solutions import INFEASIBLE, Solutions
 from system_model.units import Array
-from verification.claim import Claim, Finding, against, excess
+from verification.claim import Claim, Finding, against
+from verification.gaps import excess
 from verification.sample import Sample
 from verification.tolerance import TOLERANCES
 
@@ -65,9 +66,7 @@ def active(sample: Sample) -> Iterator[Finding]:
 def optimal(sample: Sample) -> Iterator[Finding]:
     for place, rows, problem, answer in _allocations(sample, "gp"):
         orders = {f"user {user} strong": answer.strong_user == user for user in (1, 2)}
-        yield against(
-            f"gp, {place}", rows, problem, answer, gp.allocate(problem, answer.x, answer.strong_user), orders
-        )
+        yield against(f"gp, {place}", rows, problem, answer, gp.allocate(problem, answer.x, answer.strong_user), orders)
 
 
 def sic_redundant(sample: Sample) -> Iterator[Finding]:

@@ -7,7 +7,8 @@ import numpy as np
 from system_model import beamforming
 from system_model.beamforming import beam_gain
 from system_model.units import Array
-from verification.claim import Claim, Finding, excess
+from verification.claim import Claim, Finding
+from verification.gaps import excess
 from verification.sample import Sample
 
 

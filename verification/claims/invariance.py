@@ -8,7 +8,8 @@ from closed_form import algorithm, allocation
 from system_model import equations
 from system_model.instances import Instances
 from system_model.units import Array
-from verification.claim import Claim, Finding, cost_or_infinity, excess
+from verification.claim import Claim, Finding
+from verification.gaps import cost_or_infinity, excess
 from verification.sample import Sample
 
 
@@ -25,9 +26,7 @@ def swap_users(sample: Sample) -> Iterator[Finding]:
     swapped = {
         f"{name}{user}": columns[f"{name}{3 - user}"] for name in ("x", "y", "noise", "gamma") for user in (1, 2)
     }
-    yield Finding(
-        "swapped copy", sample.tier("all"), excess(_own(sample), _optimum(sample.problem.changed(**swapped)))
-    )
+    yield Finding("swapped copy", sample.tier("all"), excess(_own(sample), _optimum(sample.problem.changed(**swapped))))
 
 
 def scale_noise(sample: Sample) -> Iterator[Finding]:
@@ -39,9 +38,7 @@ def scale_noise(sample: Sample) -> Iterator[Finding]:
 
 
 def _raised(sample: Sample, name: str, by: Array) -> Finding:
-    harder = sample.problem.changed(
-        **{name: getattr(sample.problem, name) + by * 10 ** -(sample.bits(4) / 2.0**62)}
-    )
+    harder = sample.problem.changed(**{name: getattr(sample.problem, name) + by * 10 ** -(sample.bits(4) / 2.0**62)})
     return Finding(f"higher {name}", sample.tier("all"), excess(_own(sample), _optimum(harder)))
 
 

@@ -70,9 +70,7 @@ def blocking_limit(sample: Sample) -> Iterator[Finding]:
     if rows.size:
         named = np.array(allocation.BLOCKERS)[sample.solved[1].blocker[rows]]
         problem = sample.problem.take(rows)
-        kept = {
-            limit: np.where(np.char.find(named, limit) >= 0, getattr(problem, limit), np.inf) for limit in LIMITS
-        }
+        kept = {limit: np.where(np.char.find(named, limit) >= 0, getattr(problem, limit), np.inf) for limit in LIMITS}
         found = grid.solve(problem.changed(**kept))
         branches = {name: named == name for name in allocation.BLOCKERS[1:]}
         yield Finding("grid", rows, found.solved * 1.0, found.status == FAILED, branches=branches)

@@ -10,7 +10,8 @@ from reference_solvers import answers, inner
 from system_model import equations
 from system_model.instances import Instances
 from system_model.units import Array
-from verification.claim import Claim, Finding, cost_or_infinity, excess
+from verification.claim import Claim, Finding
+from verification.gaps import cost_or_infinity, excess
 from verification.sample import Sample
 from verification.tolerance import TOLERANCES
 
@@ -75,7 +76,7 @@ def derivative(sample: Sample) -> Iterator[Finding]:
     costs = np.exp(inner.merit(problem, stencil, users[0]) + answers.OFFSET)
     stated = np.where(users[0] == 1, *(position.cost_derivative(problem, x, user) for user in (1, 2)))
     error = (stated - (costs[1] - costs[0]) / (stencil[1] - stencil[0])) * local_scale(problem, x) / costs[0]
-    yield Finding("central difference", rows, error[rows], unknown=np.isnan(costs).any(axis=0)[rows])
+    yield Finding("central difference", rows, error[rows], unknown=np.isnan(costs[:, rows]).any(axis=0))
 
 
 def few_candidates(sample: Sample) -> Iterator[Finding]:

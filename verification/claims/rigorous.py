@@ -7,8 +7,9 @@ import numpy as np
 from closed_form import algorithm, allocation, direct, oma, position
 from system_model import equations
 from verification.certificates.outcome import certified
-from verification.claim import Claim, Finding, cost_or_infinity, excess
+from verification.claim import Claim, Finding
 from verification.claims.position import local_scale
+from verification.gaps import cost_or_infinity, excess
 from verification.results import PASS
 from verification.sample import Sample
 

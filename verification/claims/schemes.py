@@ -14,8 +14,9 @@ from system_model.beamforming import beam_gain, zero_forcing
 from system_model.instances import Instances
 from system_model.setup import Setup
 from system_model.units import Array
-from verification.claim import Claim, Finding, against, excess
+from verification.claim import Claim, Finding, against
 from verification.claims.beams import best_gain, leakage, random_channels
+from verification.gaps import excess
 from verification.sample import Sample
 from verification.tolerance import TOLERANCES
 
@@ -114,7 +115,8 @@ def relay_scheme(sample: Sample, array: bool, with_pass: bool) -> Iterator[Findi
 def oma_scheme(sample: Sample) -> Iterator[Finding]:
     for rows, problem, channels, beams in _first_hops(sample, array=False):
         schedule = oma.equal_time(problem)
-        positions, consumed, on_grid = np.linspace(0, problem.length, 81), 0.0, 0.0
+        positions = np.linspace(0, problem.length, 81)
+        consumed, on_grid = np.zeros(len(rows)), np.zeros(positions.shape)
         for user, answer in enumerate(oma.slots(problem, schedule), 1):
             rate = np.log2(1 + getattr(problem, f"gamma{user}"))
             slot = problem.changed(**{f"gamma{user}": 2 ** (2 * rate) - 1, f"gamma{3 - user}": 0.0})

@@ -181,9 +181,7 @@ _ALLOCATION = (
     ),
 )
 _UNITS = (
-    _variant(
-        "units", "light-3e8", "c = 3e8 m/s", constant=lambda s, p: T.constant(s, p) * (3e8 / 299_792_458) ** 2
-    ),
+    _variant("units", "light-3e8", "c = 3e8 m/s", constant=lambda s, p: T.constant(s, p) * (3e8 / 299_792_458) ** 2),
     _variant("units", "pi-3.1416", "pi = 3.1416", constant=lambda s, p: T.constant(s, p) * (math.pi / 3.1416) ** 2),
     _variant(
         "units",
@@ -192,9 +190,7 @@ _UNITS = (
         read=lambda s, p: _with(p, alpha=p.alpha * math.log(10) / 10),
     ),
     _variant("units", "no-coupling-loss", "The coupling efficiency is ignored", read=lambda s, p: _with(p, xi=1.0)),
-    _variant(
-        "units", "beta-squared", "beta^2 is reported as beta", write=lambda s, a: a | {"beta": a["beta"] ** 2}
-    ),
+    _variant("units", "beta-squared", "beta^2 is reported as beta", write=lambda s, a: a | {"beta": a["beta"] ** 2}),
     _variant(
         "units",
         "five-digits",
@@ -240,7 +236,7 @@ _STABILITY = (
         "stability",
         "divides-by-spacing",
         "The switching point divides by x2 - x1",
-        ends=lambda s, p: T.ends(s, p) + [0 / (p.x[1] - p.x[0])],
+        ends=lambda s, p: [*T.ends(s, p), 0 / (p.x[1] - p.x[0])],
     ),
     _variant(
         "stability",

@@ -12,7 +12,7 @@ from verification.check import cases
 from verification.check.judge import judge
 from verification.check.replies import CRASH, Reply, Trouble, collected
 from verification.faults.catalogue import CORRECT, FAULTS, Variant
-from verification.results import FAIL, PASS, Record
+from verification.results import FAIL, INCONCLUSIVE, PASS, Record
 from verification.tolerance import TOLERANCES
 
 PAPER_TOPOLOGIES = 1000
@@ -58,7 +58,7 @@ def measure(seeds: Sequence[int], with_correct: bool = False) -> Record:
         return _Bench(cases.generated(cases.COUNT, features, seed).problem)
 
     paper = _Bench(families.paper(np.random.default_rng([seeds[0], 8]), PAPER_TOPOLOGIES))
-    faults = [
+    faults: list[Record] = [
         {
             **{"id": fault.id, "area": fault.area, "text": fault.text},
             "caught": [bench(seed, fault.features).first_miss(fault, (FAIL,)) for seed in seeds],
@@ -73,7 +73,7 @@ def measure(seeds: Sequence[int], with_correct: bool = False) -> Record:
                 miss
                 for seed in seeds
                 for features in ((), solver.features)
-                if (miss := bench(seed, features).first_miss(solver, (FAIL, "inconclusive")))
+                if (miss := bench(seed, features).first_miss(solver, (FAIL, INCONCLUSIVE)))
             ],
         }
         for solver in (CORRECT if with_correct else ())

@@ -24,12 +24,7 @@ class Textbook:
 
     def floor(self, p: Problem, k: int, x: float) -> float:
         """B_k(x)."""
-        return (
-            p.noise[k]
-            * self.distance(p, k, x)
-            * math.exp(min(p.alpha * x, 300))
-            / (p.gain_relay * self.constant(p))
-        )
+        return p.noise[k] * self.distance(p, k, x) * math.exp(min(p.alpha * x, 300)) / (p.gain_relay * self.constant(p))
 
     def strong(self, p: Problem, x: float) -> int:
         return int(p.noise[1] * self.distance(p, 1, x) < p.noise[0] * self.distance(p, 0, x))
@@ -166,8 +161,6 @@ class Ordered(Textbook):
         for _ in range(14):
             step = (high - low) / 8
             trials = [low + step * index for index in range(9)]
-            best = min(
-                trials, key=lambda x: min((option["p_path"] for option in self.options(p, x)), default=math.inf)
-            )
+            best = min(trials, key=lambda x: min((option["p_path"] for option in self.options(p, x)), default=math.inf))
             low, high = max(low, best - step), min(high, best + step)
         return best

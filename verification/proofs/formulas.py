@@ -55,8 +55,7 @@ def derived() -> Formulas:
         "factor": G / eta_r + sp.sqrt(output_slope / (eta_b * eta_r * B_t)),
         "a2": alpha * weight,
         "a1": 2 * w_w * (1 - alpha * x_w) + 2 * w_s * (1 - alpha * x_s),
-        "a0": w_w * (alpha * (x_w**2 + y_w**2 + d**2) - 2 * x_w)
-        + w_s * (alpha * (x_s**2 + y_s**2 + d**2) - 2 * x_s),
+        "a0": w_w * (alpha * (x_w**2 + y_w**2 + d**2) - 2 * x_w) + w_s * (alpha * (x_s**2 + y_s**2 + d**2) - 2 * x_s),
         "root_small": (-a1 - sp.sqrt(a1**2 - 4 * a2 * a0)) / (2 * a2),
         "root_large": (-a1 + sp.sqrt(a1**2 - 4 * a2 * a0)) / (2 * a2),
         "root_lossless": (w_w * x_w + w_s * x_s) / weight,

@@ -172,9 +172,7 @@ def direct_transmission(f: Formulas) -> Steps:
     """Without the relay, the SINR constraints are floors on q_s and q_w, and the stated powers have the least sum."""
     yield equivalent(q_s * s.H_s / s.n_s >= g_s, q_s >= f["direct_q_s"])
     yield equivalent(q_w * s.H_w >= g_w * (q_s * s.H_w + s.n_w), q_w >= f["direct_q_w"])
-    yield follows(
-        q_w * s.H_s >= g_w * (q_s * s.H_s + s.n_s), q_w >= f["direct_q_w"], s.H_s * s.n_w >= s.H_w * s.n_s
-    )
+    yield follows(q_w * s.H_s >= g_w * (q_s * s.H_s + s.n_s), q_w >= f["direct_q_w"], s.H_s * s.n_w >= s.H_w * s.n_s)
     least = (q_s + f["direct_q_w"]).subs(q_s, f["direct_q_s"])
     yield follows(q_w + q_s >= least, q_s >= f["direct_q_s"], q_w >= f["direct_q_w"])
 
@@ -191,7 +189,7 @@ LEMMAS: dict[str, Callable[[Formulas], Steps]] = {
 
 def prove(name: str, formulas: Formulas) -> Record:
     steps = [INCONCLUSIVE if step is None else PASS if step else FAIL for step in LEMMAS[name](formulas)]
-    return {"id": name, "statement": LEMMAS[name].__doc__, "steps": len(steps), "verdict": overall(steps)}
+    return {"id": name, "statement": LEMMAS[name].__doc__ or name, "steps": len(steps), "verdict": overall(steps)}
 
 
 def prove_all() -> list[Record]:
