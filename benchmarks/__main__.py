@@ -1,0 +1,26 @@
+"""Run the named benchmarks, or all of them, and print a Markdown table."""
+
+import argparse
+
+from benchmarks import certificates, commands, solvers
+from verification.provenance import provenance
+
+BENCHMARKS = {
+    "solve": solvers.closed_form,
+    "gp": solvers.geometric_program,
+    "start": commands.start_up,
+    "certificates": certificates.beside_scip,
+    "campaign": commands.campaign,
+}
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
+names = parser.parse_args().names
+if unknown := set(names) - set(BENCHMARKS):
+    parser.error(f"unknown benchmark {min(unknown)}; choose from {', '.join(BENCHMARKS)}")
+origin = provenance("")
+print(f"{origin['machine']}, Python {origin['packages']['python']}, revision {origin['revision']}\n")
+print("| path | measured | baseline | ratio | target |\n| --- | --- | --- | --- | --- |")
+for name in names or BENCHMARKS:
+    for row in BENCHMARKS[name]():
+        print("| " + " | ".join(row) + " |", flush=True)

@@ -1,0 +1,80 @@
+"""The closed form against a global search, and the compiled GP against a rebuilt one."""
+
+import math
+from collections.abc import Callable, Iterator
+
+import cvxpy as cp
+import numpy as np
+from scipy.optimize import differential_evolution
+
+import wipass
+from benchmarks.timing import Row, in_turns, require
+from closed_form import allocation, position
+from reference_solvers import gp
+from system_model import equations, units
+from system_model.instance_table import read_instances
+from system_model.instances import Instances
+
+ROWS, SEARCHED, PROGRAMS = 1_000_000, 60, 100
+
+
+def _float_cost(row: Instances) -> Callable[[np.ndarray], float]:
+    """Proposition 1's cost in plain floats: the fastest baseline that Python offers."""
+    p = row.row(0)
+    noise, scale = p["noise_relay"] + p["si"], p["xi"] * units.free_space_gain(p["frequency"]) * p["gain_relay"]
+    slope = (p["gamma1"] + p["gamma2"] + p["gamma1"] * p["gamma2"]) * noise / p["gain_relay"]
+    users = [(p[f"x{k}"], p[f"y{k}"] ** 2 + p["height"] ** 2, p[f"noise{k}"] / scale, p[f"gamma{k}"]) for k in "12"]
+
+    def cost(point: np.ndarray) -> float:
+        x = float(point[0])
+        (strong, own), (weak, other) = sorted((n * ((x - at) ** 2 + across), gamma) for at, across, n, gamma in users)
+        offset = math.exp(p["alpha"] * x) * (other * weak + (1 + other) * own * strong)
+        cross = 2 * math.sqrt(offset * (p["gain_relay"] * slope + noise) / (p["eta_bs"] * p["eta_relay"]))
+        return slope / p["eta_bs"] + p["gain_relay"] * offset / p["eta_relay"] + cross
+
+    return cost
+
+
+def _library_cost(row: Instances) -> Callable[[np.ndarray], float]:
+    return lambda x: allocation.optimum(row, position.strong_user_at(row, x), allocation.user_noises(row, x)).cost[0]
+
+
+def closed_form() -> Iterator[Row]:
+    table = wipass.generate(ROWS)
+    problem = read_instances(table.head(SEARCHED))[1]
+
+    def search(cost: Callable) -> list[float]:
+        return [differential_evolution(cost(problem.take([i])), [(0, 30)], rng=i).fun for i in range(SEARCHED)]
+
+    (ours, found), *baselines = in_turns(
+        5, lambda: wipass.solve(table), lambda: search(_library_cost), lambda: search(_float_cost)
+    )
+    for name, (seconds, costs) in zip(("this package's cost", "a plain-float cost"), baselines, strict=True):
+        require((found.p_path[:SEARCHED] <= np.array(costs) * (1 + 1e-9)).all(), "the search beat the closed form")
+        each, theirs = ours / ROWS, seconds / SEARCHED
+        path = f"`wipass.solve`, {ROWS:,} rows, against `differential_evolution` on {name}"
+        yield (
+            path,
+            f"{each * 1e6:.2f} us a row",
+            f"{theirs * 1e3:.1f} ms",
+            f"{theirs / each:,.0f} times faster",
+            "10,000",
+        )
+
+
+def geometric_program() -> Iterator[Row]:
+    problem = read_instances(wipass.generate(PROGRAMS))[1]
+    x = np.random.default_rng(0).uniform(0, 30, PROGRAMS)
+    user = position.strong_user_at(problem, x)
+
+    def rebuilt() -> None:
+        shapes, table, _ = gp.coefficients(problem, x, user)
+        for shape, coefficients in zip(shapes, table, strict=True):
+            program, _ = gp.formulate(shape, coefficients)
+            program.solve(cp.CLARABEL, gp=True)
+
+    (ours, found), (theirs, _) = in_turns(3, lambda: gp.allocate(problem, x, user), rebuilt)
+    exact = equations.cost(problem, allocation.allocate(problem, x, user)[0])
+    require(abs(equations.cost(problem, found) / exact - 1).max() < 1e-7, "the compiled GP lost accuracy")
+    times = (f"{seconds / PROGRAMS * 1e3:.2f} ms" for seconds in (ours, theirs))
+    yield "The fixed-position GP, against building it anew", *times, f"{theirs / ours:.0f} times faster", "25"
