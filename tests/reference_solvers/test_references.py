@@ -1,0 +1,81 @@
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import wipass
+from closed_form import algorithm
+from reference_solvers import answers, compiled_gp, gp, grid, inner, joint, scipy_search
+from reference_solvers.golden import golden
+from system_model import equations
+from system_model.instance_table import read_instances
+from system_model.solutions import FAILED, INFEASIBLE, OPTIMAL, Solutions
+from verification.claim import evaluate
+from verification.claims import CLAIMS
+from verification.sample import Sample
+
+HARD = Path(__file__).parent.parent / "cases/hard.csv"
+TOLERANCES = {"closed-form": 1e-9, "three-candidate": 1e-9, "gp": 1e-6, "scipy": 1e-6, "grid": 1e-6, "joint": 1e-6}
+
+
+@pytest.mark.parametrize("method", TOLERANCES)
+def test_each_method_matches_the_known_optima(root, known, method):
+    found, optima = wipass.solve(root / "tests/cases/instances.csv", method), known[2]
+    assert found.status.tolist() == optima.status.tolist()
+    np.testing.assert_allclose(found.p_path, optima.p_path, rtol=TOLERANCES[method])
+    np.testing.assert_allclose(found.p_direct, optima.p_direct, rtol=1e-14)
+
+
+@pytest.mark.parametrize(
+    "solve", [gp.solve, grid.solve, scipy_search.solve_direct, scipy_search.solve_evolution, joint.solve]
+)
+def test_each_reference_matches_over_decades(stress, solve):
+    problem = stress(48)
+    found, expected = solve(problem), algorithm.solve(problem)
+    assert found.status.tolist() == expected.status.tolist()
+    np.testing.assert_allclose(equations.cost(problem, found), equations.cost(problem, expected), rtol=1e-6)
+
+
+def test_golden_section_on_floats_and_arrays():
+    assert golden(lambda x: abs(x - 0.3), 0.0, 1.0, 50)[0] == pytest.approx(0.3, abs=1e-10)
+    centres = np.array([0.0, 0.7, 1.0])
+    np.testing.assert_allclose(golden(lambda x: abs(x - centres), 0 * centres, 1, 50)[0], centres, atol=1e-10)
+
+
+def test_an_answer_that_breaks_a_constraint_does_not_count(stress):
+    problem = stress(1, "paper")
+    _, log_gain, (weak, strong) = inner.best_point(problem, 5.0, 1)
+    for factor, status in ((1, OPTIMAL), (0.999, FAILED)):
+        assert (
+            answers.assemble(problem, OPTIMAL, 5.0, 1, (weak * factor, strong), np.exp(log_gain / 2)).status == status
+        )
+
+
+def test_the_gp_falls_back_and_then_fails(stress, monkeypatch):
+    problem, solve = stress(2, "paper"), compiled_gp.CompiledProgram.solve
+    monkeypatch.setattr(compiled_gp.CompiledProgram, "solve", lambda s, logs, k: solve(s, logs, k) - 0.01 * (k < 2))
+    assert gp.allocate(problem, 5.0, 1).status.tolist() == [OPTIMAL] * 2
+    monkeypatch.setattr(compiled_gp.CompiledProgram, "solve", lambda *_: None)
+    assert gp.solve(problem.changed(p_bs_max=9.0)).status.tolist() == [FAILED] * 2
+
+
+def test_one_failed_order_leaves_the_best_unknown(stress):
+    problem = stress(1, "paper")
+    good = inner.allocate(problem, 5.0, 1)
+    assert answers.cheapest(problem, [good, Solutions.without_answer(FAILED)]).status == FAILED
+    assert answers.cheapest(problem, [Solutions.without_answer(INFEASIBLE), good]).status == OPTIMAL
+
+
+def test_the_gp_does_not_depend_on_earlier_solves(stress):
+    problem = stress(40)
+    forward, backward = gp.allocate(problem, 0.0, 1), gp.allocate(problem.take(slice(None, None, -1)), 0.0, 1)
+    np.testing.assert_array_equal(forward.p_total, backward.p_total[::-1])
+
+
+@pytest.mark.parametrize("row", pd.read_csv(HARD, dtype="str").id)
+def test_hard_cases_from_campaigns(row):
+    """Each was inconclusive once; tests/cases/README.md says why."""
+    ids, problem = read_instances(HARD)
+    results = evaluate(CLAIMS, Sample.whole(problem.take(np.flatnonzero(ids == row))))
+    assert results[results.verdict != "pass"].values.tolist() == []

@@ -1,0 +1,67 @@
+import tomllib
+from dataclasses import fields
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from system_model import channels
+from system_model.beamforming import inner, zero_forcing
+from system_model.errors import InputError
+from system_model.setup import Setup, read_setup
+
+
+def read(text, encoding="utf-8"):
+    Path("setup.toml").write_text(text, encoding=encoding)
+    return read_setup(Path("setup.toml"))
+
+
+def test_the_example_lists_every_default(root):
+    path = root / "examples/setup.toml"
+    assert read_setup(path) == Setup()
+    assert {key for table in tomllib.loads(path.read_text()).values() for key in table} == {
+        f.name for f in fields(Setup)
+    }
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_saved_forms(encoding):
+    assert read('XI = 0.5\r\n[a]\rChannel-Model = "Rician"', encoding) == Setup(xi=0.5, channel_model="rician")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("hieght = 3", "hieght: unknown; did you mean height"),
+        ("eta_bs = 1.5", "eta_bs: must be a number from"),
+        ("alpha = nan", "alpha: must be a number"),
+        ("xi = true", "xi: must be a number"),
+        ("bs_elements = 4.5", "bs_elements: must be a whole number"),
+        ('channel_model = "rayleigh"', "channel_model: must be one of"),
+        ("sweep_sinr_db = []", "sweep_sinr_db: must be a list"),
+        ("xi = 1\n[a]\nxi = 1", "xi: given twice"),
+        ("xi = 0,5", "line 1.*decimal point"),
+    ],
+)
+def test_bad_settings_are_refused_by_name(text, words):
+    with pytest.raises(InputError, match=words):
+        read(text)
+
+
+def zf_loss_db(model):
+    setup = Setup(channel_model=model)
+    link = channels.channels(setup, channels.topologies(setup, 2000, 0), 50, [0])
+    full = inner(link.horn, link.horn).real
+    assert full.mean() == pytest.approx(4.6460682915e-07, rel=0.01)
+    return 10 * np.log10(full / zero_forcing(link.horn, link.users[:, 2]).gain_relay)
+
+
+def test_channel_models_differ_in_zf_loss():
+    assert abs(zf_loss_db("lossless")).max() < 1e-12
+    assert np.median(zf_loss_db("geometric")) == pytest.approx(1.2, abs=0.2)
+    assert zf_loss_db("rician").max() < zf_loss_db("geometric").max()
+
+
+def test_a_longer_sample_extends_a_shorter_one():
+    short, long = (channels.topologies(Setup(), count, 3) for count in (5, 50))
+    assert np.array_equal(short.x, long.x[:5]) and np.array_equal(short.shadowing, long.shadowing[:5])

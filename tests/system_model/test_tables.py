@@ -1,0 +1,166 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.io import savemat
+
+import wipass
+from system_model import csv_text, files, table_files
+from system_model.errors import InputError, InputWarning
+from system_model.instance_table import read_instances
+from system_model.solution_table import read_solutions
+from system_model.table_files import write_table
+
+CLEAN = "id,x1,y1,x2,y2,noise1,p_bs_max\nnear,1.5,2,20,-7.25,1.5e-11,\nbüro,3,4,5,6,2e-11,9.5\n"
+
+
+def read(content, name="table.csv"):
+    Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
+    ids, problem = read_instances(name)
+    return ids.tolist(), [problem.row(index) for index in range(len(problem))]
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        *(CLEAN.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")),
+        CLEAN.replace(",", ";").replace(".", ","),
+        CLEAN.replace(",", "\t").replace(".", ","),
+        CLEAN.replace(",", ", "),
+        CLEAN.replace("\n", "\r\n"),
+        CLEAN.replace("\n", "\r"),
+        CLEAN.replace("\n", ",,\n"),
+        CLEAN.replace("\n", "\n\n,,,,,,\n"),
+        CLEAN.replace("x1,y1", " X1 ,Y1").replace("p_bs_max", "P BS Max"),
+        CLEAN.replace("e-11,\n", "E-11,Inf\n").replace("-7", "\u22127"),
+        "My cases, March\n\n" + CLEAN,
+        "sep=;\n" + CLEAN.replace(",", ";"),
+    ],
+)
+def test_a_file_as_people_save_it_reads_as_the_clean_one(saved):
+    assert read(saved) == read(CLEAN)
+
+
+@pytest.mark.parametrize(
+    ("saved", "words"),
+    [
+        (CLEAN.encode("cp1252"), "line 3: not UTF-8"),
+        (CLEAN.replace("e-11,\n", "e-11,NaN\n"), "NaN is read as no limit"),
+    ],
+)
+def test_a_guess_is_announced(saved, words):
+    with pytest.warns(InputWarning, match=words):
+        assert read(saved) == read(CLEAN)
+
+
+@pytest.mark.parametrize(
+    ("extra", "value", "words"),
+    [
+        ("noise1", "-1e-11", r"row 1 \(line 2\), column noise1: must be positive"),
+        ("eta_bs", "1.2", "column eta_bs: must be above 0 and at most 1, but is '1.2'"),
+        ("alpha", "NaN", "column alpha: .* 'NaN'"),
+        ("alpha", "", "column alpha: .* an empty cell"),
+        ("height", "Inf", "column height: must be positive and finite"),
+        ("height", "3 m", "column height: '3 m' is not a number"),
+        ("height", "1_0", "is not a number"),
+        ("height", '"1,234"', "ambiguous"),
+        ("p_bs_max", "-Inf", "column p_bs_max: must be positive, or empty"),
+        ("gamma1_db", "9999", "must give a gamma1 that is"),
+        ("ordered_split", "maybe", "must be true, false"),
+        ("gama1", "3", "did you mean gamma1"),
+        ("L", "3", "did you mean length"),
+        ("height (m)", "3", "did you mean height"),
+        ("noise", "3", "did you mean noise"),
+        ("X1", "3", "column x1: appears more than once"),
+        ("gamma1,rate1", "3,2", "gamma1 and rate1 give the same quantity"),
+        ("height", "3,4", "6 cells under a header of 5"),
+        ("height,alpha", '"3,5",0.1', "use one decimal mark"),
+    ],
+)
+def test_bad_cells_are_refused_by_place_and_cause(extra, value, words):
+    with pytest.raises(InputError, match=f"table.csv.*{words}"):
+        read(f"x1,y1,x2,y2,{extra}\n1,2,3,4,{value}\n")
+
+
+@pytest.mark.parametrize("name", ["a.json", "a.parquet", "a.mat", "a.csv"])
+@pytest.mark.parametrize("content", [b"", b"\x89\0\0junk" * 40, b"[1, 2]", b'{"x1": [1, 2], "y1": [1]}'])
+def test_junk_is_refused(name, content, recwarn):
+    with pytest.raises(InputError, match=name):
+        read(content, name)
+
+
+def test_an_unrelated_column_is_ignored_aloud():
+    with pytest.warns(InputWarning, match="column comment"):
+        assert read("x1,y1,x2,y2,comment\n1,2,3,4,hello\n")[0] == ["1"]
+
+
+def test_defaults_are_those_of_the_baseline_case(known):
+    assert read("x1,y1,x2,y2\n6,2,22,7\n")[1][0] == pytest.approx(known[1].row(0), rel=1e-13, abs=0)
+
+
+def test_other_units():
+    row = read("x1,y1,x2,y2,si_dbm,gamma1_db,rate2,alpha_db,beta_max_db\n1,2,3,4,-60,30,3,10,40\n")[1][0]
+    found = [row[name] for name in ("si", "gamma1", "gamma2", "alpha", "beta_max")]
+    assert found == pytest.approx([1e-9, 1000, 7, np.log(10), 100], rel=1e-13, abs=0)
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".tsv", ".json", ".parquet", ".mat"])
+def test_tables_read_back_exactly(suffix):
+    table = wipass.generate(48, "stress")
+    table.loc[:5, "id"] = ["007", "NA", " padded ", 'a,"b"\nc', "=1+1", "é漢"]
+    write_table(table, Path("in" + suffix))
+    solved = wipass.solve(table)
+    pd.testing.assert_frame_equal(wipass.solve("in" + suffix), solved, check_exact=True)
+    write_table(solved, Path("out" + suffix))
+    pd.testing.assert_frame_equal(read_solutions("out" + suffix), read_solutions(solved), check_exact=True)
+
+
+@given(st.floats(allow_nan=False, allow_infinity=False))
+def test_any_float_reads_back(value):
+    raw = csv_text.parse_csv(f"x1\n{value!r}\n", ["x1"], "text")
+    assert raw.numbers(["x1"])["x1"][0] == value
+
+
+def test_matlab_structs():
+    expected = read("id,x1,y1,x2,y2,p_bs_max\n1,1,2,3,4,\n2,5,2,7,8,9\n")
+    columns = {"id": [1.0, 2.0], "x1": [1, 5], "y1": 2, "x2": [3, 7], "y2": [4, 8], "p_bs_max": [np.inf, 9]}
+    records = np.array([(1.0, 1, 2, 3, 4, []), (2.0, 5, 2, 7, 8, 9)], dtype=[(name, object) for name in columns])
+    for content in (columns, {"cases": columns}, {"cases": records}):
+        savemat("saved.mat", content)
+        assert read(Path("saved.mat").read_bytes(), "table.mat") == expected
+
+
+def test_a_single_json_object_is_one_row():
+    assert read(json.dumps({"x1": 1, "y1": 2, "x2": 3, "y2": 4}), "a.json") == read("x1,y1,x2,y2\n1,2,3,4\n")
+
+
+def test_size_limits():
+    with Path("huge.csv").open("wb") as file:
+        file.truncate(table_files.MAX_BYTES + 1)
+    with pytest.raises(InputError, match="limit of 1024 MiB"):
+        read_instances("huge.csv")
+    with pytest.raises(InputError, match="limit of 2,000,000 rows"):
+        read("x1\n" + "1\n" * 2_100_000)
+
+
+def test_a_failed_write_leaves_the_old_file_and_no_scratch():
+    files.write(Path("kept"), "old")
+    with pytest.raises(OSError, match="full"), files.atomic(Path("kept")) as scratch:
+        scratch.write_text("half")
+        raise OSError("full")
+    assert [(path.name, path.read_text()) for path in Path().iterdir()] == [("kept", "old")]
+
+
+@given(st.lists(st.text("ab\0é", min_size=1, max_size=11), min_size=2, max_size=9), st.booleans())
+def test_ids_are_refused_exactly_when_repeated(ids, repeat):
+    table = pd.DataFrame({"id": ["dropped", *ids, *ids[:repeat]], "x1": 1, "y1": 2, "x2": 3, "y2": 4})
+    table = pd.concat([table[1:2], table[2:]])
+    if repeat or len(set(ids)) < len(ids):
+        with pytest.raises(InputError, match="repeated id"):
+            read_instances(table)
+    else:
+        assert read_instances(table)[0].tolist() == ids

@@ -1,0 +1,163 @@
+import errno
+import filecmp
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import wipass
+from system_model import files
+from verification import agreement
+from verification.campaign import executors, plan, work
+
+
+def wait_for(condition, seconds=200):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+@contextmanager
+def started(*command, **options):
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL} | options
+    process = subprocess.Popen([sys.executable, "-m", *map(str, command)], start_new_session=True, **quiet)
+    try:
+        yield process
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+
+
+def chunks():
+    return len(list(Path("run/chunks").glob("*.zip")))
+
+
+def assert_same(first, second):
+    assert filecmp.cmpfiles(first, second, ["results.parquet", "instances.parquet"], shallow=False)[1:] == ([], [])
+    assert agreement.differences(wipass.Run.load(Path(first)), wipass.Run.load(Path(second))) == []
+
+
+@pytest.fixture
+def same_command(passing_run):
+    return ["verify", passing_run.with_name("awkward.csv"), "--profile", "quick", "--out", "run"]
+
+
+def test_ctrl_c_then_a_kill_then_resume_gives_the_plain_runs_results(passing_run, same_command, cli):
+    with started("wipass", *same_command, "--jobs", 2, stderr=subprocess.PIPE, text=True) as process:
+        wait_for(lambda: chunks() >= 1)
+        os.killpg(process.pid, signal.SIGINT)
+        errors = process.communicate()[1]
+        assert (process.returncode, "--resume" in errors, "Traceback" in errors) == (130, True, False)
+    with started("wipass", *same_command, "--jobs", 2, "--resume", stderr=subprocess.PIPE) as process:
+        wait_for(lambda: chunks() >= 5)
+        process.kill()
+        process.communicate(timeout=60)  # returns only once the orphaned workers have gone too
+    assert not Path("run/summary.json").exists()
+    other = cli(*same_command, "--resume", "--seed", 1)
+    assert (other.returncode, "seed was 0, now 1" in other.stderr) == (2, True)
+    assert "--resume" in cli(*same_command).stderr
+    damaged = max(Path("run/chunks").glob("*.zip"))
+    damaged.write_bytes(damaged.read_bytes()[:50])
+    assert cli(*same_command, "--jobs", 2, "--resume").returncode == 0
+    assert_same(passing_run, "run")
+
+
+def test_a_dask_cluster_that_loses_a_worker_gives_the_plain_runs_results(passing_run, same_command):
+    from distributed import Client
+
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    address, local = (
+        f"tcp://127.0.0.1:{port}",
+        ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
+    )
+    worker = ["dask", "worker", address, "--nthreads", 1, "--no-nanny", *local]
+    Path("elsewhere").mkdir()
+    with (
+        started("dask", "scheduler", "--port", port, *local),
+        started(*worker, "--name", "doomed", cwd="elsewhere") as doomed,
+        started(*worker, cwd="elsewhere"),
+        Client(address, timeout=60) as client,
+    ):
+        client.wait_for_workers(2, timeout=60)
+        with started("wipass", *same_command, "--scheduler", address) as process:
+            wait_for(lambda: all(client.processing().values()))
+            time.sleep(3)
+            doomed.kill()
+            assert chunks() < 9
+            assert process.wait(300) == 0
+    assert_same(passing_run, "run")
+    assert not list(Path("elsewhere").iterdir())
+
+
+def test_a_dead_workers_task_is_retried_then_reported(tmp_path):
+    def fragile(task):
+        if task.start == 1 or (task.start == 3 and not (tmp_path / "died").exists()):
+            (tmp_path / ("died" if task.start == 3 else "other")).touch()
+            os._exit(1)
+        return b"done"
+
+    found = [
+        (task.start, output) for task, output in executors.locally(fragile, [plan.Task("t", n) for n in range(6)], 2)
+    ]
+    assert sorted(found) == [(n, "its worker died on every attempt" if n == 1 else b"done") for n in range(6)]
+
+
+def test_a_full_disk_and_a_lost_chunk_can_both_be_resumed(small_verify, monkeypatch):
+    plain, write, perform = small_verify(), files.write, work.perform
+
+    def full(path, content):
+        if path.name.startswith("landmarks"):
+            raise OSError(errno.ENOSPC, "No space left on device")
+        write(path, content)
+
+    with monkeypatch.context() as patch, pytest.raises(OSError, match="No space"):
+        patch.setattr(files, "write", full)
+        small_verify()
+    with monkeypatch.context() as patch:
+        patch.setattr(work, "perform", lambda *given: "it broke" if given[-1].kind == "generated" else perform(*given))
+        lost = small_verify(resume=True)
+    assert (lost.exit_status, lost.summary["lost_chunks"][0]["cases"]) == (3, 32)
+    assert "pass" not in {claim["verdict"] for claim in lost.summary["claims"]}
+    assert "it broke" in (lost.folder / "report.html").read_text()
+    assert small_verify(resume=True).folder == lost.folder != plain.folder
+    assert_same(plain.folder, lost.folder)
+    assert wipass.replay(lost.folder, jobs=1).verdict == "pass"
+
+
+def test_a_worker_with_other_code_is_refused():
+    chosen = plan.settings("quick", 0, None, "all", False, None)
+    assert "but the run has another" in work.perform(chosen, "another", plan.Task("proofs"))
+
+
+@pytest.mark.parametrize(("count", "gp"), [(3000, 3000), (4321, 3000), (1_000_000, 100_000)])
+def test_the_chunks_add_up(count, gp):
+    tasks = [
+        t for t in plan.tasks(plan.settings("standard", 0, count, "all", False, None), None) if t.kind == "generated"
+    ]
+    assert (sum(t.size for t in tasks), sum(t.quotas(plan.PROFILES["standard"])["gp"] for t in tasks)) == (count, gp)
+
+
+def test_chunks_and_seeds_draw_different_cases(passing_run):
+    instances = pd.read_parquet(passing_run / "instances.parquet")
+    assert instances[instances.family == "paper"].x1.is_unique
+    assert not wipass.generate(3, seed=1).equals(wipass.generate(3, seed=2))
+
+
+def test_strict_makes_the_audit_count(small_verify, monkeypatch, passing_run):
+    audit = wipass.Run.load(passing_run).summary["audit"]
+    tasks = plan.tasks
+    monkeypatch.setattr(plan, "tasks", lambda *given: [plan.Task("audit"), *tasks(*given)])
+    monkeypatch.setattr("verification.audit.study.study", lambda *_: audit)
+    run = small_verify(strict=True)
+    assert run.exit_status == 1 and "Failed under --strict" in (run.folder / "report.html").read_text()

@@ -1,0 +1,175 @@
+import json
+import subprocess
+import sys
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import wipass
+from reference_solvers import grid
+from system_model.instances import Instances
+from verification.certificates import checker, format
+from verification.certificates.outcome import certified, checked
+from verification.gaps import cost_or_infinity
+from verification.landmarks import landmarks
+
+
+@pytest.fixture(scope="module")
+def texts():
+    ids, problem = landmarks()
+    return {name.removeprefix("landmark-"): certified(name, problem.take([row]))[0] for row, name in enumerate(ids)}
+
+
+def test_the_known_optima_are_inside_narrow_bounds(root, known):
+    found, optima = wipass.certify(root / "tests/cases/instances.csv", "out"), known[2].p_path.fillna(np.inf)
+    assert set(found.verdict) == set(wipass.check_certificate(*found.file).verdict) == {"pass"}
+    assert ((found.lower_bound <= optima) & (optima <= found.upper_bound) & (found.width <= 1e-9)).all()
+    assert found.detail.tolist()[-2:] == ["infeasible"] * 2
+
+
+def test_stress_instances_are_certified_around_the_grids_optimum(stress):
+    problem = stress(96)
+    for row, best in enumerate(cost_or_infinity(problem, grid.solve(problem))):
+        outcome = certified("", problem.take([row]))[1]
+        assert outcome.lower_bound * (1 - 1e-9) <= best <= outcome.upper_bound * (1 + 1e-9)
+        assert outcome.width <= 1e-9
+
+
+def scale(record, key, factor):
+    record[key] = str(Decimal(record[key]) * Decimal(factor))
+
+
+def every_cell(change):
+    return lambda c: [change(cell["weights"]) for cell in c["cells"]]
+
+
+def unsealed(**changes):
+    return lambda c: (c.pop("instance_sha256"), c["instance"].update(changes))
+
+
+EDITS = {
+    "raised lower bound": ("interior", lambda c: scale(c, "lower_bound", "1.000000000001"), "does not prove"),
+    "lowered upper bound": ("interior", lambda c: scale(c, "upper_bound", "0.999999999999"), "costs more"),
+    "changed circuit power": ("interior", lambda c: c["instance"].update(pc_bs=0.2), "instance was changed"),
+    "easier instance": ("interior", unsealed(gamma1=99.0), "does not prove"),
+    "harder instance": ("interior", unsealed(gamma2=100.001), "weak user's SINR"),
+    "harder direct user": ("interior", unsealed(gamma_direct=100.001), "direct user"),
+    "longer waveguide": ("interior", unsealed(length=31.0), "do not cover"),
+    "added limit": ("interior", unsealed(beta_max=10.0), "beta_max"),
+    "dropped limit": ("bs-blocks", unsealed(p_bs_max=None), "names no term"),
+    "eased limit": ("relay-blocks", unsealed(p_relay_max=9.0), "do not show infeasibility"),
+    "dropped split": ("split-active", unsealed(ordered_split=False), "names no term|infeasibility"),
+    "missing cell": ("interior", lambda c: c["cells"].pop(5), "do not cover"),
+    "missing order": ("interior", lambda c: c.update(cells=[k for k in c["cells"] if k["strong_user"] == 1]), "user 2"),
+    "no cells": ("bs-blocks", lambda c: c.update(cells=[]), "do not cover"),
+    "negative weights": ("interior", every_cell(lambda w: w.update({k: -v for k, v in w.items()})), "negative"),
+    "unbalanced weights": ("interior", every_cell(lambda w: w.update({"cost.feed": w["cost.feed"] + 1})), "cancel"),
+    "no weights": ("interior", every_cell(dict.clear), "do not show infeasibility"),
+    "one wide cell": ("interior", lambda c: c["cells"][0].update(to="30"), "too wide"),
+    "shares over 1": ("interior", lambda c: scale(c["point"], "a2", "1.001"), "add up to 1"),
+    "point off the end": ("end", lambda c: c["point"].update(x="30.001"), "position"),
+    "relay off at a cost": ("relay-off", lambda c: c.update(lower_bound="1e-9"), "relay can be off"),
+    "feasible called infeasible": (
+        "interior",
+        lambda c: c.update(status="infeasible", lower_bound=None, upper_bound=None, point=None),
+        "does not prove",
+    ),
+}
+
+
+@pytest.mark.parametrize("edit", EDITS)
+def test_the_checker_rejects(texts, edit):
+    name, change, words = EDITS[edit]
+    record = json.loads(texts[name])
+    change(record)
+    with pytest.raises(checker.Rejected, match=words):
+        checker.check(format.parse(json.dumps(record)))
+
+
+@pytest.mark.parametrize(
+    ("damage", "words"),
+    [
+        (lambda text: text[: len(text) // 2], "cut short"),
+        (lambda text: text + " " * format.MAX_BYTES, "limit of 4 MiB"),
+        (lambda text: text.replace('"from": "0"', '"from": "1e999999999"'), "exponent"),
+        (lambda text: text.replace('"x1": 5.0', '"x1": 1e999999999'), "x1: inf is out of range"),
+        (lambda text: text.replace('"x1": 5.0', '"x1": NaN'), "x1: nan"),
+        (lambda text: text.replace('"x1": 5.0', '"x1": ' + "9" * 9999), "40 digits"),
+        (lambda text: text.replace('"x1": 5.0', '"x1": 6.0, "x1": 5.0'), "twice"),
+        (lambda text: text.replace('"height": 3.0', '"height": 0'), "height"),
+        (lambda text: text.replace('"version": 1', '"version": 2'), "version 1"),
+        (lambda text: "[" * 100_000, "not valid JSON"),
+    ],
+)
+def test_a_malformed_file_is_refused(texts, damage, words):
+    Path("c.json").write_text(damage(texts["interior"]))
+    with pytest.raises(wipass.InputError, match=f"c.json.*{words}"):
+        wipass.check_certificate("c.json")
+
+
+def test_exit_statuses(texts, cli):
+    Path("good.json").write_text(texts["interior"])
+    Path("bad.json").write_text(texts["interior"].replace('"lower_bound": "', '"lower_bound": "1'))
+    Path("cut.json").write_text(texts["interior"][:99])
+    Path("huge.csv").write_text("x1,y1,x2,y2,gamma1,gamma2\n1,2,3,4,1e200,1e200\n")
+    statuses = [
+        cli("check-certificate", "good.json", other).returncode for other in ("good.json", "bad.json", "cut.json")
+    ]
+    assert [*statuses, cli("certify", "huge.csv", "--out", "out").returncode] == [0, 1, 2, 3]
+
+
+@settings(max_examples=400)
+@given(data=st.data())
+def test_no_mutation_gets_a_false_bound_accepted(texts, data):
+    """After any edits, a bound is moved just past the true optimum of the edited instance, and must be rejected."""
+    record = json.loads(texts[data.draw(st.sampled_from(sorted(texts)))])
+    del record["instance_sha256"]
+    cells, instance = record["cells"], record["instance"]
+    factors = st.sampled_from([0.5, 0.99, 1 - 1e-7, 1 + 1e-7, 1.01, 2.0])
+    for _ in range(data.draw(st.integers(0, 3))):
+        kind = data.draw(st.sampled_from(["instance", "drop", "copy", "widen", "shift", "point"]))
+        if kind == "instance" or not cells:
+            column = data.draw(st.sampled_from([key for key, value in instance.items() if type(value) is float]))
+            instance[column] *= min(data.draw(factors), 1.0 if column.startswith(("xi", "eta")) else 2.0)
+            continue
+        cell, other = data.draw(st.sampled_from(cells)), data.draw(st.sampled_from(cells))
+        if kind == "drop":
+            cells.remove(cell)
+        elif kind == "copy":
+            cell["weights"] = dict(other["weights"])
+        elif kind == "widen":
+            cell["to"] = other["to"]
+        elif kind == "shift":  # a sum of valid weights is valid, so this passes the first hurdle
+            cell["weights"] = {
+                k: cell["weights"].get(k, 0) + other["weights"].get(k, 0) for k in cell["weights"] | other["weights"]
+            }
+        elif "point" in record:
+            scale(record["point"], data.draw(st.sampled_from(["x", "p_feed", "beta"])), data.draw(factors))
+    problem = Instances.of(**{key: value for key, value in instance.items() if key != "id" and value is not None})
+    truth = cost_or_infinity(problem, grid.solve(problem))[0]
+    if record["status"] == "infeasible":
+        assert truth == np.inf or checked(json.dumps(record)).verdict == "fail"
+    elif truth == np.inf:
+        assert checked(json.dumps(record | {"upper_bound": "1e99"})).verdict == "fail"
+    else:
+        too_high = {"lower_bound": str(truth * (1 + 1e-10) + 1e-99), "upper_bound": "1e99"}
+        too_low = {"lower_bound": "0", "upper_bound": str(truth * (1 - 1e-10) - 1e-99)}
+        assert [checked(json.dumps(record | lie)).verdict for lie in (too_high, too_low)] == ["fail", "fail"]
+
+
+def test_an_order_allowed_only_inside_a_cell_is_not_forbidden(texts):
+    instance = format.parse(texts["two-switches"]).instance
+    whole, edge = (checker.Cell(1, Fraction(0), Fraction(end), {}) for end in (30, 1))
+    assert (checker.order_forbidden(instance, whole), checker.order_forbidden(instance, edge)) == (False, True)
+
+
+def test_checking_loads_no_solver(texts):
+    Path("c.json").write_text(texts["interior"])
+    code = "import sys, wipass; assert wipass.check_certificate('c.json').verdict[0] == 'pass'; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert not {"closed_form", "reference_solvers", "cvxpy", "scipy", "sympy"} & set(loaded)

@@ -1,0 +1,190 @@
+"""Every claim holds on a sample, and fails under a planted fault."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from closed_form import algorithm, allocation, direct, oma, ordered_split, position, relays
+from reference_solvers import gp, grid, inner
+from system_model import beamforming
+from system_model.instances import Instances
+from system_model.solutions import FAILED, INFEASIBLE, Solutions
+from verification import families
+from verification.claim import Claim, Finding, evaluate
+from verification.claims import CLAIMS
+from verification.landmarks import landmarks
+from verification.proofs.lemmas import LEMMAS
+from verification.sample import Sample
+from verification.tally import Tally
+
+BY_ID = {claim.id: claim for claim in CLAIMS}
+
+
+def result(change):
+    return lambda function: lambda *given: change(function(*given))
+
+
+def misread(**factors):
+    """The function sees its instance with some columns scaled."""
+    return lambda f: lambda p, *rest: f(p.changed(**{k: getattr(p, k) * v for k, v in factors.items()}), *rest)
+
+
+def allocated(**factors):
+    return result(lambda pair: (replace(pair[0], **{k: getattr(pair[0], k) * v for k, v in factors.items()}), pair[1]))
+
+
+def tilted(vector):
+    return vector + 1e-3 * abs(vector).max(axis=-1, keepdims=True)
+
+
+NO_ROOT = position, "stationary_roots", result(lambda roots: roots * [[1], [np.nan]])
+WRONG_WEIGHT = position, "weights", result(lambda pair: (pair[0] * 1.5, pair[1]))
+WRONG_GAIN = allocation, "free_amplification", result(lambda u: u * 1.01)
+REVERSED = position, "strong_user_at", result(lambda user: 3 - user)
+LEAKY = beamforming, "project_out", result(tilted)
+FAULTS = {
+    "zf-nulling": LEAKY,
+    "zf-gain": LEAKY,
+    "direct-power": (allocation, "direct_power", result(lambda power: power * (1 + 1e-7))),
+    "proposition-1-feasible": (allocation, "allocate", allocated(p_feed=1 - 1e-7)),
+    "proposition-1-active": (allocation, "allocate", allocated(p_feed=1 + 1e-7)),
+    "proposition-1-optimal": WRONG_GAIN,
+    "proposition-1-total": (allocation, "free_cost", result(lambda cost: cost * (1 + 1e-7))),
+    "sic-redundant": REVERSED,
+    "order-optimal": REVERSED,
+    "inner-solver": (inner, "_received", result(lambda pair: (pair[0] * 1.0001, pair[1]))),
+    "switching-points": (position, "switching_points", result(lambda roots: roots * [[np.nan], [1]])),
+    "stationary-roots": NO_ROOT,
+    "derivative": (position, "cost_derivative", misread(eta_bs=0.99)),
+    "remark-1": WRONG_WEIGHT,
+    "three-candidates": (algorithm, "three_candidates", misread(length=0.5)),
+    "theorem-1": NO_ROOT,
+    "remark-3": (ordered_split, "search", lambda _: lambda p, x: (x, position.strong_user_at(p, x))),
+    "remark-4": (allocation, "amplification_range", misread(beta_max=0.99)),
+    "remark-4-blocker": (allocation, "constrained_optimum", result(lambda o: replace(o, blocker=np.sign(o.blocker)))),
+    "proved-formulas": (allocation, "theta", result(lambda theta: theta * (1 + 1e-7))),
+    "certificate": (algorithm, "solve", result(lambda answer: replace(answer, beta=answer.beta * (1 + 1e-7)))),
+    "swap-users": WRONG_WEIGHT,
+    "scale-noise": (allocation, "user_noises", result(lambda pair: (pair[0] + 1, pair[1] + 1))),
+    "monotone-targets": (algorithm, "solve", misread(gamma1=0.9)),
+    "monotone-si": (algorithm, "solve", misread(si=0.0)),
+    "position-independent": (position, "weights", lambda f: lambda p, u: (f(p, u)[0] * p.eta_bs, f(p, u)[1])),
+    "direct-beams": (direct, "project_out", result(tilted)),
+    "array-beams": (relays, "project_out", result(tilted)),
+    "scheme-direct": (direct, "allocate", misread(gamma1=1.001)),
+    "scheme-proposed": LEAKY,
+    "scheme-array-pass": (relays, "array_beams", result(lambda b: replace(b, gain_relay=b.gain_relay * 1.01))),
+    "scheme-horn-relay": (relays, "without_pass", misread(y1=-1)),
+    "scheme-array-relay": (relays, "without_pass", misread(noise_relay=1.1)),
+    "scheme-oma": (oma, "slot_target", lambda _: lambda gamma, share: gamma / share),
+}
+
+
+def sample(deep=False):
+    problem = Instances.join([landmarks()[1], families.draw(families.mix("all"), 16, np.random.default_rng(0))[2]])
+    return Sample(problem, {"gp": 35, "scipy": 6, "deep": 3 * deep})
+
+
+@pytest.fixture(scope="module")
+def clean():
+    return evaluate(CLAIMS, Sample.whole(landmarks()[1]))
+
+
+@pytest.mark.parametrize("claim", CLAIMS, ids=BY_ID)
+def test_the_claim_holds_and_the_landmarks_reach_its_branches(claim, clean):
+    rows = clean[clean.claim == claim.id]
+    assert set(rows.verdict) == {"pass"}
+    assert set(claim.branches) <= {name for names in rows.branches for name in names.split("; ")}
+    assert set(claim.proofs) <= set(LEMMAS)
+
+
+@pytest.mark.parametrize("name", BY_ID)
+def test_the_claim_fails_under_a_fault(name, monkeypatch):
+    module, function, plant = FAULTS[name]
+    monkeypatch.setattr(module, function, plant(getattr(module, function)))
+    assert "fail" in set(evaluate([BY_ID[name]], sample(deep=name in ("certificate", "proved-formulas"))).verdict)
+
+
+@pytest.mark.parametrize(
+    ("fault", "failing", "holding"),
+    [
+        (WRONG_WEIGHT, {"theorem-1", "stationary-roots", "derivative"}, {"proposition-1-optimal", "switching-points"}),
+        (WRONG_GAIN, {"proposition-1-optimal", "theorem-1"}, {"proposition-1-feasible", "stationary-roots"}),
+    ],
+)
+def test_verify_blames_the_right_claims(small_verify, monkeypatch, fault, failing, holding):
+    monkeypatch.setattr(fault[0], fault[1], fault[2](getattr(*fault[:2])))
+    monkeypatch.setattr("verification.hunt._SHRINK_BUDGET", 10)
+    run = small_verify()
+    verdicts = {claim["id"]: claim["verdict"] for claim in run.summary["claims"]}
+    assert (run.exit_status, {verdicts[c] for c in failing}, {verdicts[c] for c in holding}) == (1, {"fail"}, {"pass"})
+
+
+def test_verify_blames_a_missing_root_and_shrinks_the_failure(failing_run):
+    results = pd.read_parquet(failing_run / "results.parquet")
+    failing = set(results.claim[results.verdict == "fail"])
+    assert {"theorem-1", "stationary-roots"} <= failing
+    assert not failing & {"proposition-1-optimal", "switching-points", "derivative", "zf-gain"}
+    shrunk = pd.read_parquet(failing_run / "instances.parquet").set_index("id").loc["hypothesis-shrunk"]
+    assert all(shrunk[name] == round(shrunk[name]) for name in ("x1", "y1", "x2", "y2"))
+    assert (shrunk.length, shrunk.frequency) == (30, 28e9)
+
+
+@pytest.mark.parametrize("status", [FAILED, INFEASIBLE])
+def test_a_reference_without_an_answer_is_inconclusive(monkeypatch, status):
+    monkeypatch.setattr(gp, "allocate", lambda problem, *_: Solutions.without_answer(np.full(len(problem), status)))
+    assert set(evaluate([BY_ID["proposition-1-optimal"]], sample()).verdict) == {"inconclusive"}
+
+
+def test_a_reference_that_misses_the_optimum_is_inconclusive(monkeypatch):
+    monkeypatch.setattr(grid, "solve", lambda problem: inner.allocate(problem, problem.length / 3, 1))
+    found = evaluate([BY_ID["theorem-1"]], Sample.whole(landmarks()[1].take([0]), "all"))
+    assert found[["verdict", "detail"]].values.tolist() == [
+        ["inconclusive", "the reference stopped short of the answer"]
+    ]
+
+
+def test_a_false_infeasible_fails(monkeypatch):
+    monkeypatch.setattr(allocation, "amplification_range", misread(p_bs_max=0.01)(allocation.amplification_range))
+    found = evaluate([BY_ID["remark-4"]], sample())
+    assert set(found.verdict[found.detail.str.startswith("declared infeasible")]) == {"fail"}
+
+
+def tallied(check, **options):
+    claim, tally = Claim("c", "", "", "", check, **options), Tally(set())
+    results = evaluate([claim], sample())
+    tally.add(results.assign(case=results.row, id="a", family="f").drop(columns="row"))
+    return tally.claim("c", claim.branches)
+
+
+def gaps(values, **more):
+    return lambda _: [Finding("r", np.arange(len(values)), np.array(values, float), **more)]
+
+
+@pytest.mark.parametrize(
+    ("check", "options", "verdict"),
+    [
+        (gaps([0, 1e-10]), {}, "pass"),
+        (gaps([0, -1e-8]), {}, "fail"),
+        (gaps([0, -1e-8]), {"below": "pass"}, "pass"),
+        (gaps([0, np.nan]), {"below": "pass"}, "fail"),
+        (gaps([0, np.inf]), {"below": "pass"}, "fail"),
+        (gaps([0, 0], unknown=[False, True]), {}, "inconclusive"),
+        (lambda _: 1 / 0, {}, "inconclusive"),
+        (gaps([]), {}, "not reached"),
+        (lambda _: [], {}, "not reached"),
+        (gaps([0], branches={"a": np.array([True]), "b": np.array([False])}), {"branches": ("a", "b")}, "not reached"),
+    ],
+)
+def test_what_counts_as_a_pass(check, options, verdict):
+    assert tallied(check, **options)["verdict"] == verdict
+
+
+def test_quantiles_are_exact_to_two_digits():
+    values = np.random.default_rng(0).normal(size=1001) * 1e-10
+    found = tallied(gaps(values))
+    expected = [float(f"{q:.1e}") for q in np.quantile(values, [0.5, 0.99], method="inverted_cdf")]
+    assert [found["median"], found["p99"], found["max"]] == [*expected, values.max()]
+    assert found["worst"]["case"] == abs(values).argmax()

@@ -1,0 +1,111 @@
+import io
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import wipass
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("x1,y1,x2,y2,noise1\n1,2,3,4,1e-11\n1,2,3,4,-1\n", "row 2 (line 3), column noise1: must be positive"),
+        ("x1,y1,x2,y2,eta_relay\n1,2,3,4,1.1\n", "column eta_relay: must be above 0 and at most 1"),
+        ("x1,y1,x2,y2\n1,nan,3,4\n", "column y1: must be a finite number"),
+        ("x1,y1,x2\n1,2,3\n", "column y2: this required column is missing"),
+        ("id,x1,y1,x2,y2\na,1,2,3,4\na,1,2,3,4\n", "row 2 (line 3), column id: repeated id 'a'"),
+        ("", "the file is empty"),
+        ("x1,y1,x2,y2\n", "no rows"),
+    ],
+)
+def test_bad_input_exits_2_and_writes_nothing(cli, content, words):
+    Path("in.csv").write_text(content)
+    for done in (cli("solve", "in.csv", "--out", "out.csv"), cli("verify", "in.csv")):
+        assert (done.returncode, done.stdout) == (2, "") and "in.csv" in done.stderr and words in done.stderr
+    assert [path.name for path in Path().iterdir()] == ["in.csv"]
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "verify --profile slow",
+        "verify --count 0",
+        "verify --jobs 0",
+        "generate --count 3 --family nope",
+        "generate --count 3 --seed -1",
+        "generate --count 3 --out a.xlsx",
+        "solve absent.csv",
+        "reproduce --topologies 1",
+        "report .",
+    ],
+)
+def test_bad_usage_exits_2(cli, arguments):
+    done = cli(*arguments.split())
+    assert (done.returncode, done.stderr.startswith("error: "), list(Path().iterdir())) == (2, True, [])
+
+
+def test_a_pipe_carries_exact_csv(cli):
+    done = cli("solve", "/dev/stdin", input=cli("generate", "--count", 20, "--family", "stress").stdout)
+    piped = pd.read_csv(io.StringIO(done.stdout), dtype="str").astype({"p_total": float})
+    assert list(piped)[:10] == ["id", "status", "x", "strong_user", "p_feed", "p_direct", "beta", "a1", "a2", "p_total"]
+    assert piped.p_total.equals(wipass.solve(wipass.generate(20, "stress")).p_total) and done.stderr == ""
+
+
+def test_a_row_without_an_answer_exits_3(cli):
+    assert cli("solve", "/dev/stdin", input="x1,y1,x2,y2,gamma1,gamma2\n1,2,3,4,1e200,1e200").returncode == 3
+
+
+def test_no_file_is_overwritten_unasked(cli):
+    statuses = [
+        cli("generate", "--out", "a.csv", "--count", *more).returncode for more in ([2], [2], [3], [4, "--force"])
+    ]
+    assert (statuses, len(pd.read_csv("a.csv"))) == ([0, 0, 2, 0], 4)
+
+
+def test_no_run_is_overwritten_unasked():
+    table = wipass.generate(1)
+    given = {"instances": table, "solutions": wipass.solve(table)}
+    Path("run").mkdir()
+    Path("run/notes.txt").write_text("mine")
+    Path("report.html").write_text("mine")
+    wipass.check(**given, out="run")
+    for options, words in (({"out": "run"}, "earlier run"), ({"out": ".", "force": True}, "not part of a run")):
+        with pytest.raises(wipass.InputError, match=words):
+            wipass.check(**given, **options)
+    assert wipass.check(**given, out="run", force=True).passed
+    assert Path("run/notes.txt").read_text() == Path("report.html").read_text() == "mine"
+
+
+def test_verify_prints_a_line_for_each_claim(passing_run):
+    shown, run = json.loads(passing_run.with_name("passing.json").read_text()), wipass.Run.load(passing_run)
+    lines = [line.split() for line in shown["stdout"].splitlines() if line.startswith("pass ")]
+    assert [line[1] for line in lines] == [claim["id"] for claim in run.summary["claims"]]
+    assert "Chunks: 9 of 9" in shown["stderr"] and run.summary["families"]["table"] == 4
+
+
+def test_start_up_loads_nothing_heavy(root):
+    code = "import sys, wipass.cli; print('pandas' in sys.modules); wipass.solve(sys.argv[1]); print(*sys.modules)"
+    done = subprocess.run([sys.executable, "-c", code, root / "examples/instances.csv"], capture_output=True, text=True)
+    assert done.stdout.startswith("False") and not {"scipy", "cvxpy", "matplotlib", "sympy"} & set(done.stdout.split())
+
+
+def test_every_export_resolves():
+    assert all(getattr(wipass, name).__doc__ for name in wipass.__all__)
+
+
+def test_the_wheel_runs_outside_the_checkout(root, failing_run):
+    subprocess.run(
+        [sys.executable, "-m", "build", "--wheel", "--outdir", "dist", root], check=True, capture_output=True
+    )
+    shutil.unpack_archive(next(Path("dist").glob("*.whl")), "site", "zip")
+    shutil.copytree(failing_run, "run")
+    code = (
+        "import wipass, reports, verification.claims as c; wipass.report('../run'); print(reports.__file__, c.__file__)"
+    )
+    done = subprocess.run([sys.executable, "-c", code], cwd="site", capture_output=True, text=True, check=True)
+    assert [Path("site").resolve() in Path(path).parents for path in done.stdout.split()] == [True, True]
