@@ -75,6 +75,7 @@ def compare(old: Run, new: Run) -> Record:
     if not (shared & ~families.isin(["landmarks", "hypothesis", "counterexample"]).to_numpy()).any():
         raise InputError("cannot compare: the runs share no instances; use the same seed, count and --with options")
     found: Record = {name: {"count": 0, "rows": []} for name in _CHANGES}
+    inequalities = {claim["id"] for claim in new.summary.get("claims", []) if claim["inequality"]}
     unmatched_failures = 0
     for claim, tolerance in _tolerances(new).items():
         both = _rows(new.folder, claim, keys[1]).merge(
@@ -82,7 +83,7 @@ def compare(old: Run, new: Run) -> Record:
         )
         matched = both.verdict_old.notna()
         unmatched_failures += int((~matched & (both.verdict == FAIL)).sum())
-        for name, rows in _changes(both[matched], tolerance, signed=claim != "solver" and both.gap.min() < -tolerance):
+        for name, rows in _changes(both[matched], tolerance, signed=claim in inequalities):
             listed = rows.sort_values("gap", ascending=False, key=abs).head(_LISTED - len(found[name]["rows"]))
             columns = ["id", "reference", "gap_old", "gap", "detail"]
             found[name]["rows"] += listed[columns].assign(claim=claim).to_dict("records")

@@ -1,6 +1,7 @@
 """The command line. Each command calls the function of the same name."""
 
 import errno
+import io
 import os
 import sys
 import warnings
@@ -125,7 +126,10 @@ def reproduce(
     force: Force = False,
 ) -> None:
     """Run the three sweeps and audit the published numbers."""
-    _finish(wipass.reproduce(topologies=topologies, seed=seed, config=config, out=out, strict=strict, force=force))
+    options = {"topologies": topologies, "seed": seed, "config": config, "out": out, "strict": strict, "force": force}
+    with console.progress_bar("Steps") as progress:
+        run = wipass.reproduce(**options, progress=progress)
+    _finish(run)
 
 
 @app.command()
@@ -232,6 +236,8 @@ def replay(
 def main() -> None:
     """No error may end in status 0 or 1, which are verdicts."""
     warnings.showwarning = lambda message, *_, **__: console.warn(f"warning: {message}")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="wipass")
     except InputError as error:

@@ -39,7 +39,7 @@ def _again(run: Run, out: Path, jobs: int | None, progress: Callable[[int, int],
     if command == "reproduce":
         setup = parse_setup(settings["setup"], str(run.folder / "summary.json"))
         return running.reproduce_setup(
-            setup, settings["topologies"], settings["seed"], settings["strict"], out, False, ""
+            setup, settings["topologies"], settings["seed"], settings["strict"], out, False, "", progress
         )
     if command == "compare":
         return checking.compare(settings["old"], settings["new"], out=out)

@@ -20,6 +20,7 @@ from verification.provenance import provenance
 from verification.results import PASS, Record, Run
 
 Location = str | PathLike[str]
+Progress = Callable[[int, int], None]
 _SWEEP_COLUMNS = ["sweep", "value", "scheme", "mean_w", "ci_low_w", "ci_high_w", "median_w"]
 
 
@@ -67,7 +68,7 @@ def verify(
     scheduler: str | None = None,
     resume: bool = False,
     force: bool = False,
-    progress: Callable[[int, int], None] = lambda done, total: None,
+    progress: Progress = lambda done, total: None,
 ) -> Run:
     """Check every claim on generated cases, and on `instances` if given."""
     table = None
@@ -98,7 +99,14 @@ def verify(
 
 
 def reproduce_setup(
-    setup: Setup, topologies: int, seed: int, strict: bool, out: Path | None, force: bool, command: str
+    setup: Setup,
+    topologies: int,
+    seed: int,
+    strict: bool,
+    out: Path | None,
+    force: bool,
+    command: str,
+    progress: Progress,
 ) -> Run:
     from verification.audit.study import MOST_TOPOLOGIES, study
     from verification.campaign.plan import require_count, require_seed
@@ -106,7 +114,7 @@ def reproduce_setup(
     require_count("--topologies", topologies, 2, MOST_TOPOLOGIES)
     require_seed(seed)
     run_folder.require_free(out, "reproduce", force)
-    audit = study(setup, topologies, seed)
+    audit = study(setup, topologies, seed, progress)
     for warning in audit["warnings"]:
         warnings.warn(warning, InputWarning, stacklevel=3)
     settings = {"topologies": topologies, "seed": seed, "strict": strict, "setup": asdict(setup)}
@@ -124,11 +132,12 @@ def reproduce(
     out: Location | None = None,
     strict: bool = False,
     force: bool = False,
+    progress: Progress = lambda done, total: None,
 ) -> Run:
     """The three sweeps, and the audit of the paper's numbers."""
     setup = Setup() if config is None else read_setup(Path(config))
     command = command_line("reproduce", topologies=topologies, seed=seed, config=config, strict=strict)
-    return reproduce_setup(setup, topologies, seed, strict, optional_path(out), force, command)
+    return reproduce_setup(setup, topologies, seed, strict, optional_path(out), force, command, progress)
 
 
 def report(folder: Location) -> Run:

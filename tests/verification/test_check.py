@@ -5,6 +5,7 @@ import sys
 import textwrap
 import xml.etree.ElementTree as ElementTree
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -91,7 +92,7 @@ def test_trouble_is_reported_against_its_instance(solver, table, monkeypatch, bo
         ("out = [a for a, p in zip(out, rows) if p['x1'] != 3]", "missing row"),
         ("out += [a for a, p in zip(out, rows) if p['x1'] == 3]", "repeated row"),
         ("[a.update(x='oops') for a, p in zip(out, rows) if p['x1'] == 3]", "malformed answer"),
-        ("out.reverse()", ""),
+        ("out = [a | {'id': float(a['id'])} for a in reversed(out)]", ""),
     ],
 )
 def test_a_programs_trouble_is_narrowed_to_its_instance(program, table, monkeypatch, body, kind):
@@ -239,3 +240,12 @@ def test_the_users_pytest_may_sit_beside_a_closed_form_py(root):
     test = (root / "examples/test_my_solver.py").read_text()
     Path("test_mine.py").write_text(test.replace("'solver.py'", "'closed_form.py'").replace("out=", "count=30, out="))
     assert subprocess.run([sys.executable, "-m", "pytest", "-q"], capture_output=True).returncode == 0
+
+
+def test_a_failed_second_opinion_cannot_clear_a_costly_answer(table, monkeypatch):
+    def failing(problem):
+        return Solutions.without_answer(np.full(len(problem), FAILED))
+
+    monkeypatch.setattr("verification.check.judge.grid", SimpleNamespace(solve=failing))
+    limited = table.assign(beta_max=1e9)
+    assert wipass.check(instances=limited, solutions=wipass.allocate(limited, 29.0, 1)).summary["passed"] == 0

@@ -1,5 +1,7 @@
 """The sweeps, the audit, the rival explanations and the fairness results, as one record."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from system_model.setup import STATED, Setup
@@ -27,9 +29,15 @@ def _dominated(sweeps: list[Record]) -> dict[str, float]:
     return {scheme: share for scheme, share in shares.items() if share > sampling.DOMINATED}
 
 
-def study(setup: Setup, count: int, seed: int) -> Record:
+def study(
+    setup: Setup, count: int, seed: int, progress: Callable[[int, int], None] = lambda done, total: None
+) -> Record:
     simulation, points = Simulation(setup, count, seed), sweep_points(setup)
-    powers = {key: simulation.powers(at) for key, at in points.items()}
+    powers = {}
+    for key, at in points.items():
+        powers[key] = simulation.powers(at)
+        # The rival explanations and the fairness studies take about as long again.
+        progress(len(powers), 2 * len(points))
     sweeps = [_sweep_row(key, *column) for key in powers for column in zip(SCHEMES, powers[key], strict=True)]
     means, dominated = sampling.resample(powers, setup.paper_topologies, seed), _dominated(sweeps)
 

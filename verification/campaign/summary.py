@@ -37,6 +37,7 @@ def _claims(merged: Merged, incomplete: bool) -> list[Record]:
     return [
         {
             **{name: getattr(claim, name) for name in ("id", "statement", "math", "source", "tolerance", "proofs")},
+            "inequality": claim.below == "pass",
             "evidence": _evidence(claim, verdicts, proofs, merged),
             **records[claim.id],
         }

@@ -7,6 +7,8 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
+import pandas as pd
+
 from system_model.errors import InputError
 from system_model.instance_table import instance_frame
 from system_model.instances import Instances
@@ -52,7 +54,9 @@ class CommandSolver:
             if not answers.is_file():
                 return Trouble(MISSING, f"the program wrote no solutions file{processes.last_output(log)}")
             try:
-                return matched(ids, read_solutions(answers))
+                table = read_solutions(answers)
+                # A program may print its row numbers as 1.0 or 1e+00.
+                return matched(ids, table.assign(id=pd.to_numeric(table.id, errors="coerce").map("{:.17g}".format)))
             except InputError as error:
                 return Trouble(MALFORMED, str(error).replace(str(answers), answers.name))
 

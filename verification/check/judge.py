@@ -75,6 +75,7 @@ def judge(problem: Instances, answer: Solutions, troubles: Troubles, best: Solut
     highest = _bracket(problem, problem.limited & (gap > tolerance) & ~violated, slack, optimum)
     lowest = _bracket(problem, (gap < -tolerance) & ~violated, 2 * np.fmax(violation, 1e-13), optimum)
     costly = answer.solved & (excess(cost, highest) > tolerance)
+    unreferenced = (best.status == FAILED) | np.isnan(highest) | (answer.solved & (gap > tolerance) & np.isinf(highest))
     blamed = np.full(len(problem), "", object)
     if (rows := np.flatnonzero(costly & ~violated)).size:
         blamed[rows] = _blame(problem.take(rows), answer.take(rows), optimum[rows])
@@ -119,7 +120,7 @@ def judge(problem: Instances, answer: Solutions, troubles: Troubles, best: Solut
             abs(total),
             "p_total is off the consumed power by {error:.2g}",
         ),
-        (best.status == FAILED, INCONCLUSIVE, UNSURE, np.nan, "the references failed or disagreed here"),
+        (unreferenced, INCONCLUSIVE, UNSURE, np.nan, "the references failed or disagreed here"),
         (
             ~(excess(cost, lowest) >= -tolerance),
             INCONCLUSIVE,
