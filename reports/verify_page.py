@@ -150,8 +150,8 @@ def _claims(claims: list[Record]) -> Table:
         "Where",
         "Evidence",
         "Cases",
-        "Failed",
-        "Inconclusive",
+        "Failed checks",
+        "Inconclusive checks",
         "Worst gap",
         "Tolerance",
     )
@@ -240,9 +240,14 @@ def document(run: Run) -> Document:
         if audit
         else Answer("Which published numbers reproduce?", "The audit was lost.", UNSURE)
     )
+    if _with(summary["claims"], FAIL):
+        numbers = Answer(
+            numbers.question, f"Computed by code that failed claims, so unreliable: {numbers.text}", UNSURE
+        )
     levels = (
-        "Proved: for all parameters. Certified: rigorously, for some of the cases. Sampled: observed on the "
-        "cases counted. Where a claim is an inequality, a negative gap is margin."
+        "A case is checked once for each reference. Proved: for all parameters. Certified: rigorously, for "
+        "some of the cases. Sampled: observed on the cases counted. Where a claim is an inequality, a negative "
+        "gap is margin."
     )
     sections = [
         Section("Claims", [levels, _claims(summary["claims"])]),

@@ -1,7 +1,7 @@
 """What a claim is, and how its check's findings become verdicts."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -74,6 +74,30 @@ def against(
     detail[which == 2] += constraint[which == 2].astype(object)
     gap = excess(cost_or_infinity(problem, answer), cost_or_infinity(problem, reference))
     return Finding(name, rows, np.where(which > 0, np.nan, gap), which > 3, detail, branches or {})
+
+
+def excusing_slack(
+    found: Finding,
+    problem: Instances,
+    answer: Solutions,
+    reference: Solutions,
+    solve: Callable[[Instances, Array], Solutions],
+) -> Finding:
+    """A reference may break a limit within its tolerance, and near the edge of feasibility that buys a lot.
+
+    Where it beats the answer only by that, which `solve` shows on the rows eased as much, the case is inconclusive.
+    """
+    cheaper = equations.cost(problem, reference)
+    beaten = excess(cost_or_infinity(problem, answer), cheaper) > TOLERANCES.solver
+    sound = ~answer.solved | np.isfinite(found.gap)
+    if not (rows := np.flatnonzero(problem.limited & beaten & sound)).size:
+        return found
+    slack = np.maximum(equations.worst_violation(problem.take(rows), reference.take(rows))[0], 0) + 1e-15
+    eased = problem.take(rows).loosened(2 * slack)
+    excused = np.zeros(len(problem), bool)
+    excused[rows] = excess(cost_or_infinity(eased, solve(eased, rows)), cheaper[rows]) <= TOLERANCES.solver
+    detail = np.where(excused, "the reference is cheaper only by breaking a limit within its tolerance", found.detail)
+    return replace(found, unknown=found.unknown | excused, detail=detail)
 
 
 def _columns(claim: Claim, finding: Finding) -> dict[str, Array]:

@@ -152,6 +152,15 @@ def test_a_false_infeasible_fails(monkeypatch):
     assert set(found.verdict[found.detail.str.startswith("declared infeasible")]) == {"fail"}
 
 
+@pytest.mark.parametrize(("short", "verdict"), [(5e-9, "inconclusive"), (-1e-3, "pass")])
+def test_a_reference_that_leans_on_its_tolerance_refutes_nothing(monkeypatch, short, verdict):
+    free = landmarks()[1].take([0])
+    best = grid.solve(free)
+    edge = free.changed(p_bs_max=(best.p_feed + best.p_direct) * (1 - short), beta_max=best.beta * (1 - short))
+    monkeypatch.setattr(grid, "solve", lambda _: best)
+    assert evaluate([BY_ID["remark-4"]], Sample.whole(edge, "all")).verdict.tolist() == [verdict]
+
+
 def tallied(check, **options):
     claim, tally = Claim("c", "", "", "", check, **options), Tally(set())
     results = evaluate([claim], sample())

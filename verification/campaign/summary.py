@@ -18,7 +18,7 @@ _PICTURES = 4
 def _evidence(claim: Claim, verdicts: dict[str, str], proofs: dict[str, str], merged: Merged) -> list[str]:
     """The levels that this run reached, strongest first. A proof counts only while the code is tied to it."""
     if verdicts[claim.id] == FAIL:
-        return ["refuted"]
+        return ["counterexample" if merged.tally.merged({claim.id}).verdicts[FAIL] else "refuted"]
     proved = claim.proofs and all(proofs.get(lemma) == PASS for lemma in claim.proofs)
     certified = claim.certified_by and verdicts[claim.certified_by] == PASS
     levels = {"proved": proved and verdicts["proved-formulas"] == PASS, "certified": certified}

@@ -96,7 +96,7 @@ def judge(problem: Instances, answer: Solutions, troubles: Troubles, best: Solut
             FAIL,
             f"{VIOLATED}: " + constraint.astype(object),
             violation,
-            "{constraint} is broken by {error:.2g}",
+            "{constraint} is broken by a relative {error:.2g}",
         ),
         (
             declined & (highest < np.inf),
@@ -110,15 +110,21 @@ def judge(problem: Instances, answer: Solutions, troubles: Troubles, best: Solut
             FAIL,
             blamed,
             gap,
-            "relay-path power {cost:.9g} W is {error:.2g} above the optimum, {optimum:.9g} W",
+            "relay-path power {cost:.9g} W against an optimum of {optimum:.9g} W, a gap of {error:.2g}",
         ),
-        (direct > tolerance, FAIL, ALLOCATION, direct, "p_direct is {error:.2g} above what the direct user needs"),
+        (
+            direct > tolerance,
+            FAIL,
+            ALLOCATION,
+            direct,
+            "p_direct exceeds what the direct user needs by a relative {error:.2g}",
+        ),
         (
             answer.solved & ~(abs(total) <= tolerance),
             FAIL,
             TOTAL,
             abs(total),
-            "p_total is off the consumed power by {error:.2g}",
+            "p_total is off the consumed power by a relative {error:.2g}",
         ),
         (unreferenced, INCONCLUSIVE, UNSURE, np.nan, "the references failed or disagreed here"),
         (

@@ -10,7 +10,7 @@ from system_model import equations
 from system_model.instances import Instances
 from system_model.solutions import INFEASIBLE, Solutions
 from system_model.units import Array
-from verification.claim import Claim, Finding, against
+from verification.claim import Claim, Finding, against, excusing_slack
 from verification.gaps import excess
 from verification.sample import Sample
 from verification.tolerance import TOLERANCES
@@ -84,7 +84,8 @@ def inner_solver(sample: Sample) -> Iterator[Finding]:
     rows = sample.tier("gp", sample.problem.relay_on)
     problem, x, user = sample.problem.take(rows), sample.somewhere[rows], 1 + (sample.bits(2)[rows] > 2**63)
     found, reference = inner.allocate(problem, x, user), gp.allocate(problem, x, user)
-    yield against("gp", rows, problem, found, reference, feasibility=answers.FEASIBILITY)
+    judged = against("gp", rows, problem, found, reference, feasibility=answers.FEASIBILITY)
+    yield excusing_slack(judged, problem, found, reference, lambda eased, at: inner.allocate(eased, x[at], user[at]))
 
 
 CLAIMS = (
@@ -157,5 +158,6 @@ CLAIMS = (
         "This suite",
         inner_solver,
         TOLERANCES.solver,
+        "inconclusive",
     ),
 )

@@ -1,30 +1,19 @@
 """Claims about the global optimum: Theorem 1, and Remarks 3 and 4."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from closed_form import algorithm, allocation
-from reference_solvers import answers, grid
+from reference_solvers import grid
 from system_model import equations
 from system_model.columns import LIMITS
-from system_model.instances import Instances
-from system_model.solutions import FAILED, INFEASIBLE, Solutions
+from system_model.solutions import FAILED, INFEASIBLE
 from system_model.units import Array
-from verification.claim import Claim, Finding, against
+from verification.claim import Claim, Finding, against, excusing_slack
 from verification.claims.position import switch_counts
 from verification.sample import REFERENCE_TIERS, Sample
 from verification.tolerance import TOLERANCES
-
-
-def _excusing_the_edge(found: Finding, problem: Instances, answer: Solutions, reference: Solutions) -> Finding:
-    """A reference's point may break a limit by its tolerance, so it cannot refute a marginal "infeasible"."""
-    edge = (answer.status == INFEASIBLE) & reference.solved
-    if edge.any():
-        edge[edge] = ~grid.solve(problem.take(edge).loosened(-2 * answers.FEASIBILITY)).solved
-    detail = np.where(edge, "on the edge of feasibility, within the references' tolerance", found.detail)
-    return replace(found, unknown=found.unknown | edge, detail=detail)
 
 
 def _against_all(sample: Sample, where: Array, branches: dict[str, Array]) -> Iterator[Finding]:
@@ -32,7 +21,7 @@ def _against_all(sample: Sample, where: Array, branches: dict[str, Array]) -> It
         if (rows := sample.tier(tier, where)).size:
             parts = sample.problem.take(rows), sample.answer.take(rows), sample.reference(name).take(rows)
             found = against(name, rows, *parts, {branch: mask[rows] for branch, mask in branches.items()})
-            yield _excusing_the_edge(found, *parts)
+            yield excusing_slack(found, *parts, lambda eased, _: algorithm.solve(eased))
 
 
 def _active(sample: Sample, constraint: str) -> Array:
