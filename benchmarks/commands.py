@@ -15,7 +15,7 @@ import psutil
 from benchmarks.timing import Row, in_turns, require
 
 WIPASS = [sys.executable, "-m", "wipass"]
-SIZES = (10_000, 30_000, 100_000)
+SIZES = (10_000, 55_000, 100_000)
 
 
 def start_up() -> Iterator[Row]:
@@ -55,5 +55,7 @@ def campaign() -> Iterator[Row]:
     early, late = (seconds[1] - seconds[0]) / (middle - small), (seconds[2] - seconds[1]) / (large - middle)
     path = f"Time for each further case from {middle:,} to {large:,}, against from {small:,} to {middle:,}"
     yield path, f"{late * 1e3:.2f} ms", f"{early * 1e3:.2f} ms", f"{late / early:.2f}", "about 1"
+    times = f"{seconds[2]:.0f} s", f"{seconds[0]:.0f} s"
+    yield f"Time for {large:,} cases, against {small:,}", *times, f"{seconds[2] / seconds[0]:.1f}", "10 or less"
     sizes = f"{memory[2]:.0f} MB", f"{memory[0]:.0f} MB"
     yield f"Peak memory at {large:,} cases, against {small:,}", *sizes, f"{memory[2] / memory[0]:.2f}", "1.3 or less"

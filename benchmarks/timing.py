@@ -15,9 +15,10 @@ def timed(work: Callable[[], Any]) -> tuple[float, Any]:
 
 
 def in_turns(rounds: int, *works: Callable[[], Any]) -> list[tuple[float, Any]]:
-    """Each work's median time and last result. They take turns, so that drift hits all alike."""
-    runs = [[timed(work) for work in works] for _ in range(rounds + 1)][1:]
-    return [(statistics.median(seconds for seconds, _ in own), own[-1][1]) for own in zip(*runs, strict=True)]
+    """Each work's median time, and its result from a warm-up. They take turns, so that drift hits all alike."""
+    results = [work() for work in works]
+    runs = [[timed(work)[0] for work in works] for _ in range(rounds)]
+    return list(zip(map(statistics.median, zip(*runs, strict=True)), results, strict=True))
 
 
 def require(holds: Any, what: str) -> None:
