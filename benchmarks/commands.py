@@ -44,14 +44,16 @@ def _run(count: int, jobs: int, out: Path) -> tuple[float, float]:
 
 
 def campaign() -> Iterator[Row]:
+    """The faster of two rounds for each run, since a shared machine's speed drifts over minutes."""
     small, middle, large = SIZES
+    runs = [*((count, 2) for count in SIZES), (middle, 1)]
     with tempfile.TemporaryDirectory() as scratch:
-        seconds, memory = zip(*(_run(count, 2, Path(scratch, str(count))) for count in SIZES), strict=True)
-        alone = _run(large, 1, Path(scratch, "alone"))[0]
-        files = [Path(scratch, name, "results.parquet") for name in (str(large), "alone")]
+        rounds = [[_run(count, jobs, Path(scratch, f"{n}-{count}-{jobs}")) for count, jobs in runs] for n in range(2)]
+        files = [Path(scratch, f"0-{middle}-{jobs}", "results.parquet") for jobs in (1, 2)]
         require(filecmp.cmp(*files, shallow=False), "one worker and two gave different results")
-    times = f"{seconds[2]:.0f} s", f"{alone:.0f} s"
-    yield f"{large:,} cases on 2 workers, against 1", *times, f"{alone / seconds[2]:.2f} times faster", "1.7"
+    seconds, memory = zip(*map(min, *rounds), strict=True)
+    times = f"{seconds[1]:.0f} s", f"{seconds[3]:.0f} s"
+    yield f"{middle:,} cases on 2 workers, against 1", *times, f"{seconds[3] / seconds[1]:.2f} times faster", "1.7"
     early, late = (seconds[1] - seconds[0]) / (middle - small), (seconds[2] - seconds[1]) / (large - middle)
     path = f"Time for each further case from {middle:,} to {large:,}, against from {small:,} to {middle:,}"
     yield path, f"{late * 1e3:.2f} ms", f"{early * 1e3:.2f} ms", f"{late / early:.2f}", "about 1"

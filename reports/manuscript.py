@@ -32,7 +32,7 @@ def latex_table(table: Table, rows: slice = slice(None)) -> str:
     cells, wordy = table.cells, table.wordy
     longest = [max((len(row[index].text) for row in cells), default=0) for index in range(len(wordy))]
     widths = [
-        f"p{{{min(1.6 + size / 22, 8):.1f}cm}}" if wraps else "l" for size, wraps in zip(longest, wordy, strict=True)
+        f"p{{{min(1.5 + size / 10, 9):.1f}cm}}" if wraps else "l" for size, wraps in zip(longest, wordy, strict=True)
     ]
 
     def line(row: list[Cell]) -> str:
