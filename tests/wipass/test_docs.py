@@ -1,0 +1,59 @@
+"""Each page's commands run as written, in order. A block after `<!-- slow -->` runs only with -m slow."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+
+from verification.claims import CLAIMS
+from verification.families import FAMILIES
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def scripts():
+    for page in PAGES:
+        blocks = re.findall(r"(<!-- slow -->\n)?```(sh|python)\n(.*?)```", page.read_text(), re.DOTALL)
+        if quick := [(language, code) for slow, language, code in blocks if not slow]:
+            yield pytest.param(quick, False, id=page.name)
+        for index, (slow, language, code) in enumerate(blocks):
+            if slow:
+                yield pytest.param([(language, code)], True, id=f"{page.name}-{index}", marks=pytest.mark.slow)
+
+
+@pytest.mark.parametrize(("blocks", "whole_checkout"), list(scripts()))
+def test_the_commands_run(blocks, whole_checkout, tool):
+    if whole_checkout:
+        subprocess.run(["git", "clone", "--quiet", ROOT, "."], check=True)
+    else:
+        shutil.copytree(ROOT / "examples", "examples")
+    environment = {name: value for name, value in os.environ.items() if not name.startswith(("MAKE", "PYTEST", "ARGS"))}
+    environment["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    for language, code in blocks:
+        if "octave-cli" in code:
+            tool("octave-cli")
+        command = ["bash", "-ec", code] if language == "sh" else [sys.executable, "-c", code]
+        process = subprocess.Popen(command, env=environment, start_new_session=True)
+        try:
+            assert process.wait() == 0, code
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_every_claim_and_family_is_documented():
+    text = (ROOT / "docs/claims.md").read_text()
+    assert [name for name in (*(claim.id for claim in CLAIMS), *FAMILIES) if f"`{name}`" not in text] == []
