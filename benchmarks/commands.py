@@ -44,14 +44,13 @@ def _run(count: int, jobs: int, out: Path) -> tuple[float, float]:
 
 
 def campaign() -> Iterator[Row]:
-    """The faster of two rounds for each run, since a shared machine's speed drifts over minutes."""
     small, middle, large = SIZES
     runs = [*((count, 2) for count in SIZES), (middle, 1)]
     with tempfile.TemporaryDirectory() as scratch:
-        rounds = [[_run(count, jobs, Path(scratch, f"{n}-{count}-{jobs}")) for count, jobs in runs] for n in range(2)]
-        files = [Path(scratch, f"0-{middle}-{jobs}", "results.parquet") for jobs in (1, 2)]
+        measured = [_run(count, jobs, Path(scratch, f"{count}-{jobs}")) for count, jobs in runs]
+        files = [Path(scratch, f"{middle}-{jobs}", "results.parquet") for jobs in (1, 2)]
         require(filecmp.cmp(*files, shallow=False), "one worker and two gave different results")
-    seconds, memory = zip(*map(min, *rounds), strict=True)
+    seconds, memory = zip(*measured, strict=True)
     times = f"{seconds[1]:.0f} s", f"{seconds[3]:.0f} s"
     yield f"{middle:,} cases on 2 workers, against 1", *times, f"{seconds[3] / seconds[1]:.2f} times faster", "1.7"
     early, late = (seconds[1] - seconds[0]) / (middle - small), (seconds[2] - seconds[1]) / (large - middle)
