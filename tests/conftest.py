@@ -125,3 +125,10 @@ def failing_run(once):
             wipass.verify(wipass.generate(1).assign(id=HOSTILE_IDS[0]), profile="quick", jobs=1, out=out)
 
     return once("failing", build)
+
+
+@pytest.fixture(scope="session")
+def released_runs(once):
+    """Runs and certificates as the release 324778f stored them. Copy before changing."""
+    archive = ROOT / "tests/release/324778f/runs.tar.xz"
+    return once("released", lambda out: shutil.unpack_archive(archive, out, filter="data")) / "runs"

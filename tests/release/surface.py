@@ -1,0 +1,121 @@
+"""What a program can see of the installed wipass. Run as a script, it records a release:
+
+PYTHONPATH=CHECKOUT_OF_THE_RELEASE python -P tests/release/surface.py tests/release/COMMIT
+"""
+
+import dataclasses
+import inspect
+import json
+import shutil
+import sys
+import tarfile
+import tempfile
+from contextlib import chdir
+from pathlib import Path
+
+import pandas as pd
+import typer
+
+import wipass
+from wipass.cli import app
+
+METHODS = ("closed-form", "three-candidate", "gp", "scipy", "grid", "joint")
+FAMILIES = ["paper", "wide", "low-attenuation", "heavy-attenuation", "close-noise", "coincident", "ties", "beyond-ends", "zero-targets", "two-switches", "rescaled", "limits", "ordered-split", "ordered-limits", "base", "stress", "all"]
+SEEDS = (0, 7)
+ONE_ROW = pd.DataFrame({"x1": [5.0], "y1": [2.0], "x2": [20.0], "y2": [8.0]})
+# Wrong on tall waveguides only, so that its run holds passes and failures.
+FAULTY_SOLVER = """
+from solver import solve as correct
+
+def solve(p):
+    answer = correct(p)
+    if p["height"] > 5 and "p_total" in answer:
+        answer["p_total"] *= 1.01
+    return answer
+"""
+
+
+def parameters(function):
+    def default(value):
+        return "required" if value is inspect.Parameter.empty else "a function" if callable(value) else repr(value)
+
+    found = inspect.signature(function).parameters.values()
+    return [{"name": p.name, "kind": p.kind.name, "default": default(p.default)} for p in found]
+
+
+def attributes(kind):
+    fields = [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
+    return sorted({*fields, *(name for name in dir(kind) if not name.startswith("_"))})
+
+
+def callables():
+    exported = {name: getattr(wipass, name) for name in wipass.__all__} | {"Run.load": wipass.Run.load}
+    errors = [name for name, value in exported.items() if isinstance(value, type) and issubclass(value, Exception)]
+    return {name: parameters(value) for name, value in exported.items() if name not in errors}
+
+
+def classes():
+    found = {name: getattr(wipass, name) for name in ("Run", "Replay", "InputError", "InputWarning")}
+    found["ZeroForcing"] = type(wipass.zero_forcing([1, 1j], [2, 0]))
+    return {name: attributes(kind) + [base.__name__ for base in kind.__mro__] for name, kind in found.items()}
+
+
+def commands():
+    def described(option):
+        takes = "nothing" if getattr(option, "is_flag", False) else "many" if option.multiple else option.nargs
+        return {"takes": takes, "required": option.required, "default": repr(option.default)}
+
+    group = typer.main.get_command(app)
+    return {
+        name: {option.opts[0]: described(option) for option in command.params}
+        for name, command in {"": group, **group.commands}.items()
+    }
+
+
+def tables(verify_run):
+    """Each returned table's columns, in order, with their types."""
+    found = {f"solve {method}": wipass.solve(ONE_ROW, method) for method in METHODS}
+    found["allocate"] = wipass.allocate(ONE_ROW, 9.0, 1)
+    found["candidates"] = wipass.candidates(ONE_ROW)
+    found["generate"] = wipass.generate(1)
+    found["certify"] = wipass.certify(ONE_ROW, "certified")
+    found["check_certificate"] = wipass.check_certificate(*found["certify"].file)
+    found["replay_case"] = wipass.replay_case(verify_run, 1)
+    return {name: [f"{column}: {kind}" for column, kind in table.dtypes.items()] for name, table in found.items()}
+
+
+def generated():
+    drawn = [wipass.generate(34, name, seed).assign(family=name, seed=seed) for name in FAMILIES for seed in SEEDS]
+    return pd.concat(drawn, ignore_index=True)
+
+
+def _store_runs():
+    """Under names relative to the working folder, since a comparison remembers where its two runs were."""
+    examples = Path(wipass.__file__).parents[1] / "examples"
+    shutil.copy(examples / "solver.py", "solver.py")
+    shutil.copy(examples / "instances.csv", "instances.csv")
+    Path("faulty.py").write_text(FAULTY_SOLVER)
+    wipass.verify("instances.csv", profile="quick", count=32, out="runs/verify")
+    wipass.reproduce(topologies=200, out="runs/reproduce")
+    wipass.check("solver.py:solve", features=["limits"], count=120, out="runs/check-passing")
+    wipass.check("faulty.py:solve", features=["limits"], count=120, out="runs/check-failing")
+    wipass.check(instances="instances.csv", solutions=wipass.solve("instances.csv")[1:], out="runs/check-table")
+    wipass.compare("runs/check-passing", "runs/check-failing", out="runs/compare")
+    wipass.faults(seeds=1, out="runs/faults")
+    wipass.certify("instances.csv", "runs/certificates")
+
+
+def record(folder):
+    folder.mkdir()
+    with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
+        _store_runs()
+        with tarfile.open(folder / "runs.tar.xz", "w:xz") as archive:
+            archive.add("runs")
+        found = {"callables": callables(), "classes": classes(), "commands": commands()}
+        found["tables"] = tables("runs/verify")
+    (folder / "surface.json").write_text(json.dumps(found, indent=1) + "\n")
+    generated().to_parquet(folder / "generated.parquet", compression="zstd")
+
+
+if __name__ == "__main__":
+    record(Path(sys.argv[1]).resolve())

@@ -1,0 +1,85 @@
+"""What users stored with a release opens whole in every command that reads it."""
+
+import json
+import re
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import wipass
+
+CHECKS = ["check-passing", "check-failing", "check-table"]
+RUNS = ["verify", "reproduce", "compare", "faults", *CHECKS]
+
+
+@pytest.fixture(autouse=True)
+def _copy(released_runs):
+    shutil.copytree(released_runs, "runs")
+
+
+def key_paths(value, place=""):
+    if isinstance(value, dict):
+        return {place}.union(*(key_paths(item, f"{place}/{key}") for key, item in value.items() if key != "decades"))
+    if isinstance(value, list):
+        return {place}.union(*(key_paths(item, place) for item in value))
+    return {place}
+
+
+@pytest.mark.parametrize("name", RUNS)
+def test_a_stored_run_renders_whole(name):
+    folder = Path("runs", name)
+    summary, files = (folder / "summary.json").read_text(), set(folder.rglob("*"))
+    for rendered in ("manuscript", "figures"):
+        shutil.rmtree(folder / rendered, ignore_errors=True)
+    (folder / "report.html").unlink()
+    run = wipass.report(folder)
+    assert run.summary == json.loads(summary) == json.loads((folder / "summary.json").read_text())
+    assert "Provenance" in (folder / "report.html").read_text() and files <= set(folder.rglob("*"))
+
+
+@pytest.mark.parametrize("name", RUNS)
+def test_a_stored_run_replays(name):
+    found = wipass.replay(Path("runs", name), jobs=1)
+    assert (found.verdict, found.altered, found.differences) == ("pass", [], [])
+
+
+@pytest.mark.parametrize("case", [1, 20, 100])
+def test_a_stored_case_replays(case):
+    stored = pd.read_parquet("runs/verify/results.parquet").query("case == @case")
+    both = stored.merge(wipass.replay_case("runs/verify", case), on=["claim", "reference", "verdict"])
+    assert len(both) == len(stored) > 20 and abs(both.gap_x - both.gap_y).max() < 1e-7
+
+
+def test_stored_runs_compare():
+    assert wipass.compare("runs/verify", "runs/verify").passed
+    found = wipass.compare("runs/check-passing", "runs/check-failing")
+    assert found.summary["new_failures"] == wipass.Run.load(Path("runs/compare")).summary["new_failures"]
+
+
+def test_a_new_check_holds_the_stored_ones_instances_keys_and_columns(root):
+    old = wipass.Run.load(Path("runs/check-passing"))
+    new = wipass.check(f"{root}/examples/solver.py:solve", features=["limits"], count=120)
+    found = wipass.compare(old.folder, new.folder)
+    assert found.passed and (found.summary["matched"], found.summary["only_old"]) == (120, 0)
+    assert key_paths(old.summary) <= key_paths(new.summary)
+    for table in ("results.parquet", "instances.parquet", "solutions.parquet"):
+        assert list(pd.read_parquet(new.folder / table)) == list(pd.read_parquet(old.folder / table))
+
+
+def test_a_new_verification_holds_the_stored_ones_keys(passing_run):
+    old, new = (wipass.Run.load(folder).summary for folder in (Path("runs/verify"), passing_run))
+    # A branch is listed only if some case reached it, and a limit only if the case has it.
+    assert {path for path in key_paths(old) - key_paths(new) if not re.search("/branches/|_max$", path)} == set()
+
+
+def test_stored_certificates_check():
+    paths = [*Path("runs/certificates").iterdir(), *Path("runs/verify/certificates").iterdir()]
+    assert wipass.check_certificate(*paths).verdict.tolist() == ["pass"] * len(paths) and len(paths) > 30
+
+
+def test_a_later_format_is_refused_clearly():
+    Path("summary.json").write_text(json.dumps({"format": "wipass-run", "version": 99}))
+    with pytest.raises(wipass.InputError, match=r"version 99.*upgrade"):
+        wipass.report(".")
