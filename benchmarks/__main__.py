@@ -3,7 +3,7 @@
 import argparse
 
 from benchmarks import certificates, commands, solvers
-from verification.provenance import provenance
+from verification.results.provenance import provenance
 
 BENCHMARKS = {
     "solve": solvers.closed_form,

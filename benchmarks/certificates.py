@@ -10,22 +10,31 @@ import pyscipopt as scip
 import wipass
 from benchmarks.timing import Row, require, timed
 from system_model import units
-from system_model.instance_table import read_instances
+from system_model.tables.instance_table import read_instances
 from verification.certificates.outcome import certified
 
-CERTIFIED, COMPARED, SCIP_SECONDS, SCIP_GAP = 1000, 20, 5.0, 1e-6
+CERTIFIED = 1000
+COMPARED = 20
+SCIP_SECONDS = 5.0
+SCIP_GAP = 1e-6
 
 
 def _scip_order(p: dict[str, float], strong: int) -> tuple[float, float]:
     """Bounds on the log of the cost. In log variables all is convex and well scaled but the two distances."""
-    model, weak = scip.Model(), 3 - strong
+    model = scip.Model()
+    weak = 3 - strong
     model.hideOutput()
     for name, value in {"limits/time": SCIP_SECONDS, "limits/absgap": SCIP_GAP, "numerics/feastol": 1e-8}.items():
         model.setParam(name, value)
-    x, cost = model.addVar(lb=0, ub=p["length"]), model.addVar(lb=-10, ub=15)
-    feed, gain = model.addVar(lb=-10, ub=10), model.addVar(lb=5, ub=25)
+    x = model.addVar(lb=0, ub=p["length"])
+    cost = model.addVar(lb=-10, ub=15)
+    feed = model.addVar(lb=-10, ub=10)
+    gain = model.addVar(lb=5, ub=25)
     shares = {user: model.addVar(lb=-15, ub=0) for user in (1, 2)}
-    noise, hop, exp, log = p["noise_relay"] + p["si"], p["gain_relay"], scip.exp, math.log
+    noise = p["noise_relay"] + p["si"]
+    hop = p["gain_relay"]
+    exp = scip.exp
+    log = math.log
     floors = {}
     for user in (1, 2):
         distance = model.addVar(lb=0, ub=8)

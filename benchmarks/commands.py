@@ -33,7 +33,8 @@ def start_up() -> Iterator[Row]:
 def _run(count: int, jobs: int, out: Path) -> tuple[float, float]:
     """Seconds, and the peak of the summed resident memory of all the run's processes, in MB."""
     options = ["--profile", "quick", "--count", str(count), "--jobs", str(jobs), "--out", str(out)]
-    start, peak = time.perf_counter(), 0
+    start = time.perf_counter()
+    peak = 0
     process = psutil.Popen([*WIPASS, "verify", *options], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     while process.poll() is None:
         with suppress(psutil.Error):
@@ -53,7 +54,8 @@ def campaign() -> Iterator[Row]:
     seconds, memory = zip(*measured, strict=True)
     times = f"{seconds[1]:.0f} s", f"{seconds[3]:.0f} s"
     yield f"{middle:,} cases on 2 workers, against 1", *times, f"{seconds[3] / seconds[1]:.2f} times faster", "1.7"
-    early, late = (seconds[1] - seconds[0]) / (middle - small), (seconds[2] - seconds[1]) / (large - middle)
+    early = (seconds[1] - seconds[0]) / (middle - small)
+    late = (seconds[2] - seconds[1]) / (large - middle)
     path = f"Time for each further case from {middle:,} to {large:,}, against from {small:,} to {middle:,}"
     yield path, f"{late * 1e3:.2f} ms", f"{early * 1e3:.2f} ms", f"{late / early:.2f}", "about 1"
     times = f"{seconds[2]:.0f} s", f"{seconds[0]:.0f} s"

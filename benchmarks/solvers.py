@@ -12,8 +12,8 @@ from benchmarks.timing import Row, in_turns, require
 from closed_form import allocation, position
 from reference_solvers import gp
 from system_model import equations, units
-from system_model.instance_table import read_instances
 from system_model.instances import Instances
+from system_model.tables.instance_table import read_instances
 
 ROWS, SEARCHED, PROGRAMS = 1_000_000, 60, 100
 
@@ -21,7 +21,8 @@ ROWS, SEARCHED, PROGRAMS = 1_000_000, 60, 100
 def _float_cost(row: Instances) -> Callable[[np.ndarray], float]:
     """Proposition 1's cost in plain floats: the fastest baseline that Python offers."""
     p = row.row(0)
-    noise, scale = p["noise_relay"] + p["si"], p["xi"] * units.free_space_gain(p["frequency"]) * p["gain_relay"]
+    noise = p["noise_relay"] + p["si"]
+    scale = p["xi"] * units.free_space_gain(p["frequency"]) * p["gain_relay"]
     slope = (p["gamma1"] + p["gamma2"] + p["gamma1"] * p["gamma2"]) * noise / p["gain_relay"]
     users = [(p[f"x{k}"], p[f"y{k}"] ** 2 + p["height"] ** 2, p[f"noise{k}"] / scale, p[f"gamma{k}"]) for k in "12"]
 
@@ -51,7 +52,8 @@ def closed_form() -> Iterator[Row]:
     )
     for name, (seconds, costs) in zip(("this package's cost", "a plain-float cost"), baselines, strict=True):
         require((found.p_path[:SEARCHED] <= np.array(costs) * (1 + 1e-9)).all(), "the search beat the closed form")
-        each, theirs = ours / ROWS, seconds / SEARCHED
+        each = ours / ROWS
+        theirs = seconds / SEARCHED
         path = f"`wipass.solve`, {ROWS:,} rows, against `differential_evolution` on {name}"
         yield (
             path,

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -38,12 +39,25 @@ class Reasons(Rows):
     blocker: Array
 
 
-def evaluated(problem: Instances, slots: list[tuple[int, int, position.Parabola, Array]]) -> Candidates:
-    """Candidates from (kind, strong user, that order's B_t, position) slots."""
-    offsets = np.stack([shape.value(x) for _, _, shape, x in slots])
+class Slot(NamedTuple):
+    """One candidate for every row: its kind, its strong user, that order's B_t, and the positions."""
+
+    kind: int
+    strong_user: int
+    weighted_noise: position.Parabola
+    x: Array
+
+
+def evaluated(problem: Instances, slots: list[Slot]) -> Candidates:
+    """Each candidate priced by Proposition 1."""
+    offsets = np.stack([slot.weighted_noise.value(slot.x) for slot in slots])
     cost = allocation.free_cost(problem, allocation.noma_demand(problem, offsets))
-    kind, user = (np.broadcast_to(np.array([[slot[i]] for slot in slots]), cost.shape) for i in (0, 1))
-    return Candidates(np.stack([slot[3] for slot in slots]), kind, user, cost)
+    return Candidates(
+        x=np.stack([slot.x for slot in slots]),
+        kind=np.broadcast_to([[slot.kind] for slot in slots], cost.shape),
+        strong_user=np.broadcast_to([[slot.strong_user] for slot in slots], cost.shape),
+        cost=cost,
+    )
 
 
 @np.errstate(all="ignore")
@@ -60,12 +74,12 @@ def candidates(problem: Instances) -> Candidates:
     for user, sign in ((1, 1), (2, -1)):
         shape = position.parabola(problem, user)
         for (kind, x), imbalance in zip(ends, at_ends, strict=True):
-            slots.append((kind, user, shape, np.where(sign * imbalance <= ORDER_TIE, x, np.nan)))
-        slots += [(SWITCHING, user, shape, x) for x in switches]
+            slots.append(Slot(kind, user, shape, np.where(sign * imbalance <= ORDER_TIE, x, np.nan)))
+        slots += [Slot(SWITCHING, user, shape, x) for x in switches]
         for x in position.stationary_roots(shape):
             if (inside := (x > 0) & (x < problem.length)).any():
                 kept = inside & (sign * position.imbalance(problem, x) <= ORDER_TIE)
-                slots.append((STATIONARY, user, shape, np.where(kept, x, np.nan)))
+                slots.append(Slot(STATIONARY, user, shape, np.where(kept, x, np.nan)))
     return evaluated(problem, slots)
 
 
@@ -74,9 +88,9 @@ def three_candidates(problem: Instances) -> Candidates:
     """x = 0 and each order's larger root clipped to [0, L]; docs/proofs.md shows that they suffice."""
     shapes = {user: position.parabola(problem, user) for user in (1, 2)}
     # The start is one position, priced in both orders.
-    slots = [(START, user, shape, np.zeros(len(problem))) for user, shape in shapes.items()]
+    slots = [Slot(START, user, shape, np.zeros(len(problem))) for user, shape in shapes.items()]
     for user, shape in shapes.items():
-        slots.append((STATIONARY, user, shape, np.clip(position.stationary_roots(shape)[1], 0, problem.length)))
+        slots.append(Slot(STATIONARY, user, shape, np.clip(position.stationary_roots(shape)[1], 0, problem.length)))
     found = evaluated(problem, slots)
     kind = np.select([found.x == 0, found.x == problem.length], [START, END], found.kind)
     return Candidates(found.x, kind, found.strong_user, found.cost)
@@ -85,7 +99,8 @@ def three_candidates(problem: Instances) -> Candidates:
 def _solve_block(problem: Instances, rule: Callable[[Instances], Candidates]) -> tuple[Solutions, Reasons]:
     found = rule(problem)
     best = np.fmin(found.cost, np.inf).argmin(axis=0), np.arange(len(problem))
-    x, kind = np.where(problem.relay_on, found.x[best], 0.0), found.kind[best]
+    x = np.where(problem.relay_on, found.x[best], 0.0)
+    kind = found.kind[best]
     # With a zero target both orders cost the same on paper, so the order is read at the position.
     user = position.strong_user_at(problem, x)
     if (rows := np.flatnonzero(ordered_split.may_bind(problem))).size:

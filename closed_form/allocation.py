@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass
 from functools import reduce
-from typing import Any
 
 import numpy as np
 
 from system_model.equations import channel_gains, weak_and_strong
 from system_model.instances import Instances
 from system_model.solutions import INFEASIBLE, OPTIMAL, Solutions
-from system_model.units import Array
+from system_model.units import Array, Numbers
 
 BLOCKERS = ("", "p_bs_max", "p_relay_max", "p_bs_max and p_relay_max", "p_bs_max and beta_max")
+UNBLOCKED, BY_BS, BY_RELAY, BY_BS_AND_RELAY, BY_BS_AND_GAIN = range(len(BLOCKERS))
 
 
 @dataclass(frozen=True)
@@ -23,20 +23,23 @@ class Demand:
 
 
 def direct_power(problem: Instances) -> Array:
+    """P_d* = Gamma_d sigma_d^2 / D (Section III-A)."""
     return problem.gamma_direct * problem.noise_direct / problem.gain_direct
 
 
-def user_noises(problem: Instances, x: Any) -> tuple[Array, Array]:
-    """B_1(x) and B_2(x): each user's noise, referred to the BS."""
+def user_noises(problem: Instances, x: Numbers) -> tuple[Array, Array]:
+    """B_k(x) = sigma_k^2 / (G H_k(x)): each user's noise, referred to the BS."""
     first, second = channel_gains(problem, x)
     return problem.noise1 / (problem.gain_relay * first), problem.noise2 / (problem.gain_relay * second)
 
 
 def theta(problem: Instances) -> Array:
+    """Theta = (1 + Gamma_1)(1 + Gamma_2) - 1, the same in both orders."""
     return problem.gamma1 + problem.gamma2 + problem.gamma1 * problem.gamma2
 
 
 def noma_demand(problem: Instances, offset: Array) -> Demand:
+    """A_t u + B_t, the least q_w + q_s with both users' constraints active (Proposition 1), for B_t = `offset`."""
     return Demand(theta(problem) * problem.relay_noise / problem.gain_relay, offset)
 
 
@@ -46,12 +49,12 @@ def _output_slope(problem: Instances, demand: Demand) -> Array:
 
 
 def free_amplification(problem: Instances, demand: Demand) -> Array:
-    """u*, which minimizes the cost when there is no limit."""
+    """u* = sqrt(eta_R B_t / (eta_B (G A_t + relay noise))), the best gain when there is no limit (Proposition 1)."""
     return np.sqrt(problem.eta_relay * demand.offset / (problem.eta_bs * _output_slope(problem, demand)))
 
 
 def free_cost(problem: Instances, demand: Demand) -> Array:
-    """Proposition 1's relay-path power at u*."""
+    """phi(u*) = A_t / eta_B + G B_t / eta_R + 2 sqrt(B_t (G A_t + relay noise) / (eta_B eta_R)) (Proposition 1)."""
     cross = 2 * np.sqrt(demand.offset * (_output_slope(problem, demand) / (problem.eta_bs * problem.eta_relay)))
     return demand.slope / problem.eta_bs + problem.gain_relay / problem.eta_relay * demand.offset + cross
 
@@ -70,7 +73,7 @@ def amplification_range(problem: Instances, demand: Demand) -> tuple[Array, Arra
     return np.where(headroom > 0, demand.offset / headroom, np.inf), highest
 
 
-def split_demand(problem: Instances, strong_user: Any, noises: tuple[Array, Array], usual: Demand) -> Demand:
+def split_demand(problem: Instances, strong_user: Numbers, noises: tuple[Array, Array], usual: Demand) -> Demand:
     """Remark 3's extra case: q_w >= q_s makes the sum at least 2 Gamma_s (A u + B_s)."""
     target = 2 * weak_and_strong(strong_user, problem.gamma1, problem.gamma2)[1]
     slope = target * problem.relay_noise / problem.gain_relay
@@ -91,8 +94,9 @@ class Optimum:
 
 def constrained_optimum(problem: Instances, demands: list[Demand]) -> Optimum:
     """The cost is the largest of convex functions, so it is least at one's minimum or where two cross."""
-    ranges = [amplification_range(problem, demand) for demand in demands]
-    lowest, highest = reduce(np.maximum, (r[0] for r in ranges)), reduce(np.minimum, (r[1] for r in ranges))
+    lows, highs = zip(*(amplification_range(problem, demand) for demand in demands), strict=True)
+    lowest = reduce(np.maximum, lows)
+    highest = reduce(np.minimum, highs)
     trials = [free_amplification(problem, demand) for demand in demands]
     if len(demands) == 2:
         crossing = (demands[1].offset - demands[0].offset) / (demands[0].slope - demands[1].slope)
@@ -102,37 +106,41 @@ def constrained_optimum(problem: Instances, demands: list[Demand]) -> Optimum:
     u = np.take_along_axis(clipped, costs.argmin(axis=0)[None], axis=0)[0]
 
     output = reduce(np.maximum, (problem.gain_relay * d.offset + _output_slope(problem, d) * lowest for d in demands))
-    blocked = [
-        (problem.p_bs_max < np.inf) & np.isinf(lowest),
-        (problem.p_relay_max < np.inf) & (highest <= 0),
-        output > problem.p_relay_max,
-        lowest > problem.beta_max**2,
-    ]
-    blocker = np.select(blocked, [1, 2, 3, 4], 0)
+    blocked = {
+        BY_BS: (problem.p_bs_max < np.inf) & np.isinf(lowest),
+        BY_RELAY: (problem.p_relay_max < np.inf) & (highest <= 0),
+        BY_BS_AND_RELAY: output > problem.p_relay_max,
+        BY_BS_AND_GAIN: lowest > problem.beta_max**2,
+    }
+    blocker = np.select(list(blocked.values()), list(blocked), UNBLOCKED)
     load = np.maximum(output / problem.p_relay_max, lowest / problem.beta_max**2)
-    return Optimum(u, np.where(blocker > 0, np.inf, costs.min(axis=0)), blocker, load)
+    return Optimum(u, np.where(blocker != UNBLOCKED, np.inf, costs.min(axis=0)), blocker, load)
 
 
-def weighted_noise(problem: Instances, strong_user: Any, noises: tuple[Array, Array]) -> Array:
-    """B_t. In the order that Proposition 1 excludes, SIC binds instead, so B_s replaces B_w."""
+def weighted_noise(problem: Instances, strong_user: Numbers, noises: tuple[Array, Array]) -> Array:
+    """B_t = Gamma_w B_w + (1 + Gamma_w) Gamma_s B_s.
+
+    In the order that Proposition 1 excludes, SIC binds instead, so B_s replaces B_w.
+    """
     target_weak, target_strong = weak_and_strong(strong_user, problem.gamma1, problem.gamma2)
     noise_strong = weak_and_strong(strong_user, *noises)[1]
     return target_weak * np.maximum(*noises) + (1 + target_weak) * target_strong * noise_strong
 
 
 @np.errstate(all="ignore")
-def optimum(problem: Instances, strong_user: Any, noises: tuple[Array, Array]) -> Optimum:
+def optimum(problem: Instances, strong_user: Numbers, noises: tuple[Array, Array]) -> Optimum:
+    """The best gain for given B_1 and B_2: Proposition 1's, or that of Remarks 3 and 4 where they apply."""
     demand = noma_demand(problem, weighted_noise(problem, strong_user, noises))
     if problem.ordered_split.any():
         return constrained_optimum(problem, [demand, split_demand(problem, strong_user, noises, demand)])
     if problem.limited.any():
         return constrained_optimum(problem, [demand])
     zero = np.zeros(demand.offset.shape, int)
-    return Optimum(free_amplification(problem, demand), free_cost(problem, demand), zero, zero)
+    return Optimum(u=free_amplification(problem, demand), cost=free_cost(problem, demand), blocker=zero, load=zero)
 
 
 @np.errstate(all="ignore")
-def allocate(problem: Instances, x: Any, strong_user: Any) -> tuple[Solutions, Array]:
+def allocate(problem: Instances, x: Numbers, strong_user: Numbers) -> tuple[Solutions, Array]:
     """The least-power allocation at `x` in the given order, and the index in BLOCKERS of what prevents one.
 
     Source: Proposition 1, with Remark 4's projection of u* and Remark 3's floor q_w >= q_s where they
@@ -146,13 +154,18 @@ def allocate(problem: Instances, x: Any, strong_user: Any) -> tuple[Solutions, A
     q_weak = np.maximum(target_weak * (q_strong + forwarded + np.maximum(*noises)), q_strong * problem.ordered_split)
     q_sum = q_weak + q_strong
     a1, a2 = weak_and_strong(strong_user, q_weak / q_sum, q_strong / q_sum)
-    p_direct, p_feed, u, cost, blocker = direct_power(problem), q_sum / best.u, best.u, best.cost, best.blocker
+    p_direct = direct_power(problem)
+    p_feed = q_sum / best.u
+    u = best.u
+    cost = best.cost
+    blocker = best.blocker
     if not (on := problem.relay_on).all():
         p_feed, u, cost = (np.where(on, value, 0.0) for value in (p_feed, u, cost))
-        a1, a2 = np.where(on, a1, 0.5), np.where(on, a2, 0.5)
-        blocker = np.where(on, blocker, p_direct > problem.p_bs_max)
+        a1 = np.where(on, a1, 0.5)
+        a2 = np.where(on, a2, 0.5)
+        blocker = np.where(on, blocker, np.where(p_direct > problem.p_bs_max, BY_BS, UNBLOCKED))
     answer = Solutions.of(
-        np.where(blocker > 0, INFEASIBLE, OPTIMAL),
+        np.where(blocker != UNBLOCKED, INFEASIBLE, OPTIMAL),
         x=x,
         strong_user=strong_user,
         p_feed=p_feed,

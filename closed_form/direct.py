@@ -28,7 +28,8 @@ def beams(users: Array) -> tuple[Array, Array]:
     group = beam_along(project_out(np.sum(principal[..., None] * projected, axis=1), direct), users[:, 0])
     # H (H^H H)^+ H^H is H H^+, which does not square the condition number.
     pair = unit(users[:, :2]).swapaxes(1, 2)
-    inverse, remainder = np.linalg.pinv(pair, rcond=1e-13), direct[..., None]
+    inverse = np.linalg.pinv(pair, rcond=1e-13)
+    remainder = direct[..., None]
     for _ in range(2):
         remainder = remainder - pair @ (inverse @ remainder)
     return group, beam_along(remainder[..., 0], direct)
@@ -47,6 +48,7 @@ def allocate(problem: Instances, gain: Array) -> DirectAnswer:
     floor_weak, floor_strong = weak_and_strong(user, *floors)
     target_weak, target_strong = weak_and_strong(user, problem.gamma1, problem.gamma2)
     strong = target_strong * floor_strong
-    weak, direct = target_weak * (strong + floor_weak), problem.gamma_direct * problem.noise_direct / gain[2]
+    weak = target_weak * (strong + floor_weak)
+    direct = problem.gamma_direct * problem.noise_direct / gain[2]
     total = (weak + strong + direct) / problem.eta_bs + problem.pc_bs
     return DirectAnswer(user, (*weak_and_strong(user, weak, strong), direct), total)

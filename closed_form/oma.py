@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from closed_form import algorithm, allocation
 from closed_form.zoom import pick, zoom
 from system_model.instances import Instances
 from system_model.solutions import Solutions
-from system_model.units import Array
+from system_model.units import Array, Numbers
 
 _SHARES = np.linspace(0.02, 0.98, 25)
 
@@ -21,11 +20,11 @@ class Schedule:
     """Each slot's position, user 1's share of the time, and the mean total power."""
 
     x: tuple[Array, Array]
-    share: Any
+    share: Numbers
     p_total: Array
 
 
-def slot_target(gamma: Array, share: Any) -> Array:
+def slot_target(gamma: Array, share: Numbers) -> Array:
     """The SINR that carries the same mean rate in a share of the time."""
     return np.expm1(np.log1p(gamma) / share)
 
@@ -38,8 +37,8 @@ def slots(problem: Instances, schedule: Schedule) -> tuple[Solutions, Solutions]
 
 
 @np.errstate(all="ignore")
-def _mean_cost(problem: Instances, noises: tuple[Array, Array], share: Any) -> Array:
-    total: Any = 0.0
+def _mean_cost(problem: Instances, noises: tuple[Array, Array], share: Numbers) -> Array:
+    total: Numbers = 0.0
     for gamma, noise, part in ((problem.gamma1, noises[0], share), (problem.gamma2, noises[1], 1 - share)):
         target = slot_target(gamma, part)
         demand = allocation.Demand(target * problem.relay_noise / problem.gain_relay, target * noise)
@@ -48,11 +47,11 @@ def _mean_cost(problem: Instances, noises: tuple[Array, Array], share: Any) -> A
 
 
 @np.errstate(all="ignore")
-def _cost_at(problem: Instances, x: Array, share: Any) -> Array:
+def _cost_at(problem: Instances, x: Array, share: Numbers) -> Array:
     return _mean_cost(problem, allocation.user_noises(problem, x), share)
 
 
-def _schedule(problem: Instances, x: tuple[Array, Array], share: Any) -> Schedule:
+def _schedule(problem: Instances, x: tuple[Array, Array], share: Numbers) -> Schedule:
     noises = allocation.user_noises(problem, x[0])[0], allocation.user_noises(problem, x[1])[1]
     fixed = allocation.direct_power(problem) / problem.eta_bs + problem.pc_bs + problem.pc_relay
     return Schedule(x, share, _mean_cost(problem, noises, share) + fixed)
@@ -69,14 +68,15 @@ def equal_time(problem: Instances, points: int = 81) -> Schedule:
     return _schedule(problem, (x, x), 0.5)
 
 
-def _best_position(problem: Instances, share: Any) -> Array:
+def _best_position(problem: Instances, share: Numbers) -> Array:
     cost = partial(_cost_at, problem, share=share)
     x = _best_on(np.linspace(0, problem.length, 81), cost)
     return zoom(cost, x, problem.length / 80, 0 * problem.length, problem.length, 8)
 
 
 def _best_share(problem: Instances, noises: tuple[Array, Array]) -> Array:
-    cost, ones = partial(_mean_cost, problem, noises), np.ones(len(problem))
+    cost = partial(_mean_cost, problem, noises)
+    ones = np.ones(len(problem))
     return zoom(cost, _best_on(np.outer(_SHARES, ones), cost), 0.04 * ones, 1e-6 * ones, (1 - 1e-6) * ones, 8)
 
 

@@ -30,13 +30,17 @@ def search(problem: Instances, unconstrained: Array) -> tuple[Array, Array]:
     marks = np.stack([np.zeros(len(problem)), problem.length, unconstrained, *switches, *roots, *basins])
     marks = np.sort(np.clip(np.nan_to_num(marks), 0, problem.length), axis=0)
     piece, row = np.nonzero((marks[1:] > marks[:-1]) | (np.arange(len(marks) - 1) == 0)[:, None])
-    piece, row, user = np.tile(piece, 2), np.tile(row, 2), np.repeat([1, 2], len(row))
-    low, high, part = marks[piece, row], marks[piece + 1, row], problem.take(row)
+    user = np.repeat([1, 2], len(row))
+    piece = np.tile(piece, 2)
+    row = np.tile(row, 2)
+    low = marks[piece, row]
+    high = marks[piece + 1, row]
+    part = problem.take(row)
 
     def rank(x: Array) -> Array:
         """Negative and rising with the cost where feasible; elsewhere the overload, which leads to feasibility."""
         best = allocation.optimum(part, user, allocation.user_noises(part, x))
-        value = np.where(best.blocker > 0, np.fmin(best.load, 1e300), -1 / best.cost)
+        value = np.where(best.blocker != allocation.UNBLOCKED, np.fmin(best.load, 1e300), -1 / best.cost)
         allowed = order_excess(part, x, user) <= ORDER_TIE
         return np.where(allowed, np.fmin(value, np.inf), np.inf)
 

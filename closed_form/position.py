@@ -1,14 +1,13 @@
 """Where the decoding order switches and where the cost is stationary, in forms that do not cancel."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from closed_form import allocation
 from system_model.equations import squared_distances
 from system_model.instances import Instances
-from system_model.units import Array, free_space_gain
+from system_model.units import Array, Numbers, free_space_gain
 
 
 @np.errstate(all="ignore")
@@ -30,7 +29,8 @@ def switching_points(problem: Instances) -> Array:
 def weights(problem: Instances, strong_user: int) -> tuple[Array, Array]:
     """omega_1 and omega_2, the weights of the users' squared distances in B_t."""
     scale = 1 / (problem.gain_relay * problem.xi * free_space_gain(problem.frequency))
-    first, second = problem.gamma1 * problem.noise1 * scale, problem.gamma2 * problem.noise2 * scale
+    first = problem.gamma1 * problem.noise1 * scale
+    second = problem.gamma2 * problem.noise2 * scale
     return (first * (1 + problem.gamma2), second) if strong_user == 1 else (first, second * (1 + problem.gamma1))
 
 
@@ -43,10 +43,10 @@ class Parabola:
     floor: Array
     alpha: Array
 
-    def value(self, x: Any) -> Array:
+    def value(self, x: Numbers) -> Array:
         return self.weight * np.exp(self.alpha * x) * ((x - self.centre) ** 2 + self.floor)
 
-    def slope(self, x: Any) -> Array:
+    def slope(self, x: Numbers) -> Array:
         """B_t'(x) = exp(alpha x) F(x)."""
         offset = x - self.centre
         return self.weight * np.exp(self.alpha * x) * (self.alpha * (offset**2 + self.floor) + 2 * offset)
@@ -54,9 +54,11 @@ class Parabola:
 
 @np.errstate(all="ignore")
 def parabola(problem: Instances, strong_user: int) -> Parabola:
+    """Section III-C's B_t(x) = exp(alpha x) (omega_1 l_1 + omega_2 l_2), with the square completed."""
     first, second = weights(problem, strong_user)
     weight = first + second
-    first, second = first / weight, second / weight
+    first = first / weight
+    second = second / weight
     apart = problem.x2 - problem.x1
     floor = first * problem.y1**2 + second * problem.y2**2 + problem.height**2 + first * second * apart**2
     return Parabola(weight, first * problem.x1 + second * problem.x2, floor, problem.alpha)
@@ -69,17 +71,18 @@ def stationary_roots(shape: Parabola) -> Array:
     return np.stack([shape.centre - stable / shape.alpha, shape.centre - shape.alpha * shape.floor / stable])
 
 
-def imbalance(problem: Instances, x: Any) -> Array:
+def imbalance(problem: Instances, x: Numbers) -> Array:
     """B_1(x) / B_2(x) - 1: negative where user 1 is strong."""
     first, second = squared_distances(problem, x)
     return problem.noise1 / problem.noise2 * first / second - 1
 
 
-def strong_user_at(problem: Instances, x: Any) -> Array:
+def strong_user_at(problem: Instances, x: Numbers) -> Array:
+    """The user with the better gain-to-noise ratio, who cancels the other's stream (Section II-C)."""
     return np.where(imbalance(problem, x) <= 0, 1, 2)
 
 
-def cost_derivative(problem: Instances, x: Any, strong_user: int) -> Array:
+def cost_derivative(problem: Instances, x: Numbers, strong_user: int) -> Array:
     """The optimized cost's derivative in x, as a positive factor times B_t'(x)."""
     shape = parabola(problem, strong_user)
     demand = allocation.noma_demand(problem, shape.value(x))

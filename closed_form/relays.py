@@ -36,6 +36,7 @@ def array_beams(matrix: Array, direct: Array) -> ArrayBeams:
 
 
 def array_circuit_power(setup: Setup) -> float:
+    """The array relay's circuit power: per element, per RF chain, and for the baseband (Section IV-B)."""
     per_element = setup.p_lna + setup.p_phase_shifter
     return setup.pc_relay + setup.relay_elements * per_element + setup.relay_rf_chains * setup.p_rf + setup.p_baseband
 

@@ -18,5 +18,6 @@ def zoom(cost: Callable[[Array], Array], x: Array, step: Array, low: Array, high
     """Refine `x`, whose best neighbour is within `step`, fourfold a round. The cost never rises."""
     for _ in range(rounds):
         trials = np.clip(x + np.multiply.outer(_STENCIL, np.broadcast_to(step, x.shape)), low, high)
-        x, step = pick(trials, cost(trials).argmin(axis=0)), step / 4
+        x = pick(trials, cost(trials).argmin(axis=0))
+        step = step / 4
     return x

@@ -5,14 +5,13 @@ for an infeasible one. A search thus walks into a small feasible region. NaN is 
 """
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 
 from system_model import equations
 from system_model.instances import Instances
 from system_model.solutions import FAILED, INFEASIBLE, OPTIMAL, Solutions
-from system_model.units import Array
+from system_model.units import Array, Numbers
 
 OFFSET = 800.0  # above the logarithm of any float
 FEASIBILITY = 1e-8
@@ -34,17 +33,21 @@ def may_jump(problem: Instances) -> Array:
     return problem.ordered_split & problem.limited
 
 
-def order_violation(problem: Instances, x: Any, strong_user: Any) -> Array:
+def order_violation(problem: Instances, x: Numbers, strong_user: Numbers) -> Array:
     """Positive where Remark 3 forbids the order; otherwise either order may be used anywhere."""
     excess = equations.order_excess(problem, x, strong_user) - equations.ORDER_TIE
     return np.where(problem.ordered_split, np.maximum(excess, 0.0), 0.0)
 
 
 @np.errstate(all="ignore")
-def assemble(problem: Instances, status: Any, x: Any, user: Any, streams: tuple[Any, Any], beta: Any) -> Solutions:
+def assemble(
+    problem: Instances, status: Numbers, x: Numbers, user: Numbers, streams: tuple[Numbers, Numbers], beta: Numbers
+) -> Solutions:
     """Answers from the weak and strong streams' powers; one that breaks a raw constraint has failed."""
-    on, p_direct = problem.relay_on, least_direct_power(problem)
-    p_feed, beta = np.where(on, streams[0] + streams[1], 0.0), np.where(on, beta, 0.0)
+    on = problem.relay_on
+    p_direct = least_direct_power(problem)
+    p_feed = np.where(on, streams[0] + streams[1], 0.0)
+    beta = np.where(on, beta, 0.0)
     a1, a2 = (np.where(on, power / p_feed, 0.5) for power in equations.weak_and_strong(user, *streams))
     status = np.where(on, status, np.where(p_direct > problem.p_bs_max, INFEASIBLE, OPTIMAL))
     total = equations.total_power(problem, p_feed, p_direct, beta)

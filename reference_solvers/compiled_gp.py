@@ -55,7 +55,8 @@ class CompiledProgram:
 
     def _solver(self, setting: int) -> Any:
         if setting not in self._solvers:
-            data, options = self._data, clarabel.DefaultSettings()
+            data = self._data
+            options = clarabel.DefaultSettings()
             for name, value in {**_COMMON, **_REDUCED, **SETTINGS[setting]}.items():
                 setattr(options, name, value)
             cones = [clarabel.ZeroConeT(data["dims"].zero), clarabel.NonnegativeConeT(data["dims"].nonneg)]

@@ -1,7 +1,6 @@
 """Direct transmission as a geometric program in q_w, q_s and P_d, for given beam gains and positive targets."""
 
 from functools import cache
-from typing import Any
 
 import cvxpy as cp
 import numpy as np
@@ -13,14 +12,21 @@ from system_model.instances import Instances
 from system_model.units import Array
 
 
-def _loads(c: Any, weak: Any, strong: Any, direct: Any) -> list[Any]:
+def _loads(c: cp.Expression, weak: cp.Expression, strong: cp.Expression, direct: cp.Expression) -> list[cp.Expression]:
     """Target over SINR: the weak stream at both users, the strong stream, and the direct user's."""
-    return [(c[0] * strong + c[1]) / weak, (c[0] * strong + c[2]) / weak, c[3] / strong, c[4] / direct]
+    target, at_weak_user, at_strong_user, strong_floor, direct_floor = (c[index] for index in range(5))
+    return [
+        (target * strong + at_weak_user) / weak,
+        (target * strong + at_strong_user) / weak,
+        strong_floor / strong,
+        direct_floor / direct,
+    ]
 
 
 @cache
 def _compiled() -> CompiledProgram:
-    powers, c = cp.Variable(3, pos=True), cp.Parameter(5, pos=True)
+    powers = cp.Variable(3, pos=True)
+    c = cp.Parameter(5, pos=True)
     weak, strong, direct = powers[0], powers[1], powers[2]
     sinrs = _loads(c, weak, strong, direct)
     # The product has the same minimizer as the sum, and keeps a small P_d as accurate as a large one.

@@ -5,22 +5,26 @@ SciPy's searches assume a continuous function, and a merit jumps at the edge of 
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from system_model.units import Array
 
+# A float or an array, the same throughout one search. NumPy's stubs cannot follow code that serves both.
+FloatOrArray: TypeAlias = Any
 _BASINS = 3
 _RATIO = (math.sqrt(5) - 1) / 2
 
 
-def golden(merit: Callable[[Any], Any], low: Any, high: Any, steps: int) -> tuple[Any, Any]:
+def golden(
+    merit: Callable[[FloatOrArray], FloatOrArray], low: FloatOrArray, high: FloatOrArray, steps: int
+) -> tuple[FloatOrArray, FloatOrArray]:
     """The minimizer of a unimodal `merit`, within 0.62^steps of the width, and the merit there."""
     x = low + (high - low) * _RATIO**2
     step = (high - low) * _RATIO**3
     value = merit(x)
-    least: Any = min if type(value) is float else np.fmin
+    least: Callable[..., FloatOrArray] = min if type(value) is float else np.fmin
     for _ in range(steps):
         trial = merit(x + step)
         better = trial < value

@@ -5,7 +5,7 @@ relaxed to <= 1; scaling a shortfall out of P_r restores it and changes no SINR.
 """
 
 from functools import cache, partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import cvxpy as cp
 import numpy as np
@@ -16,7 +16,7 @@ from reference_solvers.polish import Trace, solve_row
 from system_model.equations import channel_gains, cost, weak_and_strong, worst_violation
 from system_model.instances import Instances
 from system_model.solutions import FAILED, INFEASIBLE, OPTIMAL, Solutions
-from system_model.units import Array
+from system_model.units import Array, Numbers
 
 _OVERLOADED = 2e-8  # the least overload of the limits that Clarabel can tell from none
 _CLEAN = 1e-10  # under limits a violation buys many times its size in cost, so a larger one is retried
@@ -33,43 +33,73 @@ class Shape(NamedTuple):
     gain_limit: bool
     ordered: bool
 
+    @property
+    def limits(self) -> tuple[bool, bool, bool]:
+        return self.bs_limit, self.relay_limit, self.gain_limit
 
-def formulate(shape: Shape, c: Any, overload: bool = False, merged: bool = False) -> tuple[cp.Problem, cp.Variable]:
-    """The program for coefficients `c`. With `overload`, it finds the least factor on the limits that fits.
+
+class Coefficients(NamedTuple):
+    """The monomials' coefficients: as arrays to fill in, or as the entries of a CVXPY parameter."""
+
+    cost_feed: cp.Expression | Array
+    cost_signal: cp.Expression | Array
+    cost_noise: cp.Expression | Array
+    weak_interference: cp.Expression | Array
+    weak_forwarded: cp.Expression | Array
+    weak_at_weak_user: cp.Expression | Array
+    weak_at_strong_user: cp.Expression | Array
+    strong_forwarded: cp.Expression | Array
+    strong_at_strong_user: cp.Expression | Array
+    bs_limit: cp.Expression | Array
+    relay_limit_signal: cp.Expression | Array
+    relay_limit_noise: cp.Expression | Array
+    gain_limit: cp.Expression | Array
+
+
+_AT_EITHER_USER = [Coefficients._fields.index(name) for name in ("weak_at_weak_user", "weak_at_strong_user")]
+
+
+def formulate(
+    shape: Shape, values: cp.Expression, overload: bool = False, merged: bool = False
+) -> tuple[cp.Problem, cp.Variable]:
+    """The program for the Coefficients' `values`. With `overload`, it finds the least factor on the limits that fits.
 
     The weak stream's two constraints differ in one coefficient, and Clarabel stalls when they nearly
     coincide. The fallback, `merged`, keeps one, with the larger coefficient.
     """
+    c = Coefficients._make(values[index] for index in range(len(Coefficients._fields)))
     variables = cp.Variable(5, pos=True)
     feed, beta, weak, strong, factor = (variables[index] for index in range(5))
     gain = beta**2
     constraints = [weak + strong <= 1, factor >= 0.5 if overload else factor == 1]
     if shape.weak:
-        for floor in (c[5],) if merged else (c[5], c[6]):  # at the weak user, and at the strong user for SIC
-            noise = c[4] / (feed * weak) + floor / (feed * gain * weak)
-            constraints.append((noise + c[3] * strong / weak if shape.strong else noise) <= 1)
+        for floor in [c.weak_at_weak_user] if merged else [c.weak_at_weak_user, c.weak_at_strong_user]:
+            noise = c.weak_forwarded / (feed * weak) + floor / (feed * gain * weak)
+            constraints.append((noise + c.weak_interference * strong / weak if shape.strong else noise) <= 1)
     if shape.strong:
-        constraints.append(c[7] / (feed * strong) + c[8] / (feed * gain * strong) <= 1)
+        constraints.append(c.strong_forwarded / (feed * strong) + c.strong_at_strong_user / (feed * gain * strong) <= 1)
     if not shape.strong:
         constraints.append(strong == 1e-9)
     elif shape.ordered:
         constraints.append(strong <= weak)
     elif not shape.weak:
         constraints.append(weak == 1e-9)
-    limits = (c[9] * feed, c[10] * gain * feed + c[11] * gain, c[12] * beta)
-    constraints += [use <= factor for use, present in zip(limits, shape[2:5], strict=True) if present]
-    power = c[0] * feed + c[1] * gain * feed + c[2] * gain
+    limits = (c.bs_limit * feed, c.relay_limit_signal * gain * feed + c.relay_limit_noise * gain, c.gain_limit * beta)
+    constraints += [use <= factor for use, present in zip(limits, shape.limits, strict=True) if present]
+    power = c.cost_feed * feed + c.cost_signal * gain * feed + c.cost_noise * gain
     return cp.Problem(cp.Minimize(factor if overload else power), constraints), variables
 
 
 @cache
 def _compiled(shape: Shape, overload: bool, merged: bool) -> CompiledProgram:
-    parameter = cp.Parameter(13, pos=True)
+    parameter = cp.Parameter(len(Coefficients._fields), pos=True)
     return CompiledProgram(*formulate(shape, parameter, overload, merged), parameter)
 
 
 @np.errstate(all="ignore")
-def coefficients(problem: Instances, x: Any, strong_user: Any) -> tuple[list[Shape], Array, tuple[Array, Array]]:
+def coefficients(
+    problem: Instances, x: Numbers, strong_user: Numbers
+) -> tuple[list[Shape], Array, tuple[Array, Array]]:
     """Each row's shape and coefficients, and the units of P_r and beta^2 in which those are near 1."""
     target_weak, target_strong = weak_and_strong(strong_user, problem.gamma1, problem.gamma2)
     first, second = channel_gains(problem, x)
@@ -77,17 +107,26 @@ def coefficients(problem: Instances, x: Any, strong_user: Any) -> tuple[list[Sha
     noise, hop = problem.relay_noise, problem.gain_relay
     unit_feed = noise / hop * (target_weak + target_strong)
     unit_gain = np.sqrt(floor_weak * floor_strong) / noise
-    forwarded, own = noise / (hop * unit_feed), 1 / (hop * unit_feed * unit_gain)
-    outputs = hop * unit_feed * unit_gain, noise * unit_gain
-    powers = [unit_feed / problem.eta_bs, *(output / problem.eta_relay for output in outputs)]
-    values = [
-        *(power / sum(powers) for power in powers),
-        *(target_weak * term for term in (1.0, forwarded, floor_weak * own, floor_strong * own)),
-        *(target_strong * term for term in (forwarded, floor_strong * own)),
-        unit_feed / answers.feed_limit(problem),
-        *(output / problem.p_relay_max for output in outputs),
-        np.sqrt(unit_gain) / problem.beta_max,
-    ]
+    forwarded = noise / (hop * unit_feed)
+    own = 1 / (hop * unit_feed * unit_gain)
+    output_signal = hop * unit_feed * unit_gain
+    output_noise = noise * unit_gain
+    unit_cost = unit_feed / problem.eta_bs + output_signal / problem.eta_relay + output_noise / problem.eta_relay
+    values = Coefficients(
+        cost_feed=unit_feed / problem.eta_bs / unit_cost,
+        cost_signal=output_signal / problem.eta_relay / unit_cost,
+        cost_noise=output_noise / problem.eta_relay / unit_cost,
+        weak_interference=target_weak,
+        weak_forwarded=target_weak * forwarded,
+        weak_at_weak_user=target_weak * (floor_weak * own),
+        weak_at_strong_user=target_weak * (floor_strong * own),
+        strong_forwarded=target_strong * forwarded,
+        strong_at_strong_user=target_strong * (floor_strong * own),
+        bs_limit=unit_feed / answers.feed_limit(problem),
+        relay_limit_signal=output_signal / problem.p_relay_max,
+        relay_limit_noise=output_noise / problem.p_relay_max,
+        gain_limit=np.sqrt(unit_gain) / problem.beta_max,
+    )
     limits = (limit < np.inf for limit in (problem.p_bs_max, problem.p_relay_max, problem.beta_max))
     flags = np.stack([target_weak > 0, target_strong > 0, *limits, problem.ordered_split], axis=1)
     table = np.stack(values, axis=1)
@@ -98,30 +137,34 @@ def coefficients(problem: Instances, x: Any, strong_user: Any) -> tuple[list[Sha
 def _attempt(problem: Instances, x: Array, user: Array, setting: int) -> tuple[Solutions, Array]:
     """Answers under one solver setting, and the violation of each row that is infeasible or all but so."""
     shapes, table, (unit_feed, unit_gain) = coefficients(problem, x, user)
-    logs, merged = np.log(table), setting > 0
+    logs = np.log(table)
+    merged = setting > 0
     if merged:
-        logs[:, 5] = logs[:, 5:7].max(axis=1)
+        logs[:, _AT_EITHER_USER[0]] = logs[:, _AT_EITHER_USER].max(axis=1)
     violation = answers.order_violation(problem, x, user)
     direct = answers.least_direct_power(problem) / problem.p_bs_max
     violation = np.where(direct >= 1, direct, violation)
-    status, found = np.where(violation > 0, INFEASIBLE, FAILED), np.full((len(problem), 5), np.nan)
+    status = np.where(violation > 0, INFEASIBLE, FAILED)
+    found = np.full((len(problem), 5), np.nan)
     for row in np.flatnonzero((status == FAILED) & problem.relay_on & np.isfinite(logs).all(axis=1)):
         shape = shapes[row]
-        if (point := _compiled(shape, False, merged).solve(logs[row], setting)) is not None:
+        if (point := _compiled(shape, overload=False, merged=merged).solve(logs[row], setting)) is not None:
             status[row], found[row] = OPTIMAL, point
             found[row, 2:4] += np.log([shape.weak or shape.ordered, shape.strong])
-        elif any(shape[2:5]):
-            point = _compiled(shape, True, merged).solve(logs[row], setting)
-            if point is not None and point[4] > _OVERLOADED:
-                status[row], violation[row] = INFEASIBLE, point[4]
-            elif point is not None and point[4] > -_EDGE:
+        elif any(shape.limits):
+            point = _compiled(shape, overload=True, merged=merged).solve(logs[row], setting)
+            log_overload = np.nan if point is None else point[-1]
+            if log_overload > _OVERLOADED:
+                status[row] = INFEASIBLE
+                violation[row] = log_overload
+            elif log_overload > -_EDGE:
                 violation[row] = _OVERLOADED
     feed, beta, weak, strong, _ = np.exp(found.T)
     streams = unit_feed * feed * weak, unit_feed * feed * strong
     return answers.assemble(problem, status, x, user, streams, beta * np.sqrt(unit_gain)), violation
 
 
-def _allocate(problem: Instances, x: Any, strong_user: Any) -> tuple[Solutions, Array]:
+def _allocate(problem: Instances, x: Numbers, strong_user: Numbers) -> tuple[Solutions, Array]:
     x, user = (np.broadcast_to(value, len(problem)) for value in (x, strong_user))
     answer, violation = _attempt(problem, x, user, 0)
     for setting in range(1, len(SETTINGS)):
@@ -130,16 +173,17 @@ def _allocate(problem: Instances, x: Any, strong_user: Any) -> tuple[Solutions, 
             break
         retried, overload = _attempt(problem.take(rows), x[rows], user[rows], setting)
         better = (answer.status[rows] == FAILED) | (worst_violation(problem.take(rows), retried)[0] < rough[rows])
-        answer, violation[rows[better]] = answer.updated(rows[better], retried.take(better)), overload[better]
+        answer = answer.updated(rows[better], retried.take(better))
+        violation[rows[better]] = overload[better]
     return answer, violation
 
 
-def allocate(problem: Instances, x: Any, strong_user: Any) -> Solutions:
+def allocate(problem: Instances, x: Numbers, strong_user: Numbers) -> Solutions:
     """The least-power allocation at `x` in the given order, under the first setting whose answer counts."""
     return _allocate(problem, x, strong_user)[0]
 
 
-def allocate_best_order(problem: Instances, x: Any) -> Solutions:
+def allocate_best_order(problem: Instances, x: Numbers) -> Solutions:
     return answers.cheapest(problem, [allocate(problem, x, user) for user in (1, 2)])
 
 

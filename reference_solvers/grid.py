@@ -16,9 +16,11 @@ _BLOCK = 500
 
 def _solve_order(problem: Instances, user: int, points: int) -> Solutions:
     owner, start, end = stretches(problem, user)
-    part, grid = problem.take(owner), np.linspace(start, end, points)
+    part = problem.take(owner)
+    grid = np.linspace(start, end, points)
     values = inner.merit(part, grid, user)
-    x, value = grid[values.argmin(axis=0), np.arange(len(part))], values.min(axis=0)
+    x = grid[values.argmin(axis=0), np.arange(len(part))]
+    value = values.min(axis=0)
     index, rows = np.nonzero(local_minima(values))
     low, high = grid[np.maximum(index - 1, 0), rows], grid[np.minimum(index + 1, points - 1), rows]
     jumps = answers.may_jump(part)[rows]

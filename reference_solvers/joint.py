@@ -19,13 +19,28 @@ _PENALTY = 1e4  # on the overload of the limits; a limit's own price is lower un
 
 def _logs(row: Instances, user: int, scale: float, points: Array) -> Array:
     """The objective, then each constraint's margin, at (x, log weak power, log strong power, log beta, overload)."""
-    x, (weak, strong, beta), overload = points[:, 0] * scale, np.exp(points[:, 1:4].T), points[:, 4] / _PENALTY
+    x = points[:, 0] * scale
+    (weak, strong, beta) = np.exp(points[:, 1:4].T)
+    overload = points[:, 4] / _PENALTY
     target_weak, target_strong = equations.weak_and_strong(user, row.gamma1, row.gamma2)
-    weak, strong = weak * ((target_weak > 0) | row.ordered_split), strong * (target_strong > 0)
+    weak = weak * ((target_weak > 0) | row.ordered_split)
+    strong = strong * (target_strong > 0)
     feed = weak + strong
     a1, a2 = equations.weak_and_strong(user, weak / feed, strong / feed)
     p_direct = answers.least_direct_power(row)
-    sinrs = equations.noma_sinrs(row, Solutions(x * 0, x, np.asarray(user), feed, p_direct, beta, a1, a2, x * 0))
+    unused = np.zeros(0)
+    trial = Solutions(
+        status=unused,
+        x=x,
+        strong_user=np.asarray(user),
+        p_feed=feed,
+        p_direct=p_direct,
+        beta=beta,
+        a1=a1,
+        a2=a2,
+        p_total=unused,
+    )
+    sinrs = equations.noma_sinrs(row, trial)
     targets = (target_weak, target_weak, target_strong)
     margins = [np.log(sinr / target) for sinr, target in zip(sinrs.values(), targets, strict=True) if target[0] > 0]
     used = (feed, equations.relay_output(row, feed, beta), beta)
@@ -48,7 +63,8 @@ def _descend(row: Instances, user: int, x: float, low: float, high: float) -> So
     beta = -0.5 * np.log(min(equations.channel_gains(row, x))[0])
     floor = np.log((row.relay_noise + row.noise1 + row.noise2) / row.gain_relay)[0]
     spread = float(np.log1p(row.gamma1 + row.gamma2)[0])
-    point, previous = np.array([x / scale, floor + 2 * spread + 1, floor + spread, beta, 0.0]), np.inf
+    point = np.array([x / scale, floor + 2 * spread + 1, floor + spread, beta, 0.0])
+    previous = np.inf
     # SLSQP can stop early on a stale curvature estimate, so it restarts until it gains nothing.
     for _ in range(6):
         result = minimize(

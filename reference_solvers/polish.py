@@ -35,7 +35,8 @@ def _polished(trace: Trace, start: float, end: float, jumps: bool) -> float:
     cells = {round((x - start) / (end - start or 1) * 1024): x for x in sorted(trace.seen, key=trace, reverse=True)}
     xs = sorted(cells.values())
     for index in np.flatnonzero(local_minima(np.array([trace(x) for x in xs]))):
-        low, high = xs[index - 1] if index else start, xs[index + 1] if index + 1 < len(xs) else end
+        low = xs[index - 1] if index else start
+        high = xs[index + 1] if index + 1 < len(xs) else end
         if jumps:
             golden(trace, low, high, 58)
         elif high > low:

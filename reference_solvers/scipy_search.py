@@ -47,8 +47,3 @@ def solve_evolution(problem: Instances) -> Solutions:
 def solve_direct(problem: Instances) -> Solutions:
     """`direct`, the deterministic dividing-rectangles method."""
     return _solve(problem, _direct)
-
-
-def solve(problem: Instances) -> Solutions:
-    """The better of the two methods."""
-    return answers.cheapest(problem, [solve_evolution(problem), solve_direct(problem)])

@@ -44,13 +44,15 @@ def _allowed(problem: Instances, user: int) -> tuple[Array, Array, Array]:
     for _ in range(55):
         middle = (inside + outside) / 2
         holds = equations.order_excess(part, middle, user) <= equations.ORDER_TIE
-        inside, outside = np.where(holds, middle, inside), np.where(holds, outside, middle)
+        inside = np.where(holds, middle, inside)
+        outside = np.where(holds, outside, middle)
     return rows[::2], inside[::2], np.minimum(inside[1::2], reach(problem.take(rows[::2]), inside[::2]))
 
 
 def stretches(problem: Instances, user: int) -> tuple[Array, Array, Array]:
     """Rows, and the ends of an interval for each. Under Remark 3 a row may have none, or two."""
-    free, ordered = np.flatnonzero(~problem.ordered_split), np.flatnonzero(problem.ordered_split)
+    free = np.flatnonzero(~problem.ordered_split)
+    ordered = np.flatnonzero(problem.ordered_split)
     found = [(free, np.zeros(len(free)), reach(problem.take(free)))]
     if ordered.size:
         rows, low, high = _allowed(problem.take(ordered), user)

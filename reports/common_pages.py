@@ -1,10 +1,13 @@
 """Parts that several kinds of report share."""
 
 import shlex
+from pathlib import Path
 
 from reports import figures
-from reports.document import BAD, GOOD, UNSURE, Block, Cell, Command, Picture, Section, Table, alarm, gap, typed
-from verification.results import Record, Run
+from reports.document import BAD, UNSURE, Cell, Command, Picture, Section, Table, alarm, gap, typed
+from verification.results.claim_results import CostCurves, GapStatistics
+from verification.results.json_records import to_json
+from verification.results.summaries import Summary
 
 GROUP_HEADINGS = (
     "Checks",
@@ -18,65 +21,41 @@ GROUP_HEADINGS = (
 )
 
 
-def group_cells(group: Record) -> list[Cell | str]:
-    counts: list[Cell | str] = [
-        f"{group['checks']:,}",
-        alarm(group["failed"], BAD),
-        alarm(group["inconclusive"], UNSURE),
+def group_cells(group: GapStatistics) -> list[Cell | str]:
+    return [
+        f"{group.checks:,}",
+        alarm(group.failed, BAD),
+        alarm(group.inconclusive, UNSURE),
+        gap(group.median),
+        gap(group.p99),
+        gap(group.min),
+        gap(group.max),
+        typed(group.worst.id if group.worst else ""),
     ]
-    return [*counts, *(gap(group[key]) for key in ("median", "p99", "min", "max")), typed(group["worst"]["id"])]
 
 
-def case_picture(name: str, case: Record) -> Picture:
+def case_picture(name: str, case: CostCurves) -> Picture:
     drawn = {f"{name}-topology": figures.topology(case), f"{name}-cost": figures.cost_along(case)}
     return Picture(drawn, "The topology from above, and the least relay-path power at each position in both orders.")
 
 
-def replay_command(run: Run, *options: str) -> Command:
-    return Command(shlex.join(["wipass", "replay", str(run.folder), *options]))
+def replay_command(folder: Path, *options: str) -> Command:
+    return Command(shlex.join(["wipass", "replay", str(folder), *options]))
 
 
-def fault_sentence(faults: Record) -> str:
-    planted = faults["planted"]
-    seeds = "" if len(faults["seeds"]) == 1 else f" on each of {len(faults['seeds'])} seeds"
-    return (
-        f"The {faults['instances']:,} instances of wipass check catch {sum(all(f['caught']) for f in planted)} of "
-        f"{len(planted)} planted faults{seeds}; {faults['paper_topologies']:,} of the paper's own topologies catch "
-        f"{sum(bool(f['paper']) for f in planted)}."
-    )
-
-
-def fault_blocks(faults: Record, folded: bool) -> list[Block]:
-    def after(hits: list[Record | None]) -> Cell:
-        return Cell(f"{max(hit['after'] for hit in hits if hit):,}", GOOD) if all(hits) else Cell("missed", BAD)
-
-    rows = [
-        [
-            f["area"],
-            f["text"],
-            ", ".join(sorted({hit["kind"] for hit in f["caught"] if hit})),
-            after(f["caught"]),
-            after([f["paper"]]),
-        ]
-        for f in faults["planted"]
-    ]
-    headings = ("Area", "Planted fault", "Caught as", "Instances needed", "With the paper's topologies")
-    return [fault_sentence(faults), Table("faults", "Planted faults", headings, rows, folded)]
-
-
-def provenance(run: Run) -> Section:
-    origin = run.summary["provenance"]
-    settings = ", ".join(f"{name} = {value}" for name, value in run.summary["settings"].items() if name != "setup")
+def provenance(folder: Path, summary: Summary) -> Section:
+    origin = summary.provenance
+    settings = ", ".join(f"{name} = {value}" for name, value in to_json(summary.settings).items() if name != "setup")
     rows: list[list[Cell | str]] = [
-        ["Command", typed(origin["command"])],
+        ["Command", typed(origin.command)],
         ["Settings", typed(settings)],
-        ["Finished", origin["finished"]],
-        ["Source", f"revision {origin['revision'] or 'unknown'}, digest {origin['source_digest']}"],
-        ["Packages", ", ".join(f"{name} {version}" for name, version in origin["packages"].items())],
-        ["Machine", origin["machine"]],
+        ["Finished", origin.finished],
+        ["Source", f"revision {origin.revision or 'unknown'}, digest {origin.source_digest}"],
+        ["Packages", ", ".join(f"{name} {version}" for name, version in origin.packages.items())],
+        ["Machine", origin.machine],
     ]
     check = "This checks the files against the hashes in manifest.json, computes the run again and compares:"
     return Section(
         "Provenance",
-        [Table("provenance", "What produced this run", ("Item", "Value"), rows), check, replay_command(run)],
+        [Table("provenance", "What produced this run", ("Item", "Value"), rows), check, replay_command(folder)],
     )

@@ -3,12 +3,23 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, TypeVar
 
-from verification.results import FAIL, INCONCLUSIVE, NOT_DECIDABLE, NOT_REACHED, NOT_REPRODUCED, PASS, REPRODUCED
+from verification.results.verdicts import (
+    FAIL,
+    INCONCLUSIVE,
+    NOT_DECIDABLE,
+    NOT_REACHED,
+    NOT_REPRODUCED,
+    PASS,
+    REPRODUCED,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 GOOD, BAD, UNSURE = "good", "bad", "unsure"
-TONES = {PASS: GOOD, REPRODUCED: GOOD, FAIL: BAD, NOT_REPRODUCED: BAD}
+TONES: dict[str, str] = {PASS: GOOD, REPRODUCED: GOOD, FAIL: BAD, NOT_REPRODUCED: BAD}
 TONES |= dict.fromkeys((INCONCLUSIVE, NOT_REACHED, NOT_DECIDABLE), UNSURE)
 SCHEME_NAMES = {
     "direct": "Direct",
@@ -54,7 +65,7 @@ class Table:
 class Picture:
     """Matplotlib figures by file name, side by side where there is room."""
 
-    figures: dict[str, Any]
+    figures: dict[str, "Figure"]
     caption: str
 
 
@@ -69,6 +80,7 @@ class Subheading:
 
 
 Block = str | Table | Picture | Command | Subheading
+Kind = TypeVar("Kind")
 
 
 @dataclass(frozen=True)
@@ -91,7 +103,7 @@ class Document:
     answers: list[Answer]
     sections: list[Section] = field(default_factory=list)
 
-    def blocks(self, kind: type) -> list[Any]:
+    def blocks(self, kind: type[Kind]) -> list[Kind]:
         return [block for section in self.sections for block in section.blocks if isinstance(block, kind)]
 
 

@@ -1,15 +1,19 @@
 """The figures, each one IEEE column wide and legible in grey."""
 
 import io
+from collections.abc import Sequence
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from reports.document import SCHEME_NAMES
-from verification.results import Record
+from system_model.units import Array
+from verification.results.audit_results import Audit
+from verification.results.claim_results import CostCurves, SolverGaps
 
 STYLE: Any = {
     "font.family": "STIXGeneral",
@@ -35,10 +39,11 @@ _SWEEP_LABELS = {
 }
 
 
-def _axes(height: float = 2.7, legend_rows: int = 0) -> tuple[Figure, Any]:
+def _axes(height: float = 2.7, legend_rows: int = 0) -> tuple[Figure, Axes]:
     """Fixed margins, which draw three times as fast as a computed layout."""
     figure = Figure(figsize=(3.5, height))
-    bottom, top = 0.45 / height, 1 - (0.1 + 0.16 * legend_rows) / height
+    bottom = 0.45 / height
+    top = 1 - (0.1 + 0.16 * legend_rows) / height
     return figure, figure.add_axes((0.18, bottom, 0.79, top - bottom))
 
 
@@ -46,23 +51,24 @@ def _legend(figure: Figure, columns: int) -> None:
     figure.legend(loc="upper center", ncols=columns, columnspacing=0.9, handletextpad=0.4, borderaxespad=0.1)
 
 
-def _numbers(values: list[float | None]) -> Any:
+def _numbers(values: Sequence[float | None]) -> Array:
     return np.array(values, float)
 
 
-def sweep(audit: Record, name: str) -> Figure:
+def sweep(audit: Audit, name: str) -> Figure:
     figure, axes = _axes(3.2, legend_rows=3)
     for (scheme, label), colour, marker in zip(SCHEME_NAMES.items(), _COLOURS, _MARKERS, strict=False):
-        rows = [row for row in audit["sweeps"] if (row["sweep"], row["scheme"]) == (name, scheme)]
-        x, mean, low, high = (
-            _numbers([row[key] for row in rows]) for key in ("value", "mean_w", "ci_low_w", "ci_high_w")
-        )
+        rows = [row for row in audit.sweeps if (row.sweep, row.scheme) == (name, scheme)]
+        x = _numbers([row.value for row in rows])
+        mean = _numbers([row.mean_w for row in rows])
+        low = _numbers([row.ci_low_w for row in rows])
+        high = _numbers([row.ci_high_w for row in rows])
         axes.fill_between(x, low, high, color=colour, alpha=0.2, linewidth=0)
         axes.plot(x, mean, marker=marker, color=colour, label=label)
         # Table II's 20 dB row is also the point of the other sweeps at 50 m and -85 dBm.
-        cells = [cell for cell in audit["cells"] if cell["scheme"] == scheme]
+        cells = [cell for cell in audit.cells if cell.scheme == scheme]
         baseline = {"distance_m": 50, "si_dbm": -85}.get(name)
-        points = [(baseline or c["sinr_db"], c["published"]) for c in cells if baseline is None or c["sinr_db"] == 20]
+        points = [(baseline or c.sinr_db, c.published) for c in cells if baseline is None or c.sinr_db == 20]
         axes.plot(*zip(*points, strict=True), marker, color=colour, fillstyle="none", markersize=7, markeredgewidth=0.7)
     axes.plot(
         [], [], "o", color="#555555", fillstyle="none", markersize=7, markeredgewidth=0.7, label="Open: published"
@@ -73,11 +79,12 @@ def sweep(audit: Record, name: str) -> Figure:
     return figure
 
 
-def gap_distribution(decades: dict[str, dict[str, int]], tolerance: float) -> Figure:
+def gap_distribution(decades: dict[str, dict[int, int]], tolerance: float) -> Figure:
     """For each reference, the share of its gaps in each power of ten."""
     figure, axes = _axes(max(1.7, 0.75 + 0.33 * len(decades)))
     for row, (name, counts) in enumerate(decades.items()):
-        powers, shares = _numbers([int(power) for power in counts]), _numbers(list(counts.values()))
+        powers = _numbers(list(counts))
+        shares = _numbers(list(counts.values()))
         # A floor on the height keeps a lone outlier visible.
         heights = np.maximum(0.62 * shares / shares.max(initial=1), 0.04)
         colours = np.where(powers >= np.log10(tolerance) - 1e-9, "#D55E00", "#0072B2")
@@ -97,12 +104,12 @@ def gap_distribution(decades: dict[str, dict[str, int]], tolerance: float) -> Fi
     return figure
 
 
-def accuracy_and_time(solvers: list[Record], seconds: dict[str, float], tolerance: float) -> Figure:
+def accuracy_and_time(solvers: list[SolverGaps], seconds: dict[str, float], tolerance: float) -> Figure:
     figure, axes = _axes(3.05, legend_rows=3)
     for solver, colour, marker in zip(solvers, _COLOURS, _MARKERS, strict=False):
-        if solver["max"] is not None and solver["name"] in seconds:
-            worst = max(abs(solver["min"]), abs(solver["max"]), 1e-17)
-            axes.plot(seconds[solver["name"]], worst, marker, color=colour, markersize=6, label=solver["name"])
+        if solver.min is not None and solver.max is not None and solver.name in seconds:
+            worst = max(abs(solver.min), abs(solver.max), 1e-17)
+            axes.plot(seconds[solver.name], worst, marker, color=colour, markersize=6, label=solver.name)
     axes.axhline(tolerance, color="#D55E00", linestyle="--", label="tolerance")
     axes.set(xscale="log", yscale="log", xlabel="Time for one case (s)", ylabel="Largest gap")
     axes.minorticks_off()
@@ -110,9 +117,9 @@ def accuracy_and_time(solvers: list[Record], seconds: dict[str, float], toleranc
     return figure
 
 
-def topology(case: Record) -> Figure:
+def topology(case: CostCurves) -> Figure:
     figure, axes = _axes(2.5, legend_rows=2)
-    instance = case["instance"]
+    instance = case.instance
     axes.plot([0, instance["length"]], [0, 0], color="#999999", linewidth=3, label="waveguide")
     for user, colour in ((1, "#0072B2"), (2, "#E69F00")):
         axes.plot(
@@ -123,28 +130,28 @@ def topology(case: Record) -> Figure:
             markersize=6,
             label=f"user {user}",
         )
-    for answer, marker, colour in zip(case["answers"][:2], "x+", ("#D55E00", "#000000"), strict=False):
-        if answer["x"] is not None:
-            axes.plot(answer["x"], 0, marker, color=colour, markersize=9, label=answer["solver"])
+    for answer, marker, colour in zip(case.answers[:2], "x+", ("#D55E00", "#000000"), strict=False):
+        if answer.x is not None:
+            axes.plot(answer.x, 0, marker, color=colour, markersize=9, label=answer.solver)
     axes.set(xlabel="x (m)", ylabel="y (m)")
     axes.margins(0.08, 0.15)
     _legend(figure, 3)
     return figure
 
 
-def cost_along(case: Record) -> Figure:
-    figure, axes = _axes(2.5, legend_rows=3 if len(case["answers"]) > 3 else 2)
-    curves = {user: _numbers(values) for user, values in case["curves"].items()}
+def cost_along(case: CostCurves) -> Figure:
+    figure, axes = _axes(2.5, legend_rows=3 if len(case.answers) > 3 else 2)
+    curves = {user: _numbers(values) for user, values in case.curves.items()}
     for (user, values), colour, style in zip(curves.items(), ("#0072B2", "#E69F00"), ("-", "--"), strict=True):
-        axes.plot(case["x"], values, style, color=colour, label=f"user {user} strong")
-    if points := [(candidate["x"], candidate["cost"]) for candidate in case["candidates"]]:
+        axes.plot(_numbers(case.x), values, style, color=colour, label=f"user {user} strong")
+    if points := [(candidate.x, candidate.cost) for candidate in case.candidates]:
         axes.plot(*zip(*points, strict=True), ".", color="#555555", markersize=6, label="candidates")
     colours = ("#D55E00", "#000000", "#009E73", "#CC79A7", "#56B4E9")
-    for answer, marker, colour in zip(case["answers"], "x+sDo", colours, strict=False):
-        label = answer["solver"] if answer["status"] == "optimal" else f"{answer['solver']}: {answer['status']}"
-        at = _numbers([answer["x"], answer["cost"]])
+    for answer, marker, colour in zip(case.answers, "x+sDo", colours, strict=False):
+        label = answer.solver if answer.status == "optimal" else f"{answer.solver}: {answer.status}"
+        at = _numbers([answer.x, answer.cost])
         axes.plot(*at, marker, color=colour, markersize=9 if marker in "x+" else 6, fillstyle="none", label=label)
-    drawn = np.concatenate([*curves.values(), _numbers([answer["cost"] for answer in case["answers"]])])
+    drawn = np.concatenate([*curves.values(), _numbers([answer.cost for answer in case.answers])])
     positive, unit = drawn[drawn > 0], "W"
     if not np.isfinite(drawn).any():
         axes.text(0.5, 0.5, "No position is feasible", ha="center", transform=axes.transAxes)

@@ -3,12 +3,12 @@
 import base64
 import html
 from pathlib import Path
-from typing import Any
 from xml.etree import ElementTree
 
 from jinja2 import Environment, StrictUndefined
 from latex2mathml.converter import convert_to_element
 from markupsafe import Markup
+from matplotlib.figure import Figure
 
 from reports import figures
 from reports.document import Document
@@ -23,7 +23,7 @@ def _mathml(latex: str) -> Markup:
     return Markup(ElementTree.tostring(tree, encoding="unicode"))
 
 
-def _inline(figure: Any) -> str:
+def _inline(figure: Figure) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(figures.encoded(figure, "svg")).decode()
 
 

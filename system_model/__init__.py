@@ -1,1 +1,1 @@
-"""The problem as stated: tables, units, channels, SINRs and power. No optimization."""
+"""The problem as stated: instances, units, channels, SINRs and power. No optimization; files are in `tables`."""

@@ -1,13 +1,11 @@
 """SINRs under arbitrary beams, with the interference between the BS's streams left in."""
 
-from typing import Any
-
 import numpy as np
 
 from system_model.beamforming import beam_gain
 from system_model.equations import weak_and_strong
 from system_model.instances import Instances
-from system_model.units import Array
+from system_model.units import Array, Numbers
 
 
 def under_beams(
@@ -27,7 +25,7 @@ def direct_shortfall(
     problem: Instances,
     users: Array,
     beams: tuple[Array, Array],
-    strong_user: Any,
+    strong_user: Numbers,
     powers: tuple[Array, Array, Array],
 ) -> Array:
     """The largest relative SINR shortfall of direct transmission, with (group, direct) beams and (q_1, q_2, P_d)."""

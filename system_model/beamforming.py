@@ -26,6 +26,7 @@ def inner(left: Array, right: Array) -> Array:
 
 
 def beam_gain(channel: Array, beam: Array) -> Array:
+    """|h^H v|^2."""
     return abs(inner(channel, beam)) ** 2
 
 
@@ -50,7 +51,8 @@ def beam_along(projected: Array, channel: Array) -> Array:
 
 def zero_forcing(channel_relay: Array, channel_direct: Array) -> ZeroForcing:
     """Beams that each null the other receiver, from the channel vectors h_BR and h_d."""
-    relay, direct = np.asarray(channel_relay, complex), np.asarray(channel_direct, complex)
+    relay = np.asarray(channel_relay, complex)
+    direct = np.asarray(channel_direct, complex)
     if relay.shape != direct.shape or relay.ndim == 0 or relay.shape[-1] < 2:
         raise InputError(
             f"zero forcing needs two channels of one shape, with 2 or more antennas: {relay.shape}, {direct.shape}"

@@ -3,18 +3,18 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
 from system_model import units
+from system_model.units import Array, Numbers
 
 
 @dataclass(frozen=True)
 class Range:
     wording: str
-    holds: Callable[[Any], Any]
+    holds: Callable[[Numbers], Array | bool]
 
 
-ANY = Range("a finite number", lambda v: abs(v) < math.inf)
+ANY = Range("a finite number", lambda v: (v > -math.inf) & (v < math.inf))
 POSITIVE = Range("positive and finite", lambda v: (v > 0) & (v < math.inf))
 NON_NEGATIVE = Range("zero or positive, and finite", lambda v: (v >= 0) & (v < math.inf))
 FRACTION = Range("above 0 and at most 1", lambda v: (v > 0) & (v <= 1))
@@ -26,7 +26,7 @@ class Column:
     name: str
     default: float | None
     allowed: Range
-    other_units: dict[str, Callable[[Any], Any]] = field(default_factory=dict)
+    other_units: dict[str, Callable[[Array], Array]] = field(default_factory=dict)
 
 
 def _power(name: str, default: float, allowed: Range) -> Column:
@@ -38,7 +38,10 @@ def _gain(name: str, default: float, allowed: Range = POSITIVE) -> Column:
 
 
 def _target(user: str) -> Column:
-    other = {f"gamma{user}_db": units.from_db, f"rate{user}": units.target_from_rate}
+    other: dict[str, Callable[[Array], Array]] = {
+        f"gamma{user}_db": units.from_db,
+        f"rate{user}": units.target_from_rate,
+    }
     return Column(f"gamma{user}", 100.0, NON_NEGATIVE, other)
 
 

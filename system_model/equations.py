@@ -1,37 +1,35 @@
 """The original problem: channel gains, SINRs, consumed power and constraints."""
 
-from typing import Any
-
 import numpy as np
 
 from system_model.instances import Instances
 from system_model.solutions import Solutions
-from system_model.units import Array, free_space_gain
+from system_model.units import Array, Numbers, free_space_gain
 
 # Gain-to-noise ratios this close are tied, so that rounding cannot decide which user is "weak".
 ORDER_TIE = 1e-12
 
 
-def squared_distances(problem: Instances, x: Any) -> tuple[Array, Array]:
-    """l_1(x) and l_2(x), from the antenna to each user."""
+def squared_distances(problem: Instances, x: Numbers) -> tuple[Array, Array]:
+    """l_k(x) = (x - x_k)^2 + y_k^2 + d^2, from the antenna to each user."""
     height = problem.height**2
     return (x - problem.x1) ** 2 + (problem.y1**2 + height), (x - problem.x2) ** 2 + (problem.y2**2 + height)
 
 
-def channel_gains(problem: Instances, x: Any) -> tuple[Array, Array]:
-    """H_1(x) and H_2(x), from the waveguide's input to each user."""
+def channel_gains(problem: Instances, x: Numbers) -> tuple[Array, Array]:
+    """H_k(x) = xi (c / 4 pi f)^2 exp(-alpha x) / l_k(x), from the waveguide's input to each user."""
     radiated = problem.xi * free_space_gain(problem.frequency) * np.exp(-problem.alpha * x)
     first, second = squared_distances(problem, x)
     return radiated / first, radiated / second
 
 
-def weak_and_strong(strong_user: Any, first: Any, second: Any) -> tuple[Array, Array]:
+def weak_and_strong(strong_user: Numbers, first: Numbers, second: Numbers) -> tuple[Array, Array]:
     """Reorder a pair from (user 1, user 2) to (weak, strong), or back."""
     swap = strong_user == 1
     return np.where(swap, second, first), np.where(swap, first, second)
 
 
-def order_excess(problem: Instances, x: Any, strong_user: Any) -> Array:
+def order_excess(problem: Instances, x: Numbers, strong_user: Numbers) -> Array:
     """zeta_w / zeta_s - 1: at most zero where the strong user has the better gain-to-noise ratio."""
     first, second = squared_distances(problem, x)
     # noise1 l_1 - noise2 l_2 from differences of the inputs, so that nearly alike users keep their digits.
@@ -43,14 +41,17 @@ def order_excess(problem: Instances, x: Any, strong_user: Any) -> Array:
 
 
 def noma_sinrs(problem: Instances, answer: Solutions) -> dict[str, Array]:
-    """The weak user's SINR, the strong user's for the weak stream (SIC), and for its own."""
+    """The weak user's SINR, the strong user's for the weak stream (SIC), and for its own (Section II).
+
+    Each is P_r beta^2 G a H over the streams not yet cancelled, the forwarded noise and the user's own. SIC is perfect.
+    """
     gain_weak, gain_strong = weak_and_strong(answer.strong_user, *channel_gains(problem, answer.x))
     noise_weak, noise_strong = weak_and_strong(answer.strong_user, problem.noise1, problem.noise2)
     share_weak, share_strong = weak_and_strong(answer.strong_user, answer.a1, answer.a2)
     signal = answer.p_feed * answer.beta**2 * problem.gain_relay
     forwarded = answer.beta**2 * problem.relay_noise
 
-    def sinr(wanted: Array, interfering: Any, gain: Array, noise: Array) -> Array:
+    def sinr(wanted: Array, interfering: Numbers, gain: Array, noise: Array) -> Array:
         return signal * wanted * gain / (signal * interfering * gain + forwarded * gain + noise)
 
     return {
@@ -60,15 +61,17 @@ def noma_sinrs(problem: Instances, answer: Solutions) -> dict[str, Array]:
     }
 
 
-def direct_snr(problem: Instances, p_direct: Any) -> Array:
+def direct_snr(problem: Instances, p_direct: Numbers) -> Array:
+    """P_d D / sigma_d^2: zero forcing leaves the direct user no interference."""
     return p_direct * problem.gain_direct / problem.noise_direct
 
 
-def relay_output(problem: Instances, p_feed: Any, beta: Any) -> Array:
+def relay_output(problem: Instances, p_feed: Numbers, beta: Numbers) -> Array:
+    """P_R^out = beta^2 (P_r G + sigma_R^2 + sigma_SI^2): the relay amplifies its noise too."""
     return beta**2 * (p_feed * problem.gain_relay + problem.relay_noise)
 
 
-def path_power(problem: Instances, p_feed: Any, beta: Any) -> Array:
+def path_power(problem: Instances, p_feed: Numbers, beta: Numbers) -> Array:
     """Power consumed on the relay path: the quantity that gaps are measured in."""
     return p_feed / problem.eta_bs + relay_output(problem, p_feed, beta) / problem.eta_relay
 
@@ -78,7 +81,8 @@ def cost(problem: Instances, answer: Solutions) -> Array:
     return path_power(problem, answer.p_feed, answer.beta)
 
 
-def total_power(problem: Instances, p_feed: Any, p_direct: Any, beta: Any) -> Array:
+def total_power(problem: Instances, p_feed: Numbers, p_direct: Numbers, beta: Numbers) -> Array:
+    """P_tot, the objective: all that the amplifiers and circuits consume."""
     return path_power(problem, p_feed, beta) + p_direct / problem.eta_bs + problem.pc_bs + problem.pc_relay
 
 

@@ -7,3 +7,13 @@ class InputError(ValueError):
 
 class InputWarning(UserWarning):
     """Input that was accepted under a reading that the user should know about."""
+
+
+def require_seed(seed: int) -> None:
+    if not 0 <= seed < 2**63:
+        raise InputError(f"--seed must be from 0 to 2^63 - 1, not {seed}")
+
+
+def require_count(name: str, value: int, least: int, most: int) -> None:
+    if not least <= value <= most:
+        raise InputError(f"{name} must be from {least:,} to {most:,}, not {value:,}")

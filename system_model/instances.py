@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from typing import Any, Self
+from typing import Self, TypeAlias
 
 import numpy as np
 
 from system_model.columns import DEFAULTS
-from system_model.units import Array
+from system_model.units import Array, Numbers
+
+Selection: TypeAlias = Array | list[int] | slice
 
 
 @dataclass(frozen=True)
@@ -20,10 +22,10 @@ class Rows:
     def __len__(self) -> int:
         return len(getattr(self, fields(self)[0].name))
 
-    def take(self, rows: Any) -> Self:
+    def take(self, rows: Selection) -> Self:
         return type(self)(**{name: values[rows] for name, values in self.columns().items()})
 
-    def updated(self, rows: Any, other: Self) -> Self:
+    def updated(self, rows: Selection, other: Self) -> Self:
         """A copy with `other` in the given rows."""
         columns = {name: values.copy() for name, values in self.columns().items()}
         for name, values in other.columns().items():
@@ -68,16 +70,16 @@ class Instances(Rows):
     ordered_split: Array
 
     @classmethod
-    def of(cls, **given: Any) -> Self:
+    def of(cls, **given: Numbers) -> Self:
         """Broadcast the given columns and the defaults, without validation."""
         values = {**DEFAULTS, "ordered_split": False, **given}
         arrays = [np.atleast_1d(np.asarray(v, bool if k == "ordered_split" else float)) for k, v in values.items()]
         return cls(**dict(zip(values, np.broadcast_arrays(*arrays), strict=True)))
 
-    def changed(self, **given: Any) -> Self:
+    def changed(self, **given: Numbers) -> Self:
         return self.of(**{**self.columns(), **given})
 
-    def row(self, index: int) -> dict[str, Any]:
+    def row(self, index: int) -> dict[str, float]:
         """One problem as Python numbers, absent limits left out."""
         values = {name: column[index].item() for name, column in self.columns().items()}
         return {name: value for name, value in values.items() if value != np.inf}
@@ -99,7 +101,7 @@ class Instances(Rows):
         """The same problems without Remarks 3 and 4."""
         return self.changed(p_bs_max=np.inf, p_relay_max=np.inf, beta_max=np.inf, ordered_split=False)
 
-    def loosened(self, slack: Any) -> Self:
+    def loosened(self, slack: Numbers) -> Self:
         """Every target and limit eased by the relative `slack`, or tightened if that is negative."""
         targets = {name: getattr(self, name) * (1 - slack) for name in ("gamma1", "gamma2", "gamma_direct")}
         limits = {name: getattr(self, name) * (1 + slack) for name in ("p_bs_max", "p_relay_max", "beta_max")}

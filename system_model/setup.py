@@ -1,23 +1,30 @@
-"""The simulation's set-up: Table I, what the paper leaves unstated, and the TOML file that changes them."""
+"""The simulation's set-up: Table I, and what the paper leaves unstated."""
 
-import difflib
-import tomllib
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
-from pathlib import Path
-from typing import Any
-
-from system_model import files
-from system_model.errors import InputError
-from system_model.raw_table import column_name
+from typing import TypeAlias, TypeVar
 
 CHANNEL_MODELS = ("lossless", "geometric", "rician")
 STATED, ASSUMED, SWEEP = "stated", "assumed", "sweep"
-_MOST_POINTS = 50
 
 
-def _setting(default: Any, origin: str, meaning: str, low: float = 0, high: float = 0) -> Any:
+Value: TypeAlias = bool | int | float | str | Sequence[int | float]
+Default = TypeVar("Default")
+
+
+def _setting(default: Default, origin: str, meaning: str, low: float = 0, high: float = 0) -> Default:
     return field(default=default, metadata={"origin": origin, "meaning": meaning, "range": (low, high)})
+
+
+@dataclass(frozen=True)
+class Setting:
+    """One of a set-up's values. `origin` says whether the paper states it."""
+
+    name: str
+    value: Value
+    origin: str
+    meaning: str
+    changed: bool
 
 
 @dataclass(frozen=True)
@@ -71,69 +78,14 @@ class Setup:
     sweep_distance_m: tuple[float, ...] = _setting(tuple(range(50, 201, 25)), SWEEP, "distances, m", 1, 1e5)
     sweep_si_dbm: tuple[float, ...] = _setting(tuple(range(-100, -49, 5)), SWEEP, "SI at the horn, dBm", -200, 30)
 
-    def described(self) -> list[dict[str, Any]]:
+    def described(self) -> list[Setting]:
         return [
-            {
-                "name": entry.name,
-                "value": getattr(self, entry.name),
-                "origin": entry.metadata["origin"],
-                "meaning": entry.metadata["meaning"],
-                "changed": getattr(self, entry.name) != entry.default,
-            }
+            Setting(
+                name=entry.name,
+                value=getattr(self, entry.name),
+                origin=entry.metadata["origin"],
+                meaning=entry.metadata["meaning"],
+                changed=getattr(self, entry.name) != entry.default,
+            )
             for entry in fields(self)
         ]
-
-
-_FIELDS = {entry.name: entry for entry in fields(Setup)}
-
-
-def _checked(name: str, value: Any, source: str) -> Any:
-    default, (low, high) = getattr(Setup, name), _FIELDS[name].metadata["range"]
-
-    def number(item: Any, kinds: tuple[type, ...] = (int, float)) -> bool:
-        return type(item) in kinds and low <= item <= high
-
-    span = f"from {low:g} to {high:g}"
-    if isinstance(default, bool):
-        good, wanted = isinstance(value, bool), "true or false"
-    elif isinstance(default, str):
-        value = value.strip().lower() if isinstance(value, str) else value
-        good, wanted = value in CHANNEL_MODELS, f"one of {', '.join(CHANNEL_MODELS)}"
-    elif isinstance(default, tuple):
-        good = isinstance(value, list | tuple) and 0 < len(value) <= _MOST_POINTS and all(map(number, value))
-        wanted, value = f"a list of 1 to {_MOST_POINTS} numbers {span}", sorted(set(value)) if good else value
-    elif isinstance(default, int):
-        good, wanted = number(value) and value == int(value), f"a whole number {span}"
-    else:
-        good, wanted = number(value), f"a number {span}"
-    if not good:
-        raise InputError(f"{source}, setting {name}: must be {wanted}, not {value!r:.60}")
-    return type(default)(value)
-
-
-def _flattened(table: dict[str, Any]) -> Iterator[tuple[str, Any]]:
-    """Sections only group the settings."""
-    for key, value in table.items():
-        yield from _flattened(value) if isinstance(value, dict) and value else [(column_name(key), value)]
-
-
-def parse_setup(table: dict[str, Any], source: str) -> Setup:
-    values: dict[str, Any] = {}
-    for name, value in _flattened(table):
-        if name not in _FIELDS:
-            close = difflib.get_close_matches(name, _FIELDS, n=1)
-            hint = f"did you mean {close[0]}?" if close else f"the settings are {', '.join(_FIELDS)}"
-            raise InputError(f"{source}, setting {name}: unknown; {hint}")
-        if name in values:
-            raise InputError(f"{source}, setting {name}: given twice")
-        values[name] = _checked(name, value, source)
-    return Setup(**values)
-
-
-def read_setup(path: Path) -> Setup:
-    text = "\n".join(files.decode(files.read_bytes(path, 2**20), str(path)).splitlines())
-    try:
-        return parse_setup(tomllib.loads(text), str(path))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        hint = "write name = value, with a decimal point, quotes around words and # before a title"
-        raise InputError(f"{path}: not valid TOML: {error}; {hint}") from error

@@ -1,12 +1,12 @@
 """A batch of answers."""
 
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from system_model.instances import Rows
-from system_model.units import Array
+from system_model.units import Array, Numbers
 
 OPTIMAL, INFEASIBLE, FAILED = range(3)
 STATUSES = ("optimal", "infeasible", "failed")
@@ -28,7 +28,7 @@ class Solutions(Rows):
     p_total: Array
 
     @classmethod
-    def of(cls, status: Any, **values: Any) -> Self:
+    def of(cls, status: Numbers, **values: Numbers) -> Self:
         """Blank the rows without an answer. An "optimal" row with a non-finite value has failed."""
         status, *arrays = np.broadcast_arrays(np.atleast_1d(status), *(values[name] for name in VALUES))
         finite = np.logical_and.reduce([np.isfinite(array) for array in arrays])
@@ -37,7 +37,7 @@ class Solutions(Rows):
         return cls(status, *(array * blank for array in arrays))
 
     @classmethod
-    def without_answer(cls, status: Any) -> Self:
+    def without_answer(cls, status: Numbers) -> Self:
         return cls.of(status, **dict.fromkeys(VALUES, np.nan))
 
     @property

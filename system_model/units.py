@@ -1,36 +1,41 @@
 """Physical constants and conversions to SI units on a linear scale."""
 
 import math
-from typing import Any
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[Any]
+Array: TypeAlias = NDArray[Any]
+# One number for all rows, or one for each.
+Numbers: TypeAlias = Array | float
+Quantity = TypeVar("Quantity", float, Array)
 SPEED_OF_LIGHT = 299_792_458.0
 
 
-def from_db(decibels: Any) -> Any:
+def from_db(decibels: Quantity) -> Quantity:
     return 10.0 ** (decibels / 10)
 
 
-def from_dbm(dbm: Any) -> Any:
+def from_dbm(dbm: Quantity) -> Quantity:
     return 10.0 ** ((dbm - 30) / 10)
 
 
-def attenuation_from_db(db_per_metre: Any) -> Any:
+def attenuation_from_db(db_per_metre: Quantity) -> Quantity:
+    """The alpha for which exp(-alpha x) is that loss of power."""
     return db_per_metre * (math.log(10) / 10)
 
 
-def target_from_rate(rate: Any) -> Any:
-    """The SINR that carries `rate` bit/s/Hz."""
+def target_from_rate(rate: Array) -> Array:
+    """The SINR that carries `rate` bit/s/Hz: 2^rate - 1."""
     return np.expm1(rate * math.log(2))
 
 
-def free_space_gain(frequency: Any) -> Any:
+def free_space_gain(frequency: Quantity) -> Quantity:
     """Power gain between isotropic antennas 1 m apart, (c / 4 pi f)^2."""
     return (SPEED_OF_LIGHT / (4 * math.pi * frequency)) ** 2
 
 
 def thermal_noise(density_dbm: float, bandwidth: float, figure_db: float) -> float:
+    """A receiver's noise power in W, from the density in dBm/Hz, the bandwidth in Hz and its noise figure."""
     return from_dbm(density_dbm + 10 * math.log10(bandwidth) + figure_db)

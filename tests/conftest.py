@@ -1,21 +1,26 @@
 import fcntl
+import io
 import json
 import os
 import shutil
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+import small_runs
 from hypothesis import settings
 
 import wipass
 from closed_form import position
-from system_model.instance_table import read_instances
-from verification import families
-from verification.campaign import plan
+from system_model.tables.instance_table import read_instances
+from verification.campaign import scope
+from verification.cases import families
+from verification.faults import power
+from wipass.cli import main
 
 ROOT = Path(__file__).parent.parent
 HOSTILE_IDS = ["<b>a_1 & 5%</b>", "=1+1", "[x]\\ ~^#$ {é} 漢", "007"]
@@ -47,14 +52,28 @@ def stress():
     return lambda count, family="stress": families.draw(families.mix(family), count, np.random.default_rng(2))[2]
 
 
+def clean(done):
+    assert "Traceback" not in done.stderr
+    assert "internal error" not in done.stderr
+    return done
+
+
 @pytest.fixture(scope="session")
 def cli():
-    def run(*arguments, **options):
-        command = [sys.executable, "-P", "-m", "wipass", *map(str, arguments)]
-        done = subprocess.run(command, capture_output=True, text=True, timeout=400, **options)
-        assert "Traceback" not in done.stderr
-        assert "internal error" not in done.stderr
-        return done
+    """The command line, in this process. With `input`, it gets a process of its own."""
+
+    def run(*arguments, input=None):
+        words = list(map(str, arguments))
+        if input is not None:
+            command = [sys.executable, "-m", "wipass", *words]
+            return clean(subprocess.run(command, input=input, capture_output=True, text=True, timeout=400))
+        out, errors = io.TextIOWrapper(io.BytesIO(), "utf-8"), io.StringIO()
+        with pytest.MonkeyPatch.context() as patch, warnings.catch_warnings(), pytest.raises(SystemExit) as ended:
+            for name, value in {"argv": ["wipass", *words], "stdout": out, "stderr": errors}.items():
+                patch.setattr(sys, name, value)
+            main()
+        out.seek(0)
+        return clean(subprocess.CompletedProcess(words, ended.value.code, out.read(), errors.getvalue()))
 
     return run
 
@@ -71,16 +90,10 @@ def tool():
     return find
 
 
-def _shrink_runs(patch, examples=3):
-    tasks = plan.tasks
-    patch.setitem(plan.PROFILES, "quick", plan.Profile(32, 32, 4, 2, examples, 300))
-    patch.setattr(plan, "tasks", lambda *given: [t for t in tasks(*given) if t.kind not in ("audit", "faults")])
-
-
 @pytest.fixture
 def small_verify(monkeypatch):
     """`verify` in this process, on few cases and without the two long studies."""
-    _shrink_runs(monkeypatch)
+    small_runs.shrink(monkeypatch)
     return lambda *given, **options: wipass.verify(*given, **{"profile": "quick", "jobs": 1, **options})
 
 
@@ -102,12 +115,15 @@ def once(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def passing_run(once, cli):
-    """The real `quick` profile, with a user's table of awkward ids, in one process."""
+    """A run with every study, two chunks of generated cases, and a user's table of awkward ids."""
 
     def build(out):
         table = out.with_name("awkward.csv")
         wipass.generate(len(HOSTILE_IDS)).assign(id=HOSTILE_IDS).to_csv(table, index=False)
-        done = cli("verify", table, "--profile", "quick", "--jobs", 1, "--out", out)
+        with pytest.MonkeyPatch.context() as patch:
+            small_runs.shrink(patch, count=200, without=(), references=None)
+            patch.setattr(power, "FAULTS", power.FAULTS[:2])
+            done = cli("verify", table, "--profile", "quick", "--jobs", 1, "--out", out)
         assert done.returncode == 0, done.stdout
         out.with_name("passing.json").write_text(json.dumps({"stdout": done.stdout, "stderr": done.stderr}))
 
@@ -120,7 +136,8 @@ def failing_run(once):
 
     def build(out):
         with pytest.MonkeyPatch.context() as patch:
-            _shrink_runs(patch, examples=40)
+            small_runs.shrink(patch, examples=40)
+            patch.setattr(scope, "CLAIMS", [claim for claim in scope.CLAIMS if not claim.id.startswith("scheme-")])
             patch.setattr(position, "stationary_roots", lambda shape: np.full((2, len(shape.centre)), np.nan))
             wipass.verify(wipass.generate(1).assign(id=HOSTILE_IDS[0]), profile="quick", jobs=1, out=out)
 

@@ -4,29 +4,58 @@ What this module exports is the public API (docs/api.md). Names load on first us
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING
 
+from wipass import name_clash
+
+# Each module's exports, and the package that it loads besides `system_model`.
 _EXPORTS = {
-    "wipass.solving": ("solve", "allocate", "candidates", "generate"),
-    "wipass.running": ("verify", "reproduce", "report"),
-    "wipass.checking": ("check", "assert_passes", "compare", "faults"),
-    "wipass.certifying": ("certify", "check_certificate"),
-    "wipass.replaying": ("replay", "replay_case", "Replay"),
-    "verification.results": ("Run",),
-    "system_model.beamforming": ("zero_forcing",),
-    "system_model.errors": ("InputError", "InputWarning"),
+    "wipass.solving": (["solve", "allocate", "candidates", "generate"], "closed_form"),
+    "wipass.running": (["verify", "reproduce", "report"], "verification"),
+    "wipass.checking": (["check", "assert_passes", "compare", "faults"], "verification"),
+    "wipass.certifying": (["certify", "check_certificate"], "verification"),
+    "wipass.replaying": (["replay", "replay_case", "Replay"], "verification"),
+    "verification.results.run": (["Run"], "verification"),
+    "system_model.beamforming": (["zero_forcing"], "system_model"),
 }
-_HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
-__all__ = sorted(_HOMES)
+_ERRORS = ["InputError", "InputWarning"]
 
+if TYPE_CHECKING:
+    from system_model.beamforming import zero_forcing as zero_forcing
+    from system_model.errors import InputError as InputError
+    from system_model.errors import InputWarning as InputWarning
+    from verification.results.run import Run as Run
+    from wipass.certifying import certify as certify
+    from wipass.certifying import check_certificate as check_certificate
+    from wipass.checking import assert_passes as assert_passes
+    from wipass.checking import check as check
+    from wipass.checking import compare as compare
+    from wipass.checking import faults as faults
+    from wipass.replaying import Replay as Replay
+    from wipass.replaying import replay as replay
+    from wipass.replaying import replay_case as replay_case
+    from wipass.running import report as report
+    from wipass.running import reproduce as reproduce
+    from wipass.running import verify as verify
+    from wipass.solving import allocate as allocate
+    from wipass.solving import candidates as candidates
+    from wipass.solving import generate as generate
+    from wipass.solving import solve as solve
 
-def __getattr__(name: str) -> Any:
-    if name == "__version__":
-        return import_module("importlib.metadata").version("wipass")
-    if name not in _HOMES:
+    __version__: str
+else:
+    __all__ = sorted([*_ERRORS, *(name for names, _ in _EXPORTS.values() for name in names)])
+
+    def __getattr__(name: str) -> object:
+        if name == "__version__":
+            return import_module("importlib.metadata").version("wipass")
+        if name in _ERRORS:
+            return getattr(name_clash.errors_module(), name)
+        for module, (names, package) in _EXPORTS.items():
+            if name in names:
+                name_clash.require_ours("system_model", package)
+                return getattr(import_module(module), name)
         raise AttributeError(f"module 'wipass' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
 
-
-def __dir__() -> list[str]:
-    return __all__
+    def __dir__() -> list[str]:
+        return __all__

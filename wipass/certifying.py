@@ -8,12 +8,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from system_model import files
 from system_model.errors import InputError
-from system_model.instance_table import read_instances
-from system_model.table_files import Table
+from system_model.tables import files
+from system_model.tables.instance_table import read_instances
+from system_model.tables.table_files import Table
 from verification.certificates.format import MAX_BYTES, Malformed
 from verification.certificates.outcome import certified, checked
+from wipass.name_clash import require_ours
 
 
 def certify(
@@ -24,6 +25,7 @@ def certify(
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> pd.DataFrame:
     """One certificate for each row, checked before it is written. A row without one is inconclusive."""
+    require_ours("closed_form", "reference_solvers")
     ids, problem = read_instances(instances)
     # The row number keeps names apart, whatever the ids and the file system.
     safe = [re.sub(r"[^A-Za-z0-9_-]+", "_", name)[:60] for name in ids]

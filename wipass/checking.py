@@ -1,13 +1,14 @@
 """Judging other solvers, comparing runs, and measuring the judge itself."""
 
 from collections.abc import Callable, Sequence
-from pathlib import Path
 
-from system_model.errors import InputError
-from system_model.table_files import Table
-from verification import run_folder
-from verification.results import Run
-from wipass.running import Location, command_line, optional_path, published, stored
+from system_model.errors import InputError, require_count, require_seed
+from system_model.tables.table_files import Table
+from verification.results import run_folder
+from verification.results.run import Run
+from verification.results.summaries import CheckSettings, CompareSettings, FaultsSettings
+from wipass.name_clash import require_ours
+from wipass.publishing import Location, command_line, optional_path, published, stored
 
 
 def check(
@@ -27,7 +28,7 @@ def check(
     progress: Callable[[str], None] = lambda stage: None,
 ) -> Run:
     """Judge a Python function ("FILE.py:FUNC"), a command, or a table of solutions. `features` is `--with`."""
-    from verification.campaign.plan import require_count, require_seed
+    require_ours("reference_solvers", "reports")
     from verification.check import cases, run
     from verification.check.counterexamples import default_path
 
@@ -43,7 +44,9 @@ def check(
     require_count("--count", count, 1, run.MOST_INSTANCES)
     require_seed(seed)
     wanted = cases.features([features] if isinstance(features, str) else features)
-    settings = run.Settings(solver, command, wanted, tolerance, timeout, count, seed)
+    settings = CheckSettings(
+        solver=solver, command=command, features=wanted, tolerance=tolerance, timeout=timeout, count=count, seed=seed
+    )
     live = solver or command
     memory = optional_path(counterexamples) or (default_path(live) if live else None)
     options = {"solver": solver, "command": command, "instances": instances, "solutions": solutions, "with": wanted}
@@ -66,6 +69,7 @@ def assert_passes(run: Run) -> None:
     """For a test suite: raise an AssertionError with the run's findings unless it passed."""
     __tracebackhide__ = True
     if not run.passed:
+        require_ours("reports")
         from reports.terminal import lines
 
         raise AssertionError("\n".join(line.text for line in lines(run)))
@@ -73,24 +77,20 @@ def assert_passes(run: Run) -> None:
 
 def compare(old: Location, new: Location, *, out: Location | None = None, force: bool = False) -> Run:
     """What got worse between two runs of `check`, or two of `verify`."""
-    from verification import comparison
+    require_ours("reports")
+    from verification.check import regressions
 
-    found, settings = (
-        comparison.compare(Run.load(Path(old)), Run.load(Path(new))),
-        {"old": str(old), "new": str(new)},
-    )
-    folder = run_folder.claim(optional_path(out), "compare", settings, force)
-    return stored(folder, "compare", settings, command_line("compare", old, new), found)
+    settings = CompareSettings(old=str(old), new=str(new))
+    summary = regressions.compare(Run.load(old), Run.load(new), settings, command_line("compare", old, new))
+    return published(stored(summary, "compare", out, force))
 
 
 def faults(*, seeds: int = 5, out: Location | None = None, force: bool = False) -> Run:
     """Run the default check on the catalogue of faulty and correct solvers, with seeds 0 to `seeds` - 1."""
-    from verification.campaign.plan import require_count
-    from verification.faults.power import measure
+    require_ours("reference_solvers", "reports")
+    from verification.faults.power import fault_summary
 
     require_count("--seeds", seeds, 1, 1000)
     run_folder.require_free(optional_path(out), "faults", force)
-    found = measure(range(seeds), with_correct=True)
-    folder = run_folder.claim(optional_path(out), "faults", {"seeds": seeds}, force)
-    results = {"verdict": found["verdict"], "faults": found}
-    return stored(folder, "faults", {"seeds": seeds}, command_line("faults", seeds=seeds), results)
+    summary = fault_summary(FaultsSettings(seeds=seeds), command_line("faults", seeds=seeds))
+    return published(stored(summary, "faults", out, force))

@@ -1,19 +1,28 @@
 """Checking a stored run against its hashes and against a new computation."""
 
 import tempfile
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
 from system_model.errors import InputError
-from system_model.setup import parse_setup
-from verification import agreement, run_folder
-from verification.results import FAIL, PASS, Run
-from verification.stored_cases import stored_case
-from wipass import checking, running
-from wipass.running import Location
+from system_model.tables.setup_file import parse_setup
+from verification.results import run_folder
+from verification.results.differences import run_differences, version_differences
+from verification.results.run import Run, command_of, store_summary, typed_summary
+from verification.results.stored_cases import stored_cases
+from verification.results.summaries import (
+    CheckSummary,
+    CompareSummary,
+    FaultsSummary,
+    ReproduceSummary,
+    Summary,
+    VerifySummary,
+)
+from verification.results.verdicts import FAIL, PASS
+from wipass.name_clash import require_ours
+from wipass.publishing import Location, Progress
 
 
 @dataclass(frozen=True)
@@ -30,43 +39,61 @@ class Replay:
         return FAIL if self.altered or self.differences else PASS
 
 
-def _again(run: Run, out: Path, jobs: int | None, progress: Callable[[int, int], None]) -> Run:
-    command, settings = run.summary["command"], run.summary["settings"]
-    if command == "verify":
-        options = {name: settings[name] for name in ("profile", "seed", "count", "family", "strict")}
-        table = run.folder / "input.parquet" if settings["table"] else None
-        return running.verify(table, out=out, jobs=jobs, progress=progress, **options)
-    if command == "reproduce":
-        setup = parse_setup(settings["setup"], str(run.folder / "summary.json"))
-        return running.reproduce_setup(
-            setup, settings["topologies"], settings["seed"], settings["strict"], out, False, "", progress
-        )
-    if command == "compare":
-        return checking.compare(settings["old"], settings["new"], out=out)
-    return checking.faults(seeds=settings["seeds"], out=out)
+def _recomputed(
+    folder: Path, summary: ReproduceSummary | CompareSummary | FaultsSummary, progress: Progress
+) -> Summary:
+    match summary:
+        case ReproduceSummary():
+            require_ours("closed_form", "reference_solvers")
+            from verification.audit.study import reproduction
+
+            setup = parse_setup(summary.settings.setup, str(folder / "summary.json"))
+            return reproduction(summary.settings, setup, "", progress)
+        case CompareSummary():
+            from verification.check.regressions import compare
+
+            return compare(Run.load(summary.settings.old), Run.load(summary.settings.new), summary.settings, "")
+        case FaultsSummary():
+            require_ours("reference_solvers")
+            from verification.faults.power import fault_summary
+
+            held = {variant.id for variant in summary.faults.planted} | {one.id for one in summary.faults.correct}
+            return fault_summary(summary.settings, "", held if version_differences(summary.provenance) else None)
 
 
-def replay(
-    folder: Location, *, jobs: int | None = None, progress: Callable[[int, int], None] = lambda done, total: None
-) -> Replay:
+def replay(folder: Location, *, jobs: int | None = None, progress: Progress = lambda done, total: None) -> Replay:
     """A run of `check` is judged again from its stored answers: a folder never gets to run a program."""
-    run = Run.load(Path(folder))
-    notes = agreement.version_differences(run)
-    if altered := run_folder.altered_files(run.folder, run.summary["command"]):
-        return Replay(run.verdict, altered, [], notes)
-    if run.summary["command"] == "check":
-        return Replay(run.verdict, [], agreement.rejudged(run), notes)
+    run = Run.load(folder)
+    summary = typed_summary(run)
+    notes = version_differences(summary.provenance)
+    if altered := run_folder.altered_files(run.folder, command_of(run)):
+        return Replay(run.verdict, altered=altered, differences=[], notes=notes)
+    if isinstance(summary, CheckSummary):
+        require_ours("reference_solvers")
+        from verification.check.rejudge import rejudged
+
+        return Replay(run.verdict, altered=[], differences=rejudged(run, summary), notes=notes)
     with tempfile.TemporaryDirectory(prefix="wipass-") as scratch:
-        return Replay(run.verdict, [], agreement.differences(run, _again(run, Path(scratch), jobs, progress)), notes)
+        if isinstance(summary, VerifySummary):
+            require_ours("closed_form", "reference_solvers")
+            from verification.campaign.replay import added_claims, verified_again
+
+            again = verified_again(run.folder, summary, Path(scratch), jobs, progress)
+            if added := added_claims(summary):
+                notes.append(f"claims that the run did not hold: {', '.join(added)}")
+        else:
+            again = store_summary(Path(scratch), _recomputed(run.folder, summary, progress))
+        return Replay(run.verdict, altered=[], differences=run_differences(run, again), notes=notes)
 
 
 def replay_case(folder: Location, case: int) -> pd.DataFrame:
     """Every claim's result on one case of a run of `verify`, against every reference."""
-    from verification.claim import evaluate
+    require_ours("closed_form", "reference_solvers")
     from verification.claims import CLAIMS
-    from verification.sample import Sample
+    from verification.claims.claim import evaluate
+    from verification.claims.solved_cases import SolvedCases
 
-    if Run.load(Path(folder)).summary["command"] != "verify":
+    if command_of(Run.load(folder)) != "verify":
         raise InputError(f"{folder}: --case needs a run of verify")
-    name, problem = stored_case(Path(folder), case)
-    return evaluate(CLAIMS, Sample.whole(problem)).drop(columns="row").assign(id=name)
+    ids, problem = stored_cases(Path(folder), case=case)
+    return evaluate(CLAIMS, SolvedCases.whole(problem)).drop(columns="row").assign(id=ids[0])

@@ -1,58 +1,25 @@
 """The runs that check the paper, and the rendering of any stored run."""
 
-import shlex
 import warnings
-from collections.abc import Callable
 from dataclasses import asdict
-from os import PathLike
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
+from msgspec import structs
 
-from system_model import files
-from system_model.errors import InputError, InputWarning
-from system_model.instance_table import read_instances
-from system_model.setup import Setup, read_setup
-from system_model.table_files import Table, table_bytes
-from verification import run_folder
-from verification.provenance import provenance
-from verification.results import PASS, Record, Run
+from system_model.errors import InputError, InputWarning, require_count, require_seed
+from system_model.setup import Setup
+from system_model.tables import files
+from system_model.tables.instance_table import read_instances
+from system_model.tables.setup_file import read_setup
+from system_model.tables.table_files import Table, table_bytes
+from verification.results import run_folder
+from verification.results.run import Run, command_of, store_summary
+from verification.results.summaries import ReproduceSettings
+from wipass.name_clash import require_ours
+from wipass.publishing import Location, Progress, command_line, optional_path, published
 
-Location = str | PathLike[str]
-Progress = Callable[[int, int], None]
 _SWEEP_COLUMNS = ["sweep", "value", "scheme", "mean_w", "ci_low_w", "ci_high_w", "median_w"]
-
-
-def optional_path(location: Location | None) -> Path | None:
-    return None if location is None else Path(location)
-
-
-def command_line(name: str, *arguments: Any, **options: Any) -> str:
-    """The command that gives the same results as a call."""
-
-    def word(value: Any) -> str:
-        return "DATAFRAME" if isinstance(value, pd.DataFrame) else str(value)
-
-    words = ["wipass", name, *(word(argument) for argument in arguments if argument is not None)]
-    for option, value in options.items():
-        for item in value if isinstance(value, list) else [value]:
-            words += [] if item is None or item is False else [f"--{option}", *([] if item is True else [word(item)])]
-    return shlex.join(words)
-
-
-def published(run: Run) -> Run:
-    """Render a run that has just been computed, and seal it with its manifest."""
-    from reports.render import render
-
-    render(run)
-    run_folder.write_manifest(run.folder, run.summary["command"])
-    return run
-
-
-def stored(folder: Path, name: str, settings: Record, command: str, results: Record) -> Run:
-    summary = {"command": name, "settings": settings, "provenance": provenance(command), **results}
-    return published(Run(folder, run_folder.write_record(folder / "summary.json", summary)))
 
 
 def verify(
@@ -71,57 +38,29 @@ def verify(
     progress: Progress = lambda done, total: None,
 ) -> Run:
     """Check every claim on generated cases, and on `instances` if given."""
+    require_ours("closed_form", "reference_solvers", "reports")
     table = None
     if instances is not None:
         ids, problem = read_instances(instances)
         table = ids.tolist(), problem
-    from joblib import cpu_count
+    from verification.campaign import executors, plan, run
+    from verification.campaign.scope import Scope
 
-    from verification.campaign import plan, run
-
-    settings = plan.settings(profile, seed, count, family, strict, run.table_digest(table) if table else None)
-    jobs = min(cpu_count(), 8) if jobs is None else jobs
-    plan.require_count("--jobs", jobs, 1, 1024)
+    settings = plan.settings(profile=profile, seed=seed, count=count, family=family, strict=strict, table=table)
     command = command_line("verify", instances, profile=profile, seed=seed, count=count, family=family, strict=strict)
     found = run.run(
         settings,
-        table,
-        optional_path(out),
+        plan.tasks(settings, table),
+        scope=Scope(),
+        table=table,
+        out=optional_path(out),
         command=command,
-        progress=progress,
-        jobs=jobs,
-        scheduler=scheduler,
-        resume=resume,
-        force=force,
+        execution=run.Execution(
+            jobs=executors.workers(jobs), progress=progress, scheduler=scheduler, resume=resume, force=force
+        ),
     )
     # A finished run that is resumed keeps its manifest, which a new one would let an edit slip into.
     return report(found.folder) if (found.folder / "manifest.json").is_file() else published(found)
-
-
-def reproduce_setup(
-    setup: Setup,
-    topologies: int,
-    seed: int,
-    strict: bool,
-    out: Path | None,
-    force: bool,
-    command: str,
-    progress: Progress,
-) -> Run:
-    from verification.audit.study import MOST_TOPOLOGIES, study
-    from verification.campaign.plan import require_count, require_seed
-
-    require_count("--topologies", topologies, 2, MOST_TOPOLOGIES)
-    require_seed(seed)
-    run_folder.require_free(out, "reproduce", force)
-    audit = study(setup, topologies, seed, progress)
-    for warning in audit["warnings"]:
-        warnings.warn(warning, InputWarning, stacklevel=3)
-    settings = {"topologies": topologies, "seed": seed, "strict": strict, "setup": asdict(setup)}
-    folder = run_folder.claim(out, "reproduce", settings, force)
-    files.write(folder / "sweeps.csv", table_bytes(pd.DataFrame(audit["sweeps"])[_SWEEP_COLUMNS]))
-    verdict = audit["verdict"] if strict else PASS
-    return stored(folder, "reproduce", settings, command, {"verdict": verdict, "audit": audit})
 
 
 def reproduce(
@@ -135,21 +74,31 @@ def reproduce(
     progress: Progress = lambda done, total: None,
 ) -> Run:
     """The three sweeps, and the audit of the paper's numbers."""
+    require_ours("closed_form", "reference_solvers", "reports")
+    from verification.audit.study import MOST_TOPOLOGIES, reproduction
+
     setup = Setup() if config is None else read_setup(Path(config))
+    require_count("--topologies", topologies, 2, MOST_TOPOLOGIES)
+    require_seed(seed)
+    run_folder.require_free(optional_path(out), "reproduce", force)
     command = command_line("reproduce", topologies=topologies, seed=seed, config=config, strict=strict)
-    return reproduce_setup(setup, topologies, seed, strict, optional_path(out), force, command, progress)
+    settings = ReproduceSettings(topologies=topologies, seed=seed, strict=bool(strict), setup=asdict(setup))
+    summary = reproduction(settings, setup, command, progress)
+    for warning in summary.audit.warnings:
+        warnings.warn(warning, InputWarning, stacklevel=2)
+    folder = run_folder.claim(optional_path(out), "reproduce", settings, force)
+    sweeps = pd.DataFrame(map(structs.asdict, summary.audit.sweeps))
+    files.write(folder / "sweeps.csv", table_bytes(sweeps[_SWEEP_COLUMNS]))
+    return published(store_summary(folder, summary))
 
 
 def report(folder: Location) -> Run:
     """Render a stored run again, without solving anything."""
-    from reports.render import render
-
-    run = Run.load(Path(folder))
-    if altered := run_folder.altered_results(run.folder, run.summary["command"]):
+    require_ours("reports")
+    run = Run.load(folder)
+    if altered := run_folder.altered_results(run.folder, command_of(run)):
         raise InputError(f"{run.folder}: {altered[0]} is missing or was changed after the run, so it is not rendered")
     try:
-        render(run)
+        return published(run)
     except (LookupError, TypeError, ValueError, StopIteration) as error:
         raise InputError(f"{run.folder / 'summary.json'}: damaged: {error!r}") from error
-    run_folder.write_manifest(run.folder, run.summary["command"])
-    return run

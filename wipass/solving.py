@@ -1,38 +1,42 @@
 """Tables in, tables out."""
 
-from importlib import import_module
-from typing import Any
-
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from closed_form import algorithm, allocation
-from system_model.errors import InputError
-from system_model.instance_table import instance_frame, read_instances
-from system_model.raw_table import MAX_ROWS
-from system_model.solution_table import labels, solution_frame
-from system_model.table_files import Table
+from system_model.errors import InputError, require_count, require_seed
+from system_model.tables.instance_table import instance_frame, read_instances
+from system_model.tables.raw_table import MAX_ROWS
+from system_model.tables.solution_table import labels, solution_frame
+from system_model.tables.table_files import Table
+from wipass.name_clash import require_ours
 
 _RULES = {"closed-form": None, "three-candidate": algorithm.three_candidates}
-_REFERENCES = {"gp": "gp", "scipy": "scipy_search", "grid": "grid", "joint": "joint"}
-METHODS = (*_RULES, *_REFERENCES)
+
+
+def _reference_answer(method: str, table: Table) -> pd.DataFrame:
+    require_ours("reference_solvers")
+    from reference_solvers.registry import REFERENCE_METHODS, solve_by
+
+    if method not in REFERENCE_METHODS:
+        raise InputError(f"unknown method {method!r}; choose from {', '.join([*_RULES, *REFERENCE_METHODS])}")
+    ids, problem = read_instances(table)
+    return solution_frame(ids, problem, solve_by(method, problem))
 
 
 def solve(table: Table, method: str = "closed-form") -> pd.DataFrame:
     """The solution table for an instance table, given as a DataFrame or a path."""
-    if method not in METHODS:
-        raise InputError(f"unknown method {method!r}; choose from {', '.join(METHODS)}")
+    if method not in _RULES:
+        return _reference_answer(method, table)
     ids, problem = read_instances(table)
-    if method in _REFERENCES:
-        return solution_frame(ids, problem, import_module(f"reference_solvers.{_REFERENCES[method]}").solve(problem))
     answer, reasons = algorithm.solve_with_reasons(problem, _RULES[method])
     origin = labels((*algorithm.KINDS, ""), np.where(answer.solved, reasons.kind, len(algorithm.KINDS)))
-    return solution_frame(
-        ids, problem, answer, position_from=origin, blocked_by=labels(allocation.BLOCKERS, reasons.blocker)
-    )
+    blocked_by = labels(allocation.BLOCKERS, reasons.blocker)
+    return solution_frame(ids, problem, answer, position_from=origin, blocked_by=blocked_by)
 
 
-def allocate(table: Table, x: Any, strong_user: Any) -> pd.DataFrame:
+def allocate(table: Table, x: ArrayLike, strong_user: ArrayLike) -> pd.DataFrame:
     """Proposition 1: the best powers at a given position and order, each a number or one for every row."""
     ids, problem = read_instances(table)
     try:
@@ -50,7 +54,9 @@ def candidates(table: Table) -> pd.DataFrame:
     ids, problem = read_instances(table)
     found = algorithm.candidates(problem)
     row, slot = np.nonzero(~np.isnan(found.x.T))
-    part, x, user = problem.take(row), found.x[slot, row], found.strong_user[slot, row]
+    part = problem.take(row)
+    x = found.x[slot, row]
+    user = found.strong_user[slot, row]
     priced = solution_frame(ids[row], part, allocation.allocate(part, x, user)[0])
     listed = priced.assign(x=x, kind=labels(algorithm.KINDS, found.kind[slot, row]), strong_user=user)
     columns = ["id", "x", "kind", "strong_user", "status", "p_path", "p_total"]
@@ -59,8 +65,8 @@ def candidates(table: Table) -> pd.DataFrame:
 
 def generate(count: int, family: str = "paper", seed: int = 0) -> pd.DataFrame:
     """An instance table from a named family or mix."""
-    from verification import families
-    from verification.campaign.plan import require_count, require_seed
+    require_ours("verification", "reference_solvers")
+    from verification.cases import families
 
     require_count("--count", count, 1, MAX_ROWS)
     require_seed(seed)

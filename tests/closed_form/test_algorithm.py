@@ -8,7 +8,7 @@ from closed_form import algorithm, position
 from reference_solvers import grid
 from system_model import equations
 from system_model.instances import Instances
-from verification import strategies
+from verification.cases import strategies
 from verification.proofs import exact
 
 USERS = {"x1": 5.0, "y1": 2.0, "x2": 20.0, "y2": 8.0}

@@ -6,17 +6,18 @@ import pytest
 
 import wipass
 from closed_form import algorithm
-from reference_solvers import answers, compiled_gp, gp, grid, inner, joint, scipy_search
+from reference_solvers import answers, compiled_gp, gp, inner
 from reference_solvers.golden import golden
+from reference_solvers.registry import REFERENCE_METHODS, REFERENCES
 from system_model import equations
-from system_model.instance_table import read_instances
 from system_model.solutions import FAILED, INFEASIBLE, OPTIMAL, Solutions
-from verification.claim import evaluate
+from system_model.tables.instance_table import read_instances
 from verification.claims import CLAIMS
-from verification.sample import Sample
+from verification.claims.claim import evaluate
+from verification.claims.solved_cases import SolvedCases
 
 HARD = Path(__file__).parent.parent / "cases/hard.csv"
-TOLERANCES = {"closed-form": 1e-9, "three-candidate": 1e-9, "gp": 1e-6, "scipy": 1e-6, "grid": 1e-6, "joint": 1e-6}
+TOLERANCES = {"closed-form": 1e-9, "three-candidate": 1e-9} | dict.fromkeys(REFERENCE_METHODS, 1e-6)
 
 
 @pytest.mark.parametrize("method", TOLERANCES)
@@ -27,12 +28,10 @@ def test_each_method_matches_the_known_optima(root, known, method):
     np.testing.assert_allclose(found.p_direct, optima.p_direct, rtol=1e-14)
 
 
-@pytest.mark.parametrize(
-    "solve", [gp.solve, grid.solve, scipy_search.solve_direct, scipy_search.solve_evolution, joint.solve]
-)
-def test_each_reference_matches_over_decades(stress, solve):
+@pytest.mark.parametrize("reference", [one for one in REFERENCES if not one.positions_from], ids=lambda one: one.name)
+def test_each_reference_matches_over_decades(stress, reference):
     problem = stress(48)
-    found, expected = solve(problem), algorithm.solve(problem)
+    found, expected = reference.solve(problem), algorithm.solve(problem)
     assert found.status.tolist() == expected.status.tolist()
     np.testing.assert_allclose(equations.cost(problem, found), equations.cost(problem, expected), rtol=1e-6)
 
@@ -77,5 +76,5 @@ def test_the_gp_does_not_depend_on_earlier_solves(stress):
 def test_hard_cases_from_campaigns(row):
     """Each was inconclusive once; tests/cases/README.md says why."""
     ids, problem = read_instances(HARD)
-    results = evaluate(CLAIMS, Sample.whole(problem.take(np.flatnonzero(ids == row))))
+    results = evaluate(CLAIMS, SolvedCases.whole(problem.take(np.flatnonzero(ids == row))))
     assert results[results.verdict != "pass"].values.tolist() == []

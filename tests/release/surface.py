@@ -17,10 +17,28 @@ import pandas as pd
 import typer
 
 import wipass
-from wipass.cli import app
+from wipass.cli.commands import app
 
 METHODS = ("closed-form", "three-candidate", "gp", "scipy", "grid", "joint")
-FAMILIES = ["paper", "wide", "low-attenuation", "heavy-attenuation", "close-noise", "coincident", "ties", "beyond-ends", "zero-targets", "two-switches", "rescaled", "limits", "ordered-split", "ordered-limits", "base", "stress", "all"]
+FAMILIES = [
+    "paper",
+    "wide",
+    "low-attenuation",
+    "heavy-attenuation",
+    "close-noise",
+    "coincident",
+    "ties",
+    "beyond-ends",
+    "zero-targets",
+    "two-switches",
+    "rescaled",
+    "limits",
+    "ordered-split",
+    "ordered-limits",
+    "base",
+    "stress",
+    "all",
+]
 SEEDS = (0, 7)
 ONE_ROW = pd.DataFrame({"x1": [5.0], "y1": [2.0], "x2": [20.0], "y2": [8.0]})
 # Wrong on tall waveguides only, so that its run holds passes and failures.

@@ -9,6 +9,8 @@ import pandas as pd
 import pytest
 
 import wipass
+from verification.results.json_records import to_json
+from verification.results.run import typed_summary
 
 CHECKS = ["check-passing", "check-failing", "check-table"]
 RUNS = ["verify", "reproduce", "compare", "faults", *CHECKS]
@@ -83,3 +85,28 @@ def test_a_later_format_is_refused_clearly():
     Path("summary.json").write_text(json.dumps({"format": "wipass-run", "version": 99}))
     with pytest.raises(wipass.InputError, match=r"version 99.*upgrade"):
         wipass.report(".")
+
+
+@pytest.mark.parametrize(
+    ("name", "damage", "words"),
+    [
+        ("verify", lambda s: s["claims"][3].update(cases="many"), r"`int`, got `str` - at `claims\[3\].cases`"),
+        ("verify", lambda s: s["audit"]["cells"][0].pop("scheme"), r"`scheme` - at `audit.cells\[0\]`"),
+        ("check-failing", lambda s: s.update(verdict="fine"), "'fine' - at `verdict`"),
+        ("compare", lambda s: s.update(command="other"), "'other' - at `command`"),
+        ("faults", lambda s: s.pop("provenance"), "missing required field `provenance`"),
+    ],
+)
+def test_a_damaged_summary_is_refused_by_field(name, damage, words):
+    path = Path("runs", name, "summary.json")
+    summary = json.loads(path.read_text())
+    damage(summary)
+    path.write_text(json.dumps(summary))
+    with pytest.raises(wipass.InputError, match=f"summary.json: damaged: .*{words}"):
+        wipass.report(path.parent)
+
+
+@pytest.mark.parametrize("name", RUNS)
+def test_the_typed_records_encode_to_the_stored_json(name):
+    run = wipass.Run.load(Path("runs", name))
+    assert {"format": "wipass-run", "version": 1, **to_json(typed_summary(run))} == run.summary

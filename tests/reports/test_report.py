@@ -41,7 +41,7 @@ def test_pages_open_offline_without_errors_and_keep_ids_as_text(passing_run, fai
                 assert tab.evaluate("document.images.length > 0 && [...document.images].every(i => i.naturalWidth > 0)")
                 assert tab.locator("b, script").count() == 0
                 assert folder == passing_run or MARKUP in tab.text_content("main")
-                assert tab.locator("math").count() == (0 if folder == check_run else 34)
+                assert tab.locator("math").count() == len(wipass.Run.load(folder).summary.get("claims", []))
 
 
 def test_the_page_is_small_and_shows_inconclusive_cases(passing_run):
@@ -104,7 +104,8 @@ def test_replay_notices_an_edited_results_file(failing_run, cli):
 
 
 def test_replay_notices_a_forgery_with_fresh_hashes_and_notes_versions(small_verify):
-    from verification.run_folder import write_manifest, write_record
+    from verification.results.json_records import write_record
+    from verification.results.run_folder import write_manifest
 
     run = small_verify()
     run.summary["claims"][0]["cases"] += 1

@@ -8,7 +8,8 @@ import pytest
 from system_model import channels
 from system_model.beamforming import inner, zero_forcing
 from system_model.errors import InputError
-from system_model.setup import Setup, read_setup
+from system_model.setup import Setup
+from system_model.tables.setup_file import read_setup
 
 
 def read(text, encoding="utf-8"):

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 from scipy.io import savemat
 
 import wipass
-from system_model import csv_text, files, table_files
 from system_model.errors import InputError, InputWarning
-from system_model.instance_table import read_instances
-from system_model.solution_table import read_solutions
-from system_model.table_files import write_table
+from system_model.tables import csv_file, files, table_files
+from system_model.tables.instance_table import read_instances
+from system_model.tables.solution_table import read_solutions
+from system_model.tables.table_files import write_table
 
 CLEAN = "id,x1,y1,x2,y2,noise1,p_bs_max\nnear,1.5,2,20,-7.25,1.5e-11,\nbüro,3,4,5,6,2e-11,9.5\n"
 
@@ -121,7 +121,7 @@ def test_tables_read_back_exactly(suffix):
 
 @given(st.floats(allow_nan=False, allow_infinity=False))
 def test_any_float_reads_back(value):
-    raw = csv_text.parse_csv(f"x1\n{value!r}\n", ["x1"], "text")
+    raw = csv_file.parse(f"x1\n{value!r}\n".encode(), ["x1"], "text")
     assert raw.numbers(["x1"])["x1"][0] == value
 
 

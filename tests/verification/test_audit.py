@@ -45,15 +45,15 @@ def test_the_interval_has_its_stated_coverage():
     rng = np.random.default_rng(1)
     means = sampling.resample({("s", 0): rng.exponential(size=(6, 4000))}, 1000, 0)
     honest = rng.exponential(size=(200, 1000)).mean(axis=1)
-    fits = [sampling.judge(means.at("s", 0, scheme), mean, 0, 1)["fits"] for scheme in SCHEMES for mean in honest]
+    fits = [sampling.judge(means.at("s", 0, scheme), mean, 0, 1).fits for scheme in SCHEMES for mean in honest]
     assert 0.92 < np.mean(fits) < 0.99
-    assert not sampling.judge(means.at("s", 0, "oma"), 1.2, 0, 30)["fits"]
+    assert not sampling.judge(means.at("s", 0, "oma"), 1.2, 0, 30).fits
 
 
 @pytest.mark.parametrize(("centre", "verdict"), [(9, "reproduced"), (0, "not decidable"), (-9, "not reproduced")])
 def test_an_ordering_can_go_each_way(centre, verdict):
     margins = np.random.default_rng(0).normal(centre, size=2000)
-    assert verdicts.statement(Statement("", "", "", lambda _: margins), None)["verdict"] == verdict
+    assert verdicts.statement(Statement("", "", "", lambda _: margins), None).verdict == verdict
 
 
 def test_the_fixed_order_rival_finds_its_own_best_position(stress):

@@ -7,15 +7,24 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 import pytest
+import small_runs
 
 import wipass
-from system_model import files
-from verification import agreement
-from verification.campaign import executors, plan, work
+from reference_solvers.registry import REFERENCES
+from system_model.tables import files
+from verification.campaign import executors, plan, scope, work
+from verification.campaign.scope import Scope
+from verification.claims import CLAIMS
+from verification.proofs import lemmas
+from verification.results.differences import run_differences
+from verification.results.json_records import write_record
+from verification.results.run import typed_summary
+from verification.results.run_folder import write_manifest
 
 
 def wait_for(condition, seconds=200):
@@ -25,10 +34,29 @@ def wait_for(condition, seconds=200):
         time.sleep(0.05)
 
 
+def chunks():
+    return len(list(Path("run/chunks").glob("*.zip")))
+
+
+def assert_same(first, second):
+    assert filecmp.cmpfiles(first, second, ["results.parquet", "instances.parquet"], shallow=False)[1:] == ([], [])
+    assert run_differences(wipass.Run.load(Path(first)), wipass.Run.load(Path(second))) == []
+
+
+SMALL = Path(__file__).parents[1] / "small_runs.py"
+COMMAND = ["verify", "--profile", "quick", "--count", 600, "--family", "paper"]
+
+
+def _default_interrupt():
+    """A background job inherits an ignored SIGINT."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 @contextmanager
 def started(*command, **options):
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL} | options
-    process = subprocess.Popen([sys.executable, "-m", *map(str, command)], start_new_session=True, **quiet)
+    words = [sys.executable, *map(str, command)]
+    process = subprocess.Popen(words, start_new_session=True, preexec_fn=_default_interrupt, **quiet)
     try:
         yield process
     finally:
@@ -37,28 +65,22 @@ def started(*command, **options):
         process.wait()
 
 
-def chunks():
-    return len(list(Path("run/chunks").glob("*.zip")))
-
-
-def assert_same(first, second):
-    assert filecmp.cmpfiles(first, second, ["results.parquet", "instances.parquet"], shallow=False)[1:] == ([], [])
-    assert agreement.differences(wipass.Run.load(Path(first)), wipass.Run.load(Path(second))) == []
-
-
 @pytest.fixture
-def same_command(passing_run):
-    return ["verify", passing_run.with_name("awkward.csv"), "--profile", "quick", "--out", "run"]
+def plain_run(once, cli, monkeypatch):
+    """What the script SMALL computes, here in one process and undisturbed."""
+    small_runs.shrink(monkeypatch, references=None)
+    return once("plain", lambda out: cli(*COMMAND, "--jobs", 1, "--out", out))
 
 
-def test_ctrl_c_then_a_kill_then_resume_gives_the_plain_runs_results(passing_run, same_command, cli):
-    with started("wipass", *same_command, "--jobs", 2, stderr=subprocess.PIPE, text=True) as process:
+def test_ctrl_c_then_a_kill_then_resume_gives_the_plain_runs_results(plain_run, cli):
+    same_command = [*COMMAND, "--out", "run"]
+    with started(SMALL, *same_command, "--jobs", 2, stderr=subprocess.PIPE, text=True) as process:
         wait_for(lambda: chunks() >= 1)
         os.killpg(process.pid, signal.SIGINT)
         errors = process.communicate()[1]
         assert (process.returncode, "--resume" in errors, "Traceback" in errors) == (130, True, False)
-    with started("wipass", *same_command, "--jobs", 2, "--resume", stderr=subprocess.PIPE) as process:
-        wait_for(lambda: chunks() >= 5)
+    with started(SMALL, *same_command, "--jobs", 2, "--resume", stderr=subprocess.PIPE) as process:
+        wait_for(lambda: chunks() >= 3)
         process.kill()
         process.communicate(timeout=60)  # returns only once the orphaned workers have gone too
     assert not Path("run/summary.json").exists()
@@ -67,11 +89,11 @@ def test_ctrl_c_then_a_kill_then_resume_gives_the_plain_runs_results(passing_run
     assert "--resume" in cli(*same_command).stderr
     damaged = max(Path("run/chunks").glob("*.zip"))
     damaged.write_bytes(damaged.read_bytes()[:50])
-    assert cli(*same_command, "--jobs", 2, "--resume").returncode == 0
-    assert_same(passing_run, "run")
+    assert cli(*same_command, "--jobs", 1, "--resume").returncode == 0
+    assert_same(plain_run, "run")
 
 
-def test_a_dask_cluster_that_loses_a_worker_gives_the_plain_runs_results(passing_run, same_command):
+def test_a_dask_cluster_that_loses_a_worker_gives_the_plain_runs_results(plain_run):
     from distributed import Client
 
     with socket.socket() as probe:
@@ -81,22 +103,22 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_plain_runs_results(passing
         f"tcp://127.0.0.1:{port}",
         ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
     )
-    worker = ["dask", "worker", address, "--nthreads", 1, "--no-nanny", *local]
+    worker = ["-m", "dask", "worker", address, "--nthreads", 1, "--no-nanny", *local]
     Path("elsewhere").mkdir()
     with (
-        started("dask", "scheduler", "--port", port, *local),
+        started("-m", "dask", "scheduler", "--port", port, *local),
         started(*worker, "--name", "doomed", cwd="elsewhere") as doomed,
         started(*worker, cwd="elsewhere"),
         Client(address, timeout=60) as client,
     ):
         client.wait_for_workers(2, timeout=60)
-        with started("wipass", *same_command, "--scheduler", address) as process:
+        with started(SMALL, *COMMAND, "--out", "run", "--scheduler", address) as process:
             wait_for(lambda: all(client.processing().values()))
-            time.sleep(3)
+            time.sleep(1)
             doomed.kill()
-            assert chunks() < 9
+            assert chunks() < 7
             assert process.wait(300) == 0
-    assert_same(passing_run, "run")
+    assert_same(plain_run, "run")
     assert not list(Path("elsewhere").iterdir())
 
 
@@ -136,16 +158,15 @@ def test_a_full_disk_and_a_lost_chunk_can_both_be_resumed(small_verify, monkeypa
 
 
 def test_a_worker_with_other_code_is_refused():
-    chosen = plan.settings("quick", 0, None, "all", False, None)
-    assert "but the run has another" in work.perform(chosen, "another", plan.Task("proofs"))
+    chosen = plan.settings(profile="quick", seed=0, count=None, family="all", strict=False, table=None)
+    assert "but the run has another" in work.perform(chosen, Scope(), "another", plan.Task("proofs"))
 
 
 @pytest.mark.parametrize(("count", "gp"), [(3000, 3000), (4321, 3000), (1_000_000, 100_000)])
 def test_the_chunks_add_up(count, gp):
-    tasks = [
-        t for t in plan.tasks(plan.settings("standard", 0, count, "all", False, None), None) if t.kind == "generated"
-    ]
-    assert (sum(t.size for t in tasks), sum(t.quotas(plan.PROFILES["standard"])["gp"] for t in tasks)) == (count, gp)
+    chosen = plan.settings(profile="standard", seed=0, count=count, family="all", strict=False, table=None)
+    tasks = [task for task in plan.tasks(chosen, None) if task.kind == "generated"]
+    assert (sum(t.size for t in tasks), sum(t.quotas["gp"] for t in tasks)) == (count, gp)
 
 
 def test_chunks_and_seeds_draw_different_cases(passing_run):
@@ -155,9 +176,24 @@ def test_chunks_and_seeds_draw_different_cases(passing_run):
 
 
 def test_strict_makes_the_audit_count(small_verify, monkeypatch, passing_run):
-    audit = wipass.Run.load(passing_run).summary["audit"]
+    audit = typed_summary(wipass.Run.load(passing_run)).audit
     tasks = plan.tasks
     monkeypatch.setattr(plan, "tasks", lambda *given: [plan.Task("audit"), *tasks(*given)])
     monkeypatch.setattr("verification.audit.study.study", lambda *_: audit)
     run = small_verify(strict=True)
     assert run.exit_status == 1 and "Failed under --strict" in (run.folder / "report.html").read_text()
+
+
+def test_what_was_added_since_a_run_is_no_difference(small_verify, monkeypatch):
+    with monkeypatch.context() as older:
+        older.setattr(scope, "CLAIMS", [replace(claim, branches=()) for claim in CLAIMS if claim.id != "swap-users"])
+        older.setattr("verification.claims.optimum.REFERENCES", REFERENCES[:1])
+        older.delitem(lemmas.LEMMAS, "oma-slot")
+        run = small_verify()
+    assert wipass.replay(run.folder, jobs=1).verdict == "fail"
+    run.summary["provenance"]["source_digest"] = "of an older release"
+    run.summary["claims"][0]["statement"] = "In other words."
+    write_record(run.folder / "summary.json", run.summary)
+    write_manifest(run.folder, "verify")
+    found = wipass.replay(run.folder, jobs=1)
+    assert (found.differences, found.notes[-1]) == ([], "claims that the run did not hold: swap-users")

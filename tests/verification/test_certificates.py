@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 import wipass
 from reference_solvers import grid
 from system_model.instances import Instances
+from verification.cases.landmarks import landmarks
 from verification.certificates import checker, format
 from verification.certificates.outcome import certified, checked
-from verification.gaps import cost_or_infinity
-from verification.landmarks import landmarks
+from verification.results.gaps import cost_or_infinity
 
 
 @pytest.fixture(scope="module")

@@ -223,8 +223,8 @@ def test_the_octave_example_passes_and_a_faulty_copy_fails(root, tool):
 def test_every_fault_is_caught_and_every_correct_solver_passes():
     found = measure([1], with_correct=True)
     assert len(FAULTS) >= 30 and len(CORRECT) >= 4
-    assert [fault["id"] for fault in found["planted"] if not all(fault["caught"])] == []
-    assert [solver["id"] for solver in found["correct"] if solver["alarms"]] == []
+    assert [fault.id for fault in found.planted if not all(fault.caught)] == []
+    assert [solver.id for solver in found.correct if solver.alarms] == []
 
 
 def test_a_survivor_fails_the_catalogue(monkeypatch):

@@ -11,13 +11,13 @@ from reference_solvers import gp, grid, inner
 from system_model import beamforming
 from system_model.instances import Instances
 from system_model.solutions import FAILED, INFEASIBLE, Solutions
-from verification import families
-from verification.claim import Claim, Finding, evaluate
+from verification.cases import families
+from verification.cases.landmarks import landmarks
 from verification.claims import CLAIMS
-from verification.landmarks import landmarks
+from verification.claims.claim import Claim, Finding, evaluate
+from verification.claims.solved_cases import SolvedCases
 from verification.proofs.lemmas import LEMMAS
-from verification.sample import Sample
-from verification.tally import Tally
+from verification.results.tally import Tally
 
 BY_ID = {claim.id: claim for claim in CLAIMS}
 
@@ -84,12 +84,12 @@ FAULTS = {
 
 def sample(deep=False):
     problem = Instances.join([landmarks()[1], families.draw(families.mix("all"), 16, np.random.default_rng(0))[2]])
-    return Sample(problem, {"gp": 35, "scipy": 6, "deep": 3 * deep})
+    return SolvedCases(problem, {"gp": 35, "scipy": 6, "deep": 3 * deep})
 
 
 @pytest.fixture(scope="module")
 def clean():
-    return evaluate(CLAIMS, Sample.whole(landmarks()[1]))
+    return evaluate(CLAIMS, SolvedCases.whole(landmarks()[1]))
 
 
 @pytest.mark.parametrize("claim", CLAIMS, ids=BY_ID)
@@ -116,7 +116,7 @@ def test_the_claim_fails_under_a_fault(name, monkeypatch):
 )
 def test_verify_blames_the_right_claims(small_verify, monkeypatch, fault, failing, holding):
     monkeypatch.setattr(fault[0], fault[1], fault[2](getattr(*fault[:2])))
-    monkeypatch.setattr("verification.hunt._SHRINK_BUDGET", 10)
+    monkeypatch.setattr("verification.claims.gap_search._SHRINK_BUDGET", 10)
     run = small_verify()
     verdicts = {claim["id"]: claim["verdict"] for claim in run.summary["claims"]}
     assert (run.exit_status, {verdicts[c] for c in failing}, {verdicts[c] for c in holding}) == (1, {"fail"}, {"pass"})
@@ -140,7 +140,7 @@ def test_a_reference_without_an_answer_is_inconclusive(monkeypatch, status):
 
 def test_a_reference_that_misses_the_optimum_is_inconclusive(monkeypatch):
     monkeypatch.setattr(grid, "solve", lambda problem: inner.allocate(problem, problem.length / 3, 1))
-    found = evaluate([BY_ID["theorem-1"]], Sample.whole(landmarks()[1].take([0]), "all"))
+    found = evaluate([BY_ID["theorem-1"]], SolvedCases.whole(landmarks()[1].take([0]), "all"))
     assert found[["verdict", "detail"]].values.tolist() == [
         ["inconclusive", "the reference stopped short of the answer"]
     ]
@@ -158,11 +158,11 @@ def test_a_reference_that_leans_on_its_tolerance_refutes_nothing(monkeypatch, sh
     best = grid.solve(free)
     edge = free.changed(p_bs_max=(best.p_feed + best.p_direct) * (1 - short), beta_max=best.beta * (1 - short))
     monkeypatch.setattr(grid, "solve", lambda _: best)
-    assert evaluate([BY_ID["remark-4"]], Sample.whole(edge, "all")).verdict.tolist() == [verdict]
+    assert evaluate([BY_ID["remark-4"]], SolvedCases.whole(edge, "all")).verdict.tolist() == [verdict]
 
 
 def tallied(check, **options):
-    claim, tally = Claim("c", "", "", "", check, **options), Tally(set())
+    claim, tally = Claim(id="c", statement="", math="", source="", check=check, **options), Tally(set())
     results = evaluate([claim], sample())
     tally.add(results.assign(case=results.row, id="a", family="f").drop(columns="row"))
     return tally.claim("c", claim.branches)
@@ -188,12 +188,12 @@ def gaps(values, **more):
     ],
 )
 def test_what_counts_as_a_pass(check, options, verdict):
-    assert tallied(check, **options)["verdict"] == verdict
+    assert tallied(check, **options).verdict == verdict
 
 
 def test_quantiles_are_exact_to_two_digits():
     values = np.random.default_rng(0).normal(size=1001) * 1e-10
     found = tallied(gaps(values))
     expected = [float(f"{q:.1e}") for q in np.quantile(values, [0.5, 0.99], method="inverted_cdf")]
-    assert [found["median"], found["p99"], found["max"]] == [*expected, values.max()]
-    assert found["worst"]["case"] == abs(values).argmax()
+    assert [found.median, found.p99, found.max] == [*expected, values.max()]
+    assert found.worst.case == abs(values).argmax()

@@ -18,7 +18,7 @@ def readers():
     for name in lemmas.LEMMAS:
         recording = Recording(formulas.derived())
         recording.read = set()
-        found[name] = lemmas.prove(name, recording)["verdict"], recording.read
+        found[name] = lemmas.prove(name, recording).verdict, recording.read
     return found
 
 

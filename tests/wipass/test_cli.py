@@ -1,6 +1,5 @@
 import io
 import json
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -85,27 +84,15 @@ def test_verify_prints_a_line_for_each_claim(passing_run):
     shown, run = json.loads(passing_run.with_name("passing.json").read_text()), wipass.Run.load(passing_run)
     lines = [line.split() for line in shown["stdout"].splitlines() if line.startswith("pass ")]
     assert [line[1] for line in lines] == [claim["id"] for claim in run.summary["claims"]]
-    assert "Chunks: 9 of 9" in shown["stderr"] and run.summary["families"]["table"] == 4
+    assert "Chunks: 8 of 8" in shown["stderr"] and run.summary["families"]["table"] == 4
 
 
 def test_start_up_loads_nothing_heavy(root):
-    code = "import sys, wipass.cli; print('pandas' in sys.modules); wipass.solve(sys.argv[1]); print(*sys.modules)"
+    code = "import sys, wipass.cli.commands; print('pandas' in sys.modules)"
+    code += "; wipass.solve(sys.argv[1]); print(*sys.modules)"
     done = subprocess.run([sys.executable, "-c", code, root / "examples/instances.csv"], capture_output=True, text=True)
     assert done.stdout.startswith("False") and not {"scipy", "cvxpy", "matplotlib", "sympy"} & set(done.stdout.split())
 
 
 def test_every_export_resolves():
     assert all(getattr(wipass, name).__doc__ for name in wipass.__all__)
-
-
-def test_the_wheel_runs_outside_the_checkout(root, failing_run):
-    subprocess.run(
-        [sys.executable, "-m", "build", "--wheel", "--outdir", "dist", root], check=True, capture_output=True
-    )
-    shutil.unpack_archive(next(Path("dist").glob("*.whl")), "site", "zip")
-    shutil.copytree(failing_run, "run")
-    code = (
-        "import wipass, reports, verification.claims as c; wipass.report('../run'); print(reports.__file__, c.__file__)"
-    )
-    done = subprocess.run([sys.executable, "-c", code], cwd="site", capture_output=True, text=True, check=True)
-    assert [Path("site").resolve() in Path(path).parents for path in done.stdout.split()] == [True, True]

@@ -11,8 +11,9 @@ from pathlib import Path
 
 import pytest
 
+from reference_solvers.registry import REFERENCES
+from verification.cases.families import FAMILIES
 from verification.claims import CLAIMS
-from verification.families import FAMILIES
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -56,4 +57,13 @@ def test_links_lead_somewhere(page):
 
 def test_every_claim_and_family_is_documented():
     text = (ROOT / "docs/claims.md").read_text()
-    assert [name for name in (*(claim.id for claim in CLAIMS), *FAMILIES) if f"`{name}`" not in text] == []
+    names = [claim.id for claim in CLAIMS] + [one.name for one in (*FAMILIES, *REFERENCES)]
+    assert [name for name in names if f"`{name}`" not in text] == []
+
+
+def test_the_trusted_files_have_their_stated_size():
+    rows = re.findall(r"\| (`.*\.py`) \| (\d+) \|", (ROOT / "docs/architecture.md").read_text())
+    assert len(rows) >= 8
+    for names, stated in rows:
+        lines = sum((ROOT / name.strip("`")).read_text().count("\n") for name in names.split(", "))
+        assert abs(lines - int(stated)) <= 10, names

@@ -11,13 +11,13 @@ from system_model.instances import Instances
 from system_model.setup import CHANNEL_MODELS
 from verification.audit import zf_price
 from verification.audit.simulation import Simulation, algorithm_1, point
-from verification.results import Record
+from verification.results.audit_results import OmaComparison, ZeroForcingPrice
 
 TARGETS_DB = (-10, 0, 10, 20, 30)
 _OMA_TOPOLOGIES, _ZF_TOPOLOGIES = 2000, 1000
 
 
-def oma_variants(simulation: Simulation) -> list[Record]:
+def oma_variants(simulation: Simulation) -> list[OmaComparison]:
     variants: dict[str, Callable[[Instances], oma.Schedule]] = {
         "equal time, grid position": partial(oma.equal_time, points=simulation.setup.oma_grid_points),
         "equal time, exact position": oma.exact_position,
@@ -30,24 +30,24 @@ def oma_variants(simulation: Simulation) -> list[Record]:
         problem = simulation.horn_problem(point(simulation.setup, sinr_db=target)).take(slice(_OMA_TOPOLOGIES))
         noma = algorithm_1(problem)
         totals = {name: schedule(problem).p_total for name, schedule in variants.items()}
-        benchmark = next(iter(totals.values())).mean()
+        benchmark = totals["equal time, grid position"].mean()
         rows += [
-            {
-                "sinr_db": target,
-                "variant": name,
-                "topologies": len(problem),
-                "oma_w": total.mean(),
-                "noma_w": noma.mean(),
-                "below_benchmark_percent": 100 * (1 - total.mean() / benchmark),
-                "saving_percent": 100 * (1 - noma.mean() / total.mean()),
-                "noma_loses_percent": 100 * (noma > total * (1 + 1e-12)).mean(),
-            }
+            OmaComparison(
+                sinr_db=target,
+                variant=name,
+                topologies=len(problem),
+                oma_w=total.mean(),
+                noma_w=noma.mean(),
+                below_benchmark_percent=100 * (1 - total.mean() / benchmark),
+                saving_percent=100 * (1 - noma.mean() / total.mean()),
+                noma_loses_percent=100 * (noma > total * (1 + 1e-12)).mean(),
+            )
             for name, total in totals.items()
         ]
     return rows
 
 
-def price_of_zf(simulation: Simulation) -> list[Record]:
+def price_of_zf(simulation: Simulation) -> list[ZeroForcingPrice]:
     """What unrestricted beams would save, in percent of the ZF power. Medians, since ZF's mean can diverge."""
     rows = []
     for model in CHANNEL_MODELS:
@@ -56,16 +56,17 @@ def price_of_zf(simulation: Simulation) -> list[Record]:
         link = small.links(small.users(), setup.distance_m, 0)
         for target in TARGETS_DB:
             found = zf_price.bracket(small.horn_problem(point(setup, sinr_db=target)), link.horn, link.users[:, 2])
-            least, most = 100 * (1 - found.upper / found.zf), 100 * (1 - found.lower / found.zf)
+            least = 100 * (1 - found.upper / found.zf)
+            most = 100 * (1 - found.lower / found.zf)
             rows.append(
-                {
-                    "model": model,
-                    "sinr_db": target,
-                    "topologies": small.count,
-                    "median_percent": [np.median(least), np.median(most)],
-                    "p99_percent": [np.percentile(least, 99), np.percentile(most, 99)],
-                    "saves_one_percent": [100 * (least > 1).mean(), 100 * (most > 1).mean()],
-                    "designs_rejected": int((~found.checked).sum()),
-                }
+                ZeroForcingPrice(
+                    model=model,
+                    sinr_db=target,
+                    topologies=small.count,
+                    median_percent=(np.median(least), np.median(most)),
+                    p99_percent=(np.percentile(least, 99), np.percentile(most, 99)),
+                    saves_one_percent=(100 * (least > 1).mean(), 100 * (most > 1).mean()),
+                    designs_rejected=int((~found.checked).sum()),
+                )
             )
     return rows

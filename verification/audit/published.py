@@ -76,39 +76,46 @@ _OTHER_SAVINGS = (
 FIGURES = (
     *(
         Statement(
-            f"saving-oma-{target}",
-            _OMA_SOURCES[target],
-            f"Saving over equal-time OMA at {target} dB",
-            partial(_saving, target=target, rival="oma"),
-            printed,
-            "%",
+            id=f"saving-oma-{target}",
+            source=_OMA_SOURCES[target],
+            text=f"Saving over equal-time OMA at {target} dB",
+            measure=partial(_saving, target=target, rival="oma"),
+            printed=printed,
+            unit="%",
         )
         for target, printed in _OMA_SAVINGS.items()
     ),
     *(
-        Statement(f"gap-oma-{t}", "V-B", f"Gap from NOMA to OMA at {t} dB", partial(_gap, target=t), printed, "dB")
+        Statement(
+            id=f"gap-oma-{t}",
+            source="V-B",
+            text=f"Gap from NOMA to OMA at {t} dB",
+            measure=partial(_gap, target=t),
+            printed=printed,
+            unit="dB",
+        )
         for t, printed in ((10, "0.10"), (30, "1.06"))
     ),
     *(
         Statement(
-            f"saving-{rival.replace('_', '-')}",
-            source,
-            f"Saving over {title} at 20 dB",
-            partial(_saving, target=20, rival=rival),
-            printed,
-            "%",
+            id=f"saving-{rival.replace('_', '-')}",
+            source=source,
+            text=f"Saving over {title} at 20 dB",
+            measure=partial(_saving, target=20, rival=rival),
+            printed=printed,
+            unit="%",
         )
         for rival, title, printed, source in _OTHER_SAVINGS
     ),
     *(
         Statement(
-            f"distance-rise-{scheme}",
-            "V-C",
-            f"Rise of the {scheme} scheme from 50 to 200 m",
-            partial(_rise, sweep=_DISTANCE, start=50, end=200, scheme=scheme),
-            printed,
-            "dB",
-            "An approximate figure: read as met within 0.5 dB, and as missed beyond 1 dB.",
+            id=f"distance-rise-{scheme}",
+            source="V-C",
+            text=f"Rise of the {scheme} scheme from 50 to 200 m",
+            measure=partial(_rise, sweep=_DISTANCE, start=50, end=200, scheme=scheme),
+            printed=printed,
+            unit="dB",
+            reading="An approximate figure: read as met within 0.5 dB, and as missed beyond 1 dB.",
             approximate=True,
         )
         for scheme, printed in (("proposed", "5"), ("direct", "17"))
@@ -116,90 +123,113 @@ FIGURES = (
 )
 
 ORDERINGS = (
-    Statement("lowest-sinr", "Abstract, V-B, VI", "The proposed scheme is lowest at every target", _lowest(_SINR)),
-    Statement("lowest-distance", "Abstract, V-C, VI", "It is lowest at every distance", _lowest(_DISTANCE)),
-    Statement("lowest-si", "Abstract, V-D, VI", "It is lowest at every SI level", _lowest(_SI)),
     Statement(
-        "direct-highest",
-        "V-B",
-        "Direct transmission needs far more than any relay scheme",
-        lambda m: _below(_SINR, *((relay, "direct") for relay in _RELAYS))(m) - 10,
+        id="lowest-sinr",
+        source="Abstract, V-B, VI",
+        text="The proposed scheme is lowest at every target",
+        measure=_lowest(_SINR),
+    ),
+    Statement(
+        id="lowest-distance",
+        source="Abstract, V-C, VI",
+        text="It is lowest at every distance",
+        measure=_lowest(_DISTANCE),
+    ),
+    Statement(id="lowest-si", source="Abstract, V-D, VI", text="It is lowest at every SI level", measure=_lowest(_SI)),
+    Statement(
+        id="direct-highest",
+        source="V-B",
+        text="Direct transmission needs far more than any relay scheme",
+        measure=lambda m: _below(_SINR, *((relay, "direct") for relay in _RELAYS))(m) - 10,
         reading="Far more is read as 10 dB.",
     ),
     Statement(
-        "direct-infeasible",
-        "V-B",
-        "Direct transmission would exceed a practical BS limit",
-        None,
+        id="direct-infeasible",
+        source="V-B",
+        text="Direct transmission would exceed a practical BS limit",
+        measure=None,
         reading="The paper names no limit.",
     ),
     Statement(
-        "pass-helps",
-        "V-B",
-        "PASS lowers the power with either first hop",
-        _below(_SINR, ("proposed", "horn_relay"), ("array_pass", "array_relay")),
+        id="pass-helps",
+        source="V-B",
+        text="PASS lowers the power with either first hop",
+        measure=_below(_SINR, ("proposed", "horn_relay"), ("array_pass", "array_relay")),
     ),
     Statement(
-        "horn-helps", "V-B", "The horn beats the array with either second hop", _below(_SINR, *_HORN_BELOW_ARRAY)
+        id="horn-helps",
+        source="V-B",
+        text="The horn beats the array with either second hop",
+        measure=_below(_SINR, *_HORN_BELOW_ARRAY),
     ),
     Statement(
-        "saving-grows",
-        "V-B, VI",
-        "The saving over OMA grows with the target, in percent and in watts",
-        lambda m: np.minimum(
+        id="saving-grows",
+        source="V-B, VI",
+        text="The saving over OMA grows with the target, in percent and in watts",
+        measure=lambda m: np.minimum(
             _growing(m.along(_SINR, "oma") / m.along(_SINR, "proposed")),
             _growing(m.along(_SINR, "oma") - m.along(_SINR, "proposed")),
         ),
     ),
     Statement(
-        "distance-grows",
-        "V-C",
-        "Every relay scheme needs more power at a greater distance",
-        lambda m: np.min([_growing(m.along(_DISTANCE, scheme)) for scheme in _RELAYS], axis=0),
+        id="distance-grows",
+        source="V-C",
+        text="Every relay scheme needs more power at a greater distance",
+        measure=lambda m: np.min([_growing(m.along(_DISTANCE, scheme)) for scheme in _RELAYS], axis=0),
     ),
-    Statement("distance-oma", "V-C", "OMA stays above NOMA at every distance", _lowest(_DISTANCE, ("oma",))),
     Statement(
-        "distance-arrays",
-        "V-C",
-        "The array schemes need more power at every distance",
-        _below(_DISTANCE, *_HORN_BELOW_ARRAY),
+        id="distance-oma",
+        source="V-C",
+        text="OMA stays above NOMA at every distance",
+        measure=_lowest(_DISTANCE, ("oma",)),
+    ),
+    Statement(
+        id="distance-arrays",
+        source="V-C",
+        text="The array schemes need more power at every distance",
+        measure=_below(_DISTANCE, *_HORN_BELOW_ARRAY),
         reading="Each is compared with the horn scheme that has the same second hop.",
     ),
     Statement(
-        "array-cause",
-        "V-B, V-C, V-D",
-        "The array schemes lose through circuit power and SI",
-        None,
+        id="array-cause",
+        source="V-B, V-C, V-D",
+        text="The array schemes lose through circuit power and SI",
+        measure=None,
         reading="Their first-hop gain differs too, and the paper gives no split between the causes.",
     ),
-    Statement("distance-pass", "V-C, VI", "PASS helps at every distance", _lowest(_DISTANCE, ("horn_relay",))),
     Statement(
-        "si-direct-flat",
-        "V-D",
-        "Direct transmission does not depend on SI",
-        lambda m: 1e-12 - np.ptp(np.log(m.along(_SI, "direct")), axis=0),
+        id="distance-pass",
+        source="V-C, VI",
+        text="PASS helps at every distance",
+        measure=_lowest(_DISTANCE, ("horn_relay",)),
     ),
     Statement(
-        "si-flat-then-steep",
-        "V-D",
-        "The relay schemes barely react to weak SI and rise fast under strong SI",
-        lambda m: np.min(
+        id="si-direct-flat",
+        source="V-D",
+        text="Direct transmission does not depend on SI",
+        measure=lambda m: 1e-12 - np.ptp(np.log(m.along(_SI, "direct")), axis=0),
+    ),
+    Statement(
+        id="si-flat-then-steep",
+        source="V-D",
+        text="The relay schemes barely react to weak SI and rise fast under strong SI",
+        measure=lambda m: np.min(
             [[0.5 - _rise(m, _SI, -100, -95, s), _rise(m, _SI, -55, -50, s) - 2.5] for s in _RELAYS], axis=(0, 1)
         ),
         reading="Read as under 0.5 dB over the first 5 dB of the sweep, and over 2.5 dB over the last.",
     ),
     Statement(
-        "si-below-direct",
-        "V-D",
-        "At -50 dBm the proposed scheme is well below direct transmission",
-        lambda m: 10 * np.log10(m.at(_SI, -50, "direct") / m.at(_SI, -50, "proposed")) - 3,
+        id="si-below-direct",
+        source="V-D",
+        text="At -50 dBm the proposed scheme is well below direct transmission",
+        measure=lambda m: 10 * np.log10(m.at(_SI, -50, "direct") / m.at(_SI, -50, "proposed")) - 3,
         reading="Well below is read as 3 dB.",
     ),
     Statement(
-        "si-arrays",
-        "V-D",
-        "The array schemes degrade sooner and more under SI",
-        lambda m: np.min(
+        id="si-arrays",
+        source="V-D",
+        text="The array schemes degrade sooner and more under SI",
+        measure=lambda m: np.min(
             [
                 _rise(m, _SI, -100, end, array) - _rise(m, _SI, -100, end, horn)
                 for horn, array in _HORN_BELOW_ARRAY
@@ -209,6 +239,6 @@ ORDERINGS = (
         ),
         reading="Read as a larger rise from -100 dBm, both to -75 and to -50 dBm.",
     ),
-    Statement("si-pass", "V-D", "PASS helps at every SI level", _lowest(_SI, ("horn_relay",))),
-    Statement("si-oma", "V-D", "OMA stays above NOMA at every SI level", _lowest(_SI, ("oma",))),
+    Statement(id="si-pass", source="V-D", text="PASS helps at every SI level", measure=_lowest(_SI, ("horn_relay",))),
+    Statement(id="si-oma", source="V-D", text="OMA stays above NOMA at every SI level", measure=_lowest(_SI, ("oma",))),
 )

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
@@ -14,7 +13,8 @@ from system_model.units import Array
 from verification.audit import sampling, verdicts
 from verification.audit.published import FIGURES, TABLE_II
 from verification.audit.simulation import SCHEMES, PassSolver, Simulation, algorithm_1, point
-from verification.results import NOT_REPRODUCED, Record
+from verification.results.audit_results import ColumnFit, RivalScore
+from verification.results.verdicts import NOT_REPRODUCED
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Rival:
     id: str
     text: str
     solver: PassSolver = algorithm_1
-    changes: dict[str, Any] = field(default_factory=dict)
+    changes: dict[str, float] = field(default_factory=dict)
 
 
 def _only(*kinds: int) -> PassSolver:
@@ -51,7 +51,8 @@ def _fixed_order(problem: Instances) -> Array:
 
 def _fitted_loss(simulation: Simulation) -> float:
     """The coupling efficiency that would make the proposed scheme's 20 dB cell exact, or 1 if none does."""
-    problem, cell = simulation.horn_problem(point(simulation.setup, sinr_db=20)), float(TABLE_II[20][-1])
+    problem = simulation.horn_problem(point(simulation.setup, sinr_db=20))
+    cell = float(TABLE_II[20][-1])
 
     def miss(xi: float) -> float:
         return float(algorithm_1(problem.changed(xi=xi)).mean() - cell)
@@ -60,8 +61,10 @@ def _fitted_loss(simulation: Simulation) -> float:
 
 
 def _rivals(simulation: Simulation) -> Iterator[Rival]:
-    setup, xi = simulation.setup, _fitted_loss(simulation)
-    ends, loss = (algorithm.START, algorithm.END), f"{-10 * np.log10(xi):.1f} dB"
+    setup = simulation.setup
+    xi = _fitted_loss(simulation)
+    ends = (algorithm.START, algorithm.END)
+    loss = f"{-10 * np.log10(xi):.1f} dB"
     yield Rival("as-printed", "Algorithm 1 as printed")
     yield Rival("no-stationary-roots", "Stationary roots left out", _only(*ends, algorithm.SWITCHING))
     yield Rival("ends-only", "Only the waveguide's two ends tried", _only(*ends))
@@ -79,32 +82,35 @@ def _rivals(simulation: Simulation) -> Iterator[Rival]:
     yield Rival("relay-rf-chain", "An RF chain charged at the array relay", changes={"relay_rf_chains": 1})
 
 
-def _scored(rival: Rival, simulation: Simulation) -> Record:
-    varied, setup = simulation.varied(**rival.changes), simulation.setup
-    keys: list[sampling.Key] = [*(("sinr_db", target) for target in TABLE_II), ("distance_m", 50), ("distance_m", 200)]
+def _scored(rival: Rival, simulation: Simulation) -> RivalScore:
+    setup = simulation.setup
+    varied = simulation.varied(**rival.changes)
+    keys: list[sampling.Key] = [("sinr_db", target) for target in TABLE_II]
+    keys += [("distance_m", 50), ("distance_m", 200)]
     powers = {(sweep, value): varied.powers(point(setup, **{sweep: value}), rival.solver) for sweep, value in keys}
     means = sampling.resample(powers, setup.paper_topologies, simulation.seed)
-    cells, figures = verdicts.cells(means), [verdicts.statement(claim, means) for claim in FIGURES]
+    cells = verdicts.cells(means)
+    figures = [verdicts.statement(claim, means) for claim in FIGURES]
     columns = {
-        scheme: {
-            "fit": sum(cell["fits"] for cell in cells if cell["scheme"] == scheme),
-            "worst_z": max((cell["z"] for cell in cells if cell["scheme"] == scheme), key=abs),
-            "at_20_db": means.at("sinr_db", 20, scheme)[0],
-        }
+        scheme: ColumnFit(
+            fit=sum(bool(cell.fits) for cell in cells if cell.scheme == scheme),
+            worst_z=max((cell.z for cell in cells if cell.scheme == scheme and cell.z is not None), key=abs),
+            at_20_db=means.at("sinr_db", 20, scheme)[0],
+        )
         for scheme in SCHEMES
     }
-    return {
-        "id": rival.id,
-        "text": rival.text,
-        "cells_fit": sum(column["fit"] for column in columns.values()),
-        "columns": columns,
-        "figures": len(figures),
-        "figures_fit": sum(figure["fits"] for figure in figures),
-        "against": [figure for figure in figures if figure["verdict"] == NOT_REPRODUCED],
-    }
+    return RivalScore(
+        id=rival.id,
+        text=rival.text,
+        cells_fit=sum(column.fit for column in columns.values()),
+        columns=columns,
+        figures=len(figures),
+        figures_fit=sum(bool(figure.fits) for figure in figures),
+        against=[figure for figure in figures if figure.verdict == NOT_REPRODUCED],
+    )
 
 
-def compare_rivals(simulation: Simulation) -> list[Record]:
+def compare_rivals(simulation: Simulation) -> list[RivalScore]:
     """Best fit first."""
-    scored = [_scored(rival, simulation) for rival in _rivals(simulation)]
-    return sorted(scored, key=lambda record: (-record["cells_fit"], -record["figures_fit"]))
+    scores = [_scored(rival, simulation) for rival in _rivals(simulation)]
+    return sorted(scores, key=lambda score: (-score.cells_fit, -score.figures_fit))

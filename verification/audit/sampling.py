@@ -37,7 +37,9 @@ def resample(powers: dict[Key, Array], size: int, seed: int) -> Means:
     Our own mean is uncertain too, so the spread is widened by sqrt(1 + size / n), on a log scale.
     """
     data = np.ascontiguousarray(np.vstack(list(powers.values())).T)
-    count, rng, block = len(data), np.random.default_rng([seed, 4]), 200
+    count = len(data)
+    rng = np.random.default_rng([seed, 4])
+    block = 200
     replicates = []
     for _ in range(REPLICATES // block):
         entries = (
@@ -51,15 +53,26 @@ def resample(powers: dict[Key, Array], size: int, seed: int) -> Means:
     return Means(dict(zip(powers, np.hsplit(np.vstack([mean, widened]), len(powers)), strict=True)))
 
 
-def judge(values: Array, published: float, rounding: float, comparisons: int) -> dict[str, float | bool]:
+@dataclass(frozen=True, kw_only=True)
+class Fit:
+    published: float
+    computed: float
+    low: float
+    high: float
+    z: float
+    fits: bool
+
+
+def judge(values: Array, published: float, rounding: float, comparisons: int) -> Fit:
     """Whether a published figure lies in the Bonferroni interval of `values` (ours first, then replicates)."""
+    ours, replicates = values[0], values[1:]
     tail = LEVEL / comparisons / 2
-    low, high = np.quantile(values[1:], [tail, 1 - tail])
-    return {
-        "published": published,
-        "computed": values[0],
-        "low": low,
-        "high": high,
-        "z": (published - values[0]) / max(values[1:].std(), 1e-12 * abs(published)),
-        "fits": bool(low - rounding <= published <= high + rounding),
-    }
+    low, high = np.quantile(replicates, [tail, 1 - tail])
+    return Fit(
+        published=published,
+        computed=ours,
+        low=low,
+        high=high,
+        z=(published - ours) / max(replicates.std(), 1e-12 * abs(published)),
+        fits=bool(low - rounding <= published <= high + rounding),
+    )

@@ -10,7 +10,7 @@ from closed_form import algorithm, direct, oma, relays
 from system_model import channels, units
 from system_model.beamforming import zero_forcing
 from system_model.errors import InputError
-from system_model.instances import Instances
+from system_model.instances import Instances, Rows
 from system_model.setup import Setup
 from system_model.units import Array
 
@@ -39,11 +39,35 @@ def algorithm_1(problem: Instances) -> Array:
 
 
 @dataclass(frozen=True)
+class BeamGains(Rows):
+    """G and D with the horn and with the array, and direct transmission's g_1, g_2, g_d in shape (n, 3)."""
+
+    horn_relay: Array
+    horn_direct: Array
+    array_relay: Array
+    array_direct: Array
+    without_relay: Array
+
+
+def _beam_gains(link: channels.Channels) -> BeamGains:
+    direct_user = link.users[:, 2]
+    horn = zero_forcing(link.horn, direct_user)
+    array = relays.array_beams(link.array, direct_user)
+    return BeamGains(
+        horn_relay=horn.gain_relay,
+        horn_direct=horn.gain_direct,
+        array_relay=array.gain_relay,
+        array_direct=array.gain_direct,
+        without_relay=direct.gains(link.users).T,
+    )
+
+
+@dataclass(frozen=True)
 class Simulation:
     setup: Setup
     count: int
     seed: int
-    _gains: dict[Any, Array] = field(default_factory=dict)
+    _gains: dict[float, BeamGains] = field(default_factory=dict)
 
     def varied(self, **changes: Any) -> "Simulation":
         """The same draws under another set-up. Beam gains are kept unless a change can reach them."""
@@ -56,49 +80,48 @@ class Simulation:
     def links(self, users: channels.Topologies, distance: float, start: int) -> channels.Channels:
         return channels.channels(self.setup, users.take(slice(start, start + _BLOCK)), distance, [self.seed, 3, start])
 
-    def gains(self, distance: float) -> Array:
-        """G and D of the horn, G and D of the array, and g_1, g_2, g_d, all from the real beamformers."""
+    def gains(self, distance: float) -> BeamGains:
         if distance not in self._gains:
-            blocks, users = [], self.users()
-            for start in range(0, self.count, _BLOCK):
-                link = self.links(users, distance, start)
-                horn, array = (
-                    zero_forcing(link.horn, link.users[:, 2]),
-                    relays.array_beams(link.array, link.users[:, 2]),
-                )
-                hops = [horn.gain_relay, horn.gain_direct, array.gain_relay, array.gain_direct]
-                blocks.append(np.vstack([*hops, direct.gains(link.users)]))
-            self._gains[distance] = np.hstack(blocks)
+            users = self.users()
+            blocks = [_beam_gains(self.links(users, distance, start)) for start in range(0, self.count, _BLOCK)]
+            self._gains[distance] = BeamGains.join(blocks)
         return self._gains[distance]
 
     def horn_problem(self, at: Point) -> Instances:
-        setup, users, gains = self.setup, self.users(), self.gains(at.distance_m)
+        setup = self.setup
+        users = self.users()
+        gains = self.gains(at.distance_m)
         noise = units.thermal_noise(setup.noise_density_dbm, setup.bandwidth, setup.noise_figure_db)
         shifters = setup.bs_phase_shifters * setup.bs_elements * setup.p_phase_shifter
         copied = ("length", "height", "alpha", "frequency", "xi", "eta_bs", "eta_relay", "pc_relay")
         return Instances.of(
-            **{"x1": users.x[:, 0], "y1": users.y[:, 0], "x2": users.x[:, 1], "y2": users.y[:, 1]},
+            x1=users.x[:, 0],
+            y1=users.y[:, 0],
+            x2=users.x[:, 1],
+            y2=users.y[:, 1],
             **{name: getattr(setup, name) for name in copied},
             **dict.fromkeys(("noise1", "noise2", "noise_direct", "noise_relay"), noise),
             **dict.fromkeys(("gamma1", "gamma2", "gamma_direct"), units.from_db(at.sinr_db)),
-            gain_relay=gains[0],
-            gain_direct=gains[1],
+            gain_relay=gains.horn_relay,
+            gain_direct=gains.horn_direct,
             si=units.from_dbm(at.si_dbm),
             pc_bs=setup.pc_bs + setup.bs_rf_chains * setup.p_rf + shifters,
         )
 
     def powers(self, at: Point, pass_solver: PassSolver = algorithm_1) -> Array:
         """Total consumed power, of shape (schemes, topologies)."""
-        setup, horn, gains = self.setup, self.horn_problem(at), self.gains(at.distance_m)
+        setup = self.setup
+        horn = self.horn_problem(at)
+        gains = self.gains(at.distance_m)
         array = horn.changed(
-            gain_relay=gains[2],
-            gain_direct=gains[3],
+            gain_relay=gains.array_relay,
+            gain_direct=gains.array_direct,
             si=units.from_dbm(at.si_dbm + setup.array_si_extra_db),
             pc_relay=relays.array_circuit_power(setup),
         )
         totals = np.stack(
             [
-                direct.allocate(horn, gains[4:]).p_total,
+                direct.allocate(horn, gains.without_relay.T).p_total,
                 relays.without_pass(array, setup).p_total,
                 relays.without_pass(horn, setup).p_total,
                 pass_solver(array),

@@ -9,67 +9,102 @@ from system_model.units import Array
 from verification.audit import fairness, rivals, sampling, verdicts
 from verification.audit.published import FIGURES, ORDERINGS
 from verification.audit.simulation import SCHEMES, Simulation, sweep_points
-from verification.results import FAIL, INCONCLUSIVE, NOT_REPRODUCED, PASS, REPRODUCED, Record
+from verification.results.audit_results import Audit, SweepMean
+from verification.results.provenance import provenance
+from verification.results.summaries import ReproduceSettings, ReproduceSummary
+from verification.results.verdicts import FAIL, INCONCLUSIVE, NOT_REPRODUCED, PASS, REPRODUCED
 
 MOST_TOPOLOGIES = 200_000
 _FEWEST_TO_JUDGE = 200
 
 
-def _sweep_row(key: sampling.Key, scheme: str, values: Array) -> Record:
-    # A 95 % normal interval on the log scale, which stays positive under a heavy tail.
-    mean = values.mean()
-    factor = np.exp(1.96 * values.std(ddof=1) / np.sqrt(len(values)) / mean)
-    row = {"sweep": key[0], "value": key[1], "scheme": scheme, "mean_w": mean}
-    row |= {"ci_low_w": mean / factor, "ci_high_w": mean * factor, "median_w": np.median(values)}
-    return row | {"top_share": sampling.top_share(values)}
+_HEAVY_TAIL = "A few samples dominate a mean behind this, so its interval cannot refute the paper."
 
 
-def _dominated(sweeps: list[Record]) -> dict[str, float]:
-    shares = {scheme: max(row["top_share"] for row in sweeps if row["scheme"] == scheme) for scheme in SCHEMES}
+def _sweep_mean(sweep: str, value: float, scheme: str, powers: Array) -> SweepMean:
+    """The mean with a 95 % normal interval on the log scale, which stays positive under a heavy tail."""
+    mean = powers.mean()
+    factor = np.exp(1.96 * powers.std(ddof=1) / np.sqrt(len(powers)) / mean)
+    return SweepMean(
+        sweep=sweep,
+        value=value,
+        scheme=scheme,
+        mean_w=mean,
+        ci_low_w=mean / factor,
+        ci_high_w=mean * factor,
+        median_w=np.median(powers),
+        top_share=sampling.top_share(powers),
+    )
+
+
+def _dominated(sweeps: list[SweepMean]) -> dict[str, float]:
+    shares = {scheme: max(row.top_share or 0 for row in sweeps if row.scheme == scheme) for scheme in SCHEMES}
     return {scheme: share for scheme, share in shares.items() if share > sampling.DOMINATED}
+
+
+def _excused(record: verdicts.Published, heavy_tailed: bool) -> verdicts.Published:
+    return verdicts.withheld(record, _HEAVY_TAIL) if heavy_tailed and record.verdict == NOT_REPRODUCED else record
+
+
+def _why_not_comparable(setup: Setup, count: int) -> str | None:
+    if changed := [setting.name for setting in setup.described() if setting.changed and setting.origin == STATED]:
+        return f"The set-up departs from the paper's in {', '.join(changed)}."
+    return "Too few topologies." if count < _FEWEST_TO_JUDGE else None
 
 
 def study(
     setup: Setup, count: int, seed: int, progress: Callable[[int, int], None] = lambda done, total: None
-) -> Record:
-    simulation, points = Simulation(setup, count, seed), sweep_points(setup)
+) -> Audit:
+    simulation = Simulation(setup, count, seed)
+    points = sweep_points(setup)
     powers = {}
     for key, at in points.items():
         powers[key] = simulation.powers(at)
         # The rival explanations and the fairness studies take about as long again.
         progress(len(powers), 2 * len(points))
-    sweeps = [_sweep_row(key, *column) for key in powers for column in zip(SCHEMES, powers[key], strict=True)]
-    means, dominated = sampling.resample(powers, setup.paper_topologies, seed), _dominated(sweeps)
+    sweeps = [
+        _sweep_mean(sweep, value, scheme, totals)
+        for (sweep, value), by_scheme in powers.items()
+        for scheme, totals in zip(SCHEMES, by_scheme, strict=True)
+    ]
+    means = sampling.resample(powers, setup.paper_topologies, seed)
+    dominated = _dominated(sweeps)
+    relay_dominated = bool(set(dominated) - {"direct"})
 
-    cells = verdicts.cells(means)
-    statements = [verdicts.statement(claim, means) for claim in (*FIGURES, *ORDERINGS)]
-    heavy = "A few samples dominate a mean behind this, so its interval cannot refute the paper."
-    cells = [verdicts.withheld([c], heavy, True)[0] if c["scheme"] in dominated else c for c in cells]
-    for index, record in enumerate(statements):
-        if set(dominated) - {"direct"} or (dominated and "direct" in record["id"]):
-            statements[index] = verdicts.withheld([record], heavy, only_misfits=True)[0]
-    changed = [entry["name"] for entry in setup.described() if entry["changed"] and entry["origin"] == STATED]
-    if changed or count < _FEWEST_TO_JUDGE:
-        reason = f"The set-up departs from the paper's in {', '.join(changed)}." if changed else "Too few topologies."
-        cells, statements = verdicts.withheld(cells, reason), verdicts.withheld(statements, reason)
+    cells = [_excused(cell, cell.scheme in dominated) for cell in verdicts.cells(means)]
+    statements = [
+        _excused(verdicts.statement(claim, means), relay_dominated or ("direct" in dominated and "direct" in claim.id))
+        for claim in FIGURES + ORDERINGS
+    ]
+    if reason := _why_not_comparable(setup, count):
+        cells = [verdicts.withheld(cell, reason) for cell in cells]
+        statements = [verdicts.withheld(statement, reason) for statement in statements]
 
-    unexplained = any(record["verdict"] == NOT_REPRODUCED for record in cells)
-    found = {record["verdict"] for record in (*cells, *statements)}
-    return {
-        # What the audit adds to a run's verdict under --strict.
-        "verdict": FAIL if NOT_REPRODUCED in found else PASS if REPRODUCED in found else INCONCLUSIVE,
-        "topologies": count,
-        "paper_topologies": setup.paper_topologies,
-        "level": sampling.LEVEL,
-        "setup": setup.described(),
-        "sweeps": sweeps,
-        "warnings": [
+    unexplained = any(cell.verdict == NOT_REPRODUCED for cell in cells)
+    found = {record.verdict for record in (*cells, *statements)}
+    return Audit(
+        verdict=FAIL if NOT_REPRODUCED in found else PASS if REPRODUCED in found else INCONCLUSIVE,
+        topologies=count,
+        paper_topologies=setup.paper_topologies,
+        level=sampling.LEVEL,
+        setup=setup.described(),
+        sweeps=sweeps,
+        warnings=[
             f"{scheme}: the top 1 % of samples make up to {100 * share:.0f} % of a mean; prefer the median"
             for scheme, share in dominated.items()
         ],
-        "cells": cells,
-        "statements": statements,
-        "rivals": rivals.compare_rivals(simulation) if unexplained else [],
-        "oma": fairness.oma_variants(simulation),
-        "zf": fairness.price_of_zf(simulation),
-    }
+        cells=cells,
+        statements=statements,
+        rivals=rivals.compare_rivals(simulation) if unexplained else [],
+        oma=fairness.oma_variants(simulation),
+        zf=fairness.price_of_zf(simulation),
+    )
+
+
+def reproduction(
+    settings: ReproduceSettings, setup: Setup, command: str, progress: Callable[[int, int], None]
+) -> ReproduceSummary:
+    """A published number that does not reproduce is a finding, and fails the run only under --strict."""
+    audit = study(setup, settings.topologies, settings.seed, progress)
+    verdict = audit.verdict if settings.strict else PASS
+    return ReproduceSummary(settings=settings, provenance=provenance(command), verdict=verdict, audit=audit)

@@ -1,12 +1,18 @@
 """A verdict on each published cell and statement."""
 
+from dataclasses import asdict
 from decimal import Decimal
+from typing import TypeVar
 
+from msgspec import structs
+
+from system_model.units import Array
 from verification.audit import sampling
 from verification.audit.published import FIGURES, ORDERINGS, TABLE_II, Statement
 from verification.audit.sampling import Means
 from verification.audit.simulation import SCHEMES
-from verification.results import NOT_DECIDABLE, NOT_REPRODUCED, REPRODUCED, Record
+from verification.results.audit_results import Judged, JudgedCell, JudgedStatement
+from verification.results.verdicts import NOT_DECIDABLE, NOT_REPRODUCED, REPRODUCED
 
 _CELLS = len(TABLE_II) * len(SCHEMES)
 _NOT_SWEPT = "The sweeps leave out a point that this needs."
@@ -16,48 +22,70 @@ def _rounding(printed: str) -> float:
     return 0.5 * 10.0 ** int(Decimal(printed).as_tuple().exponent)
 
 
-def _undecided(record: Record, reason: str) -> Record:
-    return {**record, "verdict": NOT_DECIDABLE, "reason": reason}
+Published = TypeVar("Published", bound=Judged)
 
 
-def _decided(record: Record) -> Record:
-    return {**record, "verdict": REPRODUCED if record["fits"] else NOT_REPRODUCED}
+def withheld(record: Published, reason: str) -> Published:
+    return structs.replace(record, verdict=NOT_DECIDABLE, reason=reason)
 
 
-def cells(means: Means) -> list[Record]:
+def _decided(record: Published, fit: sampling.Fit) -> Published:
+    return structs.replace(record, verdict=REPRODUCED if fit.fits else NOT_REPRODUCED, **asdict(fit))
+
+
+def cells(means: Means) -> list[JudgedCell]:
     found = []
     for target, row in TABLE_II.items():
         for scheme, printed in zip(SCHEMES, row, strict=True):
-            record: Record = {"id": f"table-2-{scheme}-{target}", "sinr_db": target, "scheme": scheme}
-            record |= {"printed": printed, "published": float(printed), "reason": ""}
+            cell = JudgedCell(
+                id=f"table-2-{scheme}-{target}",
+                sinr_db=target,
+                scheme=scheme,
+                printed=printed,
+                published=float(printed),
+                verdict=NOT_DECIDABLE,
+                reason="",
+            )
             if ("sinr_db", target) in means.table:
                 values = means.at("sinr_db", target, scheme)
-                found.append(_decided(record | sampling.judge(values, float(printed), _rounding(printed), _CELLS)))
+                found.append(_decided(cell, sampling.judge(values, float(printed), _rounding(printed), _CELLS)))
             else:
-                found.append(_undecided(record, _NOT_SWEPT))
+                found.append(withheld(cell, _NOT_SWEPT))
     return found
 
 
-def statement(claim: Statement, means: Means) -> Record:
-    record: Record = {"id": claim.id, "source": claim.source, "text": claim.text, "printed": claim.printed}
-    record |= {"unit": claim.unit, "reason": claim.reading}
+def _figure(record: JudgedStatement, values: Array, printed: str, approximate: bool) -> JudgedStatement:
+    fit = sampling.judge(values, float(printed), _rounding(printed), len(FIGURES))
+    near = approximate and sampling.judge(values, float(printed), 2 * _rounding(printed), len(FIGURES)).fits
+    return withheld(_decided(record, fit), record.reason) if near and not fit.fits else _decided(record, fit)
+
+
+def _ordering(record: JudgedStatement, margins: Array) -> JudgedStatement:
+    share = float((margins[1:] > 0).mean())
+    record = structs.replace(record, holds_in=share)
+    if share >= 1 - sampling.LEVEL:
+        return structs.replace(record, fits=True, verdict=REPRODUCED)
+    if share < sampling.LEVEL / len(ORDERINGS):
+        return structs.replace(record, fits=False, verdict=NOT_REPRODUCED)
+    return withheld(record, "It holds in some samples of the paper's size and not in others.")
+
+
+def statement(claim: Statement, means: Means) -> JudgedStatement:
+    record = JudgedStatement(
+        id=claim.id,
+        source=claim.source,
+        text=claim.text,
+        printed=claim.printed,
+        unit=claim.unit,
+        verdict=NOT_DECIDABLE,
+        reason=claim.reading,
+    )
     if claim.measure is None:
-        return _undecided(record, claim.reading)
+        return record
     try:
         values = claim.measure(means)
     except (KeyError, ValueError):
-        return _undecided(record, _NOT_SWEPT)
-    if claim.printed is not None:
-        published, rounding = float(claim.printed), _rounding(claim.printed)
-        record |= sampling.judge(values, published, rounding, len(FIGURES))
-        near = claim.approximate and sampling.judge(values, published, 2 * rounding, len(FIGURES))["fits"]
-        return _undecided(record, claim.reading) if near and not record["fits"] else _decided(record)
-    share = record["holds_in"] = float((values[1:] > 0).mean())
-    if sampling.LEVEL / len(ORDERINGS) <= share < 1 - sampling.LEVEL:
-        return _undecided(record, "It holds in some samples of the paper's size and not in others.")
-    return _decided(record | {"fits": share >= 1 - sampling.LEVEL})
-
-
-def withheld(records: list[Record], reason: str, only_misfits: bool = False) -> list[Record]:
-    """The records with their verdicts, or only the adverse ones, withdrawn for a reason."""
-    return [_undecided(r, reason) if r["verdict"] == NOT_REPRODUCED or not only_misfits else r for r in records]
+        return withheld(record, _NOT_SWEPT)
+    if claim.printed is None:
+        return _ordering(record, values)
+    return _figure(record, values, claim.printed, claim.approximate)

@@ -16,7 +16,7 @@ from system_model.beam_equations import under_beams
 from system_model.beamforming import beam_gain, inner, project_out, unit, zero_forcing
 from system_model.instances import Instances
 from system_model.units import Array
-from verification.tolerance import TOLERANCES
+from verification.results.tolerance import TOLERANCES
 
 _ROUNDS = 300
 
@@ -52,7 +52,8 @@ def _softened(channel: Array, other: Array, weight: Array) -> Array:
 
 @np.errstate(all="ignore")
 def bracket(problem: Instances, relay: Array, direct: Array) -> Bracket:
-    nulling, theta = zero_forcing(relay, direct), allocation.theta(problem)
+    nulling = zero_forcing(relay, direct)
+    theta = allocation.theta(problem)
     zf = algorithm.solve(problem.changed(gain_relay=nulling.gain_relay, gain_direct=nulling.gain_direct))
     gains = dual_gains(problem, relay, direct)
     bound = algorithm.solve(problem.changed(gain_relay=gains[0], gain_direct=gains[1]))

@@ -3,28 +3,42 @@
 import io
 import json
 import zipfile
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import pandas as pd
+from msgspec import Struct
 
-from verification.results import Record
-from verification.run_folder import plain
+from verification.claims.solved_cases import Timing
+from verification.results.audit_results import Audit
+from verification.results.claim_results import LemmaResult
+from verification.results.json_records import from_json, to_json
+from verification.results.solver_results import FaultStudy
 
 _TABLES = ("instances", "results")
 
 
+class Notes(Struct, frozen=True, kw_only=True):
+    """What a task gives besides its tables. `certificates` are by row."""
+
+    timings: dict[str, Timing] = {}
+    certificates: dict[int, str] = {}
+    audit: Audit | None = None
+    faults: FaultStudy | None = None
+    proofs: list[LemmaResult] = []
+
+
 @dataclass(frozen=True)
 class Chunk:
-    """`results.row` indexes `instances`. A study has only a record."""
+    """`results.row` indexes `instances`. A study has only notes."""
 
-    record: Record = field(default_factory=dict)
+    notes: Notes
     instances: pd.DataFrame | None = None
     results: pd.DataFrame | None = None
 
     def packed(self) -> bytes:
         buffer = io.BytesIO()
         with zipfile.ZipFile(buffer, "w") as archive:
-            archive.writestr("record.json", json.dumps(plain(self.record)))
+            archive.writestr("notes.json", json.dumps(to_json(self.notes)))
             for name in _TABLES:
                 if (frame := getattr(self, name)) is not None:
                     archive.writestr(f"{name}.parquet", frame.to_parquet(index=False, compression="zstd"))
@@ -35,7 +49,7 @@ class Chunk:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             present = [name for name in _TABLES if f"{name}.parquet" in archive.namelist()]
             frames = {n: pd.read_parquet(io.BytesIO(archive.read(f"{n}.parquet")), use_threads=False) for n in present}
-            return cls(json.loads(archive.read("record.json")), **frames)
+            return cls(from_json(json.loads(archive.read("notes.json")), Notes, "a chunk"), **frames)
 
 
 def is_whole(data: bytes) -> bool:

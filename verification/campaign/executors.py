@@ -9,10 +9,10 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
-from joblib import Parallel, delayed
+from joblib import Parallel, cpu_count, delayed
 from joblib.externals.loky.process_executor import TerminatedWorkerError
 
-from system_model.errors import InputError
+from system_model.errors import InputError, require_count
 from verification.campaign.plan import Task
 
 Work = Callable[[Task], bytes | str]
@@ -20,6 +20,12 @@ Finished = Iterator[tuple[Task, bytes | str]]
 _RETRIES = 2
 _DIED = "its worker died on every attempt"
 _PATIENCE = 60  # seconds to wait for a cluster that has no worker
+
+
+def workers(jobs: int | None) -> int:
+    jobs = min(cpu_count(), 8) if jobs is None else jobs
+    require_count("--jobs", jobs, 1, 1024)
+    return jobs
 
 
 def _follow_parent(parent: int) -> None:
@@ -85,7 +91,9 @@ def on_cluster(work: Work, tasks: Sequence[Task], client: Any) -> Finished:
     """The scheduler retries a dead worker's task. Few tasks are out at once, so memory stays flat."""
     from distributed import KilledWorker
 
-    waiting, running, last_worker = iter(tasks), dict[Any, Task](), time.monotonic()
+    waiting = iter(tasks)
+    running = dict[Any, Task]()
+    last_worker = time.monotonic()
     while True:
         threads = sum(client.nthreads().values())
         last_worker = time.monotonic() if threads else last_worker

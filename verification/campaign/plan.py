@@ -1,14 +1,21 @@
 """A run's settings, and the tasks that follow from them alone."""
 
-from dataclasses import dataclass
-from math import ceil
+import hashlib
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import TypeAlias
 
-from system_model.errors import InputError
+from reference_solvers.registry import Tier
+from system_model.errors import InputError, require_count, require_seed
 from system_model.instances import Instances
-from verification import families
+from verification.cases import families
+from verification.results.summaries import VerifySettings
+
+UserTable: TypeAlias = tuple[list[str], Instances]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Profile:
     """Generated cases, how many of them each dearer tier gets, Hypothesis examples, and audit topologies."""
 
@@ -21,80 +28,80 @@ class Profile:
 
 
 PROFILES = {
-    "quick": Profile(450, 450, 90, 15, 50, 4000),
-    "standard": Profile(3000, 3000, 3000, 120, 300, 20_000),
-    "thorough": Profile(20_000, 20_000, 10_000, 1000, 3000, 100_000),
+    "quick": Profile(count=450, gp=450, scipy=90, deep=15, examples=50, topologies=4000),
+    "standard": Profile(count=3000, gp=3000, scipy=3000, deep=120, examples=300, topologies=20_000),
+    "thorough": Profile(count=20_000, gp=20_000, scipy=10_000, deep=1000, examples=3000, topologies=100_000),
 }
 # However long the campaign, each tier gets at least this share of its cases.
-LEAST_SHARE = {"gp": 0.1, "scipy": 0.002, "deep": 0.0005}
+LEAST_SHARE: dict[Tier, float] = {"gp": 0.1, "scipy": 0.002, "deep": 0.0005}
 MOST_CASES = 100_000_000
 _EXAMPLES_A_TASK = 150
 
 
-@dataclass(frozen=True)
-class Settings:
-    """All that decides the results. `table` is a digest of the user's instances, if any."""
-
-    profile: str
-    seed: int
-    count: int
-    family: str
-    strict: bool
-    table: str | None
-
-
-def require_seed(seed: int) -> None:
-    if not 0 <= seed < 2**63:
-        raise InputError(f"--seed must be from 0 to 2^63 - 1, not {seed}")
-
-
-def require_count(name: str, value: int, least: int, most: int) -> None:
-    if not least <= value <= most:
-        raise InputError(f"{name} must be from {least:,} to {most:,}, not {value:,}")
-
-
-def settings(profile: str, seed: int, count: int | None, family: str, strict: bool, table: str | None) -> Settings:
+def settings(
+    *, profile: str, seed: int, count: int | None, family: str, strict: bool, table: UserTable | None
+) -> VerifySettings:
     if profile not in PROFILES:
         raise InputError(f"unknown profile {profile!r}; choose from {', '.join(PROFILES)}")
     count = PROFILES[profile].count if count is None else count
     require_seed(seed)
     require_count("--count", count, 1, MOST_CASES)
     families.mix(family)
-    return Settings(profile, seed, count, family, strict, table)
+    digest = _table_digest(table) if table else None
+    return VerifySettings(profile=profile, seed=seed, count=count, family=family, strict=bool(strict), table=digest)
+
+
+def _table_digest(table: UserTable) -> str:
+    ids, problem = table
+    digest = hashlib.sha256(repr(ids).encode())
+    for column in problem.columns().values():
+        digest.update(column.tobytes())
+    return digest.hexdigest()[:16]
 
 
 @dataclass(frozen=True)
 class Task:
-    """Cases `start` to `start + size` of `total` from one source, or a study, which has no cases."""
+    """`size` cases from one source, from its case `start` on; or a study, which has no cases.
+
+    `quotas` is the task's part of each dearer tier. Without them, every case goes to every tier.
+    """
 
     kind: str
     start: int = 0
     size: int = 0
-    total: int = 0
-    given: tuple[list[str], Instances] | None = None
+    quotas: Mapping[Tier, int] | None = None
+    given: UserTable | None = None
+    topologies: int = 0
 
     @property
     def name(self) -> str:
         return f"{self.kind}-{self.start:09}"
 
-    def quotas(self, profile: Profile) -> dict[str, int]:
-        """This chunk's part of each tier. The user's own cases all go to the GP."""
-        wanted = {tier: max(getattr(profile, tier), ceil(share * self.total)) for tier, share in LEAST_SHARE.items()}
-        wanted["gp"] = self.total if self.given else wanted["gp"]
-        return {t: n * (self.start + self.size) // self.total - n * self.start // self.total for t, n in wanted.items()}
+
+def _chunks(kind: str, total: int, profile: Profile) -> list[Task]:
+    """Tasks whose quotas add up to the profile's. The user's own cases all go to the GP."""
+    wanted = {tier: max(getattr(profile, tier), math.ceil(share * total)) for tier, share in LEAST_SHARE.items()}
+    if kind == "table":
+        wanted["gp"] = total
+    size = 150 if total <= 5000 else 1000
+    chunks = []
+    for start in range(0, total, size):
+        end = min(start + size, total)
+        quotas = {tier: count * end // total - count * start // total for tier, count in wanted.items()}
+        chunks.append(Task(kind, start, end - start, quotas))
+    return chunks
 
 
-def _spans(total: int, size: int | None = None) -> list[tuple[int, int, int]]:
-    size = size or (150 if total <= 5000 else 1000)
-    return [(start, min(size, total - start), total) for start in range(0, total, size)]
-
-
-def tasks(chosen: Settings, table: tuple[list[str], Instances] | None) -> list[Task]:
+def tasks(chosen: VerifySettings, table: UserTable | None) -> list[Task]:
     """In the order of the results. The long studies come first, so that no worker waits on them at the end."""
-    planned = [Task("audit"), Task("faults"), Task("proofs")]
-    for start, size, total in _spans(len(table[0])) if table else ():
-        assert table is not None
-        rows = slice(start, start + size)
-        planned.append(Task("table", start, size, total, (table[0][rows], table[1].take(rows))))
-    planned += [Task("hypothesis", *span) for span in _spans(PROFILES[chosen.profile].examples, _EXAMPLES_A_TASK)]
-    return [*planned, Task("landmarks"), *(Task("generated", *span) for span in _spans(chosen.count))]
+    profile = PROFILES[chosen.profile]
+    planned = [Task("audit", topologies=profile.topologies), Task("faults"), Task("proofs")]
+    if table:
+        ids, problem = table
+        for task in _chunks("table", len(ids), profile):
+            rows = slice(task.start, task.start + task.size)
+            planned.append(replace(task, given=(ids[rows], problem.take(rows))))
+    for start in range(0, profile.examples, _EXAMPLES_A_TASK):
+        planned.append(Task("hypothesis", start, min(_EXAMPLES_A_TASK, profile.examples - start)))
+    planned.append(Task("landmarks"))
+    return planned + _chunks("generated", chosen.count, profile)

@@ -1,44 +1,36 @@
 """A verification run from start, or from where it stopped, to its summary."""
 
-import hashlib
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import closing, nullcontext
-from dataclasses import asdict
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from system_model import files
 from system_model.errors import InputError
-from system_model.instance_table import instance_frame
-from system_model.instances import Instances
-from verification import run_folder
+from system_model.tables import files
+from system_model.tables.instance_table import instance_frame
 from verification.campaign import executors, plan, work
 from verification.campaign.chunk import Chunk, is_whole
 from verification.campaign.merge import merge
+from verification.campaign.plan import UserTable
+from verification.campaign.scope import Scope
 from verification.campaign.summary import summarize
-from verification.claims import CLAIMS
-from verification.provenance import provenance
-from verification.results import Record, Run, read_record
-from verification.tally import Tally
+from verification.results import run_folder
+from verification.results.json_records import read_record, to_json
+from verification.results.run import Run, store_summary
+from verification.results.summaries import LostChunk, VerifySettings
+from verification.results.tally import Tally
 
 Progress = Callable[[int, int], None]
-UserTable = tuple[list[str], Instances]
 
 
-def table_digest(table: UserTable) -> str:
-    digest = hashlib.sha256(repr(table[0]).encode())
-    for column in table[1].columns().values():
-        digest.update(column.tobytes())
-    return digest.hexdigest()[:16]
-
-
-def _differences(folder: Path, marks: Record) -> list[str]:
+def _differences(folder: Path, marks: Mapping[str, object]) -> list[str]:
     stored = read_record(folder / "run.json").get("settings", {})
     return [f"{name} was {stored.get(name)}, now {value}" for name, value in marks.items() if stored.get(name) != value]
 
 
-def _resumable(out: Path | None, marks: Record) -> Path | None:
+def _resumable(out: Path | None, marks: Mapping[str, object]) -> Path | None:
     """The folder to go on in, or None to start afresh because nothing was begun."""
     if out is None:
         begun = [path.parent for path in run_folder.HOME.glob("verify-*/run.json")]
@@ -73,49 +65,55 @@ def _compute(folder: Path, tasks: list[plan.Task], execute: Callable, progress: 
     return lost
 
 
+@dataclass(frozen=True, kw_only=True)
+class Execution:
+    """How a run is carried out. None of it changes the results."""
+
+    jobs: int
+    progress: Progress
+    scheduler: str | None = None
+    resume: bool = False
+    force: bool = False
+
+
 def run(
-    settings: plan.Settings,
+    settings: VerifySettings,
+    tasks: list[plan.Task],
+    *,
+    scope: Scope,
     table: UserTable | None,
     out: Path | None,
-    *,
     command: str,
-    jobs: int,
-    scheduler: str | None,
-    resume: bool,
-    force: bool,
-    progress: Progress,
+    execution: Execution,
 ) -> Run:
-    marks = asdict(settings) | {"environment": work.environment()}
-    folder = _resumable(out, marks) if resume else None
+    marks = to_json(settings) | {"environment": work.environment()}
+    folder = _resumable(out, marks) if execution.resume else None
     if folder and (folder / "summary.json").is_file() and not (folder / "chunks").is_dir():
         return Run.load(folder)
     if folder is None:
-        run_folder.require_free(out, "verify", force)
-    tasks, perform = plan.tasks(settings, table), partial(work.perform, settings, marks["environment"])
-    with executors.connected(scheduler) if scheduler else nullcontext() as client:
-        folder = folder or run_folder.claim(out, "verify", marks, force)
+        run_folder.require_free(out, "verify", execution.force)
+    perform = partial(work.perform, settings, scope, work.environment())
+    with executors.connected(execution.scheduler) if execution.scheduler else nullcontext() as client:
+        folder = folder or run_folder.claim(out, "verify", marks, execution.force)
         (folder / "chunks").mkdir(exist_ok=True)
         for leftover in folder.rglob(".????????????.partial"):
             leftover.unlink()
         if table:
             files.write(folder / "input.parquet", instance_frame(*table).to_parquet(index=False))
-        local = partial(executors.locally, perform, jobs=jobs)
-        lost = _compute(
-            folder, tasks, partial(executors.on_cluster, perform, client=client) if client else local, progress
-        )
+        if client:
+            execute = partial(executors.on_cluster, perform, client=client)
+        else:
+            execute = partial(executors.locally, perform, jobs=execution.jobs)
+        reasons = _compute(folder, tasks, execute, execution.progress)
 
     shutil.rmtree(folder / "certificates", ignore_errors=True)
     (folder / "manifest.json").unlink(missing_ok=True)
-    chunks = (Chunk.unpacked(_chunk_path(folder, task).read_bytes()) for task in tasks if task.name not in lost)
-    merged = merge(folder, chunks, Tally({claim.id for claim in CLAIMS if claim.below == "pass"}))
-    missing = [
-        {"chunk": task.name, "cases": task.size, "reason": lost[task.name]} for task in tasks if task.name in lost
-    ]
-    summary = {"command": "verify", "settings": asdict(settings), "provenance": provenance(command)}
-    summary = run_folder.write_record(
-        folder / "summary.json", summary | summarize(folder, merged, missing, settings.strict)
-    )
+    claims = scope.covered_claims()
+    chunks = (Chunk.unpacked(_chunk_path(folder, task).read_bytes()) for task in tasks if task.name not in reasons)
+    merged = merge(folder, chunks, Tally({claim.id for claim in claims if claim.inequality}))
+    lost = [LostChunk(chunk=t.name, cases=t.size, reason=reasons[t.name]) for t in tasks if t.name in reasons]
+    finished = store_summary(folder, summarize(folder, settings, claims, merged, lost=lost, command=command))
     # With a chunk lost the others stay, so that --resume can try that one again.
     if not lost:
         shutil.rmtree(folder / "chunks")
-    return Run(folder, summary)
+    return finished

@@ -1,95 +1,127 @@
 """A verification run's summary: each claim's verdict and evidence, the solvers' accuracy, the worst cases."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
+from msgspec import structs
+
 from closed_form import algorithm
+from reference_solvers.registry import REFERENCES
 from verification.campaign.merge import Merged
-from verification.claim import Claim
-from verification.claims import CLAIMS
-from verification.portrait import portrait
-from verification.results import FAIL, INCONCLUSIVE, PASS, Record, overall
-from verification.sample import REFERENCE_TIERS, Sample
-from verification.stored_cases import stored_case
+from verification.cases.cost_curves import cost_curves
+from verification.claims.claim import Claim
+from verification.claims.solved_cases import SolvedCases
+from verification.results.claim_results import CaseResult, ClaimResult, ClaimTally, SolverGaps, WorstCase
+from verification.results.provenance import provenance
+from verification.results.stored_cases import stored_cases
+from verification.results.summaries import LostChunk, VerifySettings, VerifySummary
+from verification.results.tally import Tally
+from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS, overall
 
 _GLOBAL = ("theorem-1", "remark-3", "remark-4")
 _PICTURES = 4
 
 
-def _evidence(claim: Claim, verdicts: dict[str, str], proofs: dict[str, str], merged: Merged) -> list[str]:
+def _evidence(claim: Claim, verdicts: Mapping[str, str], lemmas: Mapping[str, str], tallied: ClaimTally) -> list[str]:
     """The levels that this run reached, strongest first. A proof counts only while the code is tied to it."""
     if verdicts[claim.id] == FAIL:
-        return ["counterexample" if merged.tally.merged({claim.id}).verdicts[FAIL] else "refuted"]
-    proved = claim.proofs and all(proofs.get(lemma) == PASS for lemma in claim.proofs)
-    certified = claim.certified_by and verdicts[claim.certified_by] == PASS
-    levels = {"proved": proved and verdicts["proved-formulas"] == PASS, "certified": certified}
-    return [level for level, reached in (levels | {"sampled": merged.tally.cases[claim.id]}).items() if reached]
+        return ["counterexample" if tallied.failed else "refuted"]
+    levels = []
+    if (
+        claim.proofs
+        and all(lemmas.get(name) == PASS for name in claim.proofs)
+        and verdicts.get("proved-formulas") == PASS
+    ):
+        levels.append("proved")
+    if claim.certified_by and verdicts.get(claim.certified_by) == PASS:
+        levels.append("certified")
+    if tallied.cases:
+        levels.append("sampled")
+    return levels
 
 
-def _claims(merged: Merged, incomplete: bool) -> list[Record]:
-    records = {claim.id: merged.tally.claim(claim.id, claim.branches) for claim in CLAIMS}
-    proofs = {lemma["id"]: lemma["verdict"] for lemma in merged.studies.get("proofs", [])}
-    for claim in CLAIMS:
-        record = records[claim.id]
-        if record["verdict"] == PASS:
-            lemmas = [proofs.get(lemma, INCONCLUSIVE) for lemma in claim.proofs]
-            record["verdict"] = overall([INCONCLUSIVE if incomplete else PASS, *lemmas])
-    verdicts = {name: record["verdict"] for name, record in records.items()}
+def _claim_results(claims: list[Claim], merged: Merged, incomplete: bool) -> list[ClaimResult]:
+    lemmas = {lemma.id: lemma.verdict for lemma in merged.proofs}
+    tallies = {}
+    for claim in claims:
+        tallied = merged.tally.claim(claim.id, claim.branches)
+        if tallied.verdict == PASS:
+            proved = [lemmas.get(name, INCONCLUSIVE) for name in claim.proofs]
+            tallied = structs.replace(tallied, verdict=overall([INCONCLUSIVE if incomplete else PASS, *proved]))
+        tallies[claim.id] = tallied
+    verdicts = {name: tallied.verdict for name, tallied in tallies.items()}
     return [
-        {
-            **{name: getattr(claim, name) for name in ("id", "statement", "math", "source", "tolerance", "proofs")},
-            "inequality": claim.below == "pass",
-            "evidence": _evidence(claim, verdicts, proofs, merged),
-            **records[claim.id],
-        }
-        for claim in CLAIMS
+        ClaimResult(
+            id=claim.id,
+            statement=claim.statement,
+            math=claim.math,
+            source=claim.source,
+            tolerance=claim.tolerance,
+            proofs=list(claim.proofs),
+            inequality=claim.inequality,
+            evidence=_evidence(claim, verdicts, lemmas, tallies[claim.id]),
+            **structs.asdict(tallies[claim.id]),
+        )
+        for claim in claims
     ]
 
 
-def _solvers(merged: Merged) -> list[Record]:
+def _solvers(tally: Tally) -> list[SolverGaps]:
     """Gaps to the closed form's global optimum; for the closed form itself, to the formulas at 120 digits."""
-    groups = {name: merged.tally.merged(set(_GLOBAL), name) for name in REFERENCE_TIERS}
-    groups["closed-form"] = merged.tally.merged({"proved-formulas"}, "Theorem 1")
+    groups = {reference.name: tally.merged(set(_GLOBAL), reference.name) for reference in REFERENCES}
+    groups["closed-form"] = tally.merged({"proved-formulas"}, "Theorem 1")
     return [
-        {"name": name, **group.described(), "decades": group.decades()} for name, group in groups.items() if group.worst
+        SolverGaps(name=name, decades=group.decades(), **structs.asdict(group.statistics()))
+        for name, group in groups.items()
+        if group.worst
     ]
 
 
-def _worst_cases(folder: Path, claims: list[Record]) -> list[Record]:
-    adverse = [claim for verdict in (FAIL, INCONCLUSIVE) for claim in claims if claim["verdict"] == verdict]
-    ranked = sorted(adverse, key=lambda claim: (claim["verdict"] != FAIL, claim["id"] not in _GLOBAL))
-    chosen: dict[int, Record] = {}
-    for claim in ranked + [claim for claim in claims if claim["id"] in _GLOBAL]:
-        if claim["worst"] and len(chosen) < _PICTURES:
-            chosen.setdefault(claim["worst"]["case"], claim["worst"])
-    pictures = []
-    for case, worst in chosen.items():
-        sample = Sample.whole(stored_case(folder, case)[1], "scipy")
-        references = {name: sample.reference(name) for name in ("grid", "gp", "scipy-evolution", "scipy-direct")}
-        try:
-            found, solvers = algorithm.candidates(sample.problem), {"closed form": sample.answer, **references}
-            pictures.append(
-                worst | portrait(sample.problem, solvers, list(zip(found.x[:, 0], found.cost[:, 0], strict=True)))
-            )
-        except Exception:  # the closed form is what is under test; its claims have recorded the error
-            pictures.append(worst | portrait(sample.problem, references))
-    return pictures
+def _pictured(folder: Path, worst: CaseResult) -> WorstCase:
+    case = SolvedCases.whole(stored_cases(folder, case=worst.case)[1], "scipy")
+    references = {one.name: case.reference(one.name) for one in REFERENCES if one.tier != "deep"}
+    try:
+        found = algorithm.candidates(case.problem)
+        marks = list(zip(found.x[:, 0], found.cost[:, 0], strict=True))
+        curves = cost_curves(case.problem, {"closed form": case.answer, **references}, marks)
+    except Exception:  # the closed form is what is under test; its claims have recorded the error
+        curves = cost_curves(case.problem, references)
+    return WorstCase(**structs.asdict(worst), **structs.asdict(curves))
 
 
-def summarize(folder: Path, merged: Merged, lost: list[Record], strict: bool) -> Record:
-    claims = _claims(merged, incomplete=any(chunk["cases"] for chunk in lost))
-    verdicts = [record["verdict"] for record in (*claims, *merged.studies.get("proofs", []))]
-    verdicts += [INCONCLUSIVE] * len(lost)
-    if strict and "audit" in merged.studies:
-        verdicts.append(merged.studies["audit"]["verdict"])
-    return {
-        "verdict": overall(verdicts),
-        "cases": merged.families.total(),
-        "families": dict(sorted(merged.families.items())),
-        "lost_chunks": lost,
-        "claims": claims,
-        "solvers": _solvers(merged),
-        "seconds_a_case": {name: spent / cases for name, (spent, cases) in merged.seconds.items()},
-        "certificates_kept": merged.certificates,
-        "worst_cases": _worst_cases(folder, claims),
-        **merged.studies,
-    }
+def _worst_cases(folder: Path, claims: list[ClaimResult]) -> list[WorstCase]:
+    adverse = [claim for claim in claims if claim.verdict in (FAIL, INCONCLUSIVE)]
+    adverse.sort(key=lambda claim: (claim.verdict != FAIL, claim.id not in _GLOBAL))
+    chosen: dict[int, CaseResult] = {}
+    for claim in adverse + [claim for claim in claims if claim.id in _GLOBAL]:
+        if claim.worst and len(chosen) < _PICTURES:
+            chosen.setdefault(claim.worst.case, claim.worst)
+    return [_pictured(folder, worst) for worst in chosen.values()]
+
+
+def summarize(
+    folder: Path, settings: VerifySettings, claims: list[Claim], merged: Merged, *, lost: list[LostChunk], command: str
+) -> VerifySummary:
+    results = _claim_results(claims, merged, incomplete=any(chunk.cases for chunk in lost))
+    verdicts: list[str] = [claim.verdict for claim in results]
+    verdicts += [lemma.verdict for lemma in merged.proofs]
+    if lost:
+        verdicts.append(INCONCLUSIVE)
+    if settings.strict and merged.audit:
+        verdicts.append(merged.audit.verdict)
+    return VerifySummary(
+        settings=settings,
+        provenance=provenance(command),
+        verdict=overall(verdicts),
+        cases=merged.families.total(),
+        families=dict(sorted(merged.families.items())),
+        lost_chunks=lost,
+        claims=results,
+        solvers=_solvers(merged.tally),
+        seconds_a_case={name: timing.seconds / timing.cases for name, timing in merged.timings.items()},
+        certificates_kept=merged.certificates,
+        worst_cases=_worst_cases(folder, results),
+        audit=merged.audit,
+        faults=merged.faults,
+        proofs=merged.proofs,
+    )

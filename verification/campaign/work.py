@@ -1,44 +1,57 @@
 """What a worker does. A task's output depends on the settings and the task alone, and it touches no file."""
 
 import numpy as np
+import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from system_model.instance_table import instance_frame
 from system_model.setup import Setup
-from verification import families, provenance
-from verification.campaign.chunk import Chunk
-from verification.campaign.plan import PROFILES, Settings, Task
-from verification.claim import evaluate
-from verification.claims import CLAIMS
-from verification.landmarks import landmarks
-from verification.sample import Sample
+from system_model.tables.instance_table import instance_frame
+from system_model.units import Array
+from verification.campaign.chunk import Chunk, Notes
+from verification.campaign.plan import Task
+from verification.campaign.scope import Scope
+from verification.cases import families
+from verification.cases.landmarks import landmarks
+from verification.claims.claim import evaluate
+from verification.claims.solved_cases import SolvedCases
+from verification.results import provenance
+from verification.results.summaries import VerifySettings
 
 
-def _study(settings: Settings, task: Task) -> Chunk:
-    if task.kind == "audit":
-        from verification.audit.study import study
+def _audit(settings: VerifySettings, scope: Scope, task: Task) -> Chunk:
+    from verification.audit.study import study
 
-        return Chunk({"audit": study(Setup(), PROFILES[settings.profile].topologies, settings.seed)})
-    if task.kind == "faults":
-        from verification.faults.power import measure
+    return Chunk(Notes(audit=study(Setup(), task.topologies, settings.seed)))
 
-        return Chunk({"faults": measure([settings.seed])})
+
+def _faults(settings: VerifySettings, scope: Scope, task: Task) -> Chunk:
+    from verification.faults.power import measure
+
+    return Chunk(Notes(faults=measure([settings.seed], only=scope.faults)))
+
+
+def _proofs(settings: VerifySettings, scope: Scope, task: Task) -> Chunk:
     from verification.proofs.lemmas import prove_all
 
-    return Chunk({"proofs": prove_all()})
+    return Chunk(Notes(proofs=prove_all(only=scope.lemmas)))
 
 
-def _hypothesis(settings: Settings, task: Task) -> Chunk:
-    from verification.hunt import hunt
+def _hypothesis(settings: VerifySettings, scope: Scope, task: Task) -> Chunk:
+    from verification.claims.gap_search import judged_example, search_for_gaps
 
-    seed = int(np.random.SeedSequence([settings.seed, 6, task.start]).generate_state(1)[0])
-    ids, problem, results = hunt(CLAIMS, task.size, seed)
-    ids = [f"{name}-{task.start}" if task.start else name for name in ids]
-    return Chunk({}, instance_frame(ids, problem).assign(family="hypothesis"), results)
+    claims = scope.covered_claims()
+    if task.given:
+        ids, problem = task.given
+        results = pd.concat([judged_example(claims, problem.take([row]), row) for row in range(len(ids))])
+    else:
+        seed = int(np.random.SeedSequence([settings.seed, 6, task.start]).generate_state(1)[0])
+        ids, problem, results = search_for_gaps(claims, task.size, seed)
+        ids = [f"{name}-{task.start}" if task.start else name for name in ids]
+    return Chunk(Notes(), instance_frame(ids, problem).assign(family="hypothesis"), scope.covered_results(results))
 
 
-def _cases(settings: Settings, task: Task) -> Chunk:
-    family: object = task.kind
+def _cases(settings: VerifySettings, scope: Scope, task: Task) -> Chunk:
+    family: Array | str = task.kind
     if task.kind == "landmarks":
         ids, problem = landmarks()
     elif task.given:
@@ -46,24 +59,24 @@ def _cases(settings: Settings, task: Task) -> Chunk:
     else:
         rng = np.random.default_rng([settings.seed, 5, task.start])
         ids, family, problem = families.draw(families.mix(settings.family), task.size, rng, task.start)
-    sample = Sample(problem, task.quotas(PROFILES[settings.profile])) if task.total else Sample.whole(problem)
-    results = evaluate(CLAIMS, sample)
-    record = {"seconds": sample.seconds, "certificates": sample.certificates}
-    return Chunk(record, instance_frame(ids, problem).assign(family=family), results)
+    cases = SolvedCases(problem, task.quotas) if task.quotas else SolvedCases.whole(problem)
+    results = scope.covered_results(evaluate(scope.covered_claims(), cases))
+    notes = Notes(timings=cases.timings, certificates=cases.certificates)
+    return Chunk(notes, instance_frame(ids, problem).assign(family=family), results)
 
 
 def environment() -> str:
     return f"source {provenance.source_digest()}, " + ", ".join(map(" ".join, provenance.packages().items()))
 
 
-def perform(settings: Settings, expected: str, task: Task) -> bytes | str:
+def perform(settings: VerifySettings, scope: Scope, expected: str, task: Task) -> bytes | str:
     """The packed chunk, or why there is none."""
     if environment() != expected:
         return f"the worker has {environment()}, but the run has {expected}"
-    work = {"audit": _study, "faults": _study, "proofs": _study, "hypothesis": _hypothesis}.get(task.kind, _cases)
+    work = {"audit": _audit, "faults": _faults, "proofs": _proofs, "hypothesis": _hypothesis}.get(task.kind, _cases)
     try:
         # The last digits of SLSQP depend on the number of BLAS threads.
         with threadpool_limits(1):
-            return work(settings, task).packed()
+            return work(settings, scope, task).packed()
     except Exception as error:
         return f"{type(error).__name__}: {error}"

@@ -61,7 +61,10 @@ def terms(p: Instance, ordered: bool, strong: int) -> dict[str, Term]:
     A variable with a negative exponent is positive at every feasible point, and cancellation allows
     weight on no other. So a zero target, with its zero share of the power, needs no special case.
     """
-    weak, gain, noise, one = 3 - strong, p["gain_relay"], p["noise_relay"] + p["si"], Fraction(1)
+    weak = 3 - strong
+    gain = p["gain_relay"]
+    noise = p["noise_relay"] + p["si"]
+    one = Fraction(1)
     target_weak, target_strong = p[f"gamma{weak}"], p[f"gamma{strong}"]
     found = {
         "cost.feed": Term("cost", 1 / p["eta_bs"], (1, 0, 0, 0)),
@@ -97,7 +100,8 @@ def order_excess(p: Instance, strong: int, x: Fraction) -> Fraction:
 
 def order_forbidden(p: Instance, cell: Cell) -> bool:
     """A quadratic is least at an end or at its vertex."""
-    middle, radius = (cell.low + cell.high) / 2, (cell.high - cell.low) / 2
+    middle = (cell.low + cell.high) / 2
+    radius = (cell.high - cell.low) / 2
     left, centre, right = (order_excess(p, cell.strong_user, x) for x in (cell.low, middle, cell.high))
     places = [cell.low, cell.high]
     if left + right > 2 * centre:
@@ -117,7 +121,8 @@ def cell_bound(p: Instance, program: dict[str, Term], cell: Cell) -> arb | None:
     constant = sum((weight * (ball(t.coefficient) * totals[t.group] / weight).log() for t, weight in used), arb(0))
     # l_k(x) - (x - middle)^2 is affine and below l_k. With it the product's logarithm is concave in x,
     # hence least at an end of the cell, where (x - middle)^2 is the squared radius.
-    shrink, ends = ((cell.high - cell.low) / 2) ** 2, []
+    shrink = ((cell.high - cell.low) / 2) ** 2
+    ends = []
     for x in (cell.low, cell.high):
         logarithm = constant
         for user in (1, 2):
@@ -135,7 +140,8 @@ def cell_bound(p: Instance, program: dict[str, Term], cell: Cell) -> arb | None:
 
 def check_lower_bound(certificate: Certificate) -> None:
     p, bound = certificate.instance, certificate.lower_bound
-    served, limit = p["gamma1"] > 0 or p["gamma2"] > 0, feed_limit(p)
+    served = p["gamma1"] > 0 or p["gamma2"] > 0
+    limit = feed_limit(p)
     if limit is not None and (limit < 0 or (limit == 0 and served)):
         return  # nothing is feasible, so any lower bound holds
     if not served:
@@ -145,7 +151,8 @@ def check_lower_bound(certificate: Certificate) -> None:
     if any(cell.strong_user not in (1, 2) or cell.low > cell.high for cell in certificate.cells):
         raise Rejected("a cell has no valid order, or ends before it starts")
     for strong in (1, 2):
-        program, reached = terms(p, certificate.ordered_split, strong), Fraction(0)
+        program = terms(p, certificate.ordered_split, strong)
+        reached = Fraction(0)
         cells = sorted((cell for cell in certificate.cells if cell.strong_user == strong), key=lambda cell: cell.low)
         for cell in cells:
             if cell.low > reached:
@@ -166,8 +173,11 @@ def point_cost(p: Instance, ordered: bool, point: dict[str, Fraction]) -> Fracti
     """The point's relay-path power, once it is shown to meet every original constraint."""
     if point["strong_user"] not in (1, 2) or min(point.values()) < 0 or point["a1"] + point["a2"] != 1:
         raise Rejected("the point has a negative value, no valid order, or shares that do not add up to 1")
-    strong, x, u = int(point["strong_user"]), point["x"], point["beta"] ** 2
-    weak, noise = 3 - strong, p["noise_relay"] + p["si"]
+    strong = int(point["strong_user"])
+    x = point["x"]
+    u = point["beta"] ** 2
+    weak = 3 - strong
+    noise = p["noise_relay"] + p["si"]
     signal = point["p_feed"] * u * p["gain_relay"]
     output = signal + u * noise
 

@@ -9,7 +9,8 @@ from fractions import Fraction
 from typing import Any
 
 FORMAT, VERSION = "wipass-certificate", 1
-MAX_BYTES, MAX_CELLS = 4 * 2**20, 5000
+MAX_BYTES = 4 * 2**20
+MAX_CELLS = 5000
 LIMITS = ("p_bs_max", "p_relay_max", "beta_max")
 _SIGNED = ("x1", "y1", "x2", "y2")
 _NON_NEGATIVE = ("length", "alpha", "si", "gamma1", "gamma2", "gamma_direct", "pc_bs", "pc_relay")
@@ -110,13 +111,19 @@ def parse(text: str) -> Certificate:
         raise Malformed(f"not valid JSON, perhaps cut short: {error}") from error
     if _get(record, "format", (str,), "") != FORMAT or _get(record, "version", (int,), "") != VERSION:
         raise Malformed(f"not a {FORMAT} of version {VERSION}")
-    given, cells = _get(record, "instance", (dict,), ""), _get(record, "cells", (list,), "")
-    instance, ordered = _instance(given), _get(given, "ordered_split", (bool,), "instance.")
+    given = _get(record, "instance", (dict,), "")
+    cells = _get(record, "cells", (list,), "")
+    instance = _instance(given)
+    ordered = _get(given, "ordered_split", (bool,), "instance.")
     if len(cells) > MAX_CELLS:
         raise Malformed(f"cells: more than the limit of {MAX_CELLS}")
-    status, lower, upper, point = _get(record, "status", (str,), ""), None, None, None
+    status = _get(record, "status", (str,), "")
+    lower = None
+    upper = None
+    point = None
     if status == "optimal":
-        lower, upper = _decimal(record, "lower_bound", ""), _decimal(record, "upper_bound", "")
+        lower = _decimal(record, "lower_bound", "")
+        upper = _decimal(record, "upper_bound", "")
         point = {name: _decimal(record.get("point"), name, "point.") for name in _POINT}
         point["strong_user"] = Fraction(_get(record["point"], "strong_user", (int,), "point."))
     elif status != "infeasible" or any(record.get(key) is not None for key in ("lower_bound", "upper_bound", "point")):

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from system_model.instances import Instances
 from verification.certificates import checker, format
-from verification.results import FAIL, INCONCLUSIVE, PASS
+from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS
 
 
 @dataclass(frozen=True)

@@ -62,7 +62,8 @@ def balanced(approximate: dict[str, float]) -> dict[str, int]:
         feed = gain
     _spread(weights, ["weak.user", "sic.user", "strong.user"], gain)
     _spread(weights, ["weak.relay", "sic.relay", "strong.relay"], feed - gain)
-    crossing, strong = ["weak.interference", "sic.interference", "ordered"], total("strong.relay", "strong.user")
+    crossing = ["weak.interference", "sic.interference", "ordered"]
+    strong = total("strong.relay", "strong.user")
     _spread(weights, crossing, min(total(*crossing), strong))
     weights["split.strong"] = strong - total(*crossing)
     weights["split.weak"] = total(*crossing, "weak.relay", "weak.user", "sic.relay", "sic.user")

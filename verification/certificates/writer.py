@@ -7,20 +7,21 @@ from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
-from flint import ctx
+from flint import arb, ctx
 
 from closed_form import algorithm, allocation
 from reference_solvers import inner
 from system_model import equations
 from system_model.instances import Instances
 from system_model.solutions import FAILED
+from system_model.units import Numbers
 from verification.certificates import checker, weights
 from verification.certificates.checker import Rejected
 from verification.certificates.format import FORMAT, LIMITS, MAX_CELLS, VERSION, Cell, instance_digest
-from verification.tolerance import TOLERANCES
+from verification.results.json_records import Json
+from verification.results.tolerance import TOLERANCES
 
 _MARGINS = (1e-14, 1e-13, 1e-12, 1e-11, 1e-10)
 _MOST_ROUNDS = 70
@@ -43,7 +44,7 @@ class _Subject:
     netted: Instances
     ordered: bool
 
-    def point(self, x: float, user: int, margin: float) -> dict[str, Any] | None:
+    def point(self, x: float, user: int, margin: float) -> dict[str, Json] | None:
         answer = allocation.allocate(self.netted.loosened(-margin), x, user)[0]
         if not answer.solved[0]:
             return None
@@ -61,9 +62,10 @@ class _Subject:
             f"a{3 - small}": str(_EXACT.subtract(1, share)),
         }
 
-    def feasible_point(self, x: float, user: int) -> tuple[dict[str, Any], Fraction]:
+    def feasible_point(self, x: float, user: int) -> tuple[dict[str, Json], Fraction]:
         """The optimum with the least margin that the checker accepts; under Remark 3, moved off a switching point."""
-        length, height = float(self.exact["length"]), float(self.exact["height"])
+        length = float(self.exact["length"])
+        height = float(self.exact["height"])
         for margin in _MARGINS:
             for shift in (0.0, margin, -margin) if self.ordered else (0.0,):
                 if point := self.point(min(max(x + shift * (x + height), 0.0), length), user, margin):
@@ -77,15 +79,20 @@ class _Subject:
     @np.errstate(all="ignore")
     def weights_at(self, program: dict[str, checker.Term], xs: list[float], user: int) -> Iterator[dict[str, int]]:
         """Weights from the best point at each position, or from the least overloaded one."""
-        problem, x = self.netted, np.array(xs)
+        problem = self.netted
+        x = np.array(xs)
         answer = allocation.allocate(problem, x, user)[0]
-        feed, u, shares = answer.p_feed, answer.beta**2, equations.weak_and_strong(user, answer.a1, answer.a2)
+        feed = answer.p_feed
+        u = answer.beta**2
+        shares = equations.weak_and_strong(user, answer.a1, answer.a2)
         if (stuck := ~answer.solved).any():
             _, log_gain, streams = inner.best_point(problem, x[stuck], user)
-            feed[stuck], u[stuck] = streams[0] + streams[1], np.exp(log_gain)
-            shares[0][stuck], shares[1][stuck] = streams[0] / feed[stuck], streams[1] / feed[stuck]
+            feed[stuck] = streams[0] + streams[1]
+            u[stuck] = np.exp(log_gain)
+            shares[0][stuck] = streams[0] / feed[stuck]
+            shares[1][stuck] = streams[1] / feed[stuck]
         gains = dict(zip((1, 2), equations.channel_gains(problem, x), strict=True))
-        values: dict[str, Any] = {
+        values: dict[str, Numbers] = {
             name: float(term.coefficient)
             * math.prod(base**power for base, power in zip((feed, u, *shares), term.exponents, strict=True))
             / (gains[term.user] if term.user else 1)
@@ -93,22 +100,24 @@ class _Subject:
         }
         for index, feasible in enumerate(answer.solved):
             try:
-                here = {name: float(value[index]) for name, value in values.items()}
+                here = {name: float(np.take(value, index)) for name, value in values.items()}
                 yield weights.balanced(weights.multipliers(program, here, feasible))
             except (ArithmeticError, ValueError, RuntimeError):
                 yield {}
 
     def first_edges(self, optimum: float | None) -> list[str]:
         """Cells that widen geometrically away from the optimum, as the cost's margin there allows."""
-        length, marks = float(self.exact["length"]), np.zeros(0)
+        length = float(self.exact["length"])
+        marks = np.zeros(0)
         if optimum is not None:
             steps = 8e-6 * math.sqrt(min(equations.squared_distances(self.netted, optimum))[0]) * 2.6 ** np.arange(40)
             marks = optimum + np.concatenate([-steps[::-1], steps])
         return ["0", *(repr(float(mark)) for mark in marks if 0 < mark < length), str(Decimal(length))]
 
-    def cover(self, user: int, edges: list[str], goal: Fraction | None) -> Iterator[tuple[dict[str, Any], Any]]:
+    def cover(self, user: int, edges: list[str], goal: Fraction | None) -> Iterator[tuple[dict[str, Json], arb | None]]:
         """Cells, halved until each proves `goal` (infeasibility, if None), and the bound that each proves."""
-        program, pending = checker.terms(self.exact, self.ordered, user), list(pairwise(edges))
+        program = checker.terms(self.exact, self.ordered, user)
+        pending = list(pairwise(edges))
         # Further out the gains underflow; weights from nearer in serve as well.
         visible = 550 / float(self.exact["alpha"]) if self.exact["alpha"] > 1e-300 else math.inf
         for _ in range(_MOST_ROUNDS):
@@ -145,15 +154,16 @@ def certificate(name: str, row: Instances) -> str:
     room = checker.feed_limit(exact)
     blocked = room is not None and (room < 0 or (room == 0 and bool(row.relay_on[0])))
     netted = row.changed(gamma_direct=0.0, p_bs_max=math.inf if room is None else float(room))
-    subject, best = _Subject(exact, netted, instance["ordered_split"]), algorithm.solve(netted)
+    subject = _Subject(exact, netted, ordered=bool(row.ordered_split[0]))
+    best = algorithm.solve(netted)
     if best.status[0] == FAILED and not blocked:
         raise Uncertified("the instance overflows double precision")
-    record: dict[str, Any] = {"format": FORMAT, "version": VERSION, "status": "infeasible"}
+    record: dict[str, Json] = {"format": FORMAT, "version": VERSION, "status": "infeasible"}
     record |= {"lower_bound": None, "upper_bound": None, "instance": instance}
     record["instance_sha256"] = instance_digest(instance)
     with ctx.workprec(checker.PRECISION):
         goal, optimum = None, None
-        cells: list[tuple[dict[str, Any], Any]] = []
+        cells: list[tuple[dict[str, Json], arb | None]] = []
         if best.solved[0] and not blocked:
             optimum = float(best.x[0])
             point, cost = subject.feasible_point(optimum, int(best.strong_user[0]))

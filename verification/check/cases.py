@@ -2,17 +2,19 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from reference_solvers import answers, gp, grid, scipy_search
+from reference_solvers import answers, gp
+from reference_solvers.registry import solve_by
 from system_model.errors import InputError
 from system_model.instances import Instances
 from system_model.solutions import FAILED, Solutions
 from system_model.units import Array
-from verification import families
-from verification.gaps import cost_or_infinity, excess
-from verification.tolerance import TOLERANCES
+from verification.cases import families
+from verification.results.gaps import cost_or_infinity, excess
+from verification.results.tolerance import TOLERANCES
 
 FEATURES = ("limits", "ordered-split")
 COUNT = 3000
@@ -40,7 +42,8 @@ def features(named: Collection[str]) -> list[str]:
 
 
 def in_scope(problem: Instances, wanted: Collection[str]) -> Array:
-    limits, split = ("limits" in wanted) | ~problem.limited, ("ordered-split" in wanted) | ~problem.ordered_split
+    limits = ("limits" in wanted) | ~problem.limited
+    split = ("ordered-split" in wanted) | ~problem.ordered_split
     return problem.relay_on & limits & split
 
 
@@ -55,9 +58,10 @@ def generated(count: int, wanted: Collection[str], seed: int) -> Cases:
 
 def optima(problem: Instances, confirm: bool = True) -> Solutions:
     """The grid's optimum. If confirmed, the GP must agree at its position, or else the case is left failed."""
-    best = answers.with_fallback(problem, [grid.solve, scipy_search.solve])
+    best = answers.with_fallback(problem, [partial(solve_by, "grid"), partial(solve_by, "scipy")])
     if confirm and (rows := np.flatnonzero(best.solved)).size:
-        part, found = problem.take(rows), best.take(rows)
+        part = problem.take(rows)
+        found = best.take(rows)
         second = gp.allocate(part, found.x, found.strong_user)
         agree = abs(excess(cost_or_infinity(part, found), cost_or_infinity(part, second))) <= TOLERANCES.solver
         best = best.updated(rows[~agree], Solutions.without_answer(FAILED))

@@ -10,10 +10,10 @@ from pathlib import Path
 import pandas as pd
 
 from system_model.errors import InputError
-from system_model.instance_table import instance_frame
 from system_model.instances import Instances
-from system_model.solution_table import read_solutions
-from system_model.table_files import table_bytes
+from system_model.tables.instance_table import instance_frame
+from system_model.tables.solution_table import read_solutions
+from system_model.tables.table_files import table_bytes
 from verification.check import processes
 from verification.check.replies import CRASH, HANG, MALFORMED, MISSING, NOT_RUN, Reply, Trouble, matched
 
@@ -33,7 +33,8 @@ class CommandSolver:
         # Row numbers as ids: no text of the user's reaches the program, and MATLAB can read the file as a matrix.
         ids = [str(number) for number in range(1, len(problem) + 1)]
         with tempfile.TemporaryDirectory(prefix="wipass-") as scratch, tempfile.TemporaryFile() as log:
-            given, answers = Path(scratch, "instances.csv"), Path(scratch, "solutions.csv")
+            given = Path(scratch, "instances.csv")
+            answers = Path(scratch, "solutions.csv")
             given.write_bytes(table_bytes(instance_frame(ids, problem)))
             command = self._command.replace("{instances}", shlex.quote(str(given)))
             command = command.replace("{solutions}", shlex.quote(str(answers)))

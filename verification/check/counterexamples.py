@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from system_model import files
 from system_model.errors import InputError
-from system_model.instance_table import instance_frame, read_instances
 from system_model.instances import Instances
-from system_model.table_files import table_bytes
+from system_model.tables import files
+from system_model.tables.instance_table import instance_frame, read_instances
+from system_model.tables.table_files import table_bytes
 from verification.check.cases import Cases
-from verification.run_folder import HOME
+from verification.results.run_folder import HOME
 
 
 def default_path(solver: str) -> Path:

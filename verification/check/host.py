@@ -42,11 +42,13 @@ def _load(path: str, name: str) -> Any:
 
 def main(path: str, name: str) -> None:
     # The solver's prints and reads, even from C, must not touch the pipes that carry the protocol.
-    questions, answers = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w")
+    questions = os.fdopen(os.dup(0))
+    answers = os.fdopen(os.dup(1), "w")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     sys.path.insert(0, os.path.dirname(path))
-    sys.argv[:], sys.dont_write_bytecode = [path], True
+    sys.argv[:] = [path]
+    sys.dont_write_bytecode = True
 
     def send(**message: Any) -> None:
         print(json.dumps(message), file=answers, flush=True)

@@ -11,15 +11,13 @@ from system_model.instances import Instances, Rows
 from system_model.solutions import FAILED, INFEASIBLE, VALUES, Solutions
 from system_model.units import Array
 from verification.check.replies import NOT_RUN, Troubles
-from verification.gaps import cost_or_infinity, excess
-from verification.results import FAIL, INCONCLUSIVE, PASS
+from verification.results.gaps import cost_or_infinity, excess
+from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS
 
-VIOLATED, POSITION, ALLOCATION, ORDER = (
-    "violated constraint",
-    "suboptimal position",
-    "suboptimal allocation",
-    "wrong order",
-)
+VIOLATED = "violated constraint"
+POSITION = "suboptimal position"
+ALLOCATION = "suboptimal allocation"
+ORDER = "wrong order"
 TOTAL, FEASIBILITY, UNSURE = "misreported total", "wrong feasibility verdict", "no reference"
 _ROUNDING = "; rounding to {} significant digits can explain this, so write the file with 17 (%.17g)"
 
@@ -61,8 +59,10 @@ def _bracket(problem: Instances, rows: Array, slack: Array | float, start: Array
 @np.errstate(all="ignore")
 def judge(problem: Instances, answer: Solutions, troubles: Troubles, best: Solutions, tolerance: float) -> Judgements:
     """Substitute into the raw constraints, then compare with the reference optimum `best`."""
-    cost, optimum = cost_or_infinity(problem, answer), cost_or_infinity(problem, best)
-    gap, (violation, constraint) = excess(cost, optimum), equations.worst_violation(problem, answer)
+    cost = cost_or_infinity(problem, answer)
+    optimum = cost_or_infinity(problem, best)
+    gap = excess(cost, optimum)
+    (violation, constraint) = equations.worst_violation(problem, answer)
     violated = answer.solved & ~(violation <= tolerance)
     total = excess(answer.p_total, equations.total_power(problem, answer.p_feed, answer.p_direct, answer.beta))
     needed = answers.least_direct_power(problem)

@@ -27,7 +27,9 @@ class PythonSolver:
             raise InputError(f"--solver {spec}: expected FILE.py:FUNCTION")
         if not Path(file).is_file():
             raise InputError(f"--solver {spec}: there is no file {file}")
-        self._path, self._spec, self._timeout = Path(file).resolve(), spec, timeout
+        self._path = Path(file).resolve()
+        self._spec = spec
+        self._timeout = timeout
         self._process: subprocess.Popen | None = None
         self._log = tempfile.TemporaryFile()  # noqa: SIM115 (closed by `close`)
         if trouble := self._start():

@@ -11,10 +11,14 @@ from system_model.instances import Instances, Rows
 from system_model.solutions import FAILED, OPTIMAL, STATUSES, VALUES, Solutions
 from system_model.units import Array
 
-CRASH, HANG, MISSING, REPEATED, MALFORMED, NOT_FINITE, GAVE_UP, NOT_RUN = (
-    *("crash", "time-out", "missing row", "repeated row", "malformed answer"),
-    *("not a number", "reported failure", "not run"),
-)
+CRASH = "crash"
+HANG = "time-out"
+MISSING = "missing row"
+REPEATED = "repeated row"
+MALFORMED = "malformed answer"
+NOT_FINITE = "not a number"
+GAVE_UP = "reported failure"
+NOT_RUN = "not run"
 # A solver that is broken throughout must not hold the run for hours. What is left counts as not run.
 MOST_LOSSES = {HANG: 10, CRASH: 100}
 
@@ -59,7 +63,9 @@ def collected(replies: Sequence[Reply]) -> tuple[Solutions, Troubles]:
     status, values = zip(*((FAILED, [np.nan] * 8) if isinstance(p, Trouble) else p for p in parsed), strict=True)
     troubles = [p if isinstance(p, Trouble) else Trouble("") for p in parsed]
     kinds, details = np.array([(trouble.kind, trouble.detail) for trouble in troubles], object).T
-    return Solutions.of(status, **dict(zip(VALUES, np.array(values).T, strict=True))), Troubles(kinds, details)
+    return Solutions.of(np.array(status), **dict(zip(VALUES, np.array(values).T, strict=True))), Troubles(
+        kinds, details
+    )
 
 
 def matched(ids: Sequence[str], table: pd.DataFrame) -> list[Reply]:

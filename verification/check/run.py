@@ -4,22 +4,21 @@ import shlex
 import warnings
 from collections.abc import Callable
 from contextlib import closing, nullcontext
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from msgspec import structs
 
-from system_model import files
 from system_model.errors import InputError, InputWarning
-from system_model.instance_table import instance_frame, read_instances
 from system_model.instances import Instances
-from system_model.solution_table import read_solutions, solution_frame
 from system_model.solutions import Solutions
-from system_model.table_files import Table, table_bytes
-from verification import run_folder
-from verification.campaign.chunk import Chunk
-from verification.campaign.merge import merge
+from system_model.tables import files
+from system_model.tables.instance_table import instance_frame, read_instances
+from system_model.tables.solution_table import read_solutions, solution_frame
+from system_model.tables.table_files import Table, table_bytes
+from verification.cases.cost_curves import cost_curves
 from verification.check import cases, counterexamples, replies
 from verification.check.cases import Cases
 from verification.check.command_solver import CommandSolver
@@ -27,24 +26,17 @@ from verification.check.judge import Judgements, judge, note_rounding
 from verification.check.python_solver import PythonSolver
 from verification.check.replies import HANG, Ask
 from verification.check.shrink import shrink, unusual
-from verification.portrait import portrait
-from verification.provenance import provenance
-from verification.results import FAIL, INCONCLUSIVE, PASS, Record, Run, overall
-from verification.tally import Tally
+from verification.results import run_folder
+from verification.results.provenance import provenance
+from verification.results.result_tables import result_tables
+from verification.results.run import Run, store_summary
+from verification.results.solver_results import Failure
+from verification.results.summaries import CheckSettings, CheckSummary
+from verification.results.tally import Tally
+from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS, overall
 
 MOST_INSTANCES = 200_000
 _SHRINK_CALLS, _SHRINK_HANGS, _KINDS_SHRUNK = 200, 4, 4
-
-
-@dataclass(frozen=True)
-class Settings:
-    solver: str | None
-    command: str | None
-    features: list[str]
-    tolerance: float
-    timeout: float
-    count: int
-    seed: int
 
 
 @dataclass(frozen=True)
@@ -65,13 +57,13 @@ def trial(tested: Cases, ask: Ask, tolerance: float, confirm: bool = True) -> Tr
     return Trial(tested, answer, best, judge(tested.problem, answer, troubles, best, tolerance))
 
 
-def open_solver(settings: Settings) -> PythonSolver | CommandSolver:
+def open_solver(settings: CheckSettings) -> PythonSolver | CommandSolver:
     if settings.solver:
         return PythonSolver(settings.solver, settings.timeout)
     return CommandSolver(settings.command or "", settings.timeout)
 
 
-def _shrunk(failure: Trial, ask: Ask, settings: Settings) -> Trial:
+def _shrunk(failure: Trial, ask: Ask, settings: CheckSettings) -> Trial:
     kind = failure.found.kind[0]
 
     def attempt(problem: Instances) -> Trial:
@@ -87,9 +79,10 @@ def _shrunk(failure: Trial, ask: Ask, settings: Settings) -> Trial:
     return smallest if smallest.found.kind[0] == kind else failure
 
 
-def _examples(whole: Trial, ask: Ask | None, settings: Settings) -> list[tuple[int, Trial]]:
+def _examples(whole: Trial, ask: Ask | None, settings: CheckSettings) -> list[tuple[int, Trial]]:
     """For each kind of failure, most frequent first: its count and its plainest case, shrunk if the solver is live."""
-    failed, examples = whole.found.verdict == FAIL, []
+    failed = whole.found.verdict == FAIL
+    examples = []
     for rank, (kind, count) in enumerate(pd.Series(whole.found.kind[failed]).value_counts().items()):
         rows = np.flatnonzero(failed & (whole.found.kind == kind))[:500]
         plainest = whole.take(min(rows, key=lambda row: len(repr(unusual(whole.cases.problem.row(row))))))
@@ -97,9 +90,10 @@ def _examples(whole: Trial, ask: Ask | None, settings: Settings) -> list[tuple[i
     return examples
 
 
-def _described(folder: Path, number: int, count: int, example: Trial, settings: Settings) -> Record:
+def _described(folder: Path, number: int, count: int, example: Trial, settings: CheckSettings) -> Failure:
     """Store a failure as one-row tables, and give the command that repeats it."""
-    problem, path = example.cases.problem, folder / "failures" / f"{number}.csv"
+    problem = example.cases.problem
+    path = folder / "failures" / f"{number}.csv"
     files.write(path, table_bytes(instance_frame(example.cases.ids, problem)))
     if settings.solver or settings.command:
         source = ["--solver", settings.solver] if settings.solver else ["--command", settings.command or ""]
@@ -108,33 +102,35 @@ def _described(folder: Path, number: int, count: int, example: Trial, settings: 
         source = ["--solutions", str(path.with_name(f"{number}-answer.csv"))]
         files.write(Path(source[1]), table_bytes(solution_frame(example.cases.ids, problem, example.answer)))
     command = ["wipass", "check", *source, "--instances", str(path), "--tolerance", repr(settings.tolerance)]
-    return {
-        "kind": example.found.kind[0],
-        "count": count,
-        "id": example.cases.ids[0],
-        "detail": example.found.detail[0],
-        "unusual": unusual(problem.row(0)),
-        "repeat": shlex.join(command),
-        **portrait(problem, {"your solver": example.answer, "reference": example.best}),
-    }
+    return Failure(
+        kind=example.found.kind[0],
+        count=count,
+        id=example.cases.ids[0],
+        detail=example.found.detail[0],
+        unusual=unusual(problem.row(0)),
+        repeat=shlex.join(command),
+        **structs.asdict(cost_curves(problem, {"your solver": example.answer, "reference": example.best})),
+    )
 
 
-def _store_tables(folder: Path, whole: Trial) -> Record:
+def _store_tables(folder: Path, whole: Trial) -> Tally:
     found, tested = whole.found, whole.cases
-    instances = instance_frame(tested.ids, tested.problem).assign(family=tested.families)
-    columns = {"claim": "solver", "reference": "grid and gp", "gap": found.gap, "verdict": found.verdict}
-    results = pd.DataFrame({"row": np.arange(len(found)), **columns, "branches": found.kind, "detail": found.detail})
-    tally = merge(folder, [Chunk({}, instances, results)], Tally(set())).tally
+    results = pd.DataFrame(
+        {
+            "row": np.arange(len(found)),
+            "claim": "solver",
+            "reference": "grid and gp",
+            "gap": found.gap,
+            "verdict": found.verdict,
+            "branches": found.kind,
+            "detail": found.detail,
+        }
+    )
+    with result_tables(folder, Tally(set())) as tables:
+        tables.append(instance_frame(tested.ids, tested.problem).assign(family=tested.families), results)
     answers = solution_frame(tested.ids, tested.problem, whole.answer)
     files.write(folder / "solutions.parquet", answers.to_parquet(index=False))
-    record = tally.claim("solver")
-    return {"cases": len(found), "groups": record["groups"], "decades": tally.merged({"solver"}).decades()} | {
-        "passed": int((found.verdict == PASS).sum()),
-        "failed": record["failed"],
-        "inconclusive": record["inconclusive"],
-        "worst_gap": max(record["min"], record["max"], key=abs),
-        "undecided": pd.Series(found.detail[found.verdict == INCONCLUSIVE]).value_counts().to_dict(),
-    }
+    return tables.tally
 
 
 def _given(instances: Table) -> Cases:
@@ -155,7 +151,7 @@ def _from_table(solutions: Table, tested: Cases) -> Ask:
 
 
 def run(
-    settings: Settings,
+    settings: CheckSettings,
     instances: Table | None,
     solutions: Table | None,
     out: Path | None,
@@ -184,13 +180,28 @@ def run(
         for _, example in examples:
             note_rounding(example.found, whole.answer)
 
-    folder = run_folder.claim(out, "check", asdict(settings), force)
+    folder = run_folder.claim(out, "check", settings, force)
     if examples:
         new = counterexamples.named(Instances.join([example.cases.problem for _, example in examples]))
         counterexamples.save(folder / "counterexamples.csv", new)
         if memory:
             counterexamples.save(memory, new + remembered if remembered else new)
-    summary: Record = {"command": "check", "settings": asdict(settings), "provenance": provenance(command)}
-    summary |= {"verdict": overall(whole.found.verdict), **_store_tables(folder, whole), "rounding_digits": digits}
-    summary["failures"] = [_described(folder, number, *example, settings) for number, example in enumerate(examples, 1)]
-    return Run(folder, run_folder.write_record(folder / "summary.json", summary))
+    tally = _store_tables(folder, whole)
+    gaps = tally.merged({"solver"})
+    found = whole.found
+    summary = CheckSummary(
+        settings=settings,
+        provenance=provenance(command),
+        verdict=overall(found.verdict),
+        cases=len(found),
+        groups=tally.claim("solver").groups,
+        decades=gaps.decades(),
+        passed=gaps.verdicts[PASS],
+        failed=gaps.verdicts[FAIL],
+        inconclusive=gaps.verdicts[INCONCLUSIVE],
+        worst_gap=max(gaps.lowest, gaps.highest, key=abs),
+        undecided=pd.Series(found.detail[found.verdict == INCONCLUSIVE]).value_counts().to_dict(),
+        rounding_digits=digits,
+        failures=[_described(folder, number, *example, settings) for number, example in enumerate(examples, 1)],
+    )
+    return store_summary(folder, summary)

@@ -1,14 +1,13 @@
 """A failing instance, shrunk by Hypothesis toward the paper's defaults and round numbers."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from hypothesis import strategies as st
 
 from system_model.columns import COLUMNS, DEFAULTS, Column
 from system_model.instances import Instances
-from verification.seeded import smallest_failure
+from verification.cases.hypothesis_search import smallest_failure
 
 # Most rungs are the original value, so the search soon meets the known failure and can shrink from there.
 _RUNGS = 400
@@ -24,7 +23,7 @@ def _ladder(column: Column, value: float) -> list[float]:
     return list(dict.fromkeys(steps[: steps.index(value) + 1]))
 
 
-def unusual(row: dict[str, Any]) -> dict[str, Any]:
+def unusual(row: dict[str, float]) -> dict[str, float]:
     """The columns that differ from the defaults."""
     defaults = DEFAULTS | {"ordered_split": False}
     return {name: v for name, v in row.items() if name not in defaults or abs(v - defaults[name]) > 1e-14 * abs(v)}
@@ -33,15 +32,15 @@ def unusual(row: dict[str, Any]) -> dict[str, Any]:
 def shrink(row: Instances, fails: Callable[[Instances], bool], budget: int, seed: int) -> Instances:
     """The plainest variant of `row` that `fails`, found within `budget` calls."""
     original = {name: values[0].item() for name, values in row.columns().items()}
-    ladders: dict[str, list[Any]] = {"ordered_split": list(dict.fromkeys([False, original["ordered_split"]]))}
+    ladders: dict[str, list[float]] = {"ordered_split": list(dict.fromkeys([False, original["ordered_split"]]))}
     # The users come last, so that the radio's parameters get their defaults first.
     ladders |= {column.name: _ladder(column, original[column.name]) for column in reversed(COLUMNS)}
     known = {tuple(original[name] for name in ladders): True}
 
-    def instance(values: tuple[Any, ...]) -> Instances:
+    def instance(values: tuple[float, ...]) -> Instances:
         return Instances.of(**dict(zip(ladders, values, strict=True)))
 
-    def test(values: tuple[Any, ...]) -> bool:
+    def test(values: tuple[float, ...]) -> bool:
         if values not in known and len(known) <= budget:
             known[values] = fails(instance(values))
         return known.get(values, False)

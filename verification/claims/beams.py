@@ -7,14 +7,15 @@ import numpy as np
 from system_model import beamforming
 from system_model.beamforming import beam_gain
 from system_model.units import Array
-from verification.claim import Claim, Finding
-from verification.gaps import excess
-from verification.sample import Sample
+from verification.claims.claim import Claim, Finding
+from verification.claims.solved_cases import SolvedCases
+from verification.results.gaps import excess
 
 
-def random_channels(sample: Sample, count: int) -> Iterator[tuple[Array, Array]]:
+def random_channels(cases: SolvedCases, count: int) -> Iterator[tuple[Array, Array]]:
     """Rows, and for each `count` channels of shape (rows, count, antennas), from independent to nearly collinear."""
-    rows, seeds = sample.tier("scipy"), sample.bits(5)
+    rows = cases.tier("scipy")
+    seeds = cases.bits(5)
     sizes = (max(2, min(count, 3)), 4, 16)
     for index, antennas in enumerate(sizes):
         if (group := rows[seeds[rows] // 2**32 % len(sizes) == index]).size:
@@ -41,37 +42,35 @@ def leakage(channel: Array, beam: Array) -> Array:
     return np.sqrt(beam_gain(beamforming.unit(channel), beam)) + abs(np.linalg.norm(beam, axis=-1) - 1)
 
 
-def nulling(sample: Sample) -> Iterator[Finding]:
-    for rows, channels in random_channels(sample, 2):
+def nulling(cases: SolvedCases) -> Iterator[Finding]:
+    for rows, channels in random_channels(cases, 2):
         found = beamforming.zero_forcing(channels[:, 0], channels[:, 1])
         leaks = leakage(channels[:, 0], found.beam_direct), leakage(channels[:, 1], found.beam_relay)
         yield Finding("inner products", rows, np.maximum(*leaks))
 
 
-def maximal_gain(sample: Sample) -> Iterator[Finding]:
-    for rows, channels in random_channels(sample, 2):
-        found, relay, direct = (
-            beamforming.zero_forcing(channels[:, 0], channels[:, 1]),
-            channels[:, :1],
-            channels[:, 1:],
-        )
+def maximal_gain(cases: SolvedCases) -> Iterator[Finding]:
+    for rows, channels in random_channels(cases, 2):
+        found = beamforming.zero_forcing(channels[:, 0], channels[:, 1])
+        relay = channels[:, :1]
+        direct = channels[:, 1:]
         yield Finding("null space, relay", rows, excess(found.gain_relay, best_gain(relay, direct)))
         yield Finding("null space, direct user", rows, excess(found.gain_direct, best_gain(direct, relay)))
 
 
 CLAIMS = (
     Claim(
-        "zf-nulling",
-        "Each unit ZF beam is silent at the other receiver.",
-        r"h_{BR}^Hv_d=0,\quad h_d^Hv_r=0",
-        "Section II-A",
-        nulling,
+        id="zf-nulling",
+        statement="Each unit ZF beam is silent at the other receiver.",
+        math=r"h_{BR}^Hv_d=0,\quad h_d^Hv_r=0",
+        source="Section II-A",
+        check=nulling,
     ),
     Claim(
-        "zf-gain",
-        "No other nulling beam has a larger gain.",
-        r"G=\max\{|h_{BR}^Hv|^2:h_d^Hv=0,\|v\|=1\}",
-        "Section II-A",
-        maximal_gain,
+        id="zf-gain",
+        statement="No other nulling beam has a larger gain.",
+        math=r"G=\max\{|h_{BR}^Hv|^2:h_d^Hv=0,\|v\|=1\}",
+        source="Section II-A",
+        check=maximal_gain,
     ),
 )

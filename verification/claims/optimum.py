@@ -6,103 +6,116 @@ import numpy as np
 
 from closed_form import algorithm, allocation
 from reference_solvers import grid
+from reference_solvers.registry import REFERENCES
 from system_model import equations
 from system_model.columns import LIMITS
 from system_model.solutions import FAILED, INFEASIBLE
 from system_model.units import Array
-from verification.claim import Claim, Finding, against, excusing_slack
-from verification.claims.position import switch_counts
-from verification.sample import REFERENCE_TIERS, Sample
-from verification.tolerance import TOLERANCES
+from verification.claims.claim import Claim, Finding, against, excusing_slack
+from verification.claims.position import SWITCH_COUNTS, switch_counts
+from verification.claims.solved_cases import SolvedCases
+from verification.results.tolerance import TOLERANCES
 
 
-def _against_all(sample: Sample, where: Array, branches: dict[str, Array]) -> Iterator[Finding]:
-    for name, tier in REFERENCE_TIERS.items():
-        if (rows := sample.tier(tier, where)).size:
-            parts = sample.problem.take(rows), sample.answer.take(rows), sample.reference(name).take(rows)
-            found = against(name, rows, *parts, {branch: mask[rows] for branch, mask in branches.items()})
-            yield excusing_slack(found, *parts, lambda eased, _: algorithm.solve(eased))
+def _against_all(cases: SolvedCases, where: Array, branches: dict[str, Array]) -> Iterator[Finding]:
+    for reference in REFERENCES:
+        if (rows := cases.tier(reference.tier, where)).size:
+            problem = cases.problem.take(rows)
+            answer = cases.answer.take(rows)
+            best = cases.reference(reference.name).take(rows)
+            reached = {branch: mask[rows] for branch, mask in branches.items()}
+            found = against(reference.name, rows, problem, answer, best, branches=reached)
+            yield excusing_slack(found, problem, answer, best, lambda eased, _: algorithm.solve(eased))
 
 
-def _active(sample: Sample, constraint: str) -> Array:
-    return equations.violations(sample.problem, sample.answer)[constraint] > -TOLERANCES.active
+def _active(cases: SolvedCases, constraint: str) -> Array:
+    return equations.violations(cases.problem, cases.answer)[constraint] > -TOLERANCES.active
 
 
-def theorem(sample: Sample) -> Iterator[Finding]:
-    problem, kind = sample.problem, sample.solved[1].kind
-    winners = {f"{name} wins": (kind == i) & problem.relay_on for i, name in enumerate(algorithm.KINDS[:-1])}
+def theorem(cases: SolvedCases) -> Iterator[Finding]:
+    problem = cases.problem
+    winner = np.array(algorithm.KINDS)[cases.reasons.kind]
+    winners = {f"{kind} wins": (winner == kind) & problem.relay_on for kind in algorithm.KINDS}
     branches = winners | switch_counts(problem) | {"relay off": ~problem.relay_on}
-    return _against_all(sample, ~problem.limited & ~problem.ordered_split, branches)
+    return _against_all(cases, ~problem.limited & ~problem.ordered_split, branches)
 
 
-def ordered_split(sample: Sample) -> Iterator[Finding]:
-    binds = _active(sample, "ordered_split")
+def ordered_split(cases: SolvedCases) -> Iterator[Finding]:
+    binds = _active(cases, "ordered_split")
     branches = {
         "split active": binds,
-        "split slack": ~binds & sample.answer.solved,
-        "at a switching point": _active(sample, "order_by_gain"),
-        "with limits": sample.problem.limited,
+        "split slack": ~binds & cases.answer.solved,
+        "at a switching point": _active(cases, "order_by_gain"),
+        "with limits": cases.problem.limited,
     }
-    return _against_all(sample, sample.problem.ordered_split, branches)
+    return _against_all(cases, cases.problem.ordered_split, branches)
 
 
-def limits(sample: Sample) -> Iterator[Finding]:
-    active = {f"{limit} active": _active(sample, limit) for limit in LIMITS}
-    slack = sample.answer.solved & ~np.logical_or.reduce(list(active.values()))
-    branches = active | {"limits slack": slack, "infeasible": sample.answer.status == INFEASIBLE}
-    return _against_all(sample, sample.problem.limited & ~sample.problem.ordered_split, branches)
+def limits(cases: SolvedCases) -> Iterator[Finding]:
+    active = {f"{limit} active": _active(cases, limit) for limit in LIMITS}
+    slack = cases.answer.solved & ~np.logical_or.reduce(list(active.values()))
+    branches = active | {"limits slack": slack, "infeasible": cases.answer.status == INFEASIBLE}
+    return _against_all(cases, cases.problem.limited & ~cases.problem.ordered_split, branches)
 
 
-def blocking_limit(sample: Sample) -> Iterator[Finding]:
+def blocking_limit(cases: SolvedCases) -> Iterator[Finding]:
     """The named limits alone must be infeasible. Under Remark 3 what blocks can vary with the position."""
-    rows = sample.tier("gp", (sample.answer.status == INFEASIBLE) & ~sample.problem.ordered_split)
+    rows = cases.tier("gp", (cases.answer.status == INFEASIBLE) & ~cases.problem.ordered_split)
     if rows.size:
-        named = np.array(allocation.BLOCKERS)[sample.solved[1].blocker[rows]]
-        problem = sample.problem.take(rows)
+        named = np.array(allocation.BLOCKERS)[cases.reasons.blocker[rows]]
+        problem = cases.problem.take(rows)
         kept = {limit: np.where(np.char.find(named, limit) >= 0, getattr(problem, limit), np.inf) for limit in LIMITS}
         found = grid.solve(problem.changed(**kept))
         branches = {name: named == name for name in allocation.BLOCKERS[1:]}
-        yield Finding("grid", rows, found.solved * 1.0, found.status == FAILED, branches=branches)
+        yield Finding("grid", rows, found.solved * 1.0, unknown=found.status == FAILED, branches=branches)
 
 
 CLAIMS = (
     Claim(
-        "theorem-1",
-        "The cheapest candidate of Algorithm 1 is the global optimum over position, order and powers.",
-        r"\min_{x\in\mathcal{C}}P^\star(x)=\min_{0\le x\le L}\min_{(w,s)}P^\star(x;w,s)",
-        "Theorem 1",
-        theorem,
-        TOLERANCES.solver,
-        "inconclusive",
-        ("start wins", "end wins", "stationary wins", "relay off", *(f"{n} switching points" for n in range(3))),
-        (
-            *("direct-power", "change-of-variables", "active-constraints", "sic-redundant", "reduced-cost"),
-            *("optimal-gain", "order-optimal", "cost-increasing", "switching-quadratic", "derivative"),
+        id="theorem-1",
+        statement="The cheapest candidate of Algorithm 1 is the global optimum over position, order and powers.",
+        math=r"\min_{x\in\mathcal{C}}P^\star(x)=\min_{0\le x\le L}\min_{(w,s)}P^\star(x;w,s)",
+        source="Theorem 1",
+        check=theorem,
+        tolerance=TOLERANCES.solver,
+        below="inconclusive",
+        branches=("start wins", "end wins", "stationary wins", "relay off", *SWITCH_COUNTS),
+        proofs=(
+            "direct-power",
+            "change-of-variables",
+            "active-constraints",
+            "sic-redundant",
+            "reduced-cost",
+            "optimal-gain",
+            "order-optimal",
+            "cost-increasing",
+            "switching-quadratic",
+            "derivative",
             "stationary-quadratic",
         ),
-        "certificate",
-    ),
-    Claim(
-        "remark-3",
-        "With the split ordered, one more active case and a search over the position give the optimum.",
-        r"q_w=\max\{\Gamma_w(q_s+Au+B_w),q_s\}",
-        "Remark 3 (the position rule is this suite's)",
-        ordered_split,
-        TOLERANCES.solver,
-        "inconclusive",
-        ("split active", "split slack", "at a switching point", "with limits"),
         certified_by="certificate",
     ),
     Claim(
-        "remark-4",
-        "Under power and gain limits, the same candidates with a projected gain give the optimum.",
-        r"\hat u=\min\{u_{max},\max\{u^\star,u_{min}\}\}",
-        "Remark 4",
-        limits,
-        TOLERANCES.solver,
-        "inconclusive",
-        (*(f"{limit} active" for limit in LIMITS), "limits slack", "infeasible"),
-        (
+        id="remark-3",
+        statement="With the split ordered, one more active case and a search over the position give the optimum.",
+        math=r"q_w=\max\{\Gamma_w(q_s+Au+B_w),q_s\}",
+        source="Remark 3 (the position rule is this suite's)",
+        check=ordered_split,
+        tolerance=TOLERANCES.solver,
+        below="inconclusive",
+        branches=("split active", "split slack", "at a switching point", "with limits"),
+        certified_by="certificate",
+    ),
+    Claim(
+        id="remark-4",
+        statement="Under power and gain limits, the same candidates with a projected gain give the optimum.",
+        math=r"\hat u=\min\{u_{max},\max\{u^\star,u_{min}\}\}",
+        source="Remark 4",
+        check=limits,
+        tolerance=TOLERANCES.solver,
+        below="inconclusive",
+        branches=(*(f"{limit} active" for limit in LIMITS), "limits slack", "infeasible"),
+        proofs=(
             "reduced-cost",
             "optimal-gain",
             "limit-interval",
@@ -110,14 +123,14 @@ CLAIMS = (
             "order-optimal",
             "stationary-quadratic",
         ),
-        "certificate",
+        certified_by="certificate",
     ),
     Claim(
-        "remark-4-blocker",
-        "The limits named as blocking are infeasible on their own.",
-        r"u_{min}>u_{max}",
-        "Remark 4",
-        blocking_limit,
+        id="remark-4-blocker",
+        statement="The limits named as blocking are infeasible on their own.",
+        math=r"u_{min}>u_{max}",
+        source="Remark 4",
+        check=blocking_limit,
         branches=allocation.BLOCKERS[1:],
     ),
 )

@@ -10,18 +10,18 @@ from reference_solvers import answers, inner
 from system_model import equations
 from system_model.instances import Instances
 from system_model.units import Array
-from verification.claim import Claim, Finding
-from verification.gaps import cost_or_infinity, excess
-from verification.sample import Sample
-from verification.tolerance import TOLERANCES
+from verification.claims.claim import Claim, Finding
+from verification.claims.solved_cases import SolvedCases
+from verification.results.gaps import cost_or_infinity, excess
+from verification.results.tolerance import TOLERANCES
 
-_SWITCH_COUNTS = tuple(f"{count} switching points" for count in range(3))
+SWITCH_COUNTS = tuple(f"{count} switching points" for count in range(3))
 _MOST_CANDIDATES = 2 + 2 + 3 * 2  # ends, switching points, and two roots in each of three intervals
 
 
 def switch_counts(problem: Instances) -> dict[str, Array]:
     found = (~np.isnan(position.switching_points(problem))).sum(axis=0)
-    return {name: found == count for count, name in enumerate(_SWITCH_COUNTS)}
+    return {name: found == count for count, name in enumerate(SWITCH_COUNTS)}
 
 
 def _root_error(function: Callable[[Array], Array], roots: Array, end: Array) -> Array:
@@ -33,11 +33,11 @@ def _root_error(function: Callable[[Array], Array], roots: Array, end: Array) ->
     return np.maximum(residual, np.minimum(values.max(axis=0), -values.min(axis=0)).max(axis=0))
 
 
-def switching_points(sample: Sample) -> Iterator[Finding]:
-    problem = sample.problem
+def switching_points(cases: SolvedCases) -> Iterator[Finding]:
+    problem = cases.problem
     ratio = partial(equations.order_excess, problem, strong_user=1)
     error = _root_error(ratio, position.switching_points(problem), problem.length)
-    yield Finding("gain-to-noise ratios", sample.tier("all"), error, branches=switch_counts(problem))
+    yield Finding("gain-to-noise ratios", cases.tier("all"), error, branches=switch_counts(problem))
 
 
 def local_scale(problem: Instances, x: Array) -> Array:
@@ -54,9 +54,9 @@ def _relative_slope(problem: Instances, user: int, x: Array) -> Array:
     return value.imag / value.real * 1e30 * local_scale(problem, x)
 
 
-def stationary_roots(sample: Sample) -> Iterator[Finding]:
-    rows = sample.tier("all", sample.problem.relay_on)
-    problem = sample.problem.take(rows)
+def stationary_roots(cases: SolvedCases) -> Iterator[Finding]:
+    rows = cases.tier("all", cases.problem.relay_on)
+    problem = cases.problem.take(rows)
     end = np.fmin(problem.length, 100 / problem.alpha)  # further out the gains underflow
     for user in (1, 2):
         roots = position.stationary_roots(position.parabola(problem, user))
@@ -66,22 +66,22 @@ def stationary_roots(sample: Sample) -> Iterator[Finding]:
         yield Finding(f"complex step, user {user} strong", rows, error, branches=branches)
 
 
-def derivative(sample: Sample) -> Iterator[Finding]:
-    problem, x = sample.base, sample.somewhere
+def derivative(cases: SolvedCases) -> Iterator[Finding]:
+    problem, x = cases.base, cases.somewhere
     step = 1e-4 * local_scale(problem, x)
     stencil = np.stack([x - step, x + step])
     users = position.strong_user_at(problem, stencil)
     # The derivative does not exist across a switching point.
-    rows = sample.tier("all", problem.relay_on & (users[0] == users[1]))
+    rows = cases.tier("all", problem.relay_on & (users[0] == users[1]))
     costs = np.exp(inner.merit(problem, stencil, users[0]) + answers.OFFSET)
     stated = np.where(users[0] == 1, *(position.cost_derivative(problem, x, user) for user in (1, 2)))
     error = (stated - (costs[1] - costs[0]) / (stencil[1] - stencil[0])) * local_scale(problem, x) / costs[0]
-    yield Finding("central difference", rows, error[rows], unknown=np.isnan(costs[:, rows]).any(axis=0))
+    yield Finding("central difference", rows, error[rows], unknown=np.isnan(costs[0, rows] + costs[1, rows]))
 
 
-def few_candidates(sample: Sample) -> Iterator[Finding]:
-    rows = sample.tier("all", sample.problem.relay_on)
-    problem = sample.base.take(rows)
+def few_candidates(cases: SolvedCases) -> Iterator[Finding]:
+    rows = cases.tier("all", cases.problem.relay_on)
+    problem = cases.base.take(rows)
     found = algorithm.candidates(problem)
     positions = np.sort(found.x, axis=0)
     distinct = 1 + (positions[1:] > positions[:-1]).sum(axis=0)
@@ -91,56 +91,56 @@ def few_candidates(sample: Sample) -> Iterator[Finding]:
     yield Finding("inner solver", rows, np.where(priced, abs(excess(found.cost, actual)), 0.0).max(axis=0))
 
 
-def three_candidates(sample: Sample) -> Iterator[Finding]:
-    problem = sample.problem
+def three_candidates(cases: SolvedCases) -> Iterator[Finding]:
+    problem = cases.problem
     three = algorithm.solve_with_reasons(problem, algorithm.three_candidates)[0]
-    gap = excess(cost_or_infinity(problem, three), cost_or_infinity(problem, sample.answer))
-    yield Finding("Algorithm 1", sample.tier("all"), gap, branches=switch_counts(problem))
+    gap = excess(cost_or_infinity(problem, three), cost_or_infinity(problem, cases.answer))
+    yield Finding("Algorithm 1", cases.tier("all"), gap, branches=switch_counts(problem))
 
 
 CLAIMS = (
     Claim(
-        "switching-points",
-        "The decoding order changes at the roots of the switching quadratic, and nowhere else.",
-        r"\sigma_1^2\ell_1(x)-\sigma_2^2\ell_2(x)=a_ox^2+b_ox+c_o",
-        "Section III-C",
-        switching_points,
-        branches=_SWITCH_COUNTS,
+        id="switching-points",
+        statement="The decoding order changes at the roots of the switching quadratic, and nowhere else.",
+        math=r"\sigma_1^2\ell_1(x)-\sigma_2^2\ell_2(x)=a_ox^2+b_ox+c_o",
+        source="Section III-C",
+        check=switching_points,
+        branches=SWITCH_COUNTS,
         proofs=("switching-quadratic",),
     ),
     Claim(
-        "stationary-roots",
-        "For a fixed order the cost is stationary at the roots of one quadratic, and nowhere else.",
-        r"B_t'(x)=e^{\alpha x}(a_2x^2+a_1x+a_0)",
-        "Section III-C",
-        stationary_roots,
+        id="stationary-roots",
+        statement="For a fixed order the cost is stationary at the roots of one quadratic, and nowhere else.",
+        math=r"B_t'(x)=e^{\alpha x}(a_2x^2+a_1x+a_0)",
+        source="Section III-C",
+        check=stationary_roots,
         branches=("0 roots", "1 roots", "2 roots", "no attenuation"),
         proofs=("derivative", "stationary-quadratic"),
     ),
     Claim(
-        "derivative",
-        "The optimized power's derivative in the position is a positive factor times that of B_t.",
-        r"\frac{dP^\star}{dx}=\left[\frac{G}{\eta_R}+\sqrt{\frac{GA_t+\tilde\sigma_R^2}{\eta_B\eta_RB_t}}\right]B_t'",
-        "Section III-C",
-        derivative,
-        TOLERANCES.solver,
+        id="derivative",
+        statement="The optimized power's derivative in the position is a positive factor times that of B_t.",
+        math=r"\frac{dP^\star}{dx}=\left[\frac{G}{\eta_R}+\sqrt{\frac{GA_t+\tilde\sigma_R^2}{\eta_B\eta_RB_t}}\right]B_t'",
+        source="Section III-C",
+        check=derivative,
+        tolerance=TOLERANCES.solver,
         proofs=("derivative", "stationary-quadratic"),
     ),
     Claim(
-        "remark-1",
-        "The candidate set has a bounded size, and each candidate is priced correctly.",
-        r"|\mathcal{C}|\le 10",
-        "Remark 1",
-        few_candidates,
+        id="remark-1",
+        statement="The candidate set has a bounded size, and each candidate is priced correctly.",
+        math=r"|\mathcal{C}|\le 10",
+        source="Remark 1",
+        check=few_candidates,
         proofs=("switching-quadratic", "stationary-quadratic", "optimal-gain"),
     ),
     Claim(
-        "three-candidates",
-        "The input and each order's larger root, clipped to the waveguide, do as well as Algorithm 1.",
-        r"x^\star\in\{0,[x_+^{(1,2)}]_0^L,[x_+^{(2,1)}]_0^L\}",
-        "Beyond the paper",
-        three_candidates,
-        branches=_SWITCH_COUNTS,
+        id="three-candidates",
+        statement="The input and each order's larger root, clipped to the waveguide, do as well as Algorithm 1.",
+        math=r"x^\star\in\{0,[x_+^{(1,2)}]_0^L,[x_+^{(2,1)}]_0^L\}",
+        source="Beyond the paper",
+        check=three_candidates,
+        branches=SWITCH_COUNTS,
         proofs=("order-optimal", "pointwise-minimum", "three-candidates", "cost-increasing"),
     ),
 )

@@ -14,40 +14,43 @@ from system_model.beamforming import beam_gain, zero_forcing
 from system_model.instances import Instances
 from system_model.setup import Setup
 from system_model.units import Array
-from verification.claim import Claim, Finding, against
 from verification.claims.beams import best_gain, leakage, random_channels
-from verification.gaps import excess
-from verification.sample import Sample
-from verification.tolerance import TOLERANCES
+from verification.claims.claim import Claim, Finding, against
+from verification.claims.solved_cases import SolvedCases
+from verification.results.gaps import excess
+from verification.results.tolerance import TOLERANCES
 
 _RELAY_ELEMENTS = 3
 _FIXED_RELAY = Setup(relay_x=2.0, relay_y=-1.0, relay_height=4.0, relay_gain_dbi=-3.0)
 
 
-def _radio(sample: Sample, rows: Array) -> Instances:
+def _radio(cases: SolvedCases, rows: Array) -> Instances:
     """The cases' geometry under Table I's radio, with targets within -30 to 30 dB.
 
     A null in double precision is some 300 dB deep, which the widest families' powers would outreach.
     """
-    columns = sample.problem.take(rows).columns()
+    columns = cases.problem.take(rows).columns()
     geometry = {name: columns[name] for name in ("x1", "y1", "x2", "y2", "length", "height", "alpha")}
     targets = {name: np.clip(columns[name], 1e-3, 1e3) for name in ("gamma1", "gamma2", "gamma_direct")}
     return Instances.of(**geometry, **targets)
 
 
-def direct_beams(sample: Sample) -> Iterator[Finding]:
-    for rows, drawn in random_channels(sample, 3):
+def direct_beams(cases: SolvedCases) -> Iterator[Finding]:
+    for rows, drawn in random_channels(cases, 3):
         users = drawn[:, ::-1]  # the direct user is the one that may be nearly collinear with another
-        (group, own), gain = direct.beams(users), direct.gains(users)
+        (group, own) = direct.beams(users)
+        gain = direct.gains(users)
         leaks = [leakage(users[:, 2], group), leakage(users[:, 0], own), leakage(users[:, 1], own)]
         yield Finding("inner products", rows, np.max(leaks, axis=0))
         yield Finding("null space, group", rows, excess(gain[0] + gain[1], best_gain(users[:, :2], users[:, 2:])))
         yield Finding("null space, direct user", rows, excess(gain[2], best_gain(users[:, 2:], users[:, :2])))
 
 
-def direct_scheme(sample: Sample) -> Iterator[Finding]:
-    for rows, users in random_channels(sample, 3):
-        problem, beams, gain = _radio(sample, rows), direct.beams(users), direct.gains(users)
+def direct_scheme(cases: SolvedCases) -> Iterator[Finding]:
+    for rows, users in random_channels(cases, 3):
+        problem = _radio(cases, rows)
+        beams = direct.beams(users)
+        gain = direct.gains(users)
         answer = direct.allocate(problem, gain)
         yield Finding("raw SINRs", rows, direct_shortfall(problem, users, beams, answer.strong_user, answer.powers))
         totals = []
@@ -56,12 +59,12 @@ def direct_scheme(sample: Sample) -> Iterator[Finding]:
             counts = direct_shortfall(problem, users, beams, user, powers) <= answers.FEASIBILITY
             totals.append(np.where(counts, np.sum(powers, axis=0) / problem.eta_bs + problem.pc_bs, np.nan))
         best = np.min(totals, axis=0)
-        yield Finding("gp", rows, excess(answer.p_total - problem.pc_bs, best - problem.pc_bs), np.isnan(best))
+        yield Finding("gp", rows, excess(answer.p_total - problem.pc_bs, best - problem.pc_bs), unknown=np.isnan(best))
 
 
-def _array_links(sample: Sample) -> Iterator[tuple[Array, Array, Array, relays.ArrayBeams]]:
+def _array_links(cases: SolvedCases) -> Iterator[tuple[Array, Array, Array, relays.ArrayBeams]]:
     """Rows, the rows of H_BR as channels, h_d, and the scheme's beams."""
-    for rows, drawn in random_channels(sample, 1 + _RELAY_ELEMENTS):
+    for rows, drawn in random_channels(cases, 1 + _RELAY_ELEMENTS):
         yield rows, drawn[:, 1:], drawn[:, 0], relays.array_beams(drawn[:, 1:].conj(), drawn[:, 0])
 
 
@@ -69,8 +72,8 @@ def _combined(elements: Array, found: relays.ArrayBeams) -> Array:
     return np.einsum("nr,nrt->nt", found.combiner, elements)
 
 
-def array_beams(sample: Sample) -> Iterator[Finding]:
-    for rows, elements, user, found in _array_links(sample):
+def array_beams(cases: SolvedCases) -> Iterator[Finding]:
+    for rows, elements, user, found in _array_links(cases):
         relay = _combined(elements, found)
         leaks = np.maximum(leakage(user, found.beam_relay), leakage(relay, found.beam_direct))
         yield Finding("inner products", rows, leaks + abs(np.linalg.norm(found.combiner, axis=1) - 1))
@@ -81,15 +84,15 @@ def array_beams(sample: Sample) -> Iterator[Finding]:
         yield Finding("null space, direct user", rows, excess(found.gain_direct, best))
 
 
-def _first_hops(sample: Sample, array: bool) -> Iterator[tuple[Array, Instances, tuple[Array, Array], tuple]]:
+def _first_hops(cases: SolvedCases, array: bool) -> Iterator[tuple[Array, Instances, tuple[Array, Array], tuple]]:
     """Rows, their problems under the scheme's gains, the (relay, direct) channels, and the beams."""
     links: list[tuple] = []
     if array:
-        links = [(rows, _combined(h, found), user, found) for rows, h, user, found in _array_links(sample)]
+        links = [(rows, _combined(h, found), user, found) for rows, h, user, found in _array_links(cases)]
     else:
-        links = [(rows, h[:, 0], h[:, 1], zero_forcing(h[:, 0], h[:, 1])) for rows, h in random_channels(sample, 2)]
+        links = [(rows, h[:, 0], h[:, 1], zero_forcing(h[:, 0], h[:, 1])) for rows, h in random_channels(cases, 2)]
     for rows, relay, user, found in links:
-        problem = _radio(sample, rows).changed(gain_relay=found.gain_relay, gain_direct=found.gain_direct)
+        problem = _radio(cases, rows).changed(gain_relay=found.gain_relay, gain_direct=found.gain_direct)
         yield rows, problem, (relay, user), (found.beam_relay, found.beam_direct)
 
 
@@ -102,8 +105,8 @@ def _seen_from_fixed_relay(problem: Instances) -> Instances:
     return problem.changed(x1=0.0, x2=0.0, y1=y1, y2=y2, height=setup.relay_height, length=0.0, xi=gain)
 
 
-def relay_scheme(sample: Sample, array: bool, with_pass: bool) -> Iterator[Finding]:
-    for rows, problem, channels, beams in _first_hops(sample, array):
+def relay_scheme(cases: SolvedCases, array: bool, with_pass: bool) -> Iterator[Finding]:
+    for rows, problem, channels, beams in _first_hops(cases, array):
         answer = algorithm.solve(problem) if with_pass else relays.without_pass(problem, _FIXED_RELAY)
         problem = problem if with_pass else _seen_from_fixed_relay(problem)
         actual = under_beams(problem, channels, beams, answer.p_feed, answer.p_direct)
@@ -112,11 +115,12 @@ def relay_scheme(sample: Sample, array: bool, with_pass: bool) -> Iterator[Findi
         yield against("gp", rows, problem, answer, gp.allocate_best_order(problem, x))
 
 
-def oma_scheme(sample: Sample) -> Iterator[Finding]:
-    for rows, problem, channels, beams in _first_hops(sample, array=False):
+def oma_scheme(cases: SolvedCases) -> Iterator[Finding]:
+    for rows, problem, channels, beams in _first_hops(cases, array=False):
         schedule = oma.equal_time(problem)
         positions = np.linspace(0, problem.length, 81)
-        consumed, on_grid = np.zeros(len(rows)), np.zeros(positions.shape)
+        consumed = np.zeros(len(rows))
+        on_grid = np.zeros(positions.shape)
         for user, answer in enumerate(oma.slots(problem, schedule), 1):
             rate = np.log2(1 + getattr(problem, f"gamma{user}"))
             slot = problem.changed(**{f"gamma{user}": 2 ** (2 * rate) - 1, f"gamma{3 - user}": 0.0})
@@ -131,63 +135,71 @@ def oma_scheme(sample: Sample) -> Iterator[Finding]:
         yield Finding("inner solver on the grid", rows, excess(np.asarray(chosen), np.nanmin(on_grid, axis=0)))
 
 
-_RELAY_SCHEMES = (
-    ("proposed", "The proposed scheme", r"G=|h_{BR}^Hv_r|^2", "Algorithm 1", False, True),
-    ("array-pass", "Array-fed Wi-PASS", r"G\to G_{arr},\quad D\to D_{arr}", "Section IV-B", True, True),
-    ("horn-relay", "The horn relay without PASS", r"B_k=\sigma_k^2/(G\bar H_k)", "Section IV-C", False, False),
-    (
-        "array-relay",
-        "The array relay without PASS",
-        r"B_k=\sigma_k^2/(G_{arr}\bar H_k)",
-        "Section IV-D",
-        True,
-        False,
-    ),
-)
 _MEETS = "meets the raw SINRs under its real beams, at the least power that its own GP finds."
 
 CLAIMS = (
     Claim(
-        "direct-beams",
-        "Direct transmission's two beams null each other's users, with the largest gain that allows.",
-        r"v_g=\operatorname{eig}_{max}(\Pi_d^\perp R_g\Pi_d^\perp)",
-        "Section IV-A",
-        direct_beams,
+        id="direct-beams",
+        statement="Direct transmission's two beams null each other's users, with the largest gain that allows.",
+        math=r"v_g=\operatorname{eig}_{max}(\Pi_d^\perp R_g\Pi_d^\perp)",
+        source="Section IV-A",
+        check=direct_beams,
     ),
     Claim(
-        "array-beams",
-        "The array relay's beams and combiner null both ways, with the largest gain that allows.",
-        r"G_{arr}=\sigma_{max}^2(H_{BR}\Pi_d^\perp)",
-        "Section IV-B",
-        array_beams,
+        id="array-beams",
+        statement="The array relay's beams and combiner null both ways, with the largest gain that allows.",
+        math=r"G_{arr}=\sigma_{max}^2(H_{BR}\Pi_d^\perp)",
+        source="Section IV-B",
+        check=array_beams,
     ),
     Claim(
-        "scheme-direct",
-        f"Direct transmission {_MEETS}",
-        r"q_w^\star=\Gamma_w(q_s^\star+\sigma_w^2/g_w)",
-        "Section IV-A",
-        direct_scheme,
-        TOLERANCES.solver,
+        id="scheme-direct",
+        statement=f"Direct transmission {_MEETS}",
+        math=r"q_w^\star=\Gamma_w(q_s^\star+\sigma_w^2/g_w)",
+        source="Section IV-A",
+        check=direct_scheme,
+        tolerance=TOLERANCES.solver,
         proofs=("direct-transmission",),
     ),
-    *(
-        Claim(
-            f"scheme-{name}",
-            f"{title} {_MEETS}",
-            math,
-            source,
-            partial(relay_scheme, array=array, with_pass=with_pass),
-            TOLERANCES.solver,
-        )
-        for name, title, math, source, array, with_pass in _RELAY_SCHEMES
+    Claim(
+        id="scheme-proposed",
+        statement=f"The proposed scheme {_MEETS}",
+        math=r"G=|h_{BR}^Hv_r|^2",
+        source="Algorithm 1",
+        check=partial(relay_scheme, array=False, with_pass=True),
+        tolerance=TOLERANCES.solver,
     ),
     Claim(
-        "scheme-oma",
-        f"Equal-time OMA, at the best of its 81 positions, {_MEETS}",
-        r"\Gamma_k^{OMA}=(1+\Gamma_k)^2-1",
-        "Section IV-E",
-        oma_scheme,
-        TOLERANCES.solver,
+        id="scheme-array-pass",
+        statement=f"Array-fed Wi-PASS {_MEETS}",
+        math=r"G\to G_{arr},\quad D\to D_{arr}",
+        source="Section IV-B",
+        check=partial(relay_scheme, array=True, with_pass=True),
+        tolerance=TOLERANCES.solver,
+    ),
+    Claim(
+        id="scheme-horn-relay",
+        statement=f"The horn relay without PASS {_MEETS}",
+        math=r"B_k=\sigma_k^2/(G\bar H_k)",
+        source="Section IV-C",
+        check=partial(relay_scheme, array=False, with_pass=False),
+        tolerance=TOLERANCES.solver,
+    ),
+    Claim(
+        id="scheme-array-relay",
+        statement=f"The array relay without PASS {_MEETS}",
+        math=r"B_k=\sigma_k^2/(G_{arr}\bar H_k)",
+        source="Section IV-D",
+        check=partial(relay_scheme, array=True, with_pass=False),
+        tolerance=TOLERANCES.solver,
+    ),
+    Claim(
+        id="scheme-oma",
+        statement=f"Equal-time OMA, at the best of its 81 positions, {_MEETS}",
+        math=r"\Gamma_k^{OMA}=(1+\Gamma_k)^2-1",
+        source="Section IV-E",
+        check=oma_scheme,
+        tolerance=TOLERANCES.solver,
         proofs=("oma-slot",),
     ),
 )

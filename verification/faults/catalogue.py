@@ -1,16 +1,16 @@
-"""Faulty and correct solvers, each the textbook one with a step or two replaced."""
+"""Faulty and correct solvers, each the textbook one with a step or two replaced.
+
+In a replaced step, `s` is the solver, `p` the problem, `a` an answer and `k` the strong user's index.
+"""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import mpmath
 import numpy as np
 
 from verification.faults.textbook import Answer, Ordered, Problem, Textbook
-
-T = Textbook
 
 
 @dataclass(frozen=True)
@@ -26,31 +26,32 @@ class Variant:
         return (self.area,) if self.area in ("limits", "ordered-split") else ()
 
 
-def _variant(area: str, name: str, text: str, **steps: Callable[..., Any]) -> Variant:
+def _variant(area: str, name: str, text: str, **steps: Callable[..., object]) -> Variant:
     return Variant(name, area, text, type(name, (Ordered if area == "ordered-split" else Textbook,), steps)())
 
 
-def _with(p: Problem, **changes: Any) -> Problem:
+def _with(p: Problem, **changes: object) -> Problem:
     return Problem(**{**vars(p), **changes})
 
 
-def _printed_roots(_: Any, a: Any, b: Any, c: Any) -> list[float]:
+def _printed_roots(_: Textbook, a: float, b: float, c: float) -> list[float]:
     if a == 0:
         return [-c / b]
     return [float((-b + sign * (b * b - 4 * a * c) ** 0.5) / (2 * a)) for sign in (1, -1) if b * b >= 4 * a * c]
 
 
-def _precise_roots(self: Any, *coefficients: float) -> list[float]:
+def _precise_roots(self: Textbook, *coefficients: float) -> list[float]:
     with mpmath.workdps(400):
         return _printed_roots(self, *map(mpmath.mpf, coefficients))
 
 
-def _scanned(self: Any, p: Problem) -> list[float]:
+def _scanned(self: Textbook, p: Problem) -> list[float]:
     """No quadratic formula: bisect the slope's sign change, to the right of the parabola's vertex."""
     found = []
     for s in (0, 1):
         a, b, c = self.quadratic(p, s)
-        low, high = min(max(-b / (2 * a), 0.0), p.length) if a else 0.0, p.length
+        low = min(max(-b / (2 * a), 0.0), p.length) if a else 0.0
+        high = p.length
         for _ in range(60):
             middle = (low + high) / 2
             low, high = (middle, high) if (a * middle + b) * middle + c < 0 else (low, middle)
@@ -58,94 +59,105 @@ def _scanned(self: Any, p: Problem) -> list[float]:
     return found
 
 
-def _position(name: str, text: str, **steps: Callable[..., Any]) -> Variant:
-    return _variant("position", name, text, **steps)
-
-
-def _first_close(_: Any, options: list[Answer], slack: Callable[[float], float]) -> Answer:
+def _first_close(_: Textbook, options: list[Answer], slack: Callable[[float], float]) -> Answer:
     best = min(option["p_path"] for option in options)
     return next(option for option in options if option["p_path"] <= best + slack(best))
 
 
-def _clipped_late(self: Any, p: Problem, x: float) -> Any:
+def _clipped_late(self: Textbook, p: Problem, x: float) -> Iterator[Answer]:
     free = _with(p, p_relay_max=math.inf)
     return (
         o
-        for o in T.options(self, free, x)
-        if o["beta"] ** 2 * (o["p_feed"] * p.gain_relay + T.relay_noise(self, p)) <= p.p_relay_max
+        for o in Textbook.options(self, free, x)
+        if o["beta"] ** 2 * (o["p_feed"] * p.gain_relay + Textbook.relay_noise(self, p)) <= p.p_relay_max
     )
 
 
 _POSITION = (
-    _position("no-roots", "Stationary roots left out", stationary=lambda s, p: []),
-    _position("smaller-root", "Only the smaller root kept", roots=lambda s, *c: sorted(T.roots(s, *c))[:1]),
-    _position(
+    _variant("position", "no-roots", "Stationary roots left out", stationary=lambda s, p: []),
+    _variant(
+        "position", "smaller-root", "Only the smaller root kept", roots=lambda s, *c: sorted(Textbook.roots(s, *c))[:1]
+    ),
+    _variant(
+        "position",
         "no-start",
         "x = 0 tried only if no root is inside",
         ends=lambda s, p: [p.length] + [0.0] * all(not 0 < x < p.length for x in s.stationary(p)),
     ),
-    _position("no-end", "x = L never tried", ends=lambda s, p: [0.0]),
-    _position(
+    _variant("position", "no-end", "x = L never tried", ends=lambda s, p: [0.0]),
+    _variant(
+        "position",
         "one-order-roots",
         "Roots of one order only",
         stationary=lambda s, p: s.roots(*s.quadratic(p, s.strong(p, p.length / 2))),
     ),
-    _position(
+    _variant(
+        "position",
         "unclipped",
         "Roots beyond the waveguide kept",
         positions=lambda s, p: s.ends(p) + [x for x in s.stationary(p) if x > 0],
     ),
-    _position(
+    _variant(
+        "position",
         "weight-without-sic",
         "The weight lacks the factor 1 + Gamma_w",
         weights=lambda s, p, k: (p.gamma[1 - k] * p.noise[1 - k], p.gamma[k] * p.noise[k]),
     ),
-    _position(
+    _variant(
+        "position",
         "weight-without-noise",
         "The weights assume equal noise",
-        weights=lambda s, p, k: T.weights(s, _with(p, noise=(1, 1)), k),
+        weights=lambda s, p, k: Textbook.weights(s, _with(p, noise=(1, 1)), k),
     ),
-    _position(
+    _variant(
+        "position",
         "weight-common-target",
         "The weights assume a common target",
-        weights=lambda s, p, k: T.weights(s, _with(p, gamma=(max(p.gamma),) * 2), k),
+        weights=lambda s, p, k: Textbook.weights(s, _with(p, gamma=(max(p.gamma),) * 2), k),
     ),
-    _position(
+    _variant(
+        "position",
         "root-without-height",
         "The height is missing from a_0",
-        quadratic=lambda s, p, k: T.quadratic(s, _with(p, height=0), k),
+        quadratic=lambda s, p, k: Textbook.quadratic(s, _with(p, height=0), k),
     ),
-    _position(
+    _variant(
+        "position",
         "millimetre-grid",
         "The position is rounded to 1 mm",
-        stationary=lambda s, p: [round(x, 3) for x in T.stationary(s, p)],
+        stationary=lambda s, p: [round(x, 3) for x in Textbook.stationary(s, p)],
     ),
-    _position("fixed-length", "L is taken as 30 m at most", read=lambda s, p: _with(p, length=min(p.length, 30.0))),
+    _variant(
+        "position", "fixed-length", "L is taken as 30 m at most", read=lambda s, p: _with(p, length=min(p.length, 30.0))
+    ),
 )
-_ORDER = tuple(
-    _variant("order", name, text, **steps)
-    for name, text, steps in (
-        ("user-1-strong", "User 1 always cancels", {"strong": lambda s, p, x: 0}),
-        (
-            "order-by-distance",
-            "The order ignores the noise powers",
-            {"strong": lambda s, p, x: T.strong(s, _with(p, noise=(1, 1)), x)},
-        ),
-        ("order-at-input", "The order is fixed at x = 0", {"strong": lambda s, p, x: T.strong(s, p, 0.0)}),
-        ("order-by-x", "The order ignores y", {"strong": lambda s, p, x: T.strong(s, _with(p, y=(0, 0)), x)}),
-        (
-            "shares-by-role",
-            "a1 and a2 are written as a_w and a_s",
-            {"write": lambda s, a: a | ({"a1": a["a2"], "a2": a["a1"]} if a["strong_user"] == 1 else {})},
-        ),
-    )
+_ORDER = (
+    _variant("order", "user-1-strong", "User 1 always cancels", strong=lambda s, p, x: 0),
+    _variant(
+        "order",
+        "order-by-distance",
+        "The order ignores the noise powers",
+        strong=lambda s, p, x: Textbook.strong(s, _with(p, noise=(1, 1)), x),
+    ),
+    _variant(
+        "order", "order-at-input", "The order is fixed at x = 0", strong=lambda s, p, x: Textbook.strong(s, p, 0.0)
+    ),
+    _variant(
+        "order", "order-by-x", "The order ignores y", strong=lambda s, p, x: Textbook.strong(s, _with(p, y=(0, 0)), x)
+    ),
+    _variant(
+        "order",
+        "shares-by-role",
+        "a1 and a2 are written as a_w and a_s",
+        write=lambda s, a: a | ({"a1": a["a2"], "a2": a["a1"]} if a["strong_user"] == 1 else {}),
+    ),
 )
 _ALLOCATION = (
     _variant(
         "allocation",
         "efficiencies-swapped",
         "The efficiencies are swapped in u*",
-        best_gain=lambda s, p, *line: T.best_gain(s, _with(p, eta_bs=p.eta_relay, eta_relay=p.eta_bs), *line),
+        best_gain=lambda s, p, *line: Textbook.best_gain(s, _with(p, eta_bs=p.eta_relay, eta_relay=p.eta_bs), *line),
     ),
     _variant(
         "allocation",
@@ -166,23 +178,29 @@ _ALLOCATION = (
         "P_r is short by 1e-5",
         write=lambda s, a: a | {"p_feed": a["p_feed"] * (1 - 1e-5)},
     ),
-    _variant("allocation", "direct-margin", "P_d is high by 1e-5", direct=lambda s, p: T.direct(s, p) * (1 + 1e-5)),
+    _variant(
+        "allocation", "direct-margin", "P_d is high by 1e-5", direct=lambda s, p: Textbook.direct(s, p) * (1 + 1e-5)
+    ),
     _variant(
         "allocation",
         "direct-noise",
         "The direct user gets user 1's noise",
-        direct=lambda s, p: T.direct(s, _with(p, noise_direct=p.noise[0])),
+        direct=lambda s, p: Textbook.direct(s, _with(p, noise_direct=p.noise[0])),
     ),
     _variant(
         "allocation",
         "total-without-circuit",
         "The total lacks the relay's circuit power",
-        total=lambda s, p, path: T.total(s, p, path) - p.pc_relay,
+        total=lambda s, p, path: Textbook.total(s, p, path) - p.pc_relay,
     ),
 )
 _UNITS = (
-    _variant("units", "light-3e8", "c = 3e8 m/s", constant=lambda s, p: T.constant(s, p) * (3e8 / 299_792_458) ** 2),
-    _variant("units", "pi-3.1416", "pi = 3.1416", constant=lambda s, p: T.constant(s, p) * (math.pi / 3.1416) ** 2),
+    _variant(
+        "units", "light-3e8", "c = 3e8 m/s", constant=lambda s, p: Textbook.constant(s, p) * (3e8 / 299_792_458) ** 2
+    ),
+    _variant(
+        "units", "pi-3.1416", "pi = 3.1416", constant=lambda s, p: Textbook.constant(s, p) * (math.pi / 3.1416) ** 2
+    ),
     _variant(
         "units",
         "alpha-in-db",
@@ -206,13 +224,13 @@ _STABILITY = (
         "stability",
         "alpha-threshold",
         "Roots take alpha under 1e-4 as zero",
-        quadratic=lambda s, p, k: T.quadratic(s, _with(p, alpha=p.alpha * (p.alpha >= 1e-4)), k),
+        quadratic=lambda s, p, k: Textbook.quadratic(s, _with(p, alpha=p.alpha * (p.alpha >= 1e-4)), k),
     ),
     _variant(
         "stability",
         "divides-by-alpha",
         "No case for alpha = 0",
-        roots=lambda s, a, b, c: T.roots(s, 1.0, b / a, c / a),
+        roots=lambda s, a, b, c: Textbook.roots(s, 1.0, b / a, c / a),
     ),
     _variant(
         "stability",
@@ -236,7 +254,7 @@ _STABILITY = (
         "stability",
         "divides-by-spacing",
         "The switching point divides by x2 - x1",
-        ends=lambda s, p: [*T.ends(s, p), 0 / (p.x[1] - p.x[0])],
+        ends=lambda s, p: [*Textbook.ends(s, p), 0 / (p.x[1] - p.x[0])],
     ),
     _variant(
         "stability",
@@ -256,7 +274,7 @@ _REMARKS = (
         "limits",
         "limit-without-direct",
         "The BS limit leaves out P_d",
-        lowest_gain=lambda s, p, *line: T.lowest_gain(s, _with(p, gamma_direct=0), *line),
+        lowest_gain=lambda s, p, *line: Textbook.lowest_gain(s, _with(p, gamma_direct=0), *line),
     ),
     _variant(
         "limits",
@@ -274,7 +292,7 @@ _REMARKS = (
         "limits",
         "no-conflict-test",
         "u_min > u_max goes unnoticed",
-        project=lambda s, u, low, high: T.project(s, u, min(low, high) if low < math.inf else low, high),
+        project=lambda s, u, low, high: Textbook.project(s, u, min(low, high) if low < math.inf else low, high),
     ),
     _variant(
         "limits",
@@ -286,7 +304,7 @@ _REMARKS = (
         "limits",
         "output-without-noise",
         "The relay's limit ignores its amplified noise",
-        highest_gain=lambda s, p, slope, offset: T.highest_gain(s, _with(p, noise_relay=0, si=0), slope, offset),
+        highest_gain=lambda s, p, slope, offset: Textbook.highest_gain(s, _with(p, noise_relay=0, si=0), slope, offset),
     ),
     _variant(
         "ordered-split", "split-ignored", "The constraint is ignored", read=lambda s, p: _with(p, ordered_split=0.0)
@@ -295,13 +313,13 @@ _REMARKS = (
         "ordered-split",
         "split-old-positions",
         "Algorithm 1's candidates are kept",
-        positions=lambda s, p: T.positions(s, p),
+        positions=lambda s, p: Textbook.positions(s, p),
     ),
     _variant(
         "ordered-split",
         "split-no-crossing",
         "The gain at which the two cases cross is not tried",
-        trial_gains=lambda s, p, lines: T.trial_gains(s, p, lines),
+        trial_gains=lambda s, p, lines: Textbook.trial_gains(s, p, lines),
     ),
     _variant(
         "ordered-split",
@@ -327,7 +345,7 @@ CORRECT = (
         "last-of-ties",
         "Both orders everywhere, and the last of tied answers",
         orders=lambda s, p, x: [0, 1],
-        choose=lambda s, options: T.choose(s, options[::-1]),
+        choose=lambda s, options: Textbook.choose(s, options[::-1]),
     ),
     _variant("limits", "long-arithmetic", "The printed root formula in 400 digits", roots=_precise_roots),
     _variant("limits", "bisection", "Bisection on the slope", stationary=_scanned),

@@ -138,7 +138,8 @@ class Ordered(Textbook):
         return max(weak, strong * p.ordered_split), strong
 
     def lines(self, p: Problem, s: int, floors: tuple[float, float]) -> list[tuple[float, float]]:
-        slopes, offsets = Textbook.streams(self, p, s, (0, 0), 1), Textbook.streams(self, p, s, floors, 0)
+        slopes = Textbook.streams(self, p, s, (0, 0), 1)
+        offsets = Textbook.streams(self, p, s, floors, 0)
         extra = [(2 * slopes[1], 2 * offsets[1])] if p.ordered_split and p.gamma[s] else []
         return [(sum(slopes), sum(offsets)), *extra]
 
@@ -162,5 +163,6 @@ class Ordered(Textbook):
             step = (high - low) / 8
             trials = [low + step * index for index in range(9)]
             best = min(trials, key=lambda x: min((option["p_path"] for option in self.options(p, x)), default=math.inf))
-            low, high = max(low, best - step), min(high, best + step)
+            low = max(low, best - step)
+            high = min(high, best + step)
         return best

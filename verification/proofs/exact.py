@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any
 
 import mpmath
 import sympy as sp
@@ -11,11 +10,11 @@ from system_model.units import SPEED_OF_LIGHT
 from verification.proofs import formulas
 
 DIGITS = 120
-Values = dict[str, Any]
+Values = dict[str, mpmath.mpf]
 
 
 @cache
-def _compiled() -> dict[str, tuple[list[str], Callable[..., Any]]]:
+def _compiled() -> dict[str, tuple[list[str], Callable[..., mpmath.mpf]]]:
     expressions = formulas.derived() | {symbol.name: gain for symbol, gain in formulas.GAINS.items()}
     arguments = {name: sorted(expression.free_symbols, key=str) for name, expression in expressions.items()}
     return {n: (list(map(str, a)), sp.lambdify(a, expressions[n], "mpmath")) for n, a in arguments.items()}
@@ -40,7 +39,7 @@ def _parameters(row: Values, strong_user: int) -> Values:
     return values
 
 
-def _priced(values: Values, x: Any) -> Values:
+def _priced(values: Values, x: mpmath.mpf) -> Values:
     values = _extend({**values, "x": mpmath.mpf(x)}, "H_w", "H_s", "A", "B_w", "B_s", "theta", "B_t", "p_direct")
     values["A_t"] = values["A"] * values["theta"]
     values["u"] = _extend(values, "u_star", "cost")["u_star"]
@@ -58,7 +57,7 @@ def allocation(row: Values, x: float, strong_user: int) -> dict[str, float]:
     return {name: float(value) for name, value in found.items()}
 
 
-def _real_roots(a2: Any, a1: Any, a0: Any) -> list[Any]:
+def _real_roots(a2: mpmath.mpf, a1: mpmath.mpf, a0: mpmath.mpf) -> list[mpmath.mpf]:
     if a2 == 0:
         return [-a0 / a1] if a1 else []
     values = _extend({"a2": a2, "a1": a1, "a0": a0}, "root_small", "root_large")

@@ -1,10 +1,8 @@
 """The problem's definitions, which are taken as given, and the derived formulas, which are to be proved."""
 
-from typing import Any
-
 import sympy as sp
 
-Formulas = dict[str, Any]
+Formulas = dict[str, sp.Expr]
 
 G, D, C, eta_b, eta_r = sp.symbols("G D C eta_B eta_R", positive=True)
 n_r, n_w, n_s, n_d = sp.symbols("n_R n_w n_s n_d", positive=True)  # noise powers; n_R includes the SI
@@ -23,14 +21,16 @@ SINR_SIC = _signal * a_w * H_s / (_signal * a_s * H_s + beta**2 * H_s * n_r + n_
 SINR_STRONG = _signal * a_s * H_s / (beta**2 * H_s * n_r + n_s)
 RELAY_OUTPUT = beta**2 * (P_r * G + n_r)
 PATH_POWER = P_r / eta_b + RELAY_OUTPUT / eta_r
-ELL_W, ELL_S = (x - x_w) ** 2 + y_w**2 + d**2, (x - x_s) ** 2 + y_s**2 + d**2
+ELL_W = (x - x_w) ** 2 + y_w**2 + d**2
+ELL_S = (x - x_s) ** 2 + y_s**2 + d**2
 GAINS = {H_w: C * sp.exp(-alpha * x) / ELL_W, H_s: C * sp.exp(-alpha * x) / ELL_S}
 
 
 def derived() -> Formulas:
     """The paper's formulas, then the three of this suite's stable form: weight, centre and floor."""
     a2, a1, a0 = sp.symbols("a2 a1 a0", real=True)
-    output_slope, slot_slope = G * A_t + n_r, G * slot * A + n_r
+    output_slope = G * A_t + n_r
+    slot_slope = G * slot * A + n_r
     weight = w_w + w_s
     return {
         "p_direct": g_d * n_d / D,

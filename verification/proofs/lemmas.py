@@ -1,14 +1,14 @@
 """The derivation as lemmas. Each is a generator of proof steps; its docstring is its statement."""
 
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable, Collection, Iterator
 
 import sympy as sp
 
 from verification.proofs import formulas as s
 from verification.proofs.formulas import A, A_t, B_s, B_t, B_w, Formulas, G, alpha, g_s, g_w, q_s, q_w, u, x
 from verification.proofs.logic import equivalent, follows, identical
-from verification.results import FAIL, INCONCLUSIVE, PASS, Record, overall
+from verification.results.claim_results import LemmaResult
+from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS, overall
 
 Steps = Iterator[bool | None]
 _NEW_VARIABLES = {s.P_r: (q_w + q_s) / u, s.beta: sp.sqrt(u), s.a_w: q_w / (q_w + q_s), s.a_s: q_s / (q_w + q_s)}
@@ -16,7 +16,7 @@ _SWAP = {g_w: g_s, g_s: g_w, B_w: B_s, B_s: B_w}
 _WEIGHTED = sp.exp(alpha * x) * (s.w_w * s.ELL_W + s.w_s * s.ELL_S)
 
 
-def in_channels(f: Formulas, expression: Any) -> Any:
+def in_channels(f: Formulas, expression: sp.Expr) -> sp.Expr:
     return expression.subs({A: f["A"], B_w: f["B_w"], B_s: f["B_s"]})
 
 
@@ -49,7 +49,8 @@ def sic_redundant(f: Formulas) -> Steps:
 
 def active_constraints(f: Formulas) -> Steps:
     """At fixed u the cost rises with q_w + q_s, which is least, A_t u + B_t, with both floors active."""
-    total, least = sp.Symbol("q", positive=True), A * f["theta"] * u + f["B_t"]
+    total = sp.Symbol("q", positive=True)
+    least = A * f["theta"] * u + f["B_t"]
     cost = sp.simplify(s.PATH_POWER.subs(_NEW_VARIABLES).subs(q_w, total - q_s))
     yield identical(cost.diff(q_s), 0)
     yield follows(cost.diff(total) > 0)
@@ -144,7 +145,9 @@ def three_candidates(f: Formulas) -> Steps:
     """One order's B_t falls only between its two roots, so it is least at 0 or at the clipped larger root."""
     yield identical(_WEIGHTED, f["weight"] * sp.exp(alpha * x) * ((x - f["centre"]) ** 2 + f["floor"]))
     yield sp.sympify(f["floor"]).is_positive
-    t, floor, root = sp.Symbol("t", real=True), sp.Symbol("V", positive=True), sp.Symbol("r", nonnegative=True)
+    t = sp.Symbol("t", real=True)
+    floor = sp.Symbol("V", positive=True)
+    root = sp.Symbol("r", nonnegative=True)
     slope = alpha * (t**2 + floor) + 2 * t
     yield identical((sp.exp(alpha * t) * (t**2 + floor)).diff(t), sp.exp(alpha * t) * slope)
     yield follows(slope > 0, alpha**2 * floor > 1)
@@ -177,21 +180,34 @@ def direct_transmission(f: Formulas) -> Steps:
     yield follows(q_w + q_s >= least, q_s >= f["direct_q_s"], q_w >= f["direct_q_w"])
 
 
-LEMMAS: dict[str, Callable[[Formulas], Steps]] = {
-    lemma.__name__.replace("_", "-"): lemma
-    for lemma in (
-        *(direct_power, change_of_variables, sic_redundant, active_constraints, reduced_cost, optimal_gain),
-        *(cost_increasing, switching_quadratic, derivative, stationary_quadratic, limit_interval, limit_monotone),
-        *(order_optimal, pointwise_minimum, three_candidates, position_independent, oma_slot, direct_transmission),
-    )
-}
+_IN_ORDER = (
+    direct_power,
+    change_of_variables,
+    sic_redundant,
+    active_constraints,
+    reduced_cost,
+    optimal_gain,
+    cost_increasing,
+    switching_quadratic,
+    derivative,
+    stationary_quadratic,
+    limit_interval,
+    limit_monotone,
+    order_optimal,
+    pointwise_minimum,
+    three_candidates,
+    position_independent,
+    oma_slot,
+    direct_transmission,
+)
+LEMMAS: dict[str, Callable[[Formulas], Steps]] = {lemma.__name__.replace("_", "-"): lemma for lemma in _IN_ORDER}
 
 
-def prove(name: str, formulas: Formulas) -> Record:
+def prove(name: str, formulas: Formulas) -> LemmaResult:
     steps = [INCONCLUSIVE if step is None else PASS if step else FAIL for step in LEMMAS[name](formulas)]
-    return {"id": name, "statement": LEMMAS[name].__doc__ or name, "steps": len(steps), "verdict": overall(steps)}
+    return LemmaResult(id=name, statement=LEMMAS[name].__doc__ or name, steps=len(steps), verdict=overall(steps))
 
 
-def prove_all() -> list[Record]:
+def prove_all(only: Collection[str] | None = None) -> list[LemmaResult]:
     formulas = s.derived()
-    return [prove(name, formulas) for name in LEMMAS]
+    return [prove(name, formulas) for name in LEMMAS if only is None or name in only]

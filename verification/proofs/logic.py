@@ -5,7 +5,6 @@ A step gives True if proved, False if refuted, and None if the tool could not de
 
 import operator
 from functools import reduce
-from typing import Any
 
 import sympy as sp
 import z3
@@ -14,7 +13,7 @@ _RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": opera
 _EFFORT = 20_000_000  # Z3's resource units, which unlike seconds are the same on every machine
 
 
-def identical(left: Any, right: Any) -> bool | None:
+def identical(left: sp.Expr, right: sp.Expr) -> bool | None:
     difference = sp.sympify(left - right)
     if sp.expand(sp.numer(sp.together(difference))) == 0:
         return True
@@ -25,7 +24,7 @@ def identical(left: Any, right: Any) -> bool | None:
     return True if sp.simplify(difference) == 0 else None
 
 
-def _translated(expression: Any, context: z3.Context) -> Any:
+def _translated(expression: sp.Expr, context: z3.Context) -> z3.ExprRef:
     parts = [_translated(part, context) for part in expression.args]
     if expression.is_Symbol:
         return z3.Real(expression.name, context)
@@ -43,9 +42,10 @@ def _translated(expression: Any, context: z3.Context) -> Any:
     return {sp.And: z3.And, sp.Or: z3.Or}[expression.func](*parts)
 
 
-def follows(conclusion: Any, *premises: Any) -> bool | None:
+def follows(conclusion: sp.Expr, *premises: sp.Expr) -> bool | None:
     """Whether premises and symbols' signs imply the conclusion. Contradictory premises prove nothing."""
-    context, statements = z3.Context(), [sp.sympify(part) for part in (conclusion, *premises)]
+    context = z3.Context()
+    statements = [sp.sympify(part) for part in (conclusion, *premises)]
     solver = z3.SolverFor("QF_NRA", context)
     solver.set("rlimit", _EFFORT)
     for symbol in sorted(set().union(*(part.free_symbols for part in statements)), key=str):
@@ -60,5 +60,5 @@ def follows(conclusion: Any, *premises: Any) -> bool | None:
     return None if outcome == z3.unknown else outcome == z3.unsat
 
 
-def equivalent(left: Any, right: Any, *premises: Any) -> bool | None:
+def equivalent(left: sp.Expr, right: sp.Expr, *premises: sp.Expr) -> bool | None:
     return follows(right, left, *premises) and follows(left, right, *premises)

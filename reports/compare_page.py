@@ -1,0 +1,52 @@
+"""The report of `wipass compare`."""
+
+from pathlib import Path
+
+from reports import common_pages
+from reports.document import TONES, Answer, Cell, Document, Section, Table, counted, gap, typed
+from verification.results.solver_results import Changes
+from verification.results.summaries import CompareSummary
+from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS
+
+_HEADLINES = {
+    PASS: "Nothing got worse",
+    FAIL: "Something got worse",
+    INCONCLUSIVE: "Inconclusive: the new run has undecided cases",
+}
+
+
+def titled_changes(summary: CompareSummary) -> list[tuple[str, str, Changes]]:
+    """Each kind of change with its table's name and its title."""
+    return [
+        ("new-failures", "New failures", summary.new_failures),
+        ("new-inconclusive", "Newly inconclusive", summary.new_inconclusive),
+        ("grown", "Gaps that grew", summary.grown),
+        ("fixes", "Fixes", summary.fixes),
+    ]
+
+
+def compare_document(folder: Path, summary: CompareSummary) -> Document:
+    totals = "; ".join(f"{title.lower()}: {changes.count:,}" for _, title, changes in titled_changes(summary))
+    matched = (
+        f"{counted(summary.matched, 'instance')} are in both runs, {summary.only_old:,} only in the old and "
+        f"{summary.only_new:,} only in the new, with {counted(summary.unmatched_failures, 'failure')} among those."
+    )
+    verdicts = f"The old run's verdict is {summary.old_verdict}, and the new one's is {summary.new_verdict}."
+    answers = [
+        Answer("What changed?", f"{verdicts} Checks with {totals}.", TONES[summary.verdict]),
+        Answer("What was compared?", matched),
+    ]
+    sections = []
+    for name, title, changes in titled_changes(summary):
+        rows: list[list[Cell | str]] = [
+            [typed(case.id), case.claim, case.reference, gap(case.gap_old), gap(case.gap), typed(case.detail)]
+            for case in changes.rows
+        ]
+        if rows:
+            headings = ("Instance", "Claim", "Reference", "Old gap", "New gap", "Detail")
+            sections.append(
+                Section(title, [Table(name, f"{title}: {len(rows):,} of {changes.count:,}", headings, rows)])
+            )
+    sections.append(common_pages.provenance(folder, summary))
+    headline = Cell(_HEADLINES[summary.verdict], TONES[summary.verdict])
+    return Document("Comparison of two runs", headline, answers, sections)

@@ -1,0 +1,35 @@
+"""The `quick` profile, cut down to what a test shows. As a script, it is the wipass command on that profile."""
+
+from dataclasses import replace
+
+import pytest
+
+from reference_solvers.registry import REFERENCES
+from verification.campaign import plan, scope, summary
+from verification.claims import CLAIMS, optimum
+
+STUDIES = ("audit", "faults")
+
+
+def shrink(patch, *, count=32, examples=3, without=STUDIES, references=2):
+    """Few landmarks go to the dear tiers, so the certificate's branches are left to test_claims.py."""
+    planned = plan.tasks
+
+    def tasks(*given):
+        kept = [task for task in planned(*given) if task.kind not in without]
+        return [replace(t, quotas={"gp": 99, "scipy": 1, "deep": 1}) if t.kind == "landmarks" else t for t in kept]
+
+    profile = plan.Profile(count=count, gp=32, scipy=4, deep=1, examples=examples, topologies=4000)
+    patch.setitem(plan.PROFILES, "quick", profile)
+    patch.setattr(plan, "tasks", tasks)
+    patch.setattr(scope, "CLAIMS", [replace(c, branches=()) if c.id == "certificate" else c for c in CLAIMS])
+    patch.setattr(summary, "_PICTURES", 1)
+    # Only for this process: a worker imports its own.
+    patch.setattr(optimum, "REFERENCES", REFERENCES[:references])
+
+
+if __name__ == "__main__":
+    from wipass.cli import main
+
+    shrink(pytest.MonkeyPatch())
+    main()

@@ -1,0 +1,71 @@
+"""A stored verification, computed again. Under other code it is judged on what it held, not on what was added since."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from system_model.tables.instance_table import read_instances
+from verification.campaign import executors, plan, run
+from verification.campaign.plan import Task
+from verification.campaign.scope import HeldClaim, Scope
+from verification.claims import CLAIMS
+from verification.results.differences import version_differences
+from verification.results.run import Run
+from verification.results.stored_cases import stored_cases
+from verification.results.summaries import VerifySummary
+
+_STUDIES_AND_SOURCES = ("audit", "faults", "proofs", "table", "generated")
+
+
+def _scope(summary: VerifySummary) -> Scope:
+    return Scope(
+        claims={
+            claim.id: HeldClaim(
+                references=frozenset(group.reference for group in claim.groups),
+                branches=frozenset(claim.branches),
+                proofs=frozenset(claim.proofs),
+            )
+            for claim in summary.claims
+        },
+        lemmas=frozenset(lemma.id for lemma in summary.proofs),
+        faults=frozenset(fault.id for fault in summary.faults.planted) if summary.faults else frozenset(),
+    )
+
+
+def added_claims(summary: VerifySummary) -> list[str]:
+    held = {claim.id for claim in summary.claims}
+    return [claim.id for claim in CLAIMS if claim.id not in held]
+
+
+def _held_tasks(planned: list[Task], folder: Path, summary: VerifySummary) -> list[Task]:
+    """The tasks that the run had. Another Hypothesis draws other examples, so the stored ones are judged again."""
+    tasks = []
+    for task in planned:
+        if task.kind == "hypothesis":
+            if task.start == 0 and "hypothesis" in summary.families:
+                tasks.append(replace(task, given=stored_cases(folder, family="hypothesis")))
+        elif task.kind in _STUDIES_AND_SOURCES or task.kind in summary.families:
+            tasks.append(task)
+    return tasks
+
+
+def verified_again(folder: Path, summary: VerifySummary, out: Path, jobs: int | None, progress: run.Progress) -> Run:
+    stored = summary.settings
+    table = None
+    if stored.table:
+        ids, problem = read_instances(folder / "input.parquet")
+        table = ids.tolist(), problem
+    settings = plan.settings(
+        profile=stored.profile,
+        seed=stored.seed,
+        count=stored.count,
+        family=stored.family,
+        strict=stored.strict,
+        table=table,
+    )
+    tasks = plan.tasks(settings, table)
+    scope = Scope()
+    if version_differences(summary.provenance):
+        tasks = _held_tasks(tasks, folder, summary)
+        scope = _scope(summary)
+    execution = run.Execution(jobs=executors.workers(jobs), progress=progress)
+    return run.run(settings, tasks, scope=scope, table=table, out=out, command="", execution=execution)

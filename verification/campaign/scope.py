@@ -1,0 +1,44 @@
+"""Which claims, references, lemmas and planted faults a run covers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from verification.claims import CLAIMS
+from verification.claims.claim import Claim
+
+
+@dataclass(frozen=True, kw_only=True)
+class HeldClaim:
+    references: frozenset[str]
+    branches: frozenset[str]
+    proofs: frozenset[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scope:
+    """None stands for all that there are."""
+
+    claims: Mapping[str, HeldClaim] | None = None
+    lemmas: frozenset[str] | None = None
+    faults: frozenset[str] | None = None
+
+    def covered_claims(self) -> list[Claim]:
+        if self.claims is None:
+            return list(CLAIMS)
+        return [
+            replace(
+                claim,
+                branches=tuple(branch for branch in claim.branches if branch in held.branches),
+                proofs=tuple(lemma for lemma in claim.proofs if lemma in held.proofs),
+            )
+            for claim in CLAIMS
+            if (held := self.claims.get(claim.id))
+        ]
+
+    def covered_results(self, results: pd.DataFrame) -> pd.DataFrame:
+        if self.claims is None:
+            return results
+        pairs = [(name, reference) for name, held in self.claims.items() for reference in held.references]
+        return results[pd.MultiIndex.from_frame(results[["claim", "reference"]]).isin(pairs)].reset_index(drop=True)

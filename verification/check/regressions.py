@@ -1,0 +1,122 @@
+"""What got worse between two stored runs. Instances are matched by their numbers, not by their ids."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from system_model.errors import InputError
+from verification.results import run_folder
+from verification.results.provenance import provenance
+from verification.results.run import Run, command_of, typed_summary
+from verification.results.solver_results import ChangedCase, Changes
+from verification.results.summaries import CheckSummary, CompareSettings, CompareSummary, Summary, VerifySummary
+from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS
+
+_LISTED = 50
+# A passing gap has grown once it is ten times what it was, and a tenth of the way to failing.
+_GROWTH, _NEAR = 10, 0.1
+
+
+def _instance_keys(folder: Path) -> np.ndarray:
+    """A hash of each case's numbers, indexed by case - 1; a repeat of an instance gets its own."""
+    batches = pq.ParquetFile(folder / "instances.parquet").iter_batches()
+    numbers = (batch.to_pandas().drop(columns=["case", "id", "family"]) for batch in batches)
+    keys = pd.concat([pd.util.hash_pandas_object(frame, index=False) for frame in numbers], ignore_index=True)
+    return keys.to_numpy() + keys.groupby(keys).cumcount().to_numpy(np.uint64)
+
+
+def _rows(folder: Path, claim: str, keys: np.ndarray) -> pd.DataFrame:
+    columns = ["case", "id", "reference", "gap", "verdict", "branches", "detail"]
+    frame = pq.read_table(folder / "results.parquet", columns=columns, filters=[("claim", "==", claim)]).to_pandas()
+    return frame.assign(key=keys[frame.case - 1])
+
+
+def _tolerances(summary: Summary) -> dict[str, float]:
+    if isinstance(summary, VerifySummary):
+        return {claim.id: claim.tolerance for claim in summary.claims}
+    return {"solver": summary.settings.tolerance} if isinstance(summary, CheckSummary) else {}
+
+
+def _require_comparable(old: Run, new: Run) -> None:
+    command = command_of(old)
+    if command != command_of(new) or command not in ("verify", "check"):
+        raise InputError(
+            f"cannot compare a {command} run with a {command_of(new)} run; give two of check or two of verify"
+        )
+    for run in (old, new):
+        if altered := run_folder.altered_results(run.folder, command):
+            raise InputError(f"{run.folder}: {altered[0]} is missing or was changed after the run")
+    now = _tolerances(typed_summary(new))
+    for claim, tolerance in _tolerances(typed_summary(old)).items():
+        if now.get(claim, tolerance) != tolerance:
+            raise InputError(f"cannot compare: the tolerance of {claim} was {tolerance:g} and is now {now[claim]:g}")
+
+
+def _grown(both: pd.DataFrame, tolerance: float, signed: bool) -> pd.Series:
+    size = both.gap if signed else both.gap.abs()
+    earlier = both.gap_old.abs()
+    nearer = (both.verdict == PASS) & (size > _NEAR * tolerance) & (size > _GROWTH * earlier)
+    worse = (both.verdict == FAIL) & (size > tolerance) & (size > 2 * earlier)
+    return (both.verdict_old == both.verdict) & (nearer | worse)
+
+
+def _extended(changes: Changes, claim: str, rows: pd.DataFrame) -> Changes:
+    largest = rows.sort_values("gap", ascending=False, key=abs).head(_LISTED - len(changes.rows))
+    listed = [
+        ChangedCase(
+            id=row.id, claim=claim, reference=row.reference, gap_old=row.gap_old, gap=row.gap, detail=row.detail
+        )
+        for row in largest.itertuples()
+    ]
+    return Changes(count=changes.count + len(rows), rows=changes.rows + listed)
+
+
+def compare(old: Run, new: Run, settings: CompareSettings, command: str) -> CompareSummary:
+    _require_comparable(old, new)
+    try:
+        old_keys = _instance_keys(old.folder)
+        new_keys = _instance_keys(new.folder)
+    except (OSError, ValueError, pa.ArrowException) as error:
+        raise InputError(f"cannot compare: a run has no readable instances: {error}") from error
+    shared = np.isin(new_keys, old_keys)
+    families = pq.read_table(new.folder / "instances.parquet", columns=["family"]).to_pandas().family
+    # Landmarks are in every run of verify, and so show nothing about the two samples.
+    if not (shared & ~families.isin(["landmarks", "hypothesis", "counterexample"]).to_numpy()).any():
+        raise InputError("cannot compare: the runs share no instances; use the same seed, count and --with options")
+
+    summary = typed_summary(new)
+    inequalities = {c.id for c in summary.claims if c.inequality} if isinstance(summary, VerifySummary) else set()
+    new_failures = new_inconclusive = grown = fixes = Changes(count=0, rows=[])
+    unmatched_failures = 0
+    for claim, tolerance in _tolerances(summary).items():
+        both = _rows(new.folder, claim, new_keys).merge(
+            _rows(old.folder, claim, old_keys), how="left", on=["key", "reference"], suffixes=("", "_old")
+        )
+        unmatched_failures += int((both.verdict_old.isna() & (both.verdict == FAIL)).sum())
+        both = both[both.verdict_old.notna()]
+        before, now = both.verdict_old, both.verdict
+        new_failures = _extended(new_failures, claim, both[(now == FAIL) & (before != FAIL)])
+        new_inconclusive = _extended(new_inconclusive, claim, both[(now == INCONCLUSIVE) & (before == PASS)])
+        grown = _extended(grown, claim, both[_grown(both, tolerance, signed=claim in inequalities)])
+        fixes = _extended(fixes, claim, both[(now == PASS) & (before == FAIL)])
+    # A run that went from passing to failing has regressed, even if only on instances that the other lacks.
+    regressed = new_failures.count or grown.count or (old.passed and new.verdict == FAIL)
+    unsure = new_inconclusive.count or new.verdict == INCONCLUSIVE
+    return CompareSummary(
+        settings=settings,
+        provenance=provenance(command),
+        verdict=FAIL if regressed else INCONCLUSIVE if unsure else PASS,
+        old_verdict=typed_summary(old).verdict,
+        new_verdict=summary.verdict,
+        matched=int(shared.sum()),
+        only_old=int((~np.isin(old_keys, new_keys)).sum()),
+        only_new=int((~shared).sum()),
+        unmatched_failures=unmatched_failures,
+        new_failures=new_failures,
+        new_inconclusive=new_inconclusive,
+        grown=grown,
+        fixes=fixes,
+    )

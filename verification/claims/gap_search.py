@@ -1,0 +1,50 @@
+"""Hypothesis steers toward the largest gap, and shrinks any failure that it finds."""
+
+from collections.abc import Sequence
+
+import hypothesis
+import numpy as np
+import pandas as pd
+
+from system_model.instances import Instances
+from verification.cases import strategies
+from verification.cases.hypothesis_search import smallest_failure
+from verification.claims.claim import Claim, evaluate
+from verification.claims.solved_cases import SolvedCases
+from verification.results.verdicts import FAIL
+
+_SHRINK_BUDGET = 150
+
+
+def judged_example(claims: Sequence[Claim], problem: Instances, row: int) -> pd.DataFrame:
+    return evaluate(claims, SolvedCases.whole(problem, "gp")).assign(row=row)
+
+
+def search_for_gaps(claims: Sequence[Claim], examples: int, seed: int) -> tuple[list[str], Instances, pd.DataFrame]:
+    """The ids, instances and results of every example tried. A shrunk failure is `hypothesis-shrunk`."""
+    tolerances = {claim.id: claim.tolerance for claim in claims}
+    one_sided = [claim.id for claim in claims if claim.inequality]
+    tried: dict[str, tuple[Instances, pd.DataFrame]] = {}
+    budget = _SHRINK_BUDGET
+    shrinking = False
+
+    def fails(problem: Instances) -> bool:
+        nonlocal budget, shrinking
+        key = repr(problem.row(0))
+        if key not in tried:
+            budget -= shrinking
+            if budget < 0:
+                return False
+            tried[key] = problem, judged_example(claims, problem, row=len(tried))
+        results = tried[key][1]
+        gap = results.gap.where(results.claim.isin(one_sided), results.gap.abs()) / results.claim.map(tolerances)
+        hypothesis.target(float(np.log10(np.fmax(gap.max(), 1e-12))), label="log10 of gap over tolerance")
+        failed = bool((results.verdict == FAIL).any())
+        shrinking |= failed
+        return failed
+
+    smallest = smallest_failure(strategies.instances(), fails, examples, seed)
+    shrunk = smallest and repr(smallest.row(0))
+    ids = ["hypothesis-shrunk" if key == shrunk else f"hypothesis-{n}" for n, key in enumerate(tried, 1)]
+    problems, frames = zip(*tried.values(), strict=True)
+    return ids, Instances.join(problems), pd.concat(frames, ignore_index=True)

@@ -1,0 +1,1 @@
+"""Verdicts, gaps and tolerances, the typed records of a run, and its folder."""

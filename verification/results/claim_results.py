@@ -1,0 +1,107 @@
+"""What was found about claims: single cases, the statistics of many, and lemmas."""
+
+from msgspec import Struct
+
+from verification.results.json_records import Measured
+from verification.results.verdicts import ClaimVerdict, Verdict
+
+
+class CaseResult(Struct, frozen=True, kw_only=True):
+    """A row of results.parquet."""
+
+    case: int
+    id: str
+    family: str
+    claim: str
+    reference: str
+    gap: Measured
+    verdict: Verdict
+    detail: str
+
+
+class GapStatistics(Struct, frozen=True, kw_only=True):
+    checks: int
+    failed: int
+    inconclusive: int
+    median: Measured
+    p99: Measured
+    min: Measured
+    max: Measured
+    worst: CaseResult | None
+
+
+class FamilyGaps(GapStatistics, frozen=True, kw_only=True):
+    reference: str
+    family: str
+
+
+class SolverGaps(GapStatistics, frozen=True, kw_only=True):
+    """`decades` counts the gaps whose size lies in each power of ten."""
+
+    name: str
+    decades: dict[int, int]
+
+
+class ClaimTally(GapStatistics, frozen=True, kw_only=True):
+    """`branches` counts the cases that reached each; `unreached` are the required ones that none did."""
+
+    verdict: ClaimVerdict
+    cases: int
+    branches: dict[str, int]
+    unreached: list[str]
+    groups: list[FamilyGaps]
+
+
+class ClaimResult(ClaimTally, frozen=True, kw_only=True):
+    """`evidence` holds the levels that the run reached, strongest first."""
+
+    id: str
+    statement: str
+    math: str
+    source: str
+    tolerance: float
+    proofs: list[str]
+    inequality: bool
+    evidence: list[str]
+
+
+class LemmaResult(Struct, frozen=True, kw_only=True):
+    id: str
+    statement: str
+    steps: int
+    verdict: Verdict
+
+
+class MarkedAnswer(Struct, frozen=True, kw_only=True):
+    solver: str
+    status: str
+    x: Measured
+    cost: Measured
+
+
+class MarkedCandidate(Struct, frozen=True, kw_only=True):
+    x: float
+    cost: float
+
+
+class CostCurves(Struct, frozen=True, kw_only=True):
+    """For each strong user, one instance's least relay-path power at the positions `x`."""
+
+    instance: dict[str, float | bool]
+    x: list[Measured]
+    curves: dict[int, list[Measured]]
+    answers: list[MarkedAnswer]
+    candidates: list[MarkedCandidate]
+
+
+class WorstCase(CostCurves, frozen=True, kw_only=True):
+    """A CaseResult with its picture."""
+
+    case: int
+    id: str
+    family: str
+    claim: str
+    reference: str
+    gap: Measured
+    verdict: Verdict
+    detail: str

@@ -1,0 +1,74 @@
+"""Where results that were computed again differ from the stored ones."""
+
+import filecmp
+import math
+from collections.abc import Collection, Iterator
+from pathlib import Path
+
+import numpy as np
+import pyarrow.parquet as pq
+
+from system_model.units import Array
+from verification.results.json_records import Json
+from verification.results.provenance import provenance, source_digest
+from verification.results.run import Run, command_of, typed_summary
+from verification.results.summaries import Provenance
+
+# Timings, and whatever rounding noise decides, such as which of many tiny gaps is the largest.
+_INCIDENTAL = {"provenance", "seconds_a_case", "worst_cases", "worst", "decades"}
+_WORDING = {"statement", "math", "source", "text", "meaning", "reason"}
+_RELATIVE = 1e-6
+_ABSOLUTE = 1e-7
+
+
+def version_differences(then: Provenance) -> list[str]:
+    before, now = ({**p.packages, "the source digest": p.source_digest} for p in (then, provenance("")))
+    return [f"{name} was {old} and is now {now.get(name)}" for name, old in before.items() if now.get(name) != old]
+
+
+def same_gaps(old: Array, new: Array) -> Array:
+    return np.isclose(old, new, _RELATIVE, _ABSOLUTE, equal_nan=True)
+
+
+def unequal(old: Json, new: Json, place: str, skipped: Collection[str] = ()) -> Iterator[str]:
+    """Each value of `old` that `new` lacks or changes. A key that only `new` has is no difference."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        for key in old:
+            if key not in skipped:
+                yield from unequal(old[key], new.get(key), f"{place}/{key}", skipped)
+    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        for index, (left, right) in enumerate(zip(old, new, strict=True)):
+            name = left.get("id", index) if isinstance(left, dict) else index
+            yield from unequal(left, right, f"{place}/{name}", skipped)
+    elif isinstance(old, float) and isinstance(new, float):
+        if not math.isclose(old, new, rel_tol=_RELATIVE, abs_tol=0 if place.endswith("tolerance") else _ABSOLUTE):
+            yield f"{place} was {old:.9g} and is now {new:.9g}"
+    elif old != new:
+        yield f"{place} was {old!r:.60} and is now {new!r:.60}"
+
+
+def _same_results(old: Path, new: Path) -> bool:
+    """A batch at a time, since a campaign does not fit in memory."""
+    if filecmp.cmp(old, new, shallow=False):
+        return True
+    left = pq.ParquetFile(old)
+    right = pq.ParquetFile(new)
+    if left.metadata.num_rows != right.metadata.num_rows:
+        return False
+    keys = ["case", "claim", "reference", "verdict"]
+    for batches in zip(left.iter_batches(), right.iter_batches(), strict=False):
+        before, now = (batch.to_pandas() for batch in batches)
+        if not (before[keys].equals(now[keys]) and same_gaps(before.gap, now.gap).all()):
+            return False
+    return True
+
+
+def run_differences(old: Run, new: Run) -> list[str]:
+    """Another release may word a statement otherwise, so words count only under the same source."""
+    same_source = typed_summary(old).provenance.source_digest == source_digest()
+    found = list(unequal(old.summary, new.summary, "summary", _INCIDENTAL if same_source else _INCIDENTAL | _WORDING))
+    if command_of(old) == "verify" and not _same_results(
+        old.folder / "results.parquet", new.folder / "results.parquet"
+    ):
+        found.append("results.parquet has other rows, verdicts or gaps")
+    return found

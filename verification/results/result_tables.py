@@ -1,0 +1,59 @@
+"""results.parquet and instances.parquet, written a batch of cases at a time and tallied on the way."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from system_model.columns import COLUMNS
+from system_model.tables import files
+from verification.results.tally import Tally
+
+RESULT_COLUMNS = ("case", "id", "family", "claim", "reference", "gap", "verdict", "branches", "detail")
+_NUMBERS = [column.name for column in COLUMNS]
+_INSTANCE_COLUMNS = ("case", "id", "family", *_NUMBERS, "ordered_split")
+_TYPES = {"case": pa.int64(), "ordered_split": pa.bool_(), **dict.fromkeys(["gap", *_NUMBERS], pa.float64())}
+
+
+def _writer(path: Path, columns: tuple[str, ...]) -> pq.ParquetWriter:
+    schema = pa.schema([(name, _TYPES.get(name, pa.string())) for name in columns])
+    # Statistics stay in memory until the file closes, so only the column that is searched has them.
+    return pq.ParquetWriter(path, schema, compression="zstd", write_statistics=["case"])
+
+
+def _append(writer: pq.ParquetWriter, frame: pd.DataFrame) -> None:
+    writer.write_table(pa.Table.from_pandas(frame, writer.schema, preserve_index=False, nthreads=1))
+
+
+@dataclass
+class ResultTables:
+    instances_file: pq.ParquetWriter
+    results_file: pq.ParquetWriter
+    tally: Tally
+    next_case: int = 1
+
+    def append(self, instances: pd.DataFrame, results: pd.DataFrame) -> None:
+        """Number some cases and store them. `results.row` indexes `instances`."""
+        instances = instances.assign(case=self.next_case + np.arange(len(instances)))
+        keys = instances[["case", "id", "family"]].iloc[results.row].reset_index(drop=True)
+        results = pd.concat([keys, results], axis=1)[list(RESULT_COLUMNS)]
+        _append(self.instances_file, instances)
+        _append(self.results_file, results)
+        self.tally.add(results)
+        self.next_case += len(instances)
+
+
+@contextmanager
+def result_tables(folder: Path, tally: Tally) -> Iterator[ResultTables]:
+    with (
+        files.atomic(folder / "instances.parquet") as instances_path,
+        files.atomic(folder / "results.parquet") as results_path,
+        _writer(instances_path, _INSTANCE_COLUMNS) as instances_file,
+        _writer(results_path, RESULT_COLUMNS) as results_file,
+    ):
+        yield ResultTables(instances_file, results_file, tally)

@@ -1,0 +1,54 @@
+"""A finished run, as users get it and as reports read it."""
+
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import cast
+
+from system_model.errors import InputError
+from verification.results.json_records import Json, from_json, read_record, write_record
+from verification.results.summaries import Summary
+from verification.results.verdicts import EXIT_STATUS, PASS
+
+
+@dataclass(frozen=True)
+class Run:
+    """A finished run: its folder and the content of its summary.json."""
+
+    folder: Path
+    summary: dict[str, Json]
+
+    @classmethod
+    def load(cls, folder: str | PathLike[str]) -> "Run":
+        folder = Path(folder)
+        if not (folder / "summary.json").is_file():
+            hint = "; finish it with --resume" if (folder / "chunks").is_dir() else ""
+            raise InputError(f"{folder}: holds no finished wipass run (no summary.json){hint}")
+        run = cls(folder, read_record(folder / "summary.json"))
+        typed_summary(run)
+        return run
+
+    @property
+    def verdict(self) -> str:
+        return self.summary["verdict"]
+
+    @property
+    def exit_status(self) -> int:
+        return EXIT_STATUS[self.verdict]
+
+    @property
+    def passed(self) -> bool:
+        return self.verdict == PASS
+
+
+def typed_summary(run: Run) -> Summary:
+    """Raises an InputError that names the field, if one is damaged."""
+    return from_json(run.summary, cast(type[Summary], Summary), run.folder / "summary.json")
+
+
+def command_of(run: Run) -> str:
+    return run.summary["command"]
+
+
+def store_summary(folder: Path, summary: Summary) -> Run:
+    return Run(folder, write_record(folder / "summary.json", summary))

@@ -1,0 +1,129 @@
+"""The content of summary.json for each command. A field added after a release needs a default."""
+
+from typing import TypeAlias
+
+from msgspec import Struct
+
+from system_model.setup import Value
+from verification.results.audit_results import Audit
+from verification.results.claim_results import ClaimResult, FamilyGaps, LemmaResult, SolverGaps, WorstCase
+from verification.results.json_records import Measured
+from verification.results.solver_results import Changes, Failure, FaultStudy
+from verification.results.verdicts import Verdict
+
+
+class Provenance(Struct, frozen=True, kw_only=True):
+    command: str
+    finished: str
+    revision: str | None
+    source_digest: str
+    packages: dict[str, str]
+    machine: str
+
+
+class _Summary(Struct, frozen=True, kw_only=True, omit_defaults=True, tag_field="command"):
+    verdict: Verdict
+    provenance: Provenance
+
+
+class VerifySettings(Struct, frozen=True, kw_only=True):
+    """All that decides the results. `table` is a digest of the user's instances, if any."""
+
+    profile: str
+    seed: int
+    count: int
+    family: str
+    strict: bool
+    table: str | None
+
+
+class LostChunk(Struct, frozen=True, kw_only=True):
+    chunk: str
+    cases: int
+    reason: str
+
+
+class VerifySummary(_Summary, frozen=True, kw_only=True, tag="verify"):
+    """The audit, the faults and the proofs are absent if their chunk was lost."""
+
+    settings: VerifySettings
+    cases: int
+    families: dict[str, int]
+    lost_chunks: list[LostChunk]
+    claims: list[ClaimResult]
+    solvers: list[SolverGaps]
+    seconds_a_case: dict[str, float]
+    certificates_kept: int
+    worst_cases: list[WorstCase]
+    audit: Audit | None = None
+    faults: FaultStudy | None = None
+    proofs: list[LemmaResult] = []
+
+
+class ReproduceSettings(Struct, frozen=True, kw_only=True):
+    topologies: int
+    seed: int
+    strict: bool
+    setup: dict[str, Value]
+
+
+class ReproduceSummary(_Summary, frozen=True, kw_only=True, tag="reproduce"):
+    settings: ReproduceSettings
+    audit: Audit
+
+
+class CheckSettings(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    solver: str | None
+    command: str | None
+    features: list[str]
+    tolerance: float
+    timeout: int | float
+    count: int
+    seed: int
+
+
+class CheckSummary(_Summary, frozen=True, kw_only=True, tag="check"):
+    """`undecided` counts the inconclusive instances by reason."""
+
+    settings: CheckSettings
+    cases: int
+    groups: list[FamilyGaps]
+    decades: dict[int, int]
+    passed: int
+    failed: int
+    inconclusive: int
+    worst_gap: Measured
+    undecided: dict[str, int]
+    rounding_digits: int | None
+    failures: list[Failure]
+
+
+class CompareSettings(Struct, frozen=True, kw_only=True):
+    old: str
+    new: str
+
+
+class CompareSummary(_Summary, frozen=True, kw_only=True, tag="compare"):
+    settings: CompareSettings
+    old_verdict: Verdict
+    new_verdict: Verdict
+    matched: int
+    only_old: int
+    only_new: int
+    unmatched_failures: int
+    new_failures: Changes
+    new_inconclusive: Changes
+    grown: Changes
+    fixes: Changes
+
+
+class FaultsSettings(Struct, frozen=True, kw_only=True):
+    seeds: int
+
+
+class FaultsSummary(_Summary, frozen=True, kw_only=True, tag="faults"):
+    settings: FaultsSettings
+    faults: FaultStudy
+
+
+Summary: TypeAlias = VerifySummary | ReproduceSummary | CheckSummary | CompareSummary | FaultsSummary

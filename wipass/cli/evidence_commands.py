@@ -1,0 +1,66 @@
+"""The commands that write, check or render stored evidence."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, NoReturn
+
+from typer import Argument, Option
+
+import wipass
+from reports.document import TONES, Cell, gap
+from verification.results.verdicts import FAIL, PASS
+from wipass.cli import output
+from wipass.cli.options import Force, InstanceFile, Jobs, Stored
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def _certificates(table: "pd.DataFrame", name: str) -> NoReturn:
+    lines = []
+    for row in table.itertuples():
+        found = row.detail or f"{row.lower_bound:.12g} to {row.upper_bound:.12g} W, relative width {gap(row.width)}"
+        word = {PASS: "certified", FAIL: "rejected"}.get(row.verdict, row.verdict)
+        lines.append(Cell(f"{word:<13}{getattr(row, name)}: {found}", TONES[row.verdict]))
+    output.show(lines)
+    output.exit_with(table.verdict)
+
+
+def certify(instances: InstanceFile, out: Annotated[Path, Option(metavar="DIR")], force: Force = False) -> None:
+    """Write a certificate of the optimum for each row."""
+    with output.progress_bar("Certificates") as progress:
+        table = wipass.certify(instances, out, force=force, progress=progress)
+    _certificates(table, "id")
+
+
+def check_certificate(files: Annotated[list[Path], Argument(metavar="FILE...")]) -> None:
+    """Check certificates, without any solver."""
+    _certificates(wipass.check_certificate(*files), "file")
+
+
+def report(folder: Stored) -> None:
+    """Render a stored run, without solving anything."""
+    output.show_run(wipass.report(folder))
+
+
+def replay(
+    folder: Stored,
+    case: Annotated[int | None, Option(help="Check this one case again, and show each claim's gap.")] = None,
+    jobs: Jobs = None,
+) -> None:
+    """Check a run's hashes, run it again and compare."""
+    if case is not None:
+        table = wipass.replay_case(folder, case)
+        text = "{0.verdict:<13}{0.claim:<24}{0.reference:<34}{0.gap:>9.1e}  {0.detail}"
+        output.show(Cell(text.format(row).rstrip(), TONES[row.verdict]) for row in table.itertuples())
+        output.exit_with(table.verdict)
+    with output.progress_bar("Chunks") as progress:
+        found = wipass.replay(folder, jobs=jobs, progress=progress)
+    lines = [f"Note: {note}" for note in found.notes] + [f"Missing or changed: {name}" for name in found.altered]
+    lines += [f"Differs: {difference}" for difference in found.differences[:30]]
+    outcome = f"The hashes hold, and verdicts and figures agree. The run's own verdict: {found.stored_verdict}."
+    if found.verdict == FAIL:
+        outcome = (
+            "The files do not match the manifest." if found.altered else f"Differences: {len(found.differences):,}."
+        )
+    output.show([*map(Cell, lines), Cell(outcome, TONES[found.verdict])])
+    output.exit_with([found.verdict])

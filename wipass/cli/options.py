@@ -1,0 +1,17 @@
+"""The options and arguments that several commands take."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from system_model.tables.file_types import WRITTEN_SUFFIXES
+
+Seed = Annotated[int, Option(help="The same seed gives the same results.")]
+Folder = Annotated[Path | None, Option(metavar="DIR", help="Default: a new numbered folder in wipass-runs/.")]
+File = Annotated[Path | None, Option(metavar="FILE", help=f"{', '.join(WRITTEN_SUFFIXES)}. Default: standard output.")]
+Force = Annotated[bool, Option("--force", help="Replace what an earlier command wrote to --out.")]
+Strict = Annotated[bool, Option("--strict", help="Fail if a published number does not reproduce.")]
+Jobs = Annotated[int | None, Option(help="Worker processes. Default: the cores, up to 8.")]
+InstanceFile = Annotated[Path, Argument(metavar="INSTANCES", help="An instance table.")]
+Stored = Annotated[Path, Argument(metavar="DIR", help="A run's folder.")]
