@@ -1,5 +1,6 @@
 """The report of `wipass check`."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 from reports import common_pages, figures
@@ -19,58 +20,117 @@ from reports.document import (
     counted,
     gap,
     listed,
+    number,
     printable,
     typed,
 )
-from verification.results.solver_results import Failure
+from verification.results.solver_results import BaselineOutcome, Failure, Loss
 from verification.results.summaries import CheckSummary
 from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS
 
 
-def instance_text(failure: Failure) -> str:
-    return ", ".join(f"{name} = {value!r}".removesuffix(".0") for name, value in failure.unusual.items())
+def instance_text(unusual: Mapping[str, float | bool]) -> str:
+    return ", ".join(f"{name} = {value!r}".removesuffix(".0") for name, value in unusual.items())
+
+
+def failure_title(failure: Failure) -> str:
+    title = f"Cause: {failure.cause}" if failure.cause else "wrong answers" if failure.kinds else failure.kind
+    return f"{title} ({counted(failure.count, 'instance')})"
+
+
+def failure_lines(failure: Failure) -> list[str]:
+    lines = [f"fails {failure.where}"] if failure.where else []
+    if failure.kinds or failure.cause:
+        kinds = [f"{kind} ({count:,})" for kind, count in failure.kinds.items()] or [failure.kind]
+        lines.append(f"shows as: {listed(kinds)}")
+    lines += [f"after: {instance_text(earlier)}" for earlier in failure.asked_before]
+    instance = f"on {typed(failure.id).text}: {instance_text(failure.unusual)}, and otherwise the defaults"
+    return [*lines, instance, printable(failure.detail)]
+
+
+def loss_figures(loss: Loss) -> str:
+    pairs = {
+        "mean": (loss.mean_db, loss.mean_percent),
+        "median": (loss.median_db, loss.median_percent),
+        "worst": (loss.worst_db, loss.worst_percent),
+    }
+    return ", ".join(f"{name} {number(db, '.3g')} dB ({number(share, '.3g')} %)" for name, (db, share) in pairs.items())
+
+
+def _loss_text(loss: Loss) -> str:
+    if not loss.measured:
+        return f"No loss can be given on {loss.group}: none of {loss.instances:,} has a feasible answer."
+    basis = f"{loss.measured:,}" + f" of {loss.instances:,} with a feasible answer" * (loss.measured < loss.instances)
+    return f"Loss on {loss.group} ({basis}): {loss_figures(loss)}."
+
+
+def _baseline_text(outcome: BaselineOutcome) -> str:
+    file = typed(outcome.file).text
+    if outcome.written:
+        return f"The baseline {file} was written from this run."
+    text = f"Against {file}: {outcome.worse:,} worse, {outcome.known:,} known failures and {outcome.fixed:,} fixed."
+    if outcome.unknown:
+        text += f" {outcome.unknown:,} failures are on instances that it does not hold; update it."
+    if outcome.lost_columns:
+        text += f" The answers no longer give {listed(outcome.lost_columns, 9)}."
+    return text + "".join(f" Worse: {typed(name).text}, {why}." for name, why in list(outcome.worse_cases.items())[:3])
+
+
+def _what_went_wrong(summary: CheckSummary) -> Answer:
+    text = " ".join(
+        f"{failure_title(failure)}{', ' + failure.where if failure.where else ''}." for failure in summary.failures[:4]
+    )
+    if summary.rounding_digits and not any(failure.cause for failure in summary.failures):
+        text += f" The answers have {summary.rounding_digits} significant digits; rounding can explain some errors."
+    return Answer("What went wrong?", text, BAD)
+
+
+def outcome_answers(summary: CheckSummary) -> list[Answer]:
+    counts = f"{summary.passed:,} passed, {summary.failed:,} failed and {summary.inconclusive:,} were inconclusive"
+    tolerance = gap(summary.settings.tolerance)
+    outcome = f"{counts}, at a tolerance of {tolerance}. The largest gap was {gap(summary.worst_gap)}."
+    answers = [Answer("Is the solver right?", outcome, TONES[summary.verdict])]
+    if summary.losses:
+        answers.append(Answer("How much power is lost?", " ".join(map(_loss_text, summary.losses))))
+    if summary.undecided:
+        reasons = listed([f"{reason} ({count:,})" for reason, count in summary.undecided.items()])
+        answers.append(Answer("What is undecided?", f"By reason: {reasons}.", UNSURE))
+    if summary.unchecked:
+        text = (
+            f"The answers give {listed(summary.given, 9)}. Nothing is known of the solver's "
+            f"{listed(summary.unchecked, 9)}: the best values were taken for them."
+        )
+        answers.append(Answer("What was not checked?", text, UNSURE))
+    if summary.baseline:
+        answers.append(Answer("What got worse?", _baseline_text(summary.baseline), TONES[summary.verdict]))
+    return answers
 
 
 def check_headline(summary: CheckSummary) -> Cell:
     cases = counted(summary.cases, "instance")
+    baseline = summary.baseline
     text = {
         PASS: f"The solver passed on all {cases}",
         FAIL: f"The solver failed on {summary.failed:,} of {cases}",
         INCONCLUSIVE: f"Inconclusive on {summary.inconclusive:,} of {cases}",
-    }
-    return Cell(text[summary.verdict], TONES[summary.verdict])
-
-
-def check_answers(summary: CheckSummary) -> list[Answer]:
-    settings, failures = summary.settings, summary.failures
-    counts = f"{summary.passed:,} passed, {summary.failed:,} failed and {summary.inconclusive:,} were inconclusive"
-    outcome = f"{counts}, at a tolerance of {gap(settings.tolerance)}. The largest gap was {gap(summary.worst_gap)}."
-    answers = [Answer("Is the solver right?", outcome, TONES[summary.verdict])]
-    if failures:
-        kinds = listed([f"{failure.kind} ({failure.count:,})" for failure in failures], 6)
-        digits = summary.rounding_digits
-        rounding = (
-            f" The answers have {digits} significant digits; rounding can explain errors of this size."
-            if digits
-            else ""
-        )
-        answers.append(Answer("What went wrong?", f"By kind: {kinds}.{rounding}", BAD))
-    if summary.undecided:
-        reasons = listed([f"{reason} ({count:,})" for reason, count in summary.undecided.items()])
-        answers.append(Answer("What is undecided?", f"By reason: {reasons}.", UNSURE))
-    families = [group.family for group in summary.groups]
-    scope = f"Instances from {listed(families, 20)}. A pass is an observation on these instances, not a proof."
-    return [*answers, Answer("What was tested?", scope)]
+    }[baseline.plain_verdict if baseline else summary.verdict]
+    if summary.settings.allow_loss:
+        text += f", with a loss of up to {summary.settings.allow_loss:g} dB allowed"
+    if summary.unchecked:
+        text += f". Not checked: {listed(summary.unchecked, 9)}"
+    if baseline and not (baseline.written and baseline.plain_verdict == summary.verdict):
+        lead = {PASS: "Nothing is worse than", FAIL: "Worse than", INCONCLUSIVE: "Inconclusive against"}
+        text = f"{lead[summary.verdict]} the baseline. {text}"
+    return Cell(text, TONES[summary.verdict])
 
 
 def check_document(folder: Path, summary: CheckSummary) -> Document:
     failures: list[Block] = []
-    for number, failure in enumerate(summary.failures, 1):
+    for rank, failure in enumerate(summary.failures, 1):
         failures += [
-            Subheading(f"{failure.kind} ({counted(failure.count, 'instance')})"),
-            f"On {typed(failure.id).text}: {printable(failure.detail)}.",
-            f"The instance has the default values, except {instance_text(failure)}.",
-            common_pages.case_picture(f"failure-{number}", failure),
+            Subheading(failure_title(failure)),
+            *failure_lines(failure),
+            common_pages.case_picture(f"failure-{rank}", failure),
             Command(failure.repeat),
         ]
     rows = [[group.family, *common_pages.group_cells(group)] for group in summary.groups]
@@ -84,4 +144,9 @@ def check_document(folder: Path, summary: CheckSummary) -> Document:
         Section("Gaps", gaps),
         common_pages.provenance(folder, summary),
     ]
-    return Document("Solver check", check_headline(summary), check_answers(summary), sections)
+    answers = outcome_answers(summary)
+    if summary.failures:
+        answers.insert(1, _what_went_wrong(summary))
+    if summary.coverage:
+        answers.append(Answer("What was tested?", common_pages.coverage_text(summary.coverage)))
+    return Document("Solver check", check_headline(summary), answers, sections)

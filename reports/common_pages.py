@@ -1,11 +1,12 @@
 """Parts that several kinds of report share."""
 
 import shlex
+from collections.abc import Sequence
 from pathlib import Path
 
 from reports import figures
 from reports.document import BAD, UNSURE, Cell, Command, Picture, Section, Table, alarm, gap, typed
-from verification.results.claim_results import CostCurves, GapStatistics
+from verification.results.claim_results import CostCurves, Coverage, GapStatistics
 from verification.results.json_records import to_json
 from verification.results.summaries import Summary
 
@@ -58,4 +59,12 @@ def provenance(folder: Path, summary: Summary) -> Section:
     return Section(
         "Provenance",
         [Table("provenance", "What produced this run", ("Item", "Value"), rows), check, replay_command(folder)],
+    )
+
+
+def coverage_text(coverage: Sequence[Coverage]) -> str:
+    return " ".join(
+        f"{'With' if part.limits else 'Without'} limits, {part.pairs_seen:,} of the {part.pairs:,} pairs and "
+        f"{part.triples_seen:,} of the {part.triples:,} triples of {part.special_cases} special cases were met."
+        for part in coverage
     )

@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from reports import common_pages
-from reports.document import TONES, Answer, Cell, Document, Section, Table, counted, gap, typed
+from reports.check_page import loss_figures
+from reports.document import BAD, TONES, Answer, Cell, Document, Section, Table, counted, gap, listed, number, typed
 from verification.results.solver_results import Changes
 from verification.results.summaries import CompareSummary
 from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS
@@ -33,9 +34,20 @@ def compare_document(folder: Path, summary: CompareSummary) -> Document:
     )
     verdicts = f"The old run's verdict is {summary.old_verdict}, and the new one's is {summary.new_verdict}."
     answers = [
-        Answer("What changed?", f"{verdicts} Checks with {totals}.", TONES[summary.verdict]),
-        Answer("What was compared?", matched),
+        Answer("What changed?", f"{totals.capitalize()}. {verdicts}", TONES[summary.verdict]),
     ]
+    if loss := summary.loss:
+        change = number((loss.new.mean_db or 0) - (loss.old.mean_db or 0), "+.3g")
+        text = (
+            f"The mean loss changed by {change} dB, on the {loss.new.measured:,} instances that have one in both runs. "
+            f"Before: {loss_figures(loss.old)}. Now: {loss_figures(loss.new)}."
+        )
+        answers.append(Answer("How did the loss change?", text))
+    if summary.lost_columns:
+        answers.append(
+            Answer("What is missing?", f"The answers no longer give {listed(summary.lost_columns, 9)}.", BAD)
+        )
+    answers.append(Answer("What was compared?", matched))
     sections = []
     for name, title, changes in titled_changes(summary):
         rows: list[list[Cell | str]] = [

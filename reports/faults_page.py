@@ -13,8 +13,9 @@ def fault_sentence(faults: FaultStudy) -> str:
     caught = sum(all(fault.caught) for fault in faults.planted)
     caught_by_paper = sum(fault.paper is not None for fault in faults.planted)
     seeds = "" if len(faults.seeds) == 1 else f" on each of {len(faults.seeds)} seeds"
+    instances = faults.instances + faults.designed_instances
     return (
-        f"The {faults.instances:,} instances of wipass check catch {caught} of {len(faults.planted)} planted "
+        f"The {instances:,} instances of wipass check catch {caught} of {len(faults.planted)} planted "
         f"faults{seeds}; {faults.paper_topologies:,} of the paper's own topologies catch {caught_by_paper}."
     )
 
@@ -34,7 +35,15 @@ def fault_blocks(faults: FaultStudy, folded: bool) -> list[Block]:
         for fault in faults.planted
     ]
     headings = ("Area", "Planted fault", "Caught as", "Instances needed", "With the paper's topologies")
-    return [fault_sentence(faults), Table("faults", "Planted faults", headings, rows, folded=folded)]
+    blocks: list[Block] = [fault_sentence(faults), Table("faults", "Planted faults", headings, rows, folded=folded)]
+    said: list[list[Cell | str]] = [
+        [fault.text, Cell(naming.cause, GOOD if naming.right else BAD) if naming.cause else naming.where]
+        for fault in faults.planted
+        if (naming := fault.naming)
+    ]
+    if said:
+        blocks.append(Table("diagnoses", "What the check says of each fault", ("Planted fault", "Diagnosis"), said))
+    return blocks
 
 
 def faults_document(folder: Path, summary: FaultsSummary) -> Document:
@@ -46,6 +55,15 @@ def faults_document(folder: Path, summary: FaultsSummary) -> Document:
         Answer("Are faults caught?", fault_sentence(faults), GOOD if caught else BAD),
         Answer("Are there false alarms?", passed, BAD if alarms else GOOD),
     ]
+    if namings := [fault.naming for fault in faults.planted if fault.naming]:
+        named = sum(bool(naming.cause) for naming in namings)
+        wrong = sum(not naming.right for naming in namings)
+        located = sum(bool(naming.where) and not naming.cause for naming in namings)
+        text = (
+            f"The cause is named for {named} of {len(namings)} faults, wrongly for {wrong}. "
+            f"For {located} more, the failing instances are described."
+        )
+        answers.append(Answer("Are causes named?", text, BAD if wrong else GOOD))
     rows: list[list[Cell | str]] = [
         [solver.text, Cell("false alarm", BAD) if solver.alarms else Cell("pass", GOOD)] for solver in faults.correct
     ]

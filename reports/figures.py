@@ -142,8 +142,8 @@ def topology(case: CostCurves) -> Figure:
 def cost_along(case: CostCurves) -> Figure:
     figure, axes = _axes(2.5, legend_rows=3 if len(case.answers) > 3 else 2)
     curves = {user: _numbers(values) for user, values in case.curves.items()}
-    for (user, values), colour, style in zip(curves.items(), ("#0072B2", "#E69F00"), ("-", "--"), strict=True):
-        axes.plot(_numbers(case.x), values, style, color=colour, label=f"user {user} strong")
+    for (user, values), colour, style in zip(curves.items(), ("#0072B2", "#E69F00"), ("-", "--"), strict=False):
+        axes.plot(_numbers(case.x), values, style, color=colour, label=f"user {user} strong" if user else "least power")
     if points := [(candidate.x, candidate.cost) for candidate in case.candidates]:
         axes.plot(*zip(*points, strict=True), ".", color="#555555", markersize=6, label="candidates")
     colours = ("#D55E00", "#000000", "#009E73", "#CC79A7", "#56B4E9")

@@ -1,31 +1,62 @@
-"""A solver check as JUnit XML: a test case for each instance. An inconclusive one is an error, never a skip."""
+"""A solver check as JUnit XML. An inconclusive instance is an error, never a skip; a baseline's failure is skipped."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 import pandas as pd
 
-from reports.document import printable
+from reports.check_page import failure_lines, failure_title
+from reports.document import counted, printable
+from verification.results.solver_results import IN_BASELINE
 from verification.results.summaries import CheckSummary
 from verification.results.verdicts import FAIL, PASS
 
+_MOST_BYTES = 20_000_000  # GitLab takes 30 MB
+_MOST_ROWS = 100_000
+_TAGS = {"failures": "failure", "errors": "error", "skipped": "skipped"}
 
-def junit(folder: Path, summary: CheckSummary) -> bytes:
+
+def _explanations(summary: CheckSummary) -> dict[str, str]:
+    """By kind. GitLab shows an element's text, and not its message."""
+    texts: dict[str, str] = {}
+    for failure in reversed(summary.failures):
+        lines = [failure_title(failure), *failure_lines(failure), f"repeat: {failure.repeat}"]
+        texts |= dict.fromkeys(failure.kinds or [failure.kind], "\n".join(map(printable, lines)))
+    return texts
+
+
+def _grouped(results: pd.DataFrame) -> Iterator[tuple]:
+    """One test case for each family and outcome, where one for each instance would make too large a file."""
+    for (_, _, kind, _), rows in results.groupby(["family", "verdict", "branches", "known"], sort=False):
+        first = rows.head(1).assign(id=f"{kind or PASS}: {counted(len(rows), 'instance')}, first {rows.id.iloc[0]:.80}")
+        yield next(first.itertuples())
+
+
+def _xml(rows: Iterator, summary: CheckSummary) -> bytes:
     root = Element("testsuites")
-    counts = {
-        "tests": summary.cases,
-        "failures": summary.failed,
-        "errors": summary.inconclusive,
-        "skipped": 0,
-    }
-    suite = SubElement(root, "testsuite", {name: str(count) for name, count in counts.items()}, name="wipass check")
-    repeats = {failure.kind: failure.repeat for failure in summary.failures}
-    for row in pd.read_parquet(folder / "results.parquet").itertuples():
+    suite = SubElement(root, "testsuite", name="wipass check")
+    explanations = _explanations(summary)
+    for row in rows:
         case = SubElement(suite, "testcase", classname=f"wipass.{row.family}", name=printable(row.id))
         if row.verdict != PASS:
             message = printable(f"{row.branches}: {row.detail}")
-            problem = SubElement(
-                case, "failure" if row.verdict == FAIL else "error", type=row.branches, message=message
-            )
-            problem.text = printable(repeats.get(row.branches, ""))
+            tag = "skipped" if row.known else "failure" if row.verdict == FAIL else "error"
+            element = SubElement(case, tag, type=row.branches, message=message)
+            element.text = f"{message}\n{explanations.get(row.branches, '')}".strip()
+    if summary.baseline and summary.baseline.lost_columns:
+        case = SubElement(suite, "testcase", classname="wipass.baseline", name="columns")
+        SubElement(case, "failure").text = f"no longer given: {', '.join(summary.baseline.lost_columns)}"
+    suite.set("tests", str(len(suite)))
+    for attribute, tag in _TAGS.items():
+        suite.set(attribute, str(len(suite.findall(f"*/{tag}"))))
     return tostring(root, encoding="utf-8", xml_declaration=True)
+
+
+def junit(folder: Path, summary: CheckSummary) -> bytes:
+    results = pd.read_parquet(folder / "results.parquet")
+    results["known"] = results.detail.str.endswith(IN_BASELINE) & (summary.baseline is not None)
+    adverse = summary.failed + summary.inconclusive
+    if len(results) + 5 * adverse <= _MOST_ROWS and len(whole := _xml(results.itertuples(), summary)) <= _MOST_BYTES:
+        return whole
+    return _xml(_grouped(results), summary)

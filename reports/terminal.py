@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from reports import audit_pages, check_page, compare_page, faults_page, verify_answers
+from reports.common_pages import coverage_text
 from reports.document import BAD, SCHEME_NAMES, TONES, UNSURE, Cell, Document, counted, gap, listed, number
 from system_model.setup import ASSUMED
 from verification.results.audit_results import Audit
@@ -41,6 +42,8 @@ def _verify(summary: VerifySummary) -> Iterator[Cell]:
     for lost in summary.lost_chunks:
         yield Cell(f"lost {lost.chunk} ({counted(lost.cases, 'case')}): {lost.reason}", UNSURE)
     yield Cell("")
+    if summary.coverage:
+        yield Cell(coverage_text(summary.coverage))
     if summary.audit:
         yield from _audit(summary.audit)
     yield verify_answers.headline(summary)
@@ -59,11 +62,14 @@ def _reproduce(audit: Audit) -> Iterator[Cell]:
 
 def _check(summary: CheckSummary) -> Iterator[Cell]:
     for failure in summary.failures:
-        yield Cell(f"{failure.kind} ({counted(failure.count, 'instance')})", BAD)
-        yield Cell(f"    on {failure.id}: {check_page.instance_text(failure)}")
-        yield Cell(f"    {failure.detail}")
+        yield Cell(check_page.failure_title(failure), BAD)
+        yield from (Cell(f"    {line}") for line in check_page.failure_lines(failure))
         yield Cell(f"    repeat: {failure.repeat}")
-    yield from (Cell(answer.text) for answer in check_page.check_answers(summary)[:-1])
+    if summary.rounding_digits and not any(failure.cause for failure in summary.failures):
+        yield Cell(f"Some errors are within the rounding to {summary.rounding_digits} significant digits; write 17.")
+    if summary.coverage:
+        yield Cell(coverage_text(summary.coverage))
+    yield from (Cell(answer.text) for answer in check_page.outcome_answers(summary))
     yield check_page.check_headline(summary)
 
 
@@ -73,10 +79,12 @@ def _first_screen(document: Document) -> Iterator[Cell]:
 
 
 def _compare(folder: Path, summary: CompareSummary) -> Iterator[Cell]:
+    document = compare_page.compare_document(folder, summary)
+    yield from (Cell(answer.text) for answer in document.answers)
     for _, title, changes in compare_page.titled_changes(summary):
-        for case in changes.rows[:10]:
+        for case in changes.rows[:5]:
             yield Cell(f"{title}: {case.id} ({case.claim}), gap {gap(case.gap_old)} to {gap(case.gap)}. {case.detail}")
-    yield from _first_screen(compare_page.compare_document(folder, summary))
+    yield document.headline
 
 
 def lines(run: Run) -> Iterator[Cell]:

@@ -114,7 +114,7 @@ def _coverage(summary: VerifySummary) -> list[Block]:
     rows: list[list[Cell | str]] = [[claim.id, reached(claim)] for claim in summary.claims if claim.branches]
     sizes = "; ".join(f"{name}: {count:,}" for name, count in summary.families.items())
     blocks: list[Block] = [
-        f"Cases by family: {sizes}.",
+        f"Cases by family: {sizes}. {common_pages.coverage_text(summary.coverage)}",
         Table("branches", "Cases that reached each branch", ("Claim", "Branches"), rows),
     ]
     return blocks + (fault_blocks(summary.faults, folded=True) if summary.faults else [])

@@ -68,5 +68,6 @@ COLUMNS = (
     _power("p_relay_max", math.inf, LIMIT),
     Column("beta_max", math.inf, LIMIT, {"beta_max_db": lambda db: units.from_db(db / 2)}),
 )
+POSITION = Column("x", None, NON_NEGATIVE)  # only where the antenna is fixed
 DEFAULTS = {column.name: column.default for column in COLUMNS if column.default is not None}
 LIMITS = tuple(column.name for column in COLUMNS if column.allowed is LIMIT)

@@ -34,7 +34,8 @@ class Rows:
 
     @classmethod
     def join(cls, parts: Sequence[Self]) -> Self:
-        return cls(**{f.name: np.concatenate([getattr(part, f.name) for part in parts]) for f in fields(cls)})
+        kind = type(parts[0])
+        return kind(**{f.name: np.concatenate([getattr(part, f.name) for part in parts]) for f in fields(kind)})
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,12 @@ class Instances(Rows):
         values = {name: column[index].item() for name, column in self.columns().items()}
         return {name: value for name, value in values.items() if value != np.inf}
 
+    def rows(self) -> list[dict[str, float]]:
+        """Every `row`, with floats only, as a solver gets them."""
+        table = np.stack(list(self.columns().values()), axis=1).tolist()
+        names = list(self.columns())
+        return [{name: value for name, value in zip(names, row, strict=True) if value != np.inf} for row in table]
+
     @property
     def relay_noise(self) -> Array:
         """Thermal noise plus residual self-interference at the relay."""
@@ -106,3 +113,10 @@ class Instances(Rows):
         targets = {name: getattr(self, name) * (1 - slack) for name in ("gamma1", "gamma2", "gamma_direct")}
         limits = {name: getattr(self, name) * (1 + slack) for name in ("p_bs_max", "p_relay_max", "beta_max")}
         return self.changed(**targets, **limits)
+
+
+@dataclass(frozen=True)
+class PlacedInstances(Instances):
+    """Problems whose antenna is fixed at `x`, as in Proposition 1."""
+
+    x: Array

@@ -13,6 +13,7 @@ _EXPORTS = {
     "wipass.solving": (["solve", "allocate", "candidates", "generate"], "closed_form"),
     "wipass.running": (["verify", "reproduce", "report"], "verification"),
     "wipass.checking": (["check", "assert_passes", "compare", "faults"], "verification"),
+    "wipass.starting": (["init"], "system_model"),
     "wipass.certifying": (["certify", "check_certificate"], "verification"),
     "wipass.replaying": (["replay", "replay_case", "Replay"], "verification"),
     "verification.results.run": (["Run"], "verification"),
@@ -41,6 +42,7 @@ if TYPE_CHECKING:
     from wipass.solving import candidates as candidates
     from wipass.solving import generate as generate
     from wipass.solving import solve as solve
+    from wipass.starting import init as init
 
     __version__: str
 else:

@@ -1,6 +1,8 @@
 """Judging other solvers, comparing runs, and measuring the judge itself."""
 
 from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from system_model.errors import InputError, require_count, require_seed
 from system_model.tables.table_files import Table
@@ -10,59 +12,121 @@ from verification.results.summaries import CheckSettings, CompareSettings, Fault
 from wipass.name_clash import require_ours
 from wipass.publishing import Location, command_line, optional_path, published, stored
 
+if TYPE_CHECKING:
+    from verification.check.run import Request
+
+
+def _require_sound_options(settings: CheckSettings, request: "Request") -> None:
+    if not 1e-12 <= settings.tolerance <= 0.1:
+        raise InputError(f"--tolerance must be from 1e-12 to 0.1, not {settings.tolerance}")
+    if not 0 < settings.timeout <= 1e6:
+        raise InputError(f"--timeout must be positive and at most 1e6 seconds, not {settings.timeout}")
+    if not 0 <= settings.allow_loss <= 100:
+        raise InputError(f"--allow-loss must be from 0 to 100 dB, not {settings.allow_loss}")
+    if settings.budget is not None and not 0 < settings.budget <= 1e9:
+        raise InputError(f"--budget must be a positive number of seconds, not {settings.budget}")
+    if settings.vectorized and not settings.solver:
+        raise InputError("--vectorized needs --solver")
+    if settings.python and (not settings.solver or settings.solver.endswith(".m")):
+        raise InputError("--python needs --solver FILE.py:FUNCTION")
+    if settings.family and request.instances is not None:
+        raise InputError("give --family or --instances, not both")
+    if request.update_baseline and not request.baseline:
+        raise InputError("--update-baseline needs --baseline FILE")
+    require_seed(settings.seed)
+
+
+def _memory(settings: CheckSettings) -> Path | None:
+    """Counterexamples found under other instances or rules are kept apart."""
+    from verification.check.counterexamples import default_path
+
+    if not (live := settings.solver or settings.command):
+        return None
+    choices = (settings.family, settings.scheme, settings.allow_loss)
+    return default_path(live if choices == (None, "proposed", 0) else f"{live} {choices}")
+
 
 def check(
-    solver: str | None = None,
+    solver: Location | Callable[..., object] | None = None,
     *,
     command: str | None = None,
     instances: Table | None = None,
     solutions: Table | None = None,
     features: Sequence[str] = (),
+    scheme: str = "proposed",
+    family: str | None = None,
+    allow_loss: float = 0.0,
+    vectorized: bool = False,
+    python: Location | None = None,
     tolerance: float = 1e-6,
     timeout: float | None = None,
+    budget: float | None = None,
     count: int = 3000,
     seed: int = 0,
+    baseline: Location | None = None,
+    update_baseline: bool = False,
     out: Location | None = None,
     counterexamples: Location | None = None,
     force: bool = False,
     progress: Callable[[str], None] = lambda stage: None,
 ) -> Run:
-    """Judge a Python function ("FILE.py:FUNC"), a command, or a table of solutions. `features` is `--with`."""
+    """Judge a callable, "FILE.py:FUNC", "FILE.m", a command, or a table of solutions. `features` is `--with`."""
     require_ours("reference_solvers", "reports")
     from verification.check import cases, run
-    from verification.check.counterexamples import default_path
+    from verification.check.schemes import scheme_named
+    from verification.check.solvers.python_solver import callable_name
 
-    if sum(way is not None for way in (solver, command, solutions)) != 1 or (
-        solutions is not None and instances is None
-    ):
+    ways = sum(way is not None for way in (solver, command, solutions))
+    if ways != 1 or (solutions is not None and instances is None):
         raise InputError("give exactly one of --solver, --command, or --instances with --solutions")
-    timeout = (10.0 if solver else 30.0) if timeout is None else timeout
-    if not 1e-12 <= tolerance <= 0.1:
-        raise InputError(f"--tolerance must be from 1e-12 to 0.1, not {tolerance}")
-    if not 0 < timeout <= 1e6:
-        raise InputError(f"--timeout must be positive and at most 1e6 seconds, not {timeout}")
     require_count("--count", count, 1, run.MOST_INSTANCES)
-    require_seed(seed)
-    wanted = cases.features([features] if isinstance(features, str) else features)
     settings = CheckSettings(
-        solver=solver, command=command, features=wanted, tolerance=tolerance, timeout=timeout, count=count, seed=seed
+        solver=callable_name(solver) if callable(solver) else None if solver is None else str(solver),
+        command=command,
+        features=cases.features([features] if isinstance(features, str) else features),
+        tolerance=tolerance,
+        timeout=(10.0 if solver else 30.0) if timeout is None else timeout,
+        count=count,
+        seed=seed,
+        scheme=scheme_named(scheme).name,
+        family=family and family.replace("_", "-"),
+        allow_loss=float(allow_loss) or 0.0,
+        vectorized=bool(vectorized),
+        python=None if python is None else str(python),
+        budget=None if budget is None else float(budget),
     )
-    live = solver or command
-    memory = optional_path(counterexamples) or (default_path(live) if live else None)
-    options = {"solver": solver, "command": command, "instances": instances, "solutions": solutions, "with": wanted}
-    line = command_line("check", **options, tolerance=tolerance, count=count, seed=seed)
-    return published(
-        run.run(
-            settings,
-            instances,
-            solutions,
-            optional_path(out),
-            command=line,
-            memory=memory,
-            force=force,
-            stage=progress,
-        )
+    line = command_line(
+        "check",
+        solver=settings.solver,
+        command=command,
+        instances=instances,
+        solutions=solutions,
+        **{"with": settings.features},
+        scheme=None if settings.scheme == "proposed" else settings.scheme,
+        family=family,
+        allow_loss=allow_loss or None,
+        vectorized=settings.vectorized,
+        python=python,
+        baseline=baseline,
+        tolerance=tolerance,
+        count=count,
+        seed=seed,
     )
+    request = run.Request(
+        function=solver if callable(solver) else None,
+        instances=instances,
+        solutions=solutions,
+        # A baseline speaks of one fixed list of instances.
+        memory=None if baseline else optional_path(counterexamples) or _memory(settings),
+        baseline=optional_path(baseline),
+        update_baseline=update_baseline,
+        out=optional_path(out),
+        force=force,
+        command_line=line,
+        stage=progress,
+    )
+    _require_sound_options(settings, request)
+    return published(run.run(settings, request))
 
 
 def assert_passes(run: Run) -> None:

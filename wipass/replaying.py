@@ -58,7 +58,8 @@ def _recomputed(
             from verification.faults.power import fault_summary
 
             held = {variant.id for variant in summary.faults.planted} | {one.id for one in summary.faults.correct}
-            return fault_summary(summary.settings, "", held if version_differences(summary.provenance) else None)
+            only = held if version_differences(summary.provenance) else None
+            return fault_summary(summary.settings, "", only, designed=bool(summary.faults.designed_instances))
 
 
 def replay(folder: Location, *, jobs: int | None = None, progress: Progress = lambda done, total: None) -> Replay:

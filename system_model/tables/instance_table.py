@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from system_model.columns import COLUMNS, LIMIT, LIMITS, Column
+from system_model.columns import COLUMNS, LIMIT, LIMITS, POSITION, Column
 from system_model.errors import InputError, InputWarning
-from system_model.instances import Instances
+from system_model.instances import Instances, PlacedInstances
 from system_model.tables.raw_table import RawTable
 from system_model.tables.table_files import Table, read_table
 from system_model.units import Array
@@ -30,8 +30,8 @@ def _meant(name: str) -> str | None:
     return _SYMBOLS.get(name) or next(iter(close + related + numbered), None)
 
 
-def _check_names(raw: RawTable) -> None:
-    for name in raw.frame.columns.difference(KNOWN, sort=False):
+def _check_names(raw: RawTable, known: Sequence[str]) -> None:
+    for name in raw.frame.columns.difference(known, sort=False):
         if meant := _meant(name):
             raise InputError(f"{raw.source}, column {name}: unknown column; did you mean {meant}?")
         warnings.warn(f"{raw.source}, column {name}: not an instance column; ignored", InputWarning, stacklevel=2)
@@ -107,16 +107,21 @@ def _unique_ids(raw: RawTable) -> pd.Series:
     return ids
 
 
-def read_instances(table: Table) -> tuple[pd.Series, Instances]:
-    """Ids and problems, or an InputError that names the file, row, column and cause."""
-    raw = read_table(table, KNOWN)
+def read_instances(table: Table, placed: bool = False) -> tuple[pd.Series, Instances]:
+    """Ids and problems, or an InputError that names the file, row, column and cause. `placed` ones have an `x`."""
+    columns = (*COLUMNS, POSITION) if placed else COLUMNS
+    known = (*KNOWN, POSITION.name) if placed else KNOWN
+    raw = read_table(table, known)
     if raw.frame.empty:
         raise InputError(f"{raw.source}: the table is empty: it has no rows")
-    _check_names(raw)
-    given = {heading: column for column in COLUMNS if (heading := _heading(raw, column))}
+    _check_names(raw, known)
+    given = {heading: column for column in columns if (heading := _heading(raw, column))}
     numbers = raw.numbers(list(given))
     values = {column.name: _validated(raw, column, heading, numbers[heading]) for heading, column in given.items()}
-    return _unique_ids(raw), Instances.of(**values, ordered_split=_flags(raw))
+    problem = (PlacedInstances if placed else Instances).of(**values, ordered_split=_flags(raw))
+    if placed and (beyond := values["x"] > problem.length).any():
+        raise raw.error(int(beyond.argmax()), "x", "lies beyond the waveguide's length")
+    return _unique_ids(raw), problem
 
 
 def instance_frame(ids: Sequence[str], problem: Instances) -> pd.DataFrame:

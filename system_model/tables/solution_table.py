@@ -1,19 +1,21 @@
 """The solution table. A wrong answer is a finding, not bad input, so reading checks only the form."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from system_model.equations import cost
-from system_model.errors import InputError
 from system_model.instances import Instances
-from system_model.solutions import STATUSES, VALUES, Solutions
-from system_model.tables.instance_table import row_ids
+from system_model.solutions import STATUSES, Solutions
+from system_model.tables.raw_table import RawTable
+from system_model.tables.status_words import ADVICE, status_of
 from system_model.tables.table_files import Table, read_table
 from system_model.units import Array
 
-KNOWN = ("id", "status", *VALUES)
+_REAL = r"[+-]?(?:(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?|(?i:nan|inf))"
+_COMPLEX = rf"^\(?({_REAL})\s*(?:[+-]\s*)+({_REAL})\s*[ij]\)?$"
 
 
 def labels(names: Sequence[str], codes: Array) -> pd.arrays.StringArray:
@@ -30,14 +32,42 @@ def solution_frame(
     )
 
 
-def read_solutions(table: Table) -> pd.DataFrame:
-    """The standard columns, with ids and statuses as text and the rest as floats."""
-    raw = read_table(table, KNOWN)
-    for name in KNOWN[1:]:
-        if name not in raw.frame:
-            raise InputError(f"{raw.source}, column {name}: this required column is missing")
-    status = raw.text("status").str.strip().str.lower()
-    if (unknown := ~status.isin(STATUSES)).any():
-        row = int(unknown.argmax())
-        raise raw.error(row, "status", f"must be one of {', '.join(STATUSES)}, not {raw.shown(row, 'status')}")
-    return pd.DataFrame({"id": row_ids(raw), "status": status, **raw.numbers(VALUES)})
+def _real_parts(raw: RawTable, column: str, lenient: bool) -> tuple[pd.Series, pd.Series]:
+    """A column of text with `+0i` dropped, and which of its cells hold no real number."""
+    cells = raw.text(column).str.strip()
+    parts = cells.str.extract(_COMPLEX)
+    is_real = parts[1].str.replace(",", ".").astype(float) == 0
+    unreal = parts[1].notna() & ~is_real
+    cells = cells.mask(is_real, parts[0])
+    if lenient:
+        unreal |= ~cells.str.fullmatch(rf"{_REAL}|(?i:[+-]?infinity|na)|")
+    return cells.mask(unreal, ""), unreal
+
+
+def _statuses(raw: RawTable, lenient: bool) -> pd.Series:
+    words = raw.text("status")
+    statuses = words.map({word: status_of(word) for word in words.unique()})
+    if not lenient and statuses.isna().any():
+        row = int(statuses.isna().argmax())
+        raise raw.error(row, "status", f"{raw.shown(row, 'status')} is not understood; {ADVICE}")
+    return words.mask(statuses.notna(), statuses)
+
+
+def read_solutions(table: Table, columns: Sequence[str], lenient: bool = False) -> pd.DataFrame:
+    """The table, with those of `columns` that it has as floats. A complex cell stays text, to fail its own row.
+
+    If `lenient`, so does any cell that is not understood.
+    """
+    raw = read_table(table, ("id", "status", *columns))
+    given = [name for name in columns if name in raw.frame]
+    split = {name: _real_parts(raw, name, lenient) for name in given if raw.frame[name].dtype.kind not in "fiu"}
+    real = replace(raw, frame=raw.frame.assign(**{name: cells for name, (cells, _) in split.items()}))
+    frame = raw.frame.assign(**real.numbers(given))
+    for name, (_, unreal) in split.items():
+        if unreal.any():
+            frame[name] = frame[name].astype(object).mask(unreal, raw.text(name))
+    if "status" in frame:
+        frame["status"] = _statuses(raw, lenient)
+    if "id" in frame:
+        frame["id"] = raw.text("id")
+    return frame

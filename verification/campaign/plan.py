@@ -17,7 +17,10 @@ UserTable: TypeAlias = tuple[list[str], Instances]
 
 @dataclass(frozen=True, kw_only=True)
 class Profile:
-    """Generated cases, how many of them each dearer tier gets, Hypothesis examples, and audit topologies."""
+    """Generated cases, how many of them each dearer tier gets, Hypothesis examples, and audit topologies.
+
+    `special` is the number of cases from each of the SPECIAL families.
+    """
 
     count: int
     gp: int
@@ -25,15 +28,19 @@ class Profile:
     deep: int
     examples: int
     topologies: int
+    special: int = 0
 
 
 PROFILES = {
-    "quick": Profile(count=450, gp=450, scipy=90, deep=15, examples=50, topologies=4000),
-    "standard": Profile(count=3000, gp=3000, scipy=3000, deep=120, examples=300, topologies=20_000),
-    "thorough": Profile(count=20_000, gp=20_000, scipy=10_000, deep=1000, examples=3000, topologies=100_000),
+    "quick": Profile(count=450, gp=450, scipy=90, deep=15, examples=50, topologies=4000, special=110),
+    "standard": Profile(count=3000, gp=3000, scipy=3000, deep=120, examples=300, topologies=20_000, special=300),
+    "thorough": Profile(
+        count=20_000, gp=20_000, scipy=10_000, deep=1000, examples=3000, topologies=100_000, special=1000
+    ),
 }
 # However long the campaign, each tier gets at least this share of its cases.
 LEAST_SHARE: dict[Tier, float] = {"gp": 0.1, "scipy": 0.002, "deep": 0.0005}
+SPECIAL = ("combined", "combined-limits", "typed")
 MOST_CASES = 100_000_000
 _EXAMPLES_A_TASK = 150
 
@@ -104,4 +111,12 @@ def tasks(chosen: VerifySettings, table: UserTable | None) -> list[Task]:
     for start in range(0, profile.examples, _EXAMPLES_A_TASK):
         planned.append(Task("hypothesis", start, min(_EXAMPLES_A_TASK, profile.examples - start)))
     planned.append(Task("landmarks"))
-    return planned + _chunks("generated", chosen.count, profile)
+    planned += _chunks("generated", chosen.count, profile)
+    if profile.special and chosen.family in ("all", "stress"):
+        quotas: dict[Tier, int] = {
+            "gp": profile.special,
+            "scipy": profile.special // 15,
+            "deep": profile.special // 100,
+        }
+        planned += [Task(family, size=profile.special, quotas=quotas) for family in SPECIAL]
+    return planned

@@ -28,6 +28,7 @@ def _scope(summary: VerifySummary) -> Scope:
         },
         lemmas=frozenset(lemma.id for lemma in summary.proofs),
         faults=frozenset(fault.id for fault in summary.faults.planted) if summary.faults else frozenset(),
+        designed_cases=bool(summary.faults and summary.faults.designed_instances),
     )
 
 

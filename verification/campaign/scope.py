@@ -23,6 +23,7 @@ class Scope:
     claims: Mapping[str, HeldClaim] | None = None
     lemmas: frozenset[str] | None = None
     faults: frozenset[str] | None = None
+    designed_cases: bool = True
 
     def covered_claims(self) -> list[Claim]:
         if self.claims is None:

@@ -124,4 +124,5 @@ def summarize(
         audit=merged.audit,
         faults=merged.faults,
         proofs=merged.proofs,
+        coverage=merged.coverage,
     )

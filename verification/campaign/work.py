@@ -12,6 +12,7 @@ from verification.campaign.plan import Task
 from verification.campaign.scope import Scope
 from verification.cases import families
 from verification.cases.landmarks import landmarks
+from verification.cases.special_cases import coverage
 from verification.claims.claim import evaluate
 from verification.claims.solved_cases import SolvedCases
 from verification.results import provenance
@@ -27,7 +28,7 @@ def _audit(settings: VerifySettings, scope: Scope, task: Task) -> Chunk:
 def _faults(settings: VerifySettings, scope: Scope, task: Task) -> Chunk:
     from verification.faults.power import measure
 
-    return Chunk(Notes(faults=measure([settings.seed], only=scope.faults)))
+    return Chunk(Notes(faults=measure([settings.seed], only=scope.faults, designed=scope.designed_cases)))
 
 
 def _proofs(settings: VerifySettings, scope: Scope, task: Task) -> Chunk:
@@ -56,12 +57,17 @@ def _cases(settings: VerifySettings, scope: Scope, task: Task) -> Chunk:
         ids, problem = landmarks()
     elif task.given:
         ids, problem = task.given
+    elif task.kind != "generated":
+        rng = np.random.default_rng([settings.seed, 9, *task.kind.encode()])
+        ids, family, problem = families.draw([task.kind], task.size, rng)
     else:
         rng = np.random.default_rng([settings.seed, 5, task.start])
         ids, family, problem = families.draw(families.mix(settings.family), task.size, rng, task.start)
     cases = SolvedCases(problem, task.quotas) if task.quotas else SolvedCases.whole(problem)
     results = scope.covered_results(evaluate(scope.covered_claims(), cases))
-    notes = Notes(timings=cases.timings, certificates=cases.certificates)
+    # A family with limits leaves a few rows without, which the other covers.
+    covered = coverage(problem)[-1:] if task.kind.startswith("combined") else []
+    notes = Notes(timings=cases.timings, certificates=cases.certificates, coverage=covered)
     return Chunk(notes, instance_frame(ids, problem).assign(family=family), results)
 
 

@@ -8,7 +8,7 @@ from reference_solvers import grid
 from system_model import equations
 from system_model.columns import DEFAULTS
 from system_model.instances import Instances
-from verification.cases.families import DECADES
+from verification.cases.random_families import DECADES
 
 _MAY_BE_ZERO = ("alpha", "si", "gamma1", "gamma2", "gamma_direct")
 

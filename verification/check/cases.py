@@ -1,23 +1,19 @@
-"""The instances that a solver is tested on, and their reference optima."""
+"""The instances that a solver is tested on."""
 
-from collections.abc import Collection
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reference_solvers import answers, gp
-from reference_solvers.registry import solve_by
 from system_model.errors import InputError
-from system_model.instances import Instances
-from system_model.solutions import FAILED, Solutions
+from system_model.instances import Instances, PlacedInstances, Selection
 from system_model.units import Array
-from verification.cases import families
-from verification.results.gaps import cost_or_infinity, excess
-from verification.results.tolerance import TOLERANCES
+from verification.cases import families, random_families, special_cases, sweeps, typed_values
+from verification.cases.features import FEATURES, FIXED_POSITION, WITH_LIMITS, WITH_ORDERED_SPLIT, placed
 
-FEATURES = ("limits", "ordered-split")
 COUNT = 3000
+SWEEPS = "sweeps"
+_ASKED_AGAIN = 20
 
 
 @dataclass(frozen=True)
@@ -26,12 +22,42 @@ class Cases:
     families: Array
     problem: Instances
 
-    def take(self, rows: Array) -> "Cases":
-        return Cases([self.ids[row] for row in rows], self.families[rows], self.problem.take(rows))
+    @classmethod
+    def numbered(cls, family: str, problem: Instances) -> "Cases":
+        return cls([f"{family}-{row + 1}" for row in range(len(problem))], np.full(len(problem), family), problem)
 
-    def __add__(self, other: "Cases") -> "Cases":
-        joined = np.concatenate([self.families, other.families]), Instances.join([self.problem, other.problem])
-        return Cases(self.ids + other.ids, *joined)
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def take(self, rows: Selection) -> "Cases":
+        ids = [self.ids[row] for row in np.arange(len(self))[rows]]
+        return Cases(ids, self.families[rows], self.problem.take(rows))
+
+    @staticmethod
+    def join(parts: Sequence["Cases"]) -> "Cases":
+        return Cases(
+            ids=[name for part in parts for name in part.ids],
+            families=np.concatenate([part.families for part in parts]),
+            problem=Instances.join([part.problem for part in parts]),
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Designed:
+    """A family that finds what random floats do not. The default check has up to `size` of its rows."""
+
+    name: str
+    draw: Callable[[np.random.Generator, int, Collection[str]], Instances]
+    size: int
+    needs: str | None = None
+
+
+_DESIGNED = (
+    _Designed(name=SWEEPS, draw=sweeps.sweeps, size=500),
+    _Designed(name="typed", draw=typed_values.typed, size=400),
+    _Designed(name="combined", draw=special_cases.combined, size=800),
+    _Designed(name="combined-limits", draw=special_cases.combined_with_limits, size=500, needs=WITH_LIMITS),
+)
 
 
 def features(named: Collection[str]) -> list[str]:
@@ -42,27 +68,62 @@ def features(named: Collection[str]) -> list[str]:
 
 
 def in_scope(problem: Instances, wanted: Collection[str]) -> Array:
-    limits = ("limits" in wanted) | ~problem.limited
-    split = ("ordered-split" in wanted) | ~problem.ordered_split
+    limits = (WITH_LIMITS in wanted) | ~problem.limited
+    split = (WITH_ORDERED_SPLIT in wanted) | ~problem.ordered_split
     return problem.relay_on & limits & split
 
 
-def generated(count: int, wanted: Collection[str], seed: int) -> Cases:
-    """`count` cases, each with a positive target, from every base family and those of the wanted remarks."""
-    extra = [*wanted, *(["ordered-limits"] if len(wanted) == 2 else [])]
-    names = (*families.mix("base"), *extra * (5 if len(wanted) == 1 else 3))
-    # Spare rows stand in for those with the relay off, which are under half of one family.
-    drawn = Cases(*families.draw(names, count + count // 10 + len(names), np.random.default_rng([seed, 7])))
+def _drawn(names: Sequence[str], count: int, spare: int, seed: int) -> Cases:
+    """The `spare` rows stand in for those with the relay off."""
+    drawn = Cases(*families.draw(names, count + spare, np.random.default_rng([seed, 7])))
     return drawn.take(np.flatnonzero(drawn.problem.relay_on)[:count])
 
 
-def optima(problem: Instances, confirm: bool = True) -> Solutions:
-    """The grid's optimum. If confirmed, the GP must agree at its position, or else the case is left failed."""
-    best = answers.with_fallback(problem, [partial(solve_by, "grid"), partial(solve_by, "scipy")])
-    if confirm and (rows := np.flatnonzero(best.solved)).size:
-        part = problem.take(rows)
-        found = best.take(rows)
-        second = gp.allocate(part, found.x, found.strong_user)
-        agree = abs(excess(cost_or_infinity(part, found), cost_or_infinity(part, second))) <= TOLERANCES.solver
-        best = best.updated(rows[~agree], Solutions.without_answer(FAILED))
-    return best
+def _with_positions(cases: Cases, wanted: Collection[str], seed: int) -> Cases:
+    if FIXED_POSITION not in wanted or isinstance(cases.problem, PlacedInstances):
+        return cases
+    return replace(cases, problem=placed(np.random.default_rng([seed, 10]), cases.problem))
+
+
+def random_cases(count: int, wanted: Collection[str], seed: int) -> Cases:
+    """`count` cases, each with a positive target, from every base family and those of the wanted remarks."""
+    extra = [name for name in (WITH_LIMITS, WITH_ORDERED_SPLIT) if name in wanted]
+    turns = extra * 5 if len(extra) < 2 else [*extra, "ordered-limits"] * 3
+    names = (*families.mix("base"), *turns)
+    return _with_positions(_drawn(names, count, count // 10 + len(names), seed), wanted, seed)
+
+
+def _designed(family: _Designed, count: int, wanted: Collection[str], seed: int) -> Cases:
+    rng = np.random.default_rng([seed, 9, _DESIGNED.index(family)])
+    return _with_positions(Cases.numbered(family.name, family.draw(rng, count, wanted)), wanted, seed)
+
+
+def default_cases(count: int, wanted: Collection[str], seed: int) -> Cases:
+    """The designed families, `count` random cases, and then some of them all again."""
+    parts = [
+        _designed(family, min(family.size, count), wanted, seed)
+        for family in _DESIGNED
+        if family.needs is None or family.needs in wanted
+    ]
+    cases = Cases.join([*parts, random_cases(count, wanted, seed)])
+    again = np.random.default_rng([seed, 11]).choice(len(cases), min(_ASKED_AGAIN, count), replace=False)
+    return Cases.join([cases, Cases.numbered("asked-again", cases.problem.take(again))])
+
+
+def family_cases(name: str, count: int, wanted: Collection[str], seed: int) -> Cases:
+    """`count` cases of one family or mix. Half of them get each wanted remark that the family lacks."""
+    names = families.mix(name)
+    if name == "base":
+        return random_cases(count, wanted, seed)
+    for family in _DESIGNED:
+        if names == (family.name,):
+            return _designed(family, count, wanted, seed)
+    cases = _drawn(names, count, count + 40, seed)
+    problem = cases.problem
+    rng = np.random.default_rng([seed, 12])
+    if WITH_ORDERED_SPLIT in wanted and not problem.ordered_split.any():
+        problem = problem.changed(ordered_split=rng.random(len(problem)) < 0.5)
+    if WITH_LIMITS in wanted and not problem.limited.any():
+        rows = np.arange(0, len(problem), 2)
+        problem = problem.updated(rows, random_families.with_limits(rng, problem.take(rows)))
+    return _with_positions(replace(cases, problem=problem), wanted, seed)

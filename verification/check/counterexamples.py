@@ -24,11 +24,11 @@ def named(problem: Instances) -> Cases:
     return Cases([f"counterexample-{digest}" for digest in digests], np.full(len(problem), "counterexample"), problem)
 
 
-def load(path: Path) -> Cases | None:
+def load(path: Path, placed: bool) -> Cases | None:
     """Only a table that `check` wrote, since it will be rewritten."""
     if not path.exists():
         return None
-    ids, problem = read_instances(path)
+    ids, problem = read_instances(path, placed)
     if not ids.str.startswith("counterexample-").all():
         raise InputError(f"{path}: is not a counterexample table of wipass; give your own table with --instances")
     return Cases(ids.tolist(), np.full(len(problem), "counterexample"), problem)

@@ -1,169 +1,177 @@
 """The verdict on each answer, and for a failure, its kind."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from reference_solvers import answers, grid, inner
-from system_model import equations
+from reference_solvers.answers import least_direct_power
 from system_model.instances import Instances, Rows
-from system_model.solutions import FAILED, INFEASIBLE, VALUES, Solutions
-from system_model.units import Array
-from verification.check.replies import NOT_RUN, Troubles
-from verification.results.gaps import cost_or_infinity, excess
+from system_model.solutions import INFEASIBLE
+from system_model.units import Array, Numbers, from_db
+from verification.check.replies import NOT_RUN, Answers
+from verification.check.schemes.scheme import ALLOCATION, Optimum, Scheme, Substitution
+from verification.results.gaps import excess
+from verification.results.tolerance import TOLERANCES
 from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS
 
 VIOLATED = "violated constraint"
-POSITION = "suboptimal position"
-ALLOCATION = "suboptimal allocation"
-ORDER = "wrong order"
-TOTAL, FEASIBILITY, UNSURE = "misreported total", "wrong feasibility verdict", "no reference"
-_ROUNDING = "; rounding to {} significant digits can explain this, so write the file with 17 (%.17g)"
+TOTAL = "misreported total"
+FEASIBILITY = "wrong feasibility verdict"
+UNSURE = "no reference"
 
 
 @dataclass(frozen=True)
 class Judgements(Rows):
-    """`kind` is empty for a pass. `error` is the size of what is wrong, where it has one."""
+    """`kind` is empty for a pass. `error` is the size of what is wrong, where it has one.
+
+    `loss` is the gap plus any waste of P_d, and is NaN unless the answer meets the constraints.
+    """
 
     verdict: Array
     kind: Array
     detail: Array
     gap: Array
     error: Array
+    loss: Array
 
 
-def _blame(problem: Instances, answer: Solutions, best: Array) -> Array:
-    """Split the excess into three factors, by putting right the allocation, then the order, then the position."""
-    x = np.clip(answer.x, 0, problem.length)
-    own, other = (
-        cost_or_infinity(problem, inner.allocate(problem, x, user))
-        for user in (answer.strong_user, 3 - answer.strong_user)
-    )
-    cost = equations.cost(problem, answer)
-    own = np.fmin(own, cost)
-    either = np.fmin(own, other)
-    factors = np.stack([cost / own, own / either, either / best])
-    return np.array([ALLOCATION, ORDER, POSITION])[np.nan_to_num(factors).argmax(axis=0)]
+@dataclass(frozen=True, kw_only=True)
+class Rule:
+    where: Array
+    verdict: str = FAIL
+    kind: Array | str
+    error: Numbers = np.nan
+    wording: str
 
 
-def _bracket(problem: Instances, rows: Array, slack: Array | float, start: Array) -> Array:
-    """`start`, with the optimum of the loosened problem in the given rows."""
-    bound = start.copy()
-    if rows.any():
-        part = problem.loosened(slack).take(rows)
-        bound[rows] = cost_or_infinity(part, grid.solve(part))
-    return bound
+@dataclass(frozen=True)
+class Judge:
+    """`allow_loss`, in dB, eases optimality alone."""
+
+    scheme: Scheme
+    tolerance: float = TOLERANCES.solver
+    allow_loss: float = 0.0
+
+    def _loosened_optimum(self, problem: Instances, rows: Array, slack: Numbers, optimum: Array) -> Array:
+        bound = optimum.copy()
+        if rows.any():
+            bound[rows] = self.scheme.search(problem.loosened(slack).take(rows)).cost
+        return bound
+
+    def _rules(self, problem: Instances, answers: Answers, found: Substitution, optimum: Array) -> list[Rule]:
+        """The first rule that applies to a row decides it."""
+        tolerance = self.tolerance
+        permitted = tolerance + (from_db(self.allow_loss) - 1)
+        gap = excess(found.cost, optimum)
+        # With neither a position of its own nor the reference's, an answer cannot be substituted.
+        placeless = np.isnan(found.x) & np.isnan(optimum)
+        violated = answers.solved & ~(found.violation <= tolerance) & ~placeless
+
+        # Near a limit the optimum is sensitive. An answer may lean on its tolerated violation, or on the BS limit's
+        # last digits, and "infeasible" may be true of a problem within the tolerance.
+        declined = answers.status == INFEASIBLE
+        slack = np.where(declined, -tolerance, -(2.0**-50))
+        highest = self._loosened_optimum(problem, problem.limited & (gap > permitted) & ~violated, slack, optimum)
+        highest = self.scheme.accepted_cost(problem, found, highest)
+        leaning = 2 * np.fmax(found.violation, 1e-13)
+        lowest = self._loosened_optimum(problem, (gap < -tolerance) & ~violated, leaning, optimum)
+        costly = answers.solved & (excess(found.cost, highest) > permitted)
+        wasteful = answers.solved & (found.direct_error > tolerance)
+        if self.allow_loss:
+            wasteful &= excess(found.cost + _waste(problem, answers, found), highest) > permitted
+        unbounded = answers.solved & (gap > permitted) & np.isinf(highest)
+        blamed = np.full(len(problem), "", object)
+        if (rows := np.flatnonzero(costly & ~violated)).size:
+            blamed[rows] = self.scheme.blame(problem.take(rows), found.take(rows), optimum[rows])
+
+        return [
+            Rule(where=answers.trouble == NOT_RUN, verdict=INCONCLUSIVE, kind=NOT_RUN, wording="{trouble}"),
+            Rule(where=answers.trouble != "", kind=answers.trouble, wording="{trouble}"),
+            Rule(
+                where=violated & np.isinf(optimum),
+                kind=FEASIBILITY,
+                wording="declared optimal, but nothing is feasible",
+            ),
+            Rule(
+                where=violated,
+                kind=f"{VIOLATED}: " + found.constraint,
+                error=found.violation,
+                wording="{constraint} is broken by a relative {error:.2g}",
+            ),
+            Rule(
+                where=declined & (highest < np.inf),
+                kind=FEASIBILITY,
+                wording="declared infeasible, but {optimum:.9g} W is feasible",
+            ),
+            Rule(
+                where=costly,
+                kind=blamed,
+                error=gap,
+                wording="relay-path power {cost:.9g} W against an optimum of {optimum:.9g} W, a gap of {error:.2g}",
+            ),
+            Rule(
+                where=wasteful,
+                kind=ALLOCATION,
+                error=found.direct_error,
+                wording="p_direct exceeds what the direct user needs by a relative {error:.2g}",
+            ),
+            Rule(
+                where=answers.solved & ~(abs(found.total_error) <= tolerance) & ~placeless,
+                kind=TOTAL,
+                error=abs(found.total_error),
+                wording="the reported power is off the consumed power by a relative {error:.2g}",
+            ),
+            Rule(
+                where=np.isnan(optimum) | np.isnan(highest) | unbounded,
+                verdict=INCONCLUSIVE,
+                kind=UNSURE,
+                wording="the references failed or disagreed here",
+            ),
+            Rule(
+                where=~(excess(found.cost, lowest) >= -tolerance),
+                verdict=INCONCLUSIVE,
+                kind=UNSURE,
+                wording="within tolerance, and cheaper than the references",
+            ),
+        ]
+
+    @np.errstate(all="ignore")
+    def verdicts(self, problem: Instances, answers: Answers, best: Optimum) -> Judgements:
+        """Substitute into the raw constraints, then compare with the reference optimum `best`."""
+        found = self.scheme.substitute(problem, answers, best, self.tolerance)
+        count = len(problem)
+        verdict = np.full(count, PASS, object)
+        kind = np.full(count, "", object)
+        detail = np.full(count, "", object)
+        error = np.full(count, np.nan)
+        facts = {
+            "trouble": answers.trouble_detail,
+            "constraint": found.constraint,
+            "cost": found.cost,
+            "optimum": best.cost,
+            "error": error,
+        }
+        for rule in self._rules(problem, answers, found, best.cost):
+            rows = np.flatnonzero(rule.where & (verdict == PASS))
+            verdict[rows] = rule.verdict
+            kind[rows] = np.broadcast_to(rule.kind, count)[rows]
+            error[rows] = np.broadcast_to(rule.error, count)[rows]
+            detail[rows] = [rule.wording.format(**{name: fact[row] for name, fact in facts.items()}) for row in rows]
+        gap = excess(found.cost, best.cost)
+        loss = excess(found.cost + _waste(problem, answers, found), best.cost)
+        feasible = answers.solved & (found.violation <= self.tolerance) & np.isfinite(best.cost) & np.isfinite(loss)
+        return Judgements(
+            verdict=verdict,
+            kind=kind,
+            detail=detail,
+            gap=np.where(np.isfinite(gap), gap, np.nan),
+            error=error,
+            loss=np.where(feasible, np.maximum(loss, 0), np.nan),
+        )
 
 
-@np.errstate(all="ignore")
-def judge(problem: Instances, answer: Solutions, troubles: Troubles, best: Solutions, tolerance: float) -> Judgements:
-    """Substitute into the raw constraints, then compare with the reference optimum `best`."""
-    cost = cost_or_infinity(problem, answer)
-    optimum = cost_or_infinity(problem, best)
-    gap = excess(cost, optimum)
-    (violation, constraint) = equations.worst_violation(problem, answer)
-    violated = answer.solved & ~(violation <= tolerance)
-    total = excess(answer.p_total, equations.total_power(problem, answer.p_feed, answer.p_direct, answer.beta))
-    needed = answers.least_direct_power(problem)
-    direct = np.where(answer.p_direct == needed, 0.0, (answer.p_direct - needed) / np.where(needed > 0, needed, cost))
-
-    # Near a limit the optimum is sensitive. An answer may lean on its tolerated violation, or on the BS limit's
-    # last digits, and "infeasible" may be true of a problem within the tolerance.
-    declined = answer.status == INFEASIBLE
-    slack = np.where(declined, -tolerance, -(2.0**-50))
-    highest = _bracket(problem, problem.limited & (gap > tolerance) & ~violated, slack, optimum)
-    lowest = _bracket(problem, (gap < -tolerance) & ~violated, 2 * np.fmax(violation, 1e-13), optimum)
-    costly = answer.solved & (excess(cost, highest) > tolerance)
-    unreferenced = (best.status == FAILED) | np.isnan(highest) | (answer.solved & (gap > tolerance) & np.isinf(highest))
-    blamed = np.full(len(problem), "", object)
-    if (rows := np.flatnonzero(costly & ~violated)).size:
-        blamed[rows] = _blame(problem.take(rows), answer.take(rows), optimum[rows])
-
-    # The first rule that applies decides: (where, verdict, kind, size of the error, wording).
-    rules: list[tuple[Array, str, Any, Any, str]] = [
-        (troubles.kind == NOT_RUN, INCONCLUSIVE, troubles.kind, np.nan, "{trouble}"),
-        (troubles.kind != "", FAIL, troubles.kind, np.nan, "{trouble}"),
-        (
-            violated & (best.status == INFEASIBLE),
-            FAIL,
-            FEASIBILITY,
-            np.nan,
-            "declared optimal, but nothing is feasible",
-        ),
-        (
-            violated,
-            FAIL,
-            f"{VIOLATED}: " + constraint.astype(object),
-            violation,
-            "{constraint} is broken by a relative {error:.2g}",
-        ),
-        (
-            declined & (highest < np.inf),
-            FAIL,
-            FEASIBILITY,
-            np.nan,
-            "declared infeasible, but {optimum:.9g} W is feasible",
-        ),
-        (
-            costly,
-            FAIL,
-            blamed,
-            gap,
-            "relay-path power {cost:.9g} W against an optimum of {optimum:.9g} W, a gap of {error:.2g}",
-        ),
-        (
-            direct > tolerance,
-            FAIL,
-            ALLOCATION,
-            direct,
-            "p_direct exceeds what the direct user needs by a relative {error:.2g}",
-        ),
-        (
-            answer.solved & ~(abs(total) <= tolerance),
-            FAIL,
-            TOTAL,
-            abs(total),
-            "p_total is off the consumed power by a relative {error:.2g}",
-        ),
-        (unreferenced, INCONCLUSIVE, UNSURE, np.nan, "the references failed or disagreed here"),
-        (
-            ~(excess(cost, lowest) >= -tolerance),
-            INCONCLUSIVE,
-            UNSURE,
-            np.nan,
-            "within tolerance, and cheaper than the references",
-        ),
-    ]
-    verdicts, kinds, details = (np.full(len(problem), start, object) for start in (PASS, "", ""))
-    found = Judgements(verdicts, kinds, details, gap, np.full(len(problem), np.nan))
-    facts = {
-        "trouble": troubles.detail,
-        "constraint": constraint,
-        "cost": cost,
-        "optimum": optimum,
-        "error": found.error,
-    }
-    for where, verdict, kind, error, wording in rules:
-        rows = np.flatnonzero(where & (found.verdict == PASS))
-        found.verdict[rows] = verdict
-        found.kind[rows], found.error[rows] = (np.broadcast_to(value, len(problem))[rows] for value in (kind, error))
-        found.detail[rows] = [wording.format(**{name: v[row] for name, v in facts.items()}) for row in rows]
-    found.gap[~np.isfinite(gap)] = np.nan
-    return found
-
-
-def significant_digits(answer: Solutions) -> int | None:
-    """The digits that every reported power fits in, if they are few enough to matter."""
-    values = np.concatenate([getattr(answer, name)[answer.solved] for name in VALUES[2:]]).tolist()
-    return next((n for n in range(2, 10) if values and all(float(f"{v:.{n}g}") == v for v in values)), None)
-
-
-def note_rounding(found: Judgements, answer: Solutions) -> int | None:
-    """Say so on each failure that the answers' few digits can explain; return the digits if there is one."""
-    if (digits := significant_digits(answer)) is None:
-        return None
-    # Half a unit in the last place, on each of the five factors in a SINR.
-    explained = (found.verdict == FAIL) & (found.error <= 2.5 * 10.0 ** (1 - digits))
-    found.detail[explained] += _ROUNDING.format(digits)
-    return digits if explained.any() else None
+def _waste(problem: Instances, answers: Answers, found: Substitution) -> Array:
+    """The consumed power that goes to the direct user beyond its need. Rounding in P_d is none."""
+    needed = least_direct_power(problem)
+    spare = answers.values.get("p_direct", needed) - needed
+    return np.where(found.direct_error > TOLERANCES.solver, spare / problem.eta_bs, 0.0)

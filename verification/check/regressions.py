@@ -8,10 +8,13 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from system_model.errors import InputError
+from verification.check.judge import TOTAL
+from verification.check.losses import summed_loss
+from verification.check.schemes.scheme import ALLOCATION, ORDER, POSITION
 from verification.results import run_folder
 from verification.results.provenance import provenance
 from verification.results.run import Run, command_of, typed_summary
-from verification.results.solver_results import ChangedCase, Changes
+from verification.results.solver_results import ChangedCase, Changes, LossChange
 from verification.results.summaries import CheckSummary, CompareSettings, CompareSummary, Summary, VerifySummary
 from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS
 
@@ -49,6 +52,11 @@ def _require_comparable(old: Run, new: Run) -> None:
     for run in (old, new):
         if altered := run_folder.altered_results(run.folder, command):
             raise InputError(f"{run.folder}: {altered[0]} is missing or was changed after the run")
+    before, after = typed_summary(old), typed_summary(new)
+    if isinstance(before, CheckSummary) and isinstance(after, CheckSummary):
+        for name in ("scheme", "allow_loss"):
+            if (then := getattr(before.settings, name)) != (since := getattr(after.settings, name)):
+                raise InputError(f"cannot compare: --{name.replace('_', '-')} was {then} and is now {since}")
     now = _tolerances(typed_summary(new))
     for claim, tolerance in _tolerances(typed_summary(old)).items():
         if now.get(claim, tolerance) != tolerance:
@@ -61,6 +69,20 @@ def _grown(both: pd.DataFrame, tolerance: float, signed: bool) -> pd.Series:
     nearer = (both.verdict == PASS) & (size > _NEAR * tolerance) & (size > _GROWTH * earlier)
     worse = (both.verdict == FAIL) & (size > tolerance) & (size > 2 * earlier)
     return (both.verdict_old == both.verdict) & (nearer | worse)
+
+
+def _loss_change(both: pd.DataFrame) -> LossChange | None:
+    feasible = ("", POSITION, ORDER, ALLOCATION, TOTAL)
+    both = both[both.branches.isin(feasible) & both.branches_old.isin(feasible)].dropna(subset=["gap", "gap_old"])
+    old, new = (summed_loss("the shared instances", gaps.clip(lower=0).to_numpy()) for gaps in (both.gap_old, both.gap))
+    return LossChange(old=old, new=new) if len(both) else None
+
+
+def _lost_columns(old: Summary, new: Summary) -> list[str]:
+    """An answer that says less has fewer ways to fail."""
+    if not (isinstance(old, CheckSummary) and isinstance(new, CheckSummary)):
+        return []
+    return [name for name in new.unchecked if name not in old.unchecked]
 
 
 def _extended(changes: Changes, claim: str, rows: pd.DataFrame) -> Changes:
@@ -83,14 +105,17 @@ def compare(old: Run, new: Run, settings: CompareSettings, command: str) -> Comp
         raise InputError(f"cannot compare: a run has no readable instances: {error}") from error
     shared = np.isin(new_keys, old_keys)
     families = pq.read_table(new.folder / "instances.parquet", columns=["family"]).to_pandas().family
-    # Landmarks are in every run of verify, and so show nothing about the two samples.
-    if not (shared & ~families.isin(["landmarks", "hypothesis", "counterexample"]).to_numpy()).any():
+    # Landmarks and some typed cases are in every run, and so show nothing about the two samples.
+    fixed = ["landmarks", "hypothesis", "counterexample", *([] if (families == "typed").all() else ["typed"])]
+    if not (shared & ~families.isin([*fixed, "asked-again"]).to_numpy()).any():
         raise InputError("cannot compare: the runs share no instances; use the same seed, count and --with options")
 
     summary = typed_summary(new)
     inequalities = {c.id for c in summary.claims if c.inequality} if isinstance(summary, VerifySummary) else set()
     new_failures = new_inconclusive = grown = fixes = Changes(count=0, rows=[])
     unmatched_failures = 0
+    loss = None
+    lost_columns = _lost_columns(typed_summary(old), summary)
     for claim, tolerance in _tolerances(summary).items():
         both = _rows(new.folder, claim, new_keys).merge(
             _rows(old.folder, claim, old_keys), how="left", on=["key", "reference"], suffixes=("", "_old")
@@ -102,8 +127,9 @@ def compare(old: Run, new: Run, settings: CompareSettings, command: str) -> Comp
         new_inconclusive = _extended(new_inconclusive, claim, both[(now == INCONCLUSIVE) & (before == PASS)])
         grown = _extended(grown, claim, both[_grown(both, tolerance, signed=claim in inequalities)])
         fixes = _extended(fixes, claim, both[(now == PASS) & (before == FAIL)])
+        loss = _loss_change(both) if isinstance(summary, CheckSummary) else None
     # A run that went from passing to failing has regressed, even if only on instances that the other lacks.
-    regressed = new_failures.count or grown.count or (old.passed and new.verdict == FAIL)
+    regressed = new_failures.count or grown.count or lost_columns or (old.passed and new.verdict == FAIL)
     unsure = new_inconclusive.count or new.verdict == INCONCLUSIVE
     return CompareSummary(
         settings=settings,
@@ -119,4 +145,6 @@ def compare(old: Run, new: Run, settings: CompareSettings, command: str) -> Comp
         new_inconclusive=new_inconclusive,
         grown=grown,
         fixes=fixes,
+        loss=loss,
+        lost_columns=lost_columns,
     )

@@ -3,9 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from verification.check.cases import optima
-from verification.check.judge import judge
-from verification.check.replies import Trouble, collected
+from verification.check.cases import Cases
+from verification.check.replies import Reply, Trouble
+from verification.check.run import judge_of
+from verification.check.solvers.solver import Deadline
+from verification.check.trial import judged
 from verification.results.differences import same_gaps, unequal
 from verification.results.run import Run
 from verification.results.stored_cases import stored_cases
@@ -15,21 +17,26 @@ from verification.results.verdicts import FAIL, INCONCLUSIVE, overall
 
 def rejudged(run: Run, summary: CheckSummary) -> list[str]:
     """How the verdicts and gaps change."""
-    problem = stored_cases(run.folder)[1]
+    judge = judge_of(summary.settings)
+    ids, problem = stored_cases(run.folder)
     stored = pd.read_parquet(run.folder / "results.parquet")
     answers = pd.read_parquet(run.folder / "solutions.parquet").to_dict("records")
-    replies = [
+    replies: list[Reply] = [
         Trouble(kind or "unknown") if answer["status"] == "failed" else answer
         for answer, kind in zip(answers, stored.branches, strict=True)
     ]
-    found = judge(problem, *collected(replies), optima(problem), summary.settings.tolerance)
+    cases = Cases(ids, stored.family.to_numpy(), problem)
+    found = judged(judge, cases, judge.scheme.collect(replies, summary.given), Deadline()).found
     totals = {
         "verdict": overall(found.verdict),
         "failed": int((found.verdict == FAIL).sum()),
         "inconclusive": int((found.verdict == INCONCLUSIVE).sum()),
         "cases": len(found),
     }
-    differences = list(unequal({name: getattr(summary, name) for name in totals}, totals, "summary"))
+    then = {name: getattr(summary, name) for name in totals}
+    if summary.baseline:
+        then["verdict"] = summary.baseline.plain_verdict
+    differences = list(unequal(then, totals, "summary"))
     for row in np.flatnonzero((found.verdict != stored.verdict) | ~same_gaps(found.gap, stored.gap)):
         differences.append(
             f"{stored.id[row]} was {stored.verdict[row]} and is now {found.verdict[row]}, gap {found.gap[row]:.2g}"

@@ -1,14 +1,20 @@
 """What a solver gave for each instance: an answer, or the reason that there is none."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+import difflib
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal, InvalidOperation
+from functools import cache
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from system_model.instances import Instances, Rows
-from system_model.solutions import FAILED, OPTIMAL, STATUSES, VALUES, Solutions
+from system_model.instances import Selection
+from system_model.solutions import FAILED, INFEASIBLE, OPTIMAL
+from system_model.tables.raw_table import column_name
+from system_model.tables.status_words import ADVICE, status_of
 from system_model.units import Array
 
 CRASH = "crash"
@@ -19,8 +25,6 @@ MALFORMED = "malformed answer"
 NOT_FINITE = "not a number"
 GAVE_UP = "reported failure"
 NOT_RUN = "not run"
-# A solver that is broken throughout must not hold the run for hours. What is left counts as not run.
-MOST_LOSSES = {HANG: 10, CRASH: 100}
 
 
 @dataclass(frozen=True)
@@ -29,49 +33,142 @@ class Trouble:
     detail: str = ""
 
 
-Reply = Mapping[str, Any] | Trouble
-Ask = Callable[[Sequence[str], Instances], list[Reply]]
+Reply: TypeAlias = Mapping[str, Any] | Trouble
 
 
 @dataclass(frozen=True)
-class Troubles(Rows):
-    kind: Array
-    detail: Array
+class Answers:
+    """`values` has only the columns that the solver gives. `trouble` is the kind of a row without an answer."""
+
+    status: Array
+    values: Mapping[str, Array]
+    trouble: Array
+    trouble_detail: Array
+
+    def __len__(self) -> int:
+        return len(self.status)
+
+    @property
+    def solved(self) -> Array:
+        return self.status == OPTIMAL
+
+    def take(self, rows: Selection) -> "Answers":
+        values = {name: column[rows] for name, column in self.values.items()}
+        return Answers(self.status[rows], values, self.trouble[rows], self.trouble_detail[rows])
+
+    def changed(self, **values: Array) -> "Answers":
+        return replace(self, values={**self.values, **values})
+
+    def troubled(self, rows: Array, trouble: Trouble) -> "Answers":
+        return Answers(
+            status=np.where(rows, FAILED, self.status),
+            values={name: np.where(rows, np.nan, column) for name, column in self.values.items()},
+            trouble=np.where(rows, trouble.kind, self.trouble),
+            trouble_detail=np.where(rows, trouble.detail, self.trouble_detail),
+        )
+
+    @staticmethod
+    def join(parts: Sequence["Answers"]) -> "Answers":
+        return Answers(
+            status=np.concatenate([part.status for part in parts]),
+            values={name: np.concatenate([part.values[name] for part in parts]) for name in parts[0].values},
+            trouble=np.concatenate([part.trouble for part in parts]),
+            trouble_detail=np.concatenate([part.trouble_detail for part in parts]),
+        )
 
 
-def _parsed(reply: Reply) -> tuple[int, list[float]] | Trouble:
+_name = cache(column_name)
+_status = cache(status_of)
+
+
+def _number(name: str, cell: Any) -> float | Trouble:
+    try:
+        value = complex(cell[:-1] + "j" if isinstance(cell, str) and cell.endswith("i") else cell)
+    except (TypeError, ValueError, OverflowError):
+        return Trouble(MALFORMED, f"{name} is {cell!r:.40}")
+    if value.imag:
+        return Trouble(MALFORMED, f"{name} is complex: {value:.6g}")
+    return value.real if np.isfinite(value.real) else Trouble(NOT_FINITE, f"{name} is {value.real}")
+
+
+def _parsed(reply: Reply, given: Sequence[str], objection: str) -> list[float] | Trouble | None:
+    """The values, or None for "infeasible"."""
     if isinstance(reply, Trouble):
         return reply
-    status = str(reply.get("status", "optimal")).strip().lower()
-    if status not in STATUSES:
-        return Trouble(MALFORMED, f"status {status[:40]!r} is none of {', '.join(STATUSES)}")
+    word = str(reply.get("status", "optimal"))
+    if (status := _status(word)) is None:
+        return Trouble(MALFORMED, f"status {word[:40]!r} is not understood; {ADVICE}")
     if status != "optimal":
-        return Trouble(GAVE_UP, "status is failed") if status == "failed" else (STATUSES.index(status), [np.nan] * 8)
+        return Trouble(GAVE_UP, f"status is {word[:40]}") if status == "failed" else None
+    if objection:
+        return Trouble(MALFORMED, objection)
     values = []
-    for name in VALUES:
-        try:
-            values.append(float(reply[name]))
-        except (KeyError, TypeError, ValueError, OverflowError):
-            return Trouble(MALFORMED, f"{name} is {reply[name]!r:.40}" if name in reply else f"no {name} in the answer")
-        if not np.isfinite(values[-1]):
-            return Trouble(NOT_FINITE, f"{name} is {values[-1]}")
-    return OPTIMAL, values
+    for name in given:
+        value = _number(name, reply[name]) if name in reply else Trouble(MALFORMED, f"no {name} in the answer")
+        if isinstance(value, Trouble):
+            return value
+        values.append(value)
+    return values
 
 
-def collected(replies: Sequence[Reply]) -> tuple[Solutions, Troubles]:
-    parsed = [_parsed(reply) for reply in replies]
-    status, values = zip(*((FAILED, [np.nan] * 8) if isinstance(p, Trouble) else p for p in parsed), strict=True)
-    troubles = [p if isinstance(p, Trouble) else Trouble("") for p in parsed]
-    kinds, details = np.array([(trouble.kind, trouble.detail) for trouble in troubles], object).T
-    return Solutions.of(np.array(status), **dict(zip(VALUES, np.array(values).T, strict=True))), Troubles(
-        kinds, details
+def _objection(keys: Collection[str], given: Collection[str], columns: Sequence[str], needed: Sequence[str]) -> str:
+    """A misspelt column must not turn a whole answer into a partial one."""
+    absent = {name.replace("_", ""): name for name in columns if name not in given and name != "p_path"}
+    for key in sorted(set(keys) - set(columns)):
+        if close := difflib.get_close_matches(key.replace("_", ""), absent, n=1, cutoff=0.8):
+            return f"the answer has {key} but no {absent[close[0]]}; rename it"
+    if not set(needed) & set(given):
+        return f"the answer has none of {', '.join(needed)}, but {', '.join(sorted(keys))[:100] or 'nothing'}"
+    return ""
+
+
+def collected(
+    replies: Sequence[Reply], columns: Sequence[str], needed: Sequence[str], given: Sequence[str] | None = None
+) -> Answers:
+    """A column that any answer has is `given`, and so is owed by all. One of the `needed` must be."""
+    named = [r if isinstance(r, Trouble) else {_name(key): cell for key, cell in r.items()} for r in replies]
+    keys = {key for reply in named if not isinstance(reply, Trouble) for key in reply}
+    if not given:
+        # p_path stands in for p_total; beside it, it is a solver's own note.
+        given = [name for name in columns if name in keys and not (name == "p_path" and "p_total" in keys)]
+    objection = _objection(keys, given, columns, needed)
+    parsed = [_parsed(reply, given, objection) for reply in named]
+    table = np.array([one if isinstance(one, list) else [np.nan] * len(given) for one in parsed], float)
+    troubles = [one if isinstance(one, Trouble) else Trouble("") for one in parsed]
+    return Answers(
+        status=np.array(
+            [INFEASIBLE if one is None else OPTIMAL if isinstance(one, list) else FAILED for one in parsed]
+        ),
+        values=dict(zip(given, table.T, strict=True)),
+        trouble=np.array([trouble.kind for trouble in troubles], object),
+        trouble_detail=np.array([trouble.detail for trouble in troubles], object),
     )
+
+
+def _as_number(text: str) -> Decimal | None:
+    try:
+        number = Decimal(text.replace(",", ".").replace("_", "?"))
+    except InvalidOperation:
+        return None
+    return number if number.is_finite() else None
+
+
+def own_ids(written: Sequence[str], ids: Sequence[str]) -> list[str]:
+    """Each written id as the instances spell it: `1.0` and `1e+00` are `1`, unless that could be two of them."""
+    exact = set(ids)
+    spellings = defaultdict(list)
+    for name in ids:
+        if (number := _as_number(name)) is not None:
+            spellings[number].append(name)
+    found = [[name] if name in exact else spellings.get(_as_number(name), []) for name in written]  # type: ignore[arg-type]
+    return [match[0] if len(match) == 1 else name for name, match in zip(written, found, strict=True)]
 
 
 def matched(ids: Sequence[str], table: pd.DataFrame) -> list[Reply]:
     """The table's row for each id."""
-    rows: dict[str, list[Mapping[str, Any]]] = {}
-    for row in table.to_dict("records"):
-        rows.setdefault(row["id"], []).append(row)
-    trouble = Trouble(MISSING, "no row has this id"), Trouble(REPEATED, "several rows have this id")
-    return [rows[name][0] if len(rows.get(name, ())) == 1 else trouble[name in rows] for name in ids]
+    rows = defaultdict(list)
+    for name, row in zip(own_ids(table.id.tolist(), ids), table.to_dict("records"), strict=True):
+        rows[name].append(row)
+    missing = Trouble(MISSING, "no row has this id")
+    repeated = Trouble(REPEATED, "several rows have this id")
+    return [missing if name not in rows else repeated if rows[name][1:] else rows[name][0] for name in ids]

@@ -1,207 +1,231 @@
 """A check of someone's solver, from the instances to the stored run."""
 
-import shlex
+import math
+import time
 import warnings
 from collections.abc import Callable
 from contextlib import closing, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from msgspec import structs
 
 from system_model.errors import InputError, InputWarning
 from system_model.instances import Instances
-from system_model.solutions import Solutions
-from system_model.tables import files
-from system_model.tables.instance_table import instance_frame, read_instances
-from system_model.tables.solution_table import read_solutions, solution_frame
-from system_model.tables.table_files import Table, table_bytes
-from verification.cases.cost_curves import cost_curves
-from verification.check import cases, counterexamples, replies
+from system_model.tables.instance_table import read_instances
+from system_model.tables.solution_table import read_solutions
+from system_model.tables.table_files import Table
+from verification.cases.features import FIXED_POSITION
+from verification.cases.special_cases import coverage
+from verification.check import baseline, cases, counterexamples
 from verification.check.cases import Cases
-from verification.check.command_solver import CommandSolver
-from verification.check.judge import Judgements, judge, note_rounding
-from verification.check.python_solver import PythonSolver
-from verification.check.replies import HANG, Ask
-from verification.check.shrink import shrink, unusual
+from verification.check.diagnosis.findings import STATE, Finding, findings
+from verification.check.diagnosis.rounding import rounding_digits
+from verification.check.judge import Judge
+from verification.check.losses import losses
+from verification.check.replies import NOT_RUN, Reply, matched, own_ids
+from verification.check.schemes import scheme_named
+from verification.check.schemes.oma import EqualTime
+from verification.check.schemes.scheme import Scheme
+from verification.check.shrink import shrunk
+from verification.check.solvers.command_solver import CommandSolver
+from verification.check.solvers.matlab_solver import MatlabSolver
+from verification.check.solvers.python_solver import PythonSolver
+from verification.check.solvers.solver import Deadline, Solver
+from verification.check.storing import store_tables, stored_failure
+from verification.check.trial import Trial, judged
 from verification.results import run_folder
 from verification.results.provenance import provenance
-from verification.results.result_tables import result_tables
 from verification.results.run import Run, store_summary
-from verification.results.solver_results import Failure
+from verification.results.solver_results import BaselineOutcome
 from verification.results.summaries import CheckSettings, CheckSummary
-from verification.results.tally import Tally
 from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS, overall
 
 MOST_INSTANCES = 200_000
-_SHRINK_CALLS, _SHRINK_HANGS, _KINDS_SHRUNK = 200, 4, 4
+_FINDINGS_SHRUNK = 4
+_WORSE_LISTED = 10
+# The shares of the budget by which the solver, the references and the diagnosis end.
+_ASKING, _JUDGING, _DIAGNOSING = 0.6, 0.8, 0.9
 
 
-@dataclass(frozen=True)
-class Trial:
-    cases: Cases
-    answer: Solutions
-    best: Solutions
-    found: Judgements
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """What a check needs besides its stored settings. `memory` is the table of earlier counterexamples."""
 
-    def take(self, row: int) -> "Trial":
-        rows = np.array([row])
-        return Trial(self.cases.take(rows), self.answer.take(rows), self.best.take(rows), self.found.take(rows))
-
-
-def trial(tested: Cases, ask: Ask, tolerance: float, confirm: bool = True) -> Trial:
-    answer, troubles = replies.collected(ask(tested.ids, tested.problem))
-    best = cases.optima(tested.problem, confirm)
-    return Trial(tested, answer, best, judge(tested.problem, answer, troubles, best, tolerance))
+    function: Callable[..., object] | None = None
+    instances: Table | None = None
+    solutions: Table | None = None
+    memory: Path | None = None
+    baseline: Path | None = None
+    update_baseline: bool = False
+    out: Path | None = None
+    force: bool = False
+    command_line: str = ""
+    stage: Callable[[str], None] = lambda stage: None
 
 
-def open_solver(settings: CheckSettings) -> PythonSolver | CommandSolver:
-    if settings.solver:
-        return PythonSolver(settings.solver, settings.timeout)
-    return CommandSolver(settings.command or "", settings.timeout)
+def judge_of(settings: CheckSettings) -> Judge:
+    return Judge(scheme_named(settings.scheme), settings.tolerance, settings.allow_loss)
 
 
-def _shrunk(failure: Trial, ask: Ask, settings: CheckSettings) -> Trial:
-    kind = failure.found.kind[0]
-
-    def attempt(problem: Instances) -> Trial:
-        return trial(counterexamples.named(problem), ask, settings.tolerance, confirm=False)
-
-    def fails(problem: Instances) -> bool:
-        return bool(problem.relay_on[0]) and attempt(problem).found.kind[0] == kind
-
-    smallest = attempt(
-        shrink(failure.cases.problem, fails, _SHRINK_HANGS if kind == HANG else _SHRINK_CALLS, settings.seed)
-    )
-    # A solver that keeps state may not fail twice.
-    return smallest if smallest.found.kind[0] == kind else failure
+def _opened(settings: CheckSettings, request: Request, scheme: Scheme, deadline: Deadline) -> Solver:
+    timeout = settings.timeout
+    if settings.solver is None:
+        return CommandSolver(settings.command or "", scheme.columns, timeout, deadline)
+    if settings.solver.endswith(".m"):
+        return MatlabSolver(settings.solver, vectorized=settings.vectorized, timeout=timeout, deadline=deadline).open()
+    solver = request.function or settings.solver
+    return PythonSolver(
+        solver, python=settings.python, vectorized=settings.vectorized, timeout=timeout, deadline=deadline
+    ).open()
 
 
-def _examples(whole: Trial, ask: Ask | None, settings: CheckSettings) -> list[tuple[int, Trial]]:
-    """For each kind of failure, most frequent first: its count and its plainest case, shrunk if the solver is live."""
-    failed = whole.found.verdict == FAIL
-    examples = []
-    for rank, (kind, count) in enumerate(pd.Series(whole.found.kind[failed]).value_counts().items()):
-        rows = np.flatnonzero(failed & (whole.found.kind == kind))[:500]
-        plainest = whole.take(min(rows, key=lambda row: len(repr(unusual(whole.cases.problem.row(row))))))
-        examples.append((count, _shrunk(plainest, ask, settings) if ask and rank < _KINDS_SHRUNK else plainest))
-    return examples
-
-
-def _described(folder: Path, number: int, count: int, example: Trial, settings: CheckSettings) -> Failure:
-    """Store a failure as one-row tables, and give the command that repeats it."""
-    problem = example.cases.problem
-    path = folder / "failures" / f"{number}.csv"
-    files.write(path, table_bytes(instance_frame(example.cases.ids, problem)))
-    if settings.solver or settings.command:
-        source = ["--solver", settings.solver] if settings.solver else ["--command", settings.command or ""]
-        source += ["--timeout", f"{settings.timeout:g}"] if example.found.kind[0] == HANG else []
+def _chosen_cases(settings: CheckSettings, request: Request, remembered: Cases | None) -> Cases:
+    placed = settings.scheme == FIXED_POSITION
+    if request.instances is not None:
+        ids, problem = read_instances(request.instances, placed)
+        if len(ids) > MOST_INSTANCES:
+            raise InputError(f"check takes at most {MOST_INSTANCES:,} instances, not {len(ids):,}")
+        return Cases(ids.tolist(), np.full(len(ids), "table"), problem)
+    wanted = [*settings.features, *[FIXED_POSITION] * placed]
+    if settings.family:
+        drawn = cases.family_cases(settings.family, settings.count, wanted, settings.seed)
     else:
-        source = ["--solutions", str(path.with_name(f"{number}-answer.csv"))]
-        files.write(Path(source[1]), table_bytes(solution_frame(example.cases.ids, problem, example.answer)))
-    command = ["wipass", "check", *source, "--instances", str(path), "--tolerance", repr(settings.tolerance)]
-    return Failure(
-        kind=example.found.kind[0],
-        count=count,
-        id=example.cases.ids[0],
-        detail=example.found.detail[0],
-        unusual=unusual(problem.row(0)),
-        repeat=shlex.join(command),
-        **structs.asdict(cost_curves(problem, {"your solver": example.answer, "reference": example.best})),
-    )
+        drawn = cases.default_cases(settings.count, wanted, settings.seed)
+    return Cases.join([remembered.take(cases.in_scope(remembered.problem, wanted)), drawn]) if remembered else drawn
 
 
-def _store_tables(folder: Path, whole: Trial) -> Tally:
-    found, tested = whole.found, whole.cases
-    results = pd.DataFrame(
-        {
-            "row": np.arange(len(found)),
-            "claim": "solver",
-            "reference": "grid and gp",
-            "gap": found.gap,
-            "verdict": found.verdict,
-            "branches": found.kind,
-            "detail": found.detail,
-        }
-    )
-    with result_tables(folder, Tally(set())) as tables:
-        tables.append(instance_frame(tested.ids, tested.problem).assign(family=tested.families), results)
-    answers = solution_frame(tested.ids, tested.problem, whole.answer)
-    files.write(folder / "solutions.parquet", answers.to_parquet(index=False))
-    return tables.tally
-
-
-def _given(instances: Table) -> Cases:
-    ids, problem = read_instances(instances)
-    if len(ids) > MOST_INSTANCES:
-        raise InputError(f"check takes at most {MOST_INSTANCES:,} instances, not {len(ids):,}")
-    return Cases(ids.tolist(), np.full(len(ids), "table"), problem)
-
-
-def _from_table(solutions: Table, tested: Cases) -> Ask:
-    table = read_solutions(solutions)
-    if strangers := sorted(set(table.id) - set(tested.ids)):
-        message = (
-            f"{len(strangers)} ids of the solutions, such as {strangers[0]!r}, are not among the instances; ignored"
-        )
+def _table_replies(solutions: Table, tested: Cases, scheme: Scheme) -> list[Reply]:
+    table = read_solutions(solutions, scheme.columns)
+    source = "the solutions" if isinstance(solutions, pd.DataFrame) else str(solutions)
+    if not set(table.columns) & set(scheme.needed):
+        raise InputError(f"{source}: has none of the columns {', '.join(scheme.needed)}, so nothing can be judged")
+    if "id" not in table:
+        numbers = [str(row + 1) for row in range(len(table))]
+        if len(table) == len(tested) and set(numbers) != set(tested.ids):
+            warnings.warn(f"{source}: has no id column, so its rows are taken in order", InputWarning, stacklevel=2)
+            numbers = tested.ids
+        table = table.assign(id=numbers)
+    if strangers := sorted(set(own_ids(table.id.tolist(), tested.ids)) - set(tested.ids)):
+        message = f"{len(strangers)} ids of {source}, such as {strangers[0]!r}, are not among the instances; ignored"
         warnings.warn(message, InputWarning, stacklevel=2)
-    return lambda ids, _: replies.matched(ids, table)
+    return matched(tested.ids, table)
 
 
-def run(
-    settings: CheckSettings,
-    instances: Table | None,
-    solutions: Table | None,
-    out: Path | None,
-    *,
-    command: str,
-    memory: Path | None,
-    force: bool,
-    stage: Callable[[str], None],
-) -> Run:
-    """`memory` is the table of earlier counterexamples, tried first when the instances are generated."""
-    run_folder.require_free(out, "check", force)
-    remembered = counterexamples.load(memory) if memory else None
-    tested = (
-        cases.generated(settings.count, settings.features, settings.seed) if instances is None else _given(instances)
+def _with_shrunk_examples(found: list[Finding], solver: Solver) -> list[Finding]:
+    return [
+        replace(finding, example=shrunk(finding.example, solver, any_kind=finding.diagnosis is not None))
+        if rank < _FINDINGS_SHRUNK and not (finding.diagnosis and finding.diagnosis.id == STATE)
+        else finding
+        for rank, finding in enumerate(found)
+    ]
+
+
+def _against_baseline(
+    trial: Trial, request: Request, earlier: baseline.Baseline | None, identity: dict[str, str]
+) -> tuple[BaselineOutcome, baseline.Comparison]:
+    """A first baseline excuses nothing unless it was asked for, so that a mistyped path cannot pass."""
+    assert request.baseline is not None
+    written = earlier is None
+    if earlier is None:
+        earlier = baseline.recorded(trial, identity)
+        if (trial.found.kind == NOT_RUN).any() and request.baseline.exists():
+            warnings.warn(f"{request.baseline}: kept, since not every instance was run", InputWarning, stacklevel=2)
+            written = False
+        else:
+            baseline.write(request.baseline, earlier)
+        if not request.update_baseline:
+            earlier = replace(earlier, marks={})
+    change = baseline.compared(trial, earlier)
+    plain = overall(trial.found.verdict)
+    verdicts = [PASS, *trial.found.verdict[~trial.failed | change.worse]]
+    verdicts += [FAIL] * bool(change.lost_columns) + [INCONCLUSIVE] * bool(change.unknown.any())
+    outcome = BaselineOutcome(
+        file=str(request.baseline),
+        written=written,
+        verdict=plain if written and not request.update_baseline else overall(verdicts),
+        plain_verdict=plain,
+        worse=int(change.worse.sum()),
+        known=int(change.known.sum()),
+        unknown=int(change.unknown.sum()),
+        fixed=change.fixed,
+        lost_columns=change.lost_columns,
+        worse_cases={
+            trial.cases.ids[row]: trial.found.detail[row] for row in np.flatnonzero(change.worse)[:_WORSE_LISTED]
+        },
     )
-    if remembered and instances is None:
-        tested = remembered.take(np.flatnonzero(cases.in_scope(remembered.problem, settings.features))) + tested
-    with closing(open_solver(settings)) if solutions is None else nullcontext() as live:
-        ask = live.ask if live else _from_table(solutions, tested)
-        stage(f"Checking {len(tested.ids):,} instances")
-        whole = trial(tested, ask, settings.tolerance)
-        digits = note_rounding(whole.found, whole.answer)
-        stage("Shrinking failures")
-        examples = _examples(whole, ask if live else None, settings)
-    if digits and live:
-        for _, example in examples:
-            note_rounding(example.found, whole.answer)
+    return outcome, change
 
-    folder = run_folder.claim(out, "check", settings, force)
-    if examples:
-        new = counterexamples.named(Instances.join([example.cases.problem for _, example in examples]))
+
+def _tried(settings: CheckSettings, request: Request, tested: Cases, began: float) -> tuple[Trial, list[Finding]]:
+    judge = judge_of(settings)
+    budget = settings.budget or math.inf
+    deadline = Deadline(began + _ASKING * budget)
+    live = request.solutions is None
+    with closing(_opened(settings, request, judge.scheme, deadline)) if live else nullcontext() as solver:
+        request.stage(f"Checking {len(tested):,} instances")
+        replies = solver.ask(tested.problem) if solver else _table_replies(request.solutions, tested, judge.scheme)
+        deadline.at = began + _JUDGING * budget
+        trial = judged(judge, tested, judge.scheme.collect(replies), deadline)
+        if not trial.failed.any():
+            return trial, []
+        request.stage("Looking for the cause")
+        deadline.at = began + _DIAGNOSING * budget
+        found = findings(trial, solver, deadline)
+        return trial, _with_shrunk_examples(found, solver) if solver else found
+
+
+def run(settings: CheckSettings, request: Request) -> Run:
+    began = time.monotonic()
+    run_folder.require_free(request.out, "check", request.force)
+    scheme = scheme_named(settings.scheme)
+    remembered = counterexamples.load(request.memory, scheme.name == FIXED_POSITION) if request.memory else None
+    tested = _chosen_cases(settings, request, remembered)
+    if isinstance(scheme, EqualTime) and (tested.problem.limited | tested.problem.ordered_split).any():
+        raise InputError("--scheme oma: the paper defines neither limits nor an ordered split for this benchmark")
+    identity: dict[str, str] = {}
+    earlier = None
+    if request.baseline:
+        identity = baseline.identity(settings, None if request.instances is None else tested.problem)
+        baseline.require_replaceable(request.baseline)
+        if request.baseline.exists() and not request.update_baseline:
+            earlier = baseline.read(request.baseline, identity)
+
+    trial, found = _tried(settings, request, tested, began)
+
+    folder = run_folder.claim(request.out, "check", settings, request.force)
+    if found:
+        new = counterexamples.named(Instances.join([finding.example.problem for finding in found]))
         counterexamples.save(folder / "counterexamples.csv", new)
-        if memory:
-            counterexamples.save(memory, new + remembered if remembered else new)
-    tally = _store_tables(folder, whole)
+        if request.memory:
+            counterexamples.save(request.memory, Cases.join([new, remembered]) if remembered else new)
+    outcome, change = _against_baseline(trial, request, earlier, identity) if request.baseline else (None, None)
+    tally = store_tables(folder, trial, known=change.known if change else np.zeros(len(tested), bool))
     gaps = tally.merged({"solver"})
-    found = whole.found
+    verdicts = trial.found.verdict
+    given = list(trial.answers.values)
+    designed = np.isin(tested.families, ("combined", "combined-limits"))
     summary = CheckSummary(
         settings=settings,
-        provenance=provenance(command),
-        verdict=overall(found.verdict),
-        cases=len(found),
+        provenance=provenance(request.command_line),
+        verdict=outcome.verdict if outcome else overall(verdicts),
+        cases=len(tested),
         groups=tally.claim("solver").groups,
         decades=gaps.decades(),
         passed=gaps.verdicts[PASS],
         failed=gaps.verdicts[FAIL],
         inconclusive=gaps.verdicts[INCONCLUSIVE],
         worst_gap=max(gaps.lowest, gaps.highest, key=abs),
-        undecided=pd.Series(found.detail[found.verdict == INCONCLUSIVE]).value_counts().to_dict(),
-        rounding_digits=digits,
-        failures=[_described(folder, number, *example, settings) for number, example in enumerate(examples, 1)],
+        undecided=pd.Series(trial.found.detail[verdicts == INCONCLUSIVE]).value_counts().to_dict(),
+        rounding_digits=rounding_digits(trial),
+        failures=[
+            stored_failure(folder, number, one, trial.found.kind, settings) for number, one in enumerate(found, 1)
+        ],
+        given=given,
+        unchecked=scheme.unchecked(given) if trial.answers.solved.any() else [],
+        losses=losses(trial.found.loss, tested.families),
+        coverage=coverage(tested.problem.take(verdicts != INCONCLUSIVE)) if designed.any() else [],
+        baseline=outcome,
     )
     return store_summary(folder, summary)

@@ -1,50 +1,116 @@
-"""A failing instance, shrunk by Hypothesis toward the paper's defaults and round numbers."""
+"""A failing instance, shrunk toward the paper's defaults and round numbers, many candidates at a time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeAlias
 
 import numpy as np
-from hypothesis import strategies as st
 
-from system_model.columns import COLUMNS, DEFAULTS, Column
-from system_model.instances import Instances
-from verification.cases.hypothesis_search import smallest_failure
+from system_model.columns import COLUMNS, DEFAULTS, POSITION, Column
+from system_model.instances import PlacedInstances
+from system_model.units import Array
+from verification.check.replies import CRASH, HANG
+from verification.check.solvers.solver import Solver
+from verification.check.trial import Trial
 
-# Most rungs are the original value, so the search soon meets the known failure and can shrink from there.
-_RUNGS = 400
+Row: TypeAlias = dict[str, float]
 _PLAIN_USERS = {"x1": (5.0, 10.0, 0.0), "y1": (0.0, 5.0), "x2": (20.0, 25.0, 10.0, 0.0), "y2": (0.0, 5.0)}
+_MOST_ROUNDS = 12
+# These take a whole batch with them, so their candidates are asked one by one, and only so many.
+_ASKED_SINGLY = {CRASH: 60, HANG: 4}
 
 
-def _ladder(column: Column, value: float) -> list[float]:
-    """Replacements for a value, plainest first."""
-    plain = _PLAIN_USERS.get(column.name) or (DEFAULTS[column.name],)
-    decade = [np.copysign(10.0 ** round(np.log10(abs(value))), value)] if 0 < abs(value) < np.inf else []
-    rounded = [float(f"{value:.{digits}g}") for digits in (1, 2, 3, 5)]
-    steps = [float(step) for step in (*plain, *decade, *rounded, value) if column.allowed.holds(step)]
-    return list(dict.fromkeys(steps[: steps.index(value) + 1]))
-
-
-def unusual(row: dict[str, float]) -> dict[str, float]:
+def unusual(row: Row) -> Row:
     """The columns that differ from the defaults."""
     defaults = DEFAULTS | {"ordered_split": False}
     return {name: v for name, v in row.items() if name not in defaults or abs(v - defaults[name]) > 1e-14 * abs(v)}
 
 
-def shrink(row: Instances, fails: Callable[[Instances], bool], budget: int, seed: int) -> Instances:
-    """The plainest variant of `row` that `fails`, found within `budget` calls."""
-    original = {name: values[0].item() for name, values in row.columns().items()}
-    ladders: dict[str, list[float]] = {"ordered_split": list(dict.fromkeys([False, original["ordered_split"]]))}
-    # The users come last, so that the radio's parameters get their defaults first.
-    ladders |= {column.name: _ladder(column, original[column.name]) for column in reversed(COLUMNS)}
-    known = {tuple(original[name] for name in ladders): True}
+def _plainer(column: Column, value: float) -> list[float]:
+    """Replacements for a value, plainest first."""
+    plain = _PLAIN_USERS.get(column.name) or (DEFAULTS.get(column.name, 0.0),)
+    decade = [np.copysign(10.0 ** round(np.log10(abs(value))), value)] if 0 < abs(value) < np.inf else []
+    rounded = [float(f"{value:.{digits}g}") for digits in (1, 2, 3, 5)]
+    steps = [float(step) for step in (*plain, *decade, *rounded, value) if column.allowed.holds(step)]
+    return list(dict.fromkeys(steps[: steps.index(value)]))
 
-    def instance(values: tuple[float, ...]) -> Instances:
-        return Instances.of(**dict(zip(ladders, values, strict=True)))
 
-    def test(values: tuple[float, ...]) -> bool:
-        if values not in known and len(known) <= budget:
-            known[values] = fails(instance(values))
-        return known.get(values, False)
+def _steps(row: Row) -> dict[str, list[float]]:
+    """The users come last, so that the radio's parameters get their defaults first."""
+    steps: dict[str, list[float]] = {"ordered_split": [False] if row["ordered_split"] else []}
+    columns = [column for column in (POSITION, *COLUMNS) if column.name in row]
+    steps |= {column.name: _plainer(column, row[column.name]) for column in reversed(columns)}
+    return {name: values for name, values in steps.items() if values}
 
-    rungs = [st.sampled_from(steps + steps[-1:] * _RUNGS if steps[1:] else steps) for steps in ladders.values()]
-    smallest = smallest_failure(st.tuples(*rungs), test, 200, seed)
-    return row if smallest is None else instance(smallest)
+
+def _leaps(row: Row) -> Iterator[Row]:
+    """All columns at their plainest; then all but one, which steps back to its value; then all but the users."""
+    steps = _steps(row)
+    plainest = row | {name: values[0] for name, values in steps.items()}
+    yield plainest
+    for name, values in steps.items():
+        yield from (plainest | {name: value} for value in (*values[1:], row[name]))
+    yield plainest | {name: row[name] for name in _PLAIN_USERS}
+
+
+def _together(row: Row, fails: Callable[[Sequence[Row]], Array]) -> Row:
+    """Each round tries every step alone, and then those that kept the failure, one on top of another."""
+    for _ in range(_MOST_ROUNDS // 2):
+        single = [(name, value) for name, values in _steps(row).items() for value in values]
+        if not single:
+            break
+        leaps = list(_leaps(row))
+        failed = fails(leaps + [row | {name: value} for name, value in single])
+        if failed[: len(leaps)].any() and (leap := leaps[int(failed.argmax())]) != row:
+            row = leap
+            continue
+        kept: Row = {}
+        for index in np.flatnonzero(failed[len(leaps) :]):
+            kept.setdefault(*single[index])
+        if not kept:
+            break
+        changes = list(kept.items())
+        stacked = [row | dict(changes[:count]) for count in range(len(changes), 0, -1)]
+        but_one = [row | {name: value for name, value in changes if name != spared} for spared in kept]
+        candidates = stacked[:1] + but_one[len(changes) == 1 :] + stacked[1:]
+        failed = fails(candidates)
+        row = candidates[int(failed.argmax())] if failed.any() else stacked[-1]
+    return row
+
+
+def _singly(row: Row, fails: Callable[[Sequence[Row]], Array], asks: int) -> Row:
+    if fails([plainest := next(_leaps(row))])[0]:
+        return plainest
+    for name, values in _steps(row).items():
+        for value in values:
+            if (asks := asks - 1) <= 0:
+                return row
+            if fails([row | {name: value}])[0]:
+                row = row | {name: value}
+                break
+    return row
+
+
+def shrunk(failure: Trial, solver: Solver, any_kind: bool) -> Trial:
+    """The plainest variant found of a one-row trial that fails in the same kind, or with `any_kind` of wrong answer."""
+    kind = failure.found.kind[0]
+    seen: list[tuple[Row, Trial]] = []
+
+    def fails(rows: Sequence[Row]) -> Array:
+        problem = type(failure.problem).of(**{name: np.array([row[name] for row in rows]) for name in rows[0]})
+        valid = problem.relay_on & (problem.x <= problem.length if isinstance(problem, PlacedInstances) else True)
+        failed = np.zeros(len(rows), bool)
+        if valid.any() and solver.asks_left > 0:
+            asked = failure.ask_again(solver, problem.take(valid))
+            failed[valid] = asked.failed & (asked.answered if any_kind else asked.found.kind == kind)
+            seen.extend(
+                (rows[row], asked.take([at])) for at, row in enumerate(np.flatnonzero(valid).tolist()) if failed[row]
+            )
+        return failed
+
+    start = {name: values[0].item() for name, values in failure.problem.columns().items()}
+    row = _singly(start, fails, _ASKED_SINGLY[kind]) if kind in _ASKED_SINGLY else _together(start, fails)
+    smallest = next((asked for candidate, asked in seen if candidate == row), failure)
+    # The candidates were a sweep, in which a solver that keeps state may fail where alone it does not.
+    if smallest is not failure and kind != HANG and solver.asks_left > 0:
+        return smallest if failure.ask_again(solver, smallest.problem, afresh=True).failed[0] else failure
+    return smallest

@@ -1,62 +1,109 @@
 """Which check catches which planted fault, and how soon, beside what the paper's own topologies would catch."""
 
+import math
 from collections.abc import Collection, Sequence
 from functools import cache
 
 import numpy as np
 
 from system_model.instances import Instances
-from system_model.solutions import Solutions
-from verification.cases import families
+from verification.cases.random_families import paper as paper_topologies
 from verification.check import cases
-from verification.check.judge import judge
-from verification.check.replies import CRASH, Reply, Trouble, collected
-from verification.faults.catalogue import CORRECT, FAULTS, Variant
+from verification.check.cases import Cases
+from verification.check.diagnosis.findings import findings
+from verification.check.judge import Judge
+from verification.check.replies import CRASH, Reply, Trouble
+from verification.check.schemes.proposed import Proposed
+from verification.check.schemes.scheme import Optimum
+from verification.check.solvers.solver import Deadline
+from verification.check.trial import Trial
+from verification.faults.catalogue import CORRECT, FAULTS
+from verification.faults.variant import Variant
 from verification.results.provenance import provenance
-from verification.results.solver_results import CorrectSolver, FaultStudy, FirstMiss, PlantedFault
+from verification.results.solver_results import CorrectSolver, FaultStudy, FirstMiss, Naming, PlantedFault
 from verification.results.summaries import FaultsSettings, FaultsSummary
-from verification.results.tolerance import TOLERANCES
 from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS
 
 PAPER_TOPOLOGIES = 1000
 _BATCH = 250
+_JUDGE = Judge(Proposed())
 
 
-def _reply(variant: Variant, instance: dict[str, float]) -> Reply:
-    try:
-        return variant.solver({name: float(value) for name, value in instance.items()})
-    except Exception as error:
-        return Trouble(CRASH, repr(error))
+class _InProcess:
+    """A variant as a solver. Ours need no process of their own."""
+
+    asks_left = math.inf
+
+    def __init__(self, variant: Variant) -> None:
+        self._variant = variant
+        self._solve = variant.new_solver()
+
+    def _reply(self, instance: dict[str, float]) -> Reply:
+        try:
+            return self._solve(instance)
+        except Exception as error:
+            return Trouble(CRASH, repr(error))
+
+    def ask(self, problem: Instances, afresh: bool = False) -> list[Reply]:
+        if afresh:
+            self._solve = self._variant.new_solver()
+        return [self._reply(row) for row in problem.rows()]
+
+    def close(self) -> None:
+        """There is nothing to end."""
 
 
-class _Bench:
+class Bench:
     """Cases whose reference optima are computed a batch at a time, once for all variants."""
 
-    def __init__(self, problem: Instances) -> None:
-        self._problem = problem
-        self._batches: dict[int, tuple[Instances, list[dict[str, float]], Solutions]] = {}
+    def __init__(self, tested: Cases) -> None:
+        self.cases = tested
+        self._optima: dict[int, Optimum] = {}
+
+    def _best(self, start: int) -> Optimum:
+        if start not in self._optima:
+            self._optima[start] = _JUDGE.scheme.search(self.cases.problem.take(slice(start, start + _BATCH)))
+        return self._optima[start]
 
     def first_miss(self, variant: Variant, verdicts: tuple[str, ...]) -> FirstMiss | None:
         """The first case whose verdict is among `verdicts`."""
-        for start in range(0, len(self._problem), _BATCH):
-            if start not in self._batches:
-                part = self._problem.take(slice(start, start + _BATCH))
-                self._batches[start] = part, [part.row(i) for i in range(len(part))], cases.optima(part, confirm=False)
-            part, rows, best = self._batches[start]
-            found = judge(part, *collected([_reply(variant, row) for row in rows]), best, TOLERANCES.solver)
+        solver = _InProcess(variant)
+        for start in range(0, len(self.cases), _BATCH):
+            part = self.cases.problem.take(slice(start, start + _BATCH))
+            found = _JUDGE.verdicts(part, _JUDGE.scheme.collect(solver.ask(part)), self._best(start))
             if (hits := np.flatnonzero(np.isin(found.verdict, verdicts))).size:
                 return FirstMiss(after=start + hits[0] + 1, kind=found.kind[hits[0]])
         return None
 
+    def naming(self, variant: Variant) -> Naming:
+        """What the check says of a fault after all the cases."""
+        solver = _InProcess(variant)
+        answers = _JUDGE.scheme.collect(solver.ask(self.cases.problem))
+        best = Optimum.join([self._best(start) for start in range(0, len(self.cases), _BATCH)])
+        trial = Trial(_JUDGE, self.cases, answers, best, _JUDGE.verdicts(self.cases.problem, answers, best))
+        found = findings(trial, solver, Deadline())
+        named = [finding.diagnosis for finding in found if finding.diagnosis]
+        return Naming(
+            cause="; ".join(diagnosis.text for diagnosis in named),
+            right=all(variant.cause is not None and variant.cause in diagnosis.text for diagnosis in named),
+            where=found[0].where if found else "",
+        )
 
-def measure(seeds: Sequence[int], with_correct: bool = False, only: Collection[str] | None = None) -> FaultStudy:
-    """Each variant, or each of those named, meets the default check's cases and judge, in this process."""
+
+def measure(
+    seeds: Sequence[int], *, in_full: bool = False, only: Collection[str] | None = None, designed: bool = True
+) -> FaultStudy:
+    """Each variant, or each of those named, meets the default check's cases and judge, in this process.
+
+    `in_full` adds the correct solvers and, on the first seed, the diagnoses. Runs of release 324778f are replayed
+    without the `designed` cases, which they did not have.
+    """
 
     @cache
-    def bench(seed: int, features: tuple[str, ...]) -> _Bench:
-        return _Bench(cases.generated(cases.COUNT, features, seed).problem)
+    def bench(seed: int, features: tuple[str, ...]) -> Bench:
+        return Bench((cases.default_cases if designed else cases.random_cases)(cases.COUNT, features, seed))
 
-    paper = _Bench(families.paper(np.random.default_rng([seeds[0], 8]), PAPER_TOPOLOGIES))
+    paper = Bench(Cases.numbered("paper", paper_topologies(np.random.default_rng([seeds[0], 8]), PAPER_TOPOLOGIES)))
     planted = [
         PlantedFault(
             id=fault.id,
@@ -64,6 +111,7 @@ def measure(seeds: Sequence[int], with_correct: bool = False, only: Collection[s
             text=fault.text,
             caught=[bench(seed, fault.features).first_miss(fault, (FAIL,)) for seed in seeds],
             paper=paper.first_miss(fault, (FAIL,)),
+            naming=bench(seeds[0], fault.features).naming(fault) if in_full and designed else None,
         )
         for fault in FAULTS
         if only is None or fault.id in only
@@ -75,24 +123,27 @@ def measure(seeds: Sequence[int], with_correct: bool = False, only: Collection[s
             alarms=[
                 miss
                 for seed in seeds
-                for features in ((), solver.features)
+                for features in dict.fromkeys([(), solver.features])
                 if (miss := bench(seed, features).first_miss(solver, (FAIL, INCONCLUSIVE)))
             ],
         )
         for solver in CORRECT
-        if with_correct and (only is None or solver.id in only)
+        if in_full and (only is None or solver.id in only)
     ]
-    sound = all(all(fault.caught) for fault in planted) and not any(solver.alarms for solver in correct)
+    caught = all(all(fault.caught) and (fault.naming is None or fault.naming.right) for fault in planted)
     return FaultStudy(
-        verdict=PASS if sound else FAIL,
+        verdict=PASS if caught and not any(solver.alarms for solver in correct) else FAIL,
         seeds=list(seeds),
         instances=cases.COUNT,
+        designed_instances=len(bench(seeds[0], ()).cases) - cases.COUNT,
         paper_topologies=PAPER_TOPOLOGIES,
         planted=planted,
         correct=correct,
     )
 
 
-def fault_summary(settings: FaultsSettings, command: str, only: Collection[str] | None = None) -> FaultsSummary:
-    found = measure(range(settings.seeds), with_correct=True, only=only)
+def fault_summary(
+    settings: FaultsSettings, command: str, only: Collection[str] | None = None, designed: bool = True
+) -> FaultsSummary:
+    found = measure(range(settings.seeds), in_full=True, only=only, designed=designed)
     return FaultsSummary(settings=settings, provenance=provenance(command), verdict=found.verdict, faults=found)

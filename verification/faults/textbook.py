@@ -13,6 +13,9 @@ Answer = dict[str, Any]
 class Textbook:
     """The base problem and Remark 4. Users are indexed 0 and 1; `s` is the strong one."""
 
+    def __init__(self) -> None:
+        self.memory: dict[object, Any] = {}  # for the variants that keep state
+
     def read(self, p: Problem) -> Problem:
         return p
 

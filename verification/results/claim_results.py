@@ -105,3 +105,14 @@ class WorstCase(CostCurves, frozen=True, kw_only=True):
     gap: Measured
     verdict: Verdict
     detail: str
+
+
+class Coverage(Struct, frozen=True, kw_only=True):
+    """How many of the possible pairs and triples of special cases some instance had."""
+
+    limits: bool
+    special_cases: int
+    pairs: int
+    pairs_seen: int
+    triples: int
+    triples_seen: int

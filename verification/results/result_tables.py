@@ -1,6 +1,6 @@
 """results.parquet and instances.parquet, written a batch of cases at a time and tallied on the way."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,12 +16,12 @@ from verification.results.tally import Tally
 
 RESULT_COLUMNS = ("case", "id", "family", "claim", "reference", "gap", "verdict", "branches", "detail")
 _NUMBERS = [column.name for column in COLUMNS]
-_INSTANCE_COLUMNS = ("case", "id", "family", *_NUMBERS, "ordered_split")
-_TYPES = {"case": pa.int64(), "ordered_split": pa.bool_(), **dict.fromkeys(["gap", *_NUMBERS], pa.float64())}
+_TEXTS = ("id", "family", "claim", "reference", "verdict", "branches", "detail")
+_TYPES = {"case": pa.int64(), "ordered_split": pa.bool_(), **dict.fromkeys(_TEXTS, pa.string())}
 
 
 def _writer(path: Path, columns: tuple[str, ...]) -> pq.ParquetWriter:
-    schema = pa.schema([(name, _TYPES.get(name, pa.string())) for name in columns])
+    schema = pa.schema([(name, _TYPES.get(name, pa.float64())) for name in columns])
     # Statistics stay in memory until the file closes, so only the column that is searched has them.
     return pq.ParquetWriter(path, schema, compression="zstd", write_statistics=["case"])
 
@@ -49,11 +49,13 @@ class ResultTables:
 
 
 @contextmanager
-def result_tables(folder: Path, tally: Tally) -> Iterator[ResultTables]:
+def result_tables(
+    folder: Path, tally: Tally, columns: Sequence[str] = (*_NUMBERS, "ordered_split")
+) -> Iterator[ResultTables]:
     with (
         files.atomic(folder / "instances.parquet") as instances_path,
         files.atomic(folder / "results.parquet") as results_path,
-        _writer(instances_path, _INSTANCE_COLUMNS) as instances_file,
+        _writer(instances_path, ("case", "id", "family", *columns)) as instances_file,
         _writer(results_path, RESULT_COLUMNS) as results_file,
     ):
         yield ResultTables(instances_file, results_file, tally)

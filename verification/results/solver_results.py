@@ -6,9 +6,15 @@ from verification.results.claim_results import CostCurves
 from verification.results.json_records import Measured
 from verification.results.verdicts import Verdict
 
+# Ends the detail of a failure that is no worse than the baseline's.
+IN_BASELINE = " (known in the baseline)"
 
-class Failure(CostCurves, frozen=True, kw_only=True):
-    """One kind of failure, on its plainest instance. `unusual` holds the columns that are not at their defaults."""
+
+class Failure(CostCurves, frozen=True, kw_only=True, omit_defaults=True):
+    """One finding, on its plainest instance. `unusual` holds the columns that are not at their defaults.
+
+    `kind` is the most frequent of its `kinds`. `asked_before` are the last calls that the failure needs.
+    """
 
     kind: str
     count: int
@@ -16,6 +22,47 @@ class Failure(CostCurves, frozen=True, kw_only=True):
     detail: str
     unusual: dict[str, float | bool]
     repeat: str
+    kinds: dict[str, int] = {}
+    cause_id: str = ""
+    cause: str = ""
+    where: str = ""
+    asked_before: list[dict[str, float | bool]] = []
+
+
+class Loss(Struct, frozen=True, kw_only=True):
+    """Relay-path power over the optimum's, `measured` on the instances whose answer meets the constraints."""
+
+    group: str
+    instances: int
+    measured: int
+    mean_db: Measured
+    median_db: Measured
+    worst_db: Measured
+    mean_percent: Measured
+    median_percent: Measured
+    worst_percent: Measured
+
+
+class LossChange(Struct, frozen=True, kw_only=True):
+    """On the instances that have a loss in both runs."""
+
+    old: Loss
+    new: Loss
+
+
+class BaselineOutcome(Struct, frozen=True, kw_only=True):
+    """The failures by how they stand to the baseline. `plain_verdict` is the run's without it."""
+
+    file: str
+    written: bool
+    verdict: Verdict
+    plain_verdict: Verdict
+    worse: int
+    known: int
+    unknown: int
+    fixed: int
+    lost_columns: list[str]
+    worse_cases: dict[str, str]
 
 
 class ChangedCase(Struct, frozen=True, kw_only=True):
@@ -41,7 +88,15 @@ class FirstMiss(Struct, frozen=True, kw_only=True):
     kind: str
 
 
-class PlantedFault(Struct, frozen=True, kw_only=True):
+class Naming(Struct, frozen=True, kw_only=True):
+    """What the check said of a fault. A `cause` is `right` if it is the one that was planted."""
+
+    cause: str
+    right: bool
+    where: str
+
+
+class PlantedFault(Struct, frozen=True, kw_only=True, omit_defaults=True):
     """`caught` has an entry for each seed; `paper` is for the paper's own topologies. None is a survival."""
 
     id: str
@@ -49,6 +104,7 @@ class PlantedFault(Struct, frozen=True, kw_only=True):
     text: str
     caught: list[FirstMiss | None]
     paper: FirstMiss | None
+    naming: Naming | None = None
 
 
 class CorrectSolver(Struct, frozen=True, kw_only=True):
@@ -57,10 +113,13 @@ class CorrectSolver(Struct, frozen=True, kw_only=True):
     alarms: list[FirstMiss]
 
 
-class FaultStudy(Struct, frozen=True, kw_only=True):
+class FaultStudy(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    """`instances` are the random ones, and `designed_instances` the sweeps, typed values and special cases."""
+
     verdict: Verdict
     seeds: list[int]
     instances: int
     paper_topologies: int
     planted: list[PlantedFault]
     correct: list[CorrectSolver]
+    designed_instances: int = 0

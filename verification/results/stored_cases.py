@@ -20,4 +20,4 @@ def stored_cases(folder: Path, **wanted: int | str) -> tuple[list[str], Instance
         raise InputError(f"{path}: cannot be read: {error}") from error
     if frame.empty:
         raise InputError(f"{path}: has no {' '.join(f'{name} {value}' for name, value in wanted.items()) or 'case'}")
-    return frame.id.tolist(), read_instances(frame.drop(columns=["case", "id", "family"]))[1]
+    return frame.id.tolist(), read_instances(frame.drop(columns=["case", "id", "family"]), placed="x" in frame)[1]

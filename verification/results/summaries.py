@@ -6,9 +6,9 @@ from msgspec import Struct
 
 from system_model.setup import Value
 from verification.results.audit_results import Audit
-from verification.results.claim_results import ClaimResult, FamilyGaps, LemmaResult, SolverGaps, WorstCase
+from verification.results.claim_results import ClaimResult, Coverage, FamilyGaps, LemmaResult, SolverGaps, WorstCase
 from verification.results.json_records import Measured
-from verification.results.solver_results import Changes, Failure, FaultStudy
+from verification.results.solver_results import BaselineOutcome, Changes, Failure, FaultStudy, Loss, LossChange
 from verification.results.verdicts import Verdict
 
 
@@ -58,6 +58,7 @@ class VerifySummary(_Summary, frozen=True, kw_only=True, tag="verify"):
     audit: Audit | None = None
     faults: FaultStudy | None = None
     proofs: list[LemmaResult] = []
+    coverage: list[Coverage] = []
 
 
 class ReproduceSettings(Struct, frozen=True, kw_only=True):
@@ -80,10 +81,16 @@ class CheckSettings(Struct, frozen=True, kw_only=True, omit_defaults=True):
     timeout: int | float
     count: int
     seed: int
+    scheme: str = "proposed"
+    family: str | None = None
+    allow_loss: float = 0.0
+    vectorized: bool = False
+    python: str | None = None
+    budget: float | None = None
 
 
 class CheckSummary(_Summary, frozen=True, kw_only=True, tag="check"):
-    """`undecided` counts the inconclusive instances by reason."""
+    """`undecided` counts the inconclusive instances by reason. `given` are the answers' columns."""
 
     settings: CheckSettings
     cases: int
@@ -96,6 +103,11 @@ class CheckSummary(_Summary, frozen=True, kw_only=True, tag="check"):
     undecided: dict[str, int]
     rounding_digits: int | None
     failures: list[Failure]
+    given: list[str] = []
+    unchecked: list[str] = []
+    losses: list[Loss] = []
+    coverage: list[Coverage] = []
+    baseline: BaselineOutcome | None = None
 
 
 class CompareSettings(Struct, frozen=True, kw_only=True):
@@ -115,6 +127,8 @@ class CompareSummary(_Summary, frozen=True, kw_only=True, tag="compare"):
     new_inconclusive: Changes
     grown: Changes
     fixes: Changes
+    loss: LossChange | None = None
+    lost_columns: list[str] = []
 
 
 class FaultsSettings(Struct, frozen=True, kw_only=True):

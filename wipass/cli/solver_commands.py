@@ -1,29 +1,50 @@
 """The commands that judge other solvers."""
 
+import shlex
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 import wipass
+from reports.document import Cell
 from wipass.cli import output
 from wipass.cli.options import Folder, Force, Seed
 
 
+def init(
+    language: Annotated[str, Argument(metavar="python|matlab")],
+    folder: Annotated[Path, Argument(metavar="[DIR]")] = Path(),
+) -> None:
+    """Write a short solver that passes, to start from."""
+    path = wipass.init(language, folder)
+    solver = f"{path}:solve" if path.suffix == ".py" else str(path)
+    command = shlex.join(["wipass", "check", "--solver", solver, "--with", "limits"])
+    output.show([Cell(f"Wrote {path}. Check it with:"), Cell(f"    {command}")])
+
+
 def check(
-    solver: Annotated[str | None, Option(metavar="FILE.py:FUNC", help="A Python function.")] = None,
+    solver: Annotated[str | None, Option(metavar="FILE.py:FUNC|FILE.m", help="A function of one instance.")] = None,
     command: Annotated[str | None, Option(metavar="'CMD {instances} {solutions}'", help="Any program.")] = None,
     instances: Annotated[Path | None, Option(metavar="FILE", help="Test on these, not on generated ones.")] = None,
     solutions: Annotated[
         Path | None, Option(metavar="FILE", help="Answers to --instances, computed elsewhere.")
     ] = None,
+    vectorized: Annotated[bool, Option("--vectorized", help="The function takes and returns whole columns.")] = False,
+    python: Annotated[str | None, Option(metavar="PATH", help="The solver's own interpreter or environment.")] = None,
+    scheme: Annotated[str, Option(help="The problem: proposed, oma or fixed-position.")] = "proposed",
     features: Annotated[list[str] | None, Option("--with", help="limits or ordered-split; may be repeated.")] = None,
+    family: Annotated[str | None, Option(help="Only these instances, such as paper. Default: every kind.")] = None,
+    allow_loss: Annotated[float, Option(metavar="DB", help="The loss that a heuristic may have.")] = 0.0,
     tolerance: Annotated[float, Option(help="Relative, on constraints and on the gap.")] = 1e-6,
     timeout: Annotated[
-        float | None, Option(help="Seconds. Default: 10 for a function's call, 30 for a program's.")
+        float | None, Option(help="Seconds. Default: 10 for a function's call, 30 for 512 rows of a program.")
     ] = None,
-    count: Annotated[int, Option(help="Generated instances.")] = 3000,
+    budget: Annotated[float | None, Option(metavar="SECONDS", help="What is not run by then is inconclusive.")] = None,
+    count: Annotated[int, Option(help="Random instances; the designed ones come on top.")] = 3000,
     seed: Seed = 0,
+    baseline: Annotated[Path | None, Option(metavar="FILE", help="Fail only on what got worse than this.")] = None,
+    update_baseline: Annotated[bool, Option("--update-baseline", help="Write the baseline again.")] = False,
     out: Folder = None,
     counterexamples: Annotated[Path | None, Option(metavar="FILE", help="Where they are kept between runs.")] = None,
     force: Force = False,
@@ -35,10 +56,18 @@ def check(
         instances=instances,
         solutions=solutions,
         features=features or (),
+        scheme=scheme,
+        family=family,
+        allow_loss=allow_loss,
+        vectorized=vectorized,
+        python=python,
         tolerance=tolerance,
         timeout=timeout,
+        budget=budget,
         count=count,
         seed=seed,
+        baseline=baseline,
+        update_baseline=update_baseline,
         out=out,
         force=force,
         counterexamples=counterexamples,

@@ -1,0 +1,121 @@
+"""Testing a cause: it explains an answer if that is right for the problem as the solver would have read it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from system_model.instances import Instances, PlacedInstances
+from system_model.units import Array, Numbers
+from verification.check.judge import TOTAL, Judge
+from verification.check.replies import Answers
+from verification.check.schemes.fixed_position import FixedPosition
+from verification.check.schemes.proposed import Proposed
+from verification.check.schemes.scheme import Optimum
+from verification.check.trial import Trial
+from verification.results.tolerance import TOLERANCES
+from verification.results.verdicts import FAIL, PASS
+
+Values = Mapping[str, Array]
+# Each round's failing and passing answers, and the least share of the failing on which a cause must predict.
+# Few causes survive the first round, and the last has every failure.
+_ROUNDS = ((3, 0, 0.0), (24, 24, 0.1), (None, 500, 0.3))
+_SIGNED = ("x1", "y1", "x2", "y2")
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    id: str
+    text: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cause:
+    """`read` gives the instance's columns as the solver took them, and `undo` the answer's as it meant them."""
+
+    id: str
+    text: str
+    read: Callable[[Instances], Mapping[str, Numbers]] = lambda problem: {}
+    undo: Callable[[Instances, Values], Values] = lambda problem, values: {}
+
+    @np.errstate(all="ignore")
+    def applied(self, problem: Instances, answers: Answers) -> tuple[Instances, Answers]:
+        """Raises KeyError if the answers lack a column that the cause is about."""
+        return problem.changed(**self.read(problem)), answers.changed(**self.undo(problem, answers.values))
+
+    def applies_to(self, trial: Trial) -> bool:
+        try:
+            self.applied(trial.problem.take([0]), trial.answers.take([0]))
+        except KeyError:
+            return False
+        return True
+
+
+def spread(rows: Array, most: int | None) -> Array:
+    if most is None or len(rows) <= most:
+        return rows
+    return rows[((np.arange(most) + 0.5) * len(rows) / max(most, 1)).astype(int)]
+
+
+def strict_judge(trial: Trial) -> Judge:
+    """Under a wide tolerance, many a wrong cause would fit."""
+    return Judge(trial.judge.scheme, TOLERANCES.solver)
+
+
+def _meaningful(misread: Instances, problem: Instances) -> Array:
+    """A misread value may overflow or turn negative, and then predicts nothing."""
+    sound = np.ones(len(problem), bool)
+    for name, values in misread.columns().items():
+        sound &= (values == getattr(problem, name)) | ((abs(values) < 1e100) & ((values >= 0) | (name in _SIGNED)))
+    return sound
+
+
+def _verdicts(judge: Judge, problem: Instances, answers: Answers, best: Optimum, total_was_right: Array) -> Array:
+    """A solver may add up its total with the right values, so a total that was right is no evidence against."""
+    found = judge.verdicts(problem, answers, best)
+    return np.where((found.kind == TOTAL) & total_was_right, PASS, found.verdict)
+
+
+@np.errstate(all="ignore")
+def _tested(causes: Sequence[Cause], sample: Trial) -> tuple[Array, Array]:
+    """For each cause and row: whether it explains the answer, and whether the answer contradicts it."""
+    judge = strict_judge(sample)
+    scheme = judge.scheme
+    problems, undone = zip(*(cause.applied(sample.problem, sample.answers) for cause in causes), strict=True)
+    original = sample.take(np.tile(np.arange(len(sample.cases)), len(causes)))
+    problem = Instances.join(problems)
+    answers = Answers.join(undone)
+    meaningful = _meaningful(problem, original.problem)
+    problem = problem.updated(~meaningful, original.problem.take(~meaningful))
+    changed = np.any([values != getattr(original.problem, name) for name, values in problem.columns().items()], axis=0)
+    best = original.best.updated(changed, scheme.search(problem.take(changed))) if changed.any() else original.best
+    meaningful &= ~np.isnan(best.cost)
+
+    total_error = scheme.substitute(original.problem, original.answers, original.best, judge.tolerance).total_error
+    total_was_right = (abs(total_error) <= judge.tolerance) & scheme.fixes_the_cost(list(answers.values))
+    verdicts = _verdicts(judge, problem, answers, best, total_was_right)
+    if sample.judge.allow_loss and isinstance(scheme, Proposed) and {"x"} < set(answers.values):
+        # A heuristic misses the position by its own right, so only its powers there must fit exactly.
+        fixed = FixedPosition()
+        placed = PlacedInstances.of(**problem.columns(), x=np.nan_to_num(answers.values["x"]))
+        there = _verdicts(Judge(fixed), placed, answers, fixed.search(placed), total_was_right)
+        overall = _verdicts(sample.judge, problem, answers, best, total_was_right)
+        verdicts = np.where((there == PASS) & (overall == PASS), PASS, verdicts)
+    shape = (len(causes), -1)
+    return (meaningful & (verdicts == PASS)).reshape(shape), (meaningful & (verdicts == FAIL)).reshape(shape)
+
+
+def explaining(causes: Sequence[Cause], trial: Trial) -> list[Cause]:
+    """The causes that no answer contradicts, and that explain each failure on which they predict anything."""
+    failing = np.flatnonzero(trial.failed)
+    passing = np.flatnonzero(trial.found.verdict == PASS)
+    left = [cause for cause in causes if cause.applies_to(trial)]
+    for most_failing, most_passing, least_share in _ROUNDS:
+        if not left:
+            break
+        sample = trial.take(np.concatenate([spread(failing, most_failing), spread(passing, most_passing)]))
+        explained, contradicted = _tested(left, sample)
+        share = explained[:, sample.failed].mean(axis=1)
+        kept = ~contradicted.any(axis=1) & (share >= least_share)
+        left = [cause for cause, keep in zip(left, kept, strict=True) if keep]
+    return left

@@ -1,0 +1,87 @@
+"""A trial's failures, grouped by their cause where one is found, and otherwise by their kind."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from system_model.units import Array
+from verification.check.diagnosis.causes import Diagnosis, explaining, spread
+from verification.check.diagnosis.known_slips import KNOWN_SLIPS
+from verification.check.diagnosis.regions import region
+from verification.check.diagnosis.rounding import rounding
+from verification.check.diagnosis.scales import fitted_scales
+from verification.check.diagnosis.searches import narrow_search
+from verification.check.diagnosis.sequences import Dependence, dependence
+from verification.check.shrink import unusual
+from verification.check.solvers.solver import Deadline, Solver
+from verification.check.trial import Trial
+
+STATE = "state"
+_MOST_ALTERNATIVES = 3
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finding:
+    """`rows` marks its failures. The last row of `example` fails; any before it are the calls that it needs."""
+
+    rows: Array
+    example: Trial
+    diagnosis: Diagnosis | None = None
+    where: str = ""
+
+
+def common_cause(trial: Trial) -> Diagnosis | None:
+    """The simplest cause that explains every failing answer, or all that the instances cannot tell apart."""
+    # A position alone is often an end of the waveguide, and so fits many causes by chance.
+    enough = set(trial.answers.values) != {"x"} or trial.failed.sum() >= 5
+    causes = explaining(KNOWN_SLIPS, trial) if enough else []
+    if not causes and (found := rounding(trial) or narrow_search(trial)):
+        return found
+    causes = causes or fitted_scales(trial)
+    if not 0 < len(causes) <= _MOST_ALTERNATIVES:
+        return None
+    names = dict.fromkeys(cause.id for cause in causes)
+    return Diagnosis(" or ".join(names), "; or else ".join(cause.text for cause in causes))
+
+
+def _state(found: Dependence) -> Diagnosis:
+    problem = found.sequence.problem
+    text = f"an answer depends on earlier calls: right alone ({found.confirmed} tried), and wrong in sequence"
+    differing = [name for name, values in problem.columns().items() if values[0] != values[-1]]
+    if len(problem) == 2 and 0 < len(differing) <= 3:
+        text += f". It takes two calls that differ only in {', '.join(differing)}"
+        text += "; look for a cache key that lacks or rounds it"
+    else:
+        text += f". It takes {len(problem):,} calls; look for a cache, a warm start or a global variable"
+    return Diagnosis(STATE, text)
+
+
+def _plainest(trial: Trial, rows: Array) -> Trial:
+    return trial.take(
+        [min(spread(np.flatnonzero(rows), 500), key=lambda row: len(repr(unusual(trial.problem.row(row)))))]
+    )
+
+
+def findings(trial: Trial, solver: Solver | None, deadline: Deadline) -> list[Finding]:
+    """The most frequent first."""
+    found = []
+    left = trial.failed
+    wrong = left & trial.answered
+    if wrong.any() and not deadline.passed and (diagnosis := common_cause(trial.take(trial.answered))):
+        found.append(Finding(rows=wrong, example=_plainest(trial, wrong), diagnosis=diagnosis))
+        left = left & ~wrong
+    elif solver and (dependent := dependence(trial, solver)):
+        rows = np.isin(np.arange(len(left)), dependent.rows)
+        found.append(Finding(rows=rows, example=dependent.sequence, diagnosis=_state(dependent)))
+        left = left & ~rows
+
+    # One faulty branch shows as several kinds, which a narrow region that holds them all ties together.
+    wrong = left & trial.answered
+    if len(set(trial.found.kind[wrong])) > 1 and (where := region(trial, wrong, least_failing=0.5)):
+        found.append(Finding(rows=wrong, example=_plainest(trial, wrong), where=where))
+        left = left & ~wrong
+    for kind in pd.unique(trial.found.kind[left]):
+        rows = left & (trial.found.kind == kind)
+        found.append(Finding(rows=rows, example=_plainest(trial, rows), where=region(trial, rows)))
+    return sorted(found, key=lambda finding: -finding.rows.sum())

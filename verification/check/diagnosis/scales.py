@@ -1,0 +1,89 @@
+"""A parameter or a result that is off by a constant factor, which is fitted."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from reference_solvers.golden import golden
+from system_model.instances import Instances
+from system_model.units import Array, Numbers
+from verification.check.diagnosis.causes import Cause, explaining, spread
+from verification.check.diagnosis.known_slips import FEEDS, GAINS, NOISES, TARGETS, misread, miswritten
+from verification.check.replies import Answers
+from verification.check.trial import Trial
+from verification.results.tolerance import TOLERANCES
+
+_FITTED_ROWS = 7
+_LOG_FACTORS = np.linspace(-24, 24, 49)
+
+
+@dataclass(frozen=True)
+class _Scalable:
+    words: str
+    columns: Sequence[str]
+    in_answer: bool = False
+
+    def cause(self, factor: Numbers) -> Cause:
+        text = f"{self.words} is scaled by {np.ravel(factor)[0]:.7g}"
+        if self.in_answer:
+            return miswritten("scaled", text, self.columns, lambda value: value / factor)
+        return misread("scaled", text, self.columns, lambda value: value * factor)
+
+
+_SCALABLE = (
+    _Scalable("the channel gain H_k (through c, pi, frequency or xi, or inversely the users' noise)", ["xi"]),
+    _Scalable("every SINR target", TARGETS),
+    _Scalable("each PASS-side SINR target", TARGETS[:2]),
+    _Scalable("every noise power", NOISES),
+    _Scalable("every noise power and si", (*NOISES, "si")),
+    _Scalable("the relay's noise with si", ("noise_relay", "si")),
+    _Scalable("the direct user's power (through gamma_direct, noise_direct or gain_direct)", ["gamma_direct"]),
+    *(
+        _Scalable(name, [name])
+        for name in ("alpha", "height", "gain_relay", "noise1", "noise2", "noise_relay", "si", "gamma1", "gamma2")
+    ),
+    *(_Scalable(name, [name]) for name in ("eta_bs", "eta_relay", "pc_bs", "pc_relay")),
+    _Scalable("beta in the answer", GAINS, in_answer=True),
+    _Scalable("p_feed in the answer", FEEDS, in_answer=True),
+    _Scalable("the total in the answer", ("p_total", "p_path"), in_answer=True),
+)
+
+
+@np.errstate(all="ignore")
+def _misfits(causes: Sequence[Cause], sample: Trial) -> Array:
+    """How far each answer is from active constraints and a true total, under each cause."""
+    problems, answers = zip(*(cause.applied(sample.problem, sample.answers) for cause in causes), strict=True)
+    best = sample.best.take(np.tile(np.arange(len(sample.cases)), len(causes)))
+    scheme = sample.judge.scheme
+    found = scheme.substitute(Instances.join(problems), Answers.join(answers), best, TOLERANCES.solver)
+    misfit = found.misfit.reshape(len(causes), -1)
+    if scheme.fixes_the_cost(list(sample.answers.values)):
+        # The total may have been added up before or after the slip.
+        before = scheme.substitute(sample.problem, sample.answers, sample.best, TOLERANCES.solver)
+        misfit = misfit - (abs(before.total_error) < 1e-9) * abs(found.total_error).reshape(misfit.shape)
+    return np.fmin(misfit, np.inf)
+
+
+def fitted_scales(trial: Trial) -> list[Cause]:
+    """The scalings that explain every failure, and fit within ten times of the best of them."""
+    solved = np.flatnonzero(trial.failed & trial.answers.solved)
+    if len(solved) < 3:
+        return []
+    sample = trial.take(spread(solved, _FITTED_ROWS))
+    scalable = [one for one in _SCALABLE if one.cause(1.0).applies_to(trial)]
+
+    def misfit(log_factors: Array) -> Array:
+        """For factors of shape (trials, scalable)."""
+        causes = [one.cause(np.exp(log)) for row in log_factors for one, log in zip(scalable, row, strict=True)]
+        return np.log1p(_misfits(causes, sample)).sum(axis=1).reshape(log_factors.shape)
+
+    start = _LOG_FACTORS[misfit(np.outer(_LOG_FACTORS, np.ones(len(scalable)))).argmin(axis=0)]
+    logs, least = golden(lambda trial_logs: misfit(trial_logs[None])[0], start - 1, start + 1, 56)
+    unscaled = misfit(np.zeros((1, len(scalable))))[0]
+    fitting = (least < 10 * TOLERANCES.solver) & (least < unscaled / 10)
+    causes = explaining([scalable[index].cause(np.exp(logs[index])) for index in np.flatnonzero(fitting)], trial)
+    if not causes:
+        return []
+    worst = _misfits(causes, trial.take(spread(solved, 100))).max(axis=1)
+    return [cause for cause, value in zip(causes, worst, strict=True) if value <= 10 * worst.min() + 1e-11]

@@ -1,0 +1,138 @@
+"""Answers that are right where they stand, from a search that leaves out orders or positions."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from system_model import equations
+from system_model.instances import Instances
+from system_model.units import Array
+from verification.check.diagnosis.causes import Diagnosis
+from verification.check.schemes.proposed import Proposed
+from verification.check.trial import Trial
+from verification.results.gaps import excess
+from verification.results.tolerance import TOLERANCES
+
+_EVIDENCE = 5  # answers, below which a pattern may be chance
+_FINEST_GRID = 100_000
+_TIE = 1e-9
+
+# By how much a rule prefers user 2 as the strong one at a position.
+_ORDER_RULES: dict[str, Callable[[Instances, Array], Array]] = {
+    "one order only: user 1 is always the strong user": lambda p, x: -np.ones(len(p)),
+    "one order only: user 2 is always the strong user": lambda p, x: np.ones(len(p)),
+    "the decoding order goes by distance; it must go by gain over noise": lambda p, x: equations.order_excess(
+        p.changed(noise2=p.noise1), x, 1
+    ),
+    "the decoding order is fixed at x = 0; it changes along the waveguide": lambda p, x: equations.order_excess(
+        p, 0.0, 1
+    ),
+}
+
+
+def places(problem: Instances, x: Array) -> dict[str, Array]:
+    """Where on the waveguide each position is. A search finds an end only to within some digits."""
+    near = 1e-6 * np.minimum(problem.length, problem.height)
+    start = x <= near
+    end = (x >= problem.length - near) & ~start
+    return {"at x = 0": start, "at x = L": end, "inside the waveguide": ~start & ~end & ~np.isnan(x)}
+
+
+def _as_good_as(trial: Trial, cost: Array) -> bool:
+    """Whether every answer meets the constraints, and costs and reports just this. "Infeasible" costs no less."""
+    found = trial.judge.scheme.substitute(trial.problem, trial.answers, trial.best, TOLERANCES.solver)
+    errors = [found.violation, abs(found.total_error), found.direct_error, abs(excess(found.cost, cost))]
+    return bool((~trial.answers.solved | (np.max(errors, axis=0) <= TOLERANCES.solver)).all())
+
+
+def order_rule(trial: Trial) -> Diagnosis | None:
+    """A rule that every answer follows, and that in each failure costs at its own position or forbids the optimum."""
+    scheme = trial.judge.scheme
+    if not isinstance(scheme, Proposed) or trial.failed.sum() < _EVIDENCE:
+        return None
+    x = trial.answers.values["x"]
+    failing = trial.take(trial.failed)
+    for text, rule in _ORDER_RULES.items():
+        lean = rule(trial.problem, x)
+        ruled = np.where(lean > 0, 2.0, 1.0)
+        stated = trial.answers.values.get("strong_user", ruled)
+        if (trial.answers.solved & (abs(lean) > _TIE) & (stated != ruled)).any():
+            continue
+        own = scheme.cost_in_order(failing.problem, x[trial.failed], stated[trial.failed])
+        wrong_here = own > scheme.cost_at(failing.problem, x[trial.failed]) * (1 + TOLERANCES.solver)
+        at_best = rule(failing.problem, failing.best.x)
+        forbidden = np.where(failing.best.strong_user == 1, at_best, -at_best) > -_TIE
+        ordered = replace(failing, answers=failing.answers.changed(strong_user=stated[trial.failed]))
+        if wrong_here.any() and (wrong_here | forbidden).all() and _as_good_as(ordered, own):
+            return Diagnosis("order", text)
+    return None
+
+
+def _missing_candidate(trial: Trial) -> Diagnosis | None:
+    answered = places(trial.problem, trial.answers.values["x"])
+    optimal = places(trial.problem, trial.best.x)
+    for (place, at_best), words in zip(
+        optimal.items(), ("the input x = 0", "the far end x = L", "the stationary points inside"), strict=True
+    ):
+        if at_best[trial.failed].all() and not (answered[place] & at_best).any() and _rarely(answered[place], at_best):
+            return Diagnosis("missing-candidate", f"the candidates lack {words}: every failure has its optimum {place}")
+    return None
+
+
+def _rarely(answered: Array, optimal: Array) -> bool:
+    """A solver may land on a place by another candidate, such as a root at an end."""
+    return bool(answered.sum() <= optimal.sum() / 100)
+
+
+def _common_denominator(values: Array) -> int | None:
+    distinct = np.unique(values[values > 0])
+    if len(distinct) < _EVIDENCE:
+        return None
+    denominator = 1
+    for _ in range(20):
+        off = abs(distinct * denominator - np.rint(distinct * denominator)) > 1e-12 * (1 + distinct) * denominator
+        if not off.any():
+            return denominator
+        denominator = math.lcm(denominator, Fraction(distinct[off][0]).limit_denominator(_FINEST_GRID).denominator)
+        if denominator > _FINEST_GRID:
+            break
+    return None
+
+
+def _grid(trial: Trial) -> Diagnosis | None:
+    """All positions lie on a grid, and no failure is worse than the grid's points around the optimum."""
+    x = trial.answers.values["x"]
+    length = trial.problem.length
+    inside = trial.answers.solved & (x < length)
+    if parts := _common_denominator((x / length)[inside]):
+        step = length / parts
+        words = f"a grid of {parts + 1:,} points"
+    elif parts := _common_denominator(x[inside]):
+        step = np.full(len(x), 1 / parts)
+        words = f"a grid with a step of {1 / parts:g} m"
+    else:
+        return None
+    failing = trial.take(trial.failed)
+    scheme = trial.judge.scheme
+    step = step[trial.failed]
+    around = [np.clip(failing.best.x + side * step, 0, failing.problem.length) for side in (-1, 1)]
+    worst = np.max([np.fmin(scheme.cost_at(failing.problem, at), np.inf) for at in around], axis=0)
+    own = np.where(failing.answers.solved, failing.best.cost * (1 + failing.found.gap), np.inf)
+    if not (own <= worst * (1 + TOLERANCES.solver)).all():
+        return None
+    return Diagnosis("grid", f"the positions lie on {words}; refine it, or accept its loss with --allow-loss DB")
+
+
+@np.errstate(all="ignore")
+def narrow_search(trial: Trial) -> Diagnosis | None:
+    if "x" not in trial.answers.values or "x" not in trial.judge.scheme.needed:
+        return None
+    if ordered := order_rule(trial):
+        return ordered
+    failing = trial.take(trial.failed)
+    if not _as_good_as(failing, trial.judge.scheme.cost_at(failing.problem, failing.answers.values["x"])):
+        return None
+    return _grid(trial) or (_missing_candidate(trial) if len(failing.cases) >= _EVIDENCE else None)

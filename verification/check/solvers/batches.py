@@ -1,0 +1,39 @@
+"""Asking in batches. One that fails is split until one instance is to blame."""
+
+from collections import Counter
+from collections.abc import Callable
+
+from system_model.instances import Instances
+from verification.check.replies import CRASH, HANG, MALFORMED, MISSING, NOT_RUN, Reply, Trouble
+from verification.check.solvers.solver import Deadline, giving_up
+
+BATCH = 512
+# Each costs several calls, so there are fewer than for a function of one instance.
+_MOST_LOSSES = {HANG: 3, CRASH: 15, MALFORMED: 15, MISSING: 15}
+
+
+def in_batches(
+    problem: Instances, call: Callable[[Instances], list[Reply] | Trouble], largest: int, deadline: Deadline
+) -> list[Reply]:
+    replies: list[Reply] = []
+    losses: Counter[str] = Counter()
+    size = ceiling = largest
+    while len(replies) < len(problem):
+        if reason := giving_up(losses, _MOST_LOSSES, deadline):
+            return replies + [reason] * (len(problem) - len(replies))
+        batch = problem.take(slice(len(replies), len(replies) + size))
+        outcome = call(batch)
+        if not isinstance(outcome, Trouble):
+            replies += outcome
+            size = min(2 * size, ceiling)
+        elif outcome.kind == NOT_RUN:
+            return replies + [outcome] * (len(problem) - len(replies))
+        elif len(batch) > 1:
+            size = max(len(batch) // 4, 1)
+            # A slow but sound solver only needs smaller batches.
+            ceiling = size if outcome.kind == HANG else ceiling
+        else:
+            replies.append(outcome)
+            losses[outcome.kind] += 1
+            ceiling = largest
+    return replies

@@ -1,0 +1,130 @@
+"""A function that lives in a process of its own, in Python or in MATLAB."""
+
+import math
+import subprocess
+import tempfile
+import time
+from abc import ABC, abstractmethod
+from collections import Counter
+from contextlib import suppress
+
+from system_model.errors import InputError
+from system_model.instances import Instances
+from verification.check.replies import CRASH, HANG, NOT_RUN, Reply, Trouble
+from verification.check.solvers import processes
+from verification.check.solvers.batches import BATCH, in_batches
+from verification.check.solvers.solver import START_SECONDS, Deadline, giving_up
+
+_MOST_LOSSES = {HANG: 10, CRASH: 100}
+# Side questions end once they have taken this long, or half as long as the check itself.
+_SIDE_SECONDS = 30
+
+
+class HostedSolver(ABC):
+    """A host sends one reply when it is ready and then one for each row. A vectorized call that fails sends one."""
+
+    def __init__(self, name: str, vectorized: bool, timeout: float, deadline: Deadline) -> None:
+        self._name = name
+        self._vectorized = vectorized
+        self._timeout = timeout
+        self._deadline = deadline
+        self._process: subprocess.Popen | None = None
+        self._log = tempfile.TemporaryFile()  # noqa: SIM115 (closed by `close`)
+        self._seconds: list[float] = []
+
+    @abstractmethod
+    def _launch(self) -> subprocess.Popen: ...
+
+    @abstractmethod
+    def _send(self, problem: Instances) -> None: ...
+
+    @abstractmethod
+    def _next_reply(self, seconds: float) -> Reply:
+        """Raises TimeoutError, or EOFError if the process has ended."""
+
+    def _forget(self) -> None:
+        self._stop()
+
+    @property
+    def asks_left(self) -> float:
+        patience = max(_SIDE_SECONDS, sum(self._seconds[:1]) / 2)
+        return 0 if self._deadline.passed or sum(self._seconds[1:]) > patience else math.inf
+
+    def open(self) -> "HostedSolver":
+        try:
+            if (trouble := self._start()) and trouble.kind != NOT_RUN:
+                raise InputError(f"--solver {self._name}: cannot be loaded: {trouble.detail}")
+        except BaseException:
+            self.close()
+            raise
+        return self
+
+    def _start(self) -> Trouble | None:
+        self._log.seek(0)
+        self._log.truncate()
+        self._process = self._launch()
+        if isinstance(reply := self._receive(START_SECONDS), Trouble):
+            self._stop()
+            return reply
+        return None
+
+    def _stop(self) -> int | None:
+        process, self._process = self._process, None
+        if process is None:
+            return None
+        processes.end(process)
+        if process.stdin:
+            with suppress(OSError):
+                process.stdin.close()
+        return process.returncode
+
+    def _receive(self, seconds: float) -> Reply:
+        try:
+            return self._next_reply(self._deadline.within(seconds))
+        except TimeoutError:
+            self._stop()
+            return self._deadline.overdue(seconds)
+        except EOFError:
+            return Trouble(CRASH, f"the process ended with status {self._stop()}{processes.last_output(self._log)}")
+
+    def _call(self, problem: Instances) -> list[Reply]:
+        """The replies up to the one that ended the process, or the vectorized call."""
+        if self._process is None and (trouble := self._start()):
+            return [trouble]
+        self._send(problem)
+        replies: list[Reply] = []
+        while self._process and len(replies) < len(problem):
+            replies.append(self._receive(self._timeout))
+            if self._vectorized and isinstance(replies[-1], Trouble):
+                break
+        return replies
+
+    def _whole_columns(self, problem: Instances) -> list[Reply] | Trouble:
+        replies = self._call(problem)
+        return replies[-1] if isinstance(replies[-1], Trouble) else replies
+
+    def _row_by_row(self, problem: Instances) -> list[Reply]:
+        replies: list[Reply] = []
+        losses: Counter[str] = Counter()
+        while len(replies) < len(problem):
+            if reason := giving_up(losses, _MOST_LOSSES, self._deadline):
+                return replies + [reason] * (len(problem) - len(replies))
+            replies += self._call(problem.take(slice(len(replies), len(replies) + BATCH)))
+            if self._process is None and isinstance(replies[-1], Trouble):
+                losses[replies[-1].kind] += 1
+        return replies
+
+    def ask(self, problem: Instances, afresh: bool = False) -> list[Reply]:
+        began = time.monotonic()
+        if afresh:
+            self._forget()
+        if self._vectorized:
+            replies = in_batches(problem, self._whole_columns, BATCH, self._deadline)
+        else:
+            replies = self._row_by_row(problem)
+        self._seconds.append(time.monotonic() - began)
+        return replies
+
+    def close(self) -> None:
+        self._stop()
+        self._log.close()

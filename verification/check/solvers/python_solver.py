@@ -1,0 +1,145 @@
+"""A user's Python function: one in a file, or any callable."""
+
+import base64
+import functools
+import io
+import json
+import queue
+import shutil
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+
+from system_model.errors import InputError
+from system_model.instances import Instances
+from verification.check.replies import CRASH, MALFORMED, Reply, Trouble
+from verification.check.solvers.hosted_solver import HostedSolver
+from verification.check.solvers.solver import Deadline
+
+_PICKLING = threading.Lock()  # cloudpickle's registry of modules is global
+
+
+def callable_name(function: Callable[..., object]) -> str:
+    named = function if hasattr(function, "__qualname__") else getattr(function, "func", type(function))
+    return f"<{getattr(named, '__module__', '')}.{getattr(named, '__qualname__', 'callable')}>"
+
+
+class _Pickler(cloudpickle.Pickler):
+    def reducer_override(self, value: Any) -> Any:
+        # A cached function is otherwise pickled by its name, which the other process cannot look up.
+        if isinstance(value, functools._lru_cache_wrapper):
+            return (lambda plain, options: functools.lru_cache(**options)(plain)), (
+                value.__wrapped__,
+                value.cache_parameters(),
+            )
+        return super().reducer_override(value)
+
+
+def _pickled(function: Callable[..., object]) -> str:
+    """The function's own module goes by value, since a script, a test or a notebook cannot be imported."""
+    module = sys.modules.get(getattr(getattr(function, "func", function), "__module__", ""))
+    own = module if module and "-packages" not in str(getattr(module, "__file__", "")) else None
+    buffer = io.BytesIO()
+    with _PICKLING:
+        if own and own.__name__ in cloudpickle.list_registry_pickle_by_value():
+            own = None
+        try:
+            if own:
+                cloudpickle.register_pickle_by_value(own)
+            _Pickler(buffer).dump(function)
+        except Exception as error:  # whatever the function refers to decides the type
+            advice = "put it in a file, and give FILE.py:FUNCTION"
+            raise InputError(f"{callable_name(function)} cannot be sent to a process: {error}; {advice}") from error
+        finally:
+            if own:
+                cloudpickle.unregister_pickle_by_value(own)
+    return base64.b64encode(buffer.getvalue()).decode()
+
+
+def _located(spec: str) -> dict[str, object]:
+    file, _, function = spec.rpartition(":")
+    if not file or not function.isidentifier():
+        raise InputError(f"--solver {spec}: expected FILE.py:FUNCTION or FILE.m")
+    if not Path(file).is_file():
+        raise InputError(f"--solver {spec}: there is no file {file}")
+    return {"file": str(Path(file).resolve()), "function": function}
+
+
+def _interpreter(python: str | None) -> str:
+    """A program, or an environment's folder. Links are kept, since a virtual environment is known by its own."""
+    if python is None:
+        return sys.executable
+    for place in (python, f"{python}/bin/python", f"{python}/Scripts/python.exe"):
+        if found := shutil.which(place):
+            return found
+    raise InputError(f"--python {python}: is no program and no environment's folder")
+
+
+class PythonSolver(HostedSolver):
+    def __init__(
+        self,
+        solver: str | Callable[..., object],
+        *,
+        python: str | None,
+        vectorized: bool,
+        timeout: float,
+        deadline: Deadline,
+    ) -> None:
+        if isinstance(solver, str):
+            self._source = _located(solver)
+        elif python is not None:
+            raise InputError("--python needs the solver as FILE.py:FUNCTION, since a callable lives in this Python")
+        else:
+            self._source = {"pickled": _pickled(solver), "path": [str(Path(entry).resolve()) for entry in sys.path]}
+        self._python = _interpreter(python)
+        super().__init__(solver if isinstance(solver, str) else callable_name(solver), vectorized, timeout, deadline)
+
+    def _launch(self) -> subprocess.Popen:
+        command = [self._python, str(Path(__file__).with_name("python_host.py"))]
+        pipe = subprocess.PIPE
+        process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=self._log, start_new_session=True)
+        lines: queue.Queue[bytes] = queue.Queue()
+
+        def read() -> None:
+            assert process.stdout is not None
+            with process.stdout:
+                for line in process.stdout:
+                    lines.put(line)
+            lines.put(b"")
+
+        threading.Thread(target=read, daemon=True).start()
+        self._lines = lines
+        _write(process, {**self._source, "vectorized": self._vectorized})
+        return process
+
+    def _send(self, problem: Instances) -> None:
+        assert self._process is not None
+        columns = {name: values.astype(float).tolist() for name, values in problem.columns().items()}
+        _write(self._process, columns if self._vectorized else problem.rows())
+
+    def _next_reply(self, seconds: float) -> Reply:
+        while True:
+            try:
+                line = self._lines.get(timeout=seconds)
+            except queue.Empty:
+                raise TimeoutError from None
+            if not line.endswith(b"\n"):
+                raise EOFError
+            # An interpreter's wrapper may print before the host takes over the pipe.
+            if line.startswith(b'{"wipass": '):
+                break
+        kind, content = json.loads(line)["wipass"]
+        return content if kind == "answer" else Trouble(CRASH if kind == "error" else MALFORMED, content)
+
+
+def _write(process: subprocess.Popen, message: object) -> None:
+    assert process.stdin is not None
+    with suppress(OSError):  # a dead process shows in the reply
+        process.stdin.write(json.dumps(message).encode() + b"\n")
+        process.stdin.flush()

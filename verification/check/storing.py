@@ -1,0 +1,127 @@
+"""A check's tables and failures, written to its folder."""
+
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from msgspec import structs
+
+from system_model.solutions import STATUSES
+from system_model.tables import files
+from system_model.tables.instance_table import instance_frame
+from system_model.tables.table_files import table_bytes
+from system_model.units import Array
+from verification.cases.cost_curves import curves_with_marks
+from verification.check.diagnosis.findings import Finding
+from verification.check.replies import HANG
+from verification.check.schemes.oma import EqualTime
+from verification.check.shrink import unusual
+from verification.check.trial import Trial
+from verification.results.claim_results import CostCurves, MarkedAnswer
+from verification.results.result_tables import result_tables
+from verification.results.solver_results import IN_BASELINE, Failure
+from verification.results.summaries import CheckSettings
+from verification.results.tally import Tally
+
+_SEQUENCE_SHOWN = 5
+
+
+def _given_frame(trial: Trial) -> pd.DataFrame:
+    status = np.array(STATUSES)[trial.answers.status]
+    return pd.DataFrame({"id": pd.array(trial.cases.ids, dtype="str"), "status": status, **trial.answers.values})
+
+
+def _solution_frame(trial: Trial) -> pd.DataFrame:
+    """Every column of the scheme: as given, or else empty. `p_path` is then what the answer consumes."""
+    scheme = trial.judge.scheme
+    frame = _given_frame(trial).reindex(columns=["id", "status", *scheme.columns])
+    if "p_path" not in trial.answers.values:
+        cost = scheme.substitute(trial.problem, trial.answers, trial.best, trial.judge.tolerance).cost
+        frame["p_path"] = np.where(trial.answers.solved, cost, np.nan)
+    if "strong_user" in frame and frame.strong_user.dropna().isin([1, 2]).all():
+        frame["strong_user"] = frame.strong_user.astype("Int64")
+    return frame
+
+
+def store_tables(folder: Path, trial: Trial, known: Array) -> Tally:
+    """`known` marks the failures that the baseline has."""
+    found = trial.found
+    results = pd.DataFrame(
+        {
+            "row": np.arange(len(found)),
+            "claim": "solver",
+            "reference": "grid and gp",
+            "gap": found.gap,
+            "verdict": found.verdict,
+            "branches": found.kind,
+            "detail": np.where(known, found.detail + IN_BASELINE, found.detail),
+        }
+    )
+    with result_tables(folder, Tally(set()), list(trial.problem.columns())) as tables:
+        tables.append(instance_frame(trial.cases.ids, trial.problem).assign(family=trial.cases.families), results)
+    files.write(folder / "solutions.parquet", _solution_frame(trial).to_parquet(index=False))
+    return tables.tally
+
+
+def _curves(one: Trial) -> CostCurves:
+    scheme = one.judge.scheme
+    own = scheme.substitute(one.problem, one.answers, one.best, one.judge.tolerance)
+    optimum = one.best.cost[0]
+    status = "optimal" if np.isfinite(optimum) else "infeasible" if np.isinf(optimum) else "failed"
+    marks = [
+        MarkedAnswer(solver="your solver", status=STATUSES[one.answers.status[0]], x=own.x[0], cost=own.cost[0]),
+        MarkedAnswer(solver="reference", status=status, x=one.best.x[0], cost=optimum),
+    ]
+    return curves_with_marks(one.problem, marks, cost_at=scheme.cost_at if isinstance(scheme, EqualTime) else None)
+
+
+def _repeat(path: Path, example: Trial, settings: CheckSettings) -> str:
+    """The command that repeats a failure, or the call, for a solver that is in no file."""
+    options: dict[str, object] = {"instances": str(path), "tolerance": settings.tolerance}
+    if settings.scheme != "proposed":
+        options["scheme"] = settings.scheme
+    if settings.allow_loss:
+        options["allow_loss"] = settings.allow_loss
+    if example.found.kind[-1] == HANG:
+        options["timeout"] = settings.timeout
+    if settings.python:
+        options["python"] = settings.python
+    if settings.solver and settings.solver.startswith("<"):
+        options |= {"vectorized": True} if settings.vectorized else {}
+        return f"wipass.check(your_function, {', '.join(f'{name}={value!r}' for name, value in options.items())})"
+    if settings.solver:
+        words = ["--solver", settings.solver, *["--vectorized"] * settings.vectorized]
+    elif settings.command:
+        words = ["--command", settings.command]
+    else:
+        words = ["--solutions", str(path.with_name(f"{path.stem}-answer.csv"))]
+        files.write(Path(words[1]), table_bytes(_given_frame(example)))
+    for name, value in options.items():
+        words += [f"--{name.replace('_', '-')}", str(value)]
+    return shlex.join(["wipass", "check", *words])
+
+
+def stored_failure(folder: Path, number: int, finding: Finding, kinds: Array, settings: CheckSettings) -> Failure:
+    """Store a finding's example as a table, and describe it. `kinds` is each instance's kind of failure."""
+    example = finding.example
+    last = example.take([-1])
+    path = folder / "failures" / f"{number}.csv"
+    ids = example.cases.ids if len(example.cases) == 1 else [f"call-{row + 1}" for row in range(len(example.cases))]
+    files.write(path, table_bytes(instance_frame(ids, example.problem)))
+    counts = pd.Series(kinds[finding.rows]).value_counts().to_dict()
+    before = range(len(example.cases) - 1)[-_SEQUENCE_SHOWN:]
+    return Failure(
+        kind=next(iter(counts)),
+        count=int(finding.rows.sum()),
+        id=last.cases.ids[0],
+        detail=last.found.detail[0],
+        unusual=unusual(last.problem.row(0)),
+        repeat=_repeat(path, example, settings),
+        kinds=counts if len(counts) > 1 else {},
+        cause_id=finding.diagnosis.id if finding.diagnosis else "",
+        cause=finding.diagnosis.text if finding.diagnosis else "",
+        where=finding.where,
+        asked_before=[unusual(example.problem.row(row)) for row in before],
+        **structs.asdict(_curves(last)),
+    )

@@ -1,0 +1,31 @@
+"""The textbook solver with a step or two replaced."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from verification.cases.features import FEATURES
+from verification.faults.textbook import Answer, Ordered, Problem, Textbook
+
+
+@dataclass(frozen=True, kw_only=True)
+class Variant:
+    """`features` are the `--with` options that bring its code into play. A right diagnosis has the words `cause`."""
+
+    id: str
+    area: str
+    text: str
+    new_solver: Callable[[], Callable[[dict[str, float]], Answer]]
+    features: tuple[str, ...] = ()
+    cause: str | None = None
+
+
+def variant(
+    area: str, name: str, text: str, cause: str | None = None, needs: str | None = None, **steps: Callable[..., object]
+) -> Variant:
+    features = tuple(feature for feature in FEATURES if feature in (area, needs))
+    solver = type(name, (Ordered if "ordered-split" in features else Textbook,), steps)
+    return Variant(id=name, area=area, text=text, new_solver=solver, features=features, cause=cause)
+
+
+def changed(p: Problem, **changes: object) -> Problem:
+    return Problem(**{**vars(p), **changes})

@@ -1,0 +1,25 @@
+"""A working solver to start from."""
+
+from os import PathLike
+from pathlib import Path
+
+from system_model.errors import InputError
+
+_STARTERS = {"python": "my_solver.py", "matlab": "my_solver.m"}
+
+
+def init(language: str, folder: str | PathLike[str] = ".") -> Path:
+    """Write a short solver that passes `check`, in "python" or "matlab", and return its path. Nothing is replaced."""
+    if (name := _STARTERS.get({"octave": "matlab"}.get(language.lower(), language.lower()))) is None:
+        raise InputError(f"unknown language {language!r}; choose from {', '.join(_STARTERS)}")
+    path = Path(folder, name)
+    content = (Path(__file__).with_name("starters") / f"{name}.txt").read_bytes()
+    if Path(folder).exists() and not Path(folder).is_dir():
+        raise InputError(f"{folder}: is a file, not a folder")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        with path.open("xb") as file:
+            file.write(content)
+    except FileExistsError:
+        raise InputError(f"{path}: exists, and is never replaced; choose another folder") from None
+    return path
