@@ -2,11 +2,12 @@
 
 import argparse
 
-from benchmarks import certificates, commands, solvers
+from benchmarks import certificates, commands, solvers, tables
 from verification.results.provenance import provenance
 
 BENCHMARKS = {
     "solve": solvers.closed_form,
+    "csv": tables.csv_to_csv,
     "gp": solvers.geometric_program,
     "start": commands.start_up,
     "certificates": certificates.beside_scip,
@@ -19,7 +20,7 @@ names = parser.parse_args().names
 if unknown := set(names) - set(BENCHMARKS):
     parser.error(f"unknown benchmark {min(unknown)}; choose from {', '.join(BENCHMARKS)}")
 origin = provenance("")
-print(f"{origin['machine']}, Python {origin['packages']['python']}, revision {origin['revision']}\n")
+print(f"{origin.machine}, Python {origin.packages['python']}, revision {origin.revision}\n")
 print("| path | measured | baseline | ratio | target |\n| --- | --- | --- | --- | --- |")
 for name in names or BENCHMARKS:
     for row in BENCHMARKS[name]():

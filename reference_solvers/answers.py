@@ -4,6 +4,7 @@ A merit is log(cost) - OFFSET for a feasible trial, hence negative, and the size
 for an infeasible one. A search thus walks into a small feasible region. NaN is a solver failure.
 """
 
+import threading
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -15,6 +16,9 @@ from system_model.units import Array, Numbers
 
 OFFSET = 800.0  # above the logarithm of any float
 FEASIBILITY = 1e-8
+# Held around Clarabel's shared solvers, CVXPY's counter of variables, and SciPy's compiled searches.
+NOT_THREAD_SAFE = threading.RLock()
+
 Solver = Callable[[Instances], Solutions]
 
 
@@ -81,7 +85,7 @@ def row_by_row(problem: Instances, solve_row: Solver) -> Solutions:
         if not row.relay_on[0]:
             return assemble(row, OPTIMAL, 0.0, 1, (0.0, 0.0), 0.0)
         try:
-            with np.errstate(all="ignore"):
+            with NOT_THREAD_SAFE, np.errstate(all="ignore"):
                 return solve_row(row)
         except (ArithmeticError, ValueError):
             return Solutions.without_answer(FAILED)

@@ -12,6 +12,7 @@ import cvxpy as cp
 import numpy as np
 from scipy import sparse
 
+from reference_solvers.answers import NOT_THREAD_SAFE
 from system_model.units import Array
 
 # Clarabel stalls at the tightest settings on some problems; "almost solved" is held to its default accuracy.
@@ -67,7 +68,8 @@ class CompiledProgram:
 
     def solve(self, logs: Array, setting: int) -> Array | None:
         """The variables' logarithms for the coefficients' logarithms, or None unless Clarabel converged."""
-        solver = self._solver(setting)
-        solver.update(b=self._data["b"] + self._map @ logs)
-        result = solver.solve()
+        with NOT_THREAD_SAFE:
+            solver = self._solver(setting)
+            solver.update(b=self._data["b"] + self._map @ logs)
+            result = solver.solve()
         return np.array(result.x)[self._columns] if str(result.status) in ("Solved", "AlmostSolved") else None

@@ -92,8 +92,9 @@ def formulate(
 
 @cache
 def _compiled(shape: Shape, overload: bool, merged: bool) -> CompiledProgram:
-    parameter = cp.Parameter(len(Coefficients._fields), pos=True)
-    return CompiledProgram(*formulate(shape, parameter, overload, merged), parameter)
+    with answers.NOT_THREAD_SAFE:
+        parameter = cp.Parameter(len(Coefficients._fields), pos=True)
+        return CompiledProgram(*formulate(shape, parameter, overload, merged), parameter)
 
 
 @np.errstate(all="ignore")

@@ -104,6 +104,7 @@ def _search_all(problem: Instances, link: Link) -> tuple[Array, Array]:
     flat = Link._make(array.ravel() for array in arrays)
     found = np.full((2, hard.size), np.nan)
     usable = np.isfinite(flat.floor_weak) & (flat.floor_strong > 0) & (flat.target_weak + flat.target_strong > 0)
+    usable &= flat.relay_noise > 0
     for constrained in (False, True):
         rows = np.flatnonzero((hard.ravel() == constrained) & usable)
         # On a handful of values, Python's floats beat NumPy's call overhead.

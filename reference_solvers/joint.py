@@ -92,17 +92,30 @@ def _descend(row: Instances, user: int, x: float, low: float, high: float) -> So
     return answers.assemble(row, status, np.clip(point[0] * scale, low, high), user, streams, beta)
 
 
-def _solve_row(row: Instances, starts: int) -> Solutions:
+def _solve_row(row: Instances, starts: int, failures: list[Solutions]) -> Solutions:
     best = [Solutions.without_answer(INFEASIBLE)]
     for user in (1, 2):
         for _, low, high in zip(*stretches(row, user), strict=True):
             positions = np.unique(np.clip([*np.linspace(low, high, starts), row.x1[0], row.x2[0]], low, high))
             found = [_descend(row, user, x, low, high) for x in positions]
+            failures += [one for one in found if one.status[0] == FAILED]
             # Starts are redundant: a stretch fails only if all of them do.
             best += [one for one in found if one.status[0] != FAILED] or found
     return answers.cheapest(row, best)
 
 
+def solve_counting(problem: Instances) -> tuple[Solutions, Array]:
+    """The answers, and how many starts failed on each row."""
+    found = []
+    counts = []
+    for index in range(len(problem)):
+        failures: list[Solutions] = []
+        rows = [partial(_solve_row, starts=starts, failures=failures) for starts in (2, 9)]
+        attempts = [partial(answers.row_by_row, solve_row=row) for row in rows]
+        found.append(answers.with_fallback(problem.take([index]), attempts))
+        counts.append(len(failures))
+    return Solutions.join(found), np.array(counts)
+
+
 def solve(problem: Instances) -> Solutions:
-    rows = [partial(_solve_row, starts=starts) for starts in (2, 9)]
-    return answers.with_fallback(problem, [partial(answers.row_by_row, solve_row=row) for row in rows])
+    return solve_counting(problem)[0]

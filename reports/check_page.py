@@ -54,7 +54,12 @@ def loss_figures(loss: Loss) -> str:
         "median": (loss.median_db, loss.median_percent),
         "worst": (loss.worst_db, loss.worst_percent),
     }
-    return ", ".join(f"{name} {number(db, '.3g')} dB ({number(share, '.3g')} %)" for name, (db, share) in pairs.items())
+
+    def shown(value: float | None) -> str:
+        """Without the last digits of a float, which are no loss."""
+        return number(value and round(value, 10), ".3g")
+
+    return ", ".join(f"{name} {shown(db)} dB ({shown(share)} %)" for name, (db, share) in pairs.items())
 
 
 def _loss_text(loss: Loss) -> str:

@@ -8,7 +8,7 @@ from reports.common_pages import coverage_text
 from reports.document import BAD, SCHEME_NAMES, TONES, UNSURE, Cell, Document, counted, gap, listed, number
 from system_model.setup import ASSUMED
 from verification.results.audit_results import Audit
-from verification.results.claim_results import ClaimResult
+from verification.results.claim_results import PASSED_OVER, ClaimResult
 from verification.results.run import Run, typed_summary
 from verification.results.summaries import CheckSummary, CompareSummary, FaultsSummary, ReproduceSummary, VerifySummary
 from verification.results.verdicts import PASS
@@ -28,6 +28,9 @@ def _claim(claim: ClaimResult) -> Iterator[Cell]:
     if (claim.failed or claim.inconclusive) and (worst := claim.worst):
         counts = f"{claim.failed:,} failed, {claim.inconclusive:,} inconclusive"
         yield Cell(f"    {counts}; worst: case {worst.case}, {worst.id}, {worst.reference}. {worst.detail}")
+    for branch, count in claim.branches.items():
+        if branch.startswith(PASSED_OVER):
+            yield Cell(f"    in {counted(count, 'case')}, {branch}")
     if claim.unreached:
         yield Cell(f"    never reached: {listed(claim.unreached)}")
 

@@ -2,9 +2,11 @@ import fcntl
 import io
 import json
 import os
+import shlex
 import shutil
 import subprocess
 import sys
+import textwrap
 import warnings
 from pathlib import Path
 
@@ -149,3 +151,43 @@ def released_runs(once):
     """Runs and certificates as the release 324778f stored them. Copy before changing."""
     archive = ROOT / "tests/release/324778f/runs.tar.xz"
     return once("released", lambda out: shutil.unpack_archive(archive, out, filter="data")) / "runs"
+
+
+@pytest.fixture
+def solver(root):
+    """Write a solver that wraps the example's. It has the name of one of our packages, and so has its neighbour."""
+
+    def write(body=""):
+        shutil.copy(root / "examples/solver.py", "system_model.py")
+        head = "import os, sys, time\nimport system_model\nseen = {}\ndef solve(p):\n    a = system_model.solve(p)\n"
+        Path("closed_form.py").write_text(head + textwrap.indent(body, "    ") + "\n    return a\n")
+        return "closed_form.py:solve"
+
+    return write
+
+
+@pytest.fixture
+def program(solver):
+    def write(body=""):
+        solver()
+        Path("batch.py").write_text(
+            "import csv, sys, time\nfrom system_model import solve\nprint('chatter')\n"
+            "rows = [{k: float(v) for k, v in r.items() if v} for r in csv.DictReader(open(sys.argv[1]))]\n"
+            f"out = [solve(p) | {{'id': int(p['id'])}} for p in rows]\n{body}\n"
+            "names = 'id status x strong_user p_feed p_direct beta a1 a2 p_total p_path'.split()\n"
+            "w = csv.DictWriter(open(sys.argv[2], 'w'), names); w.writeheader(); w.writerows(out)\n"
+        )
+        return f"{shlex.quote(sys.executable)} batch.py {{instances}} {{solutions}}"
+
+    return write
+
+
+@pytest.fixture
+def table():
+    return wipass.generate(6).assign(x1=[1.0, 2, 3, 4, 5, 6])
+
+
+@pytest.fixture
+def unrendered(monkeypatch):
+    """Drawing the report is most of a small check's time."""
+    monkeypatch.setattr("reports.render.render", lambda run: None)

@@ -15,8 +15,10 @@ from system_model.tables.table_files import Table
 from verification.certificates.format import MAX_BYTES, Malformed
 from verification.certificates.outcome import certified, checked
 from wipass.name_clash import require_ours
+from wipass.threads import one_thread_at_a_time
 
 
+@one_thread_at_a_time
 def certify(
     instances: Table,
     out: str | PathLike[str],
@@ -41,6 +43,7 @@ def certify(
     return pd.DataFrame([rows[row] for row in range(len(ids))])
 
 
+@one_thread_at_a_time
 def check_certificate(*paths: str | PathLike[str]) -> pd.DataFrame:
     """A verdict for each file. One that is no certificate raises InputError."""
     if not paths:

@@ -11,6 +11,7 @@ from verification.results.run import Run
 from verification.results.summaries import CheckSettings, CompareSettings, FaultsSettings
 from wipass.name_clash import require_ours
 from wipass.publishing import Location, command_line, optional_path, published, stored
+from wipass.threads import one_thread_at_a_time
 
 if TYPE_CHECKING:
     from verification.check.run import Request
@@ -149,6 +150,7 @@ def compare(old: Location, new: Location, *, out: Location | None = None, force:
     return published(stored(summary, "compare", out, force))
 
 
+@one_thread_at_a_time
 def faults(*, seeds: int = 5, out: Location | None = None, force: bool = False) -> Run:
     """Run the default check on the catalogue of faulty and correct solvers, with seeds 0 to `seeds` - 1."""
     require_ours("reference_solvers", "reports")

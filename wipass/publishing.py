@@ -11,6 +11,7 @@ import pandas as pd
 from verification.results import run_folder
 from verification.results.run import Run, command_of, store_summary
 from verification.results.summaries import Summary
+from wipass.threads import one_thread_at_a_time
 
 Location: TypeAlias = str | PathLike[str]
 Progress: TypeAlias = Callable[[int, int], None]
@@ -37,6 +38,7 @@ def command_line(name: str, *arguments: object, **options: object) -> str:
     return shlex.join(words)
 
 
+@one_thread_at_a_time
 def published(run: Run) -> Run:
     """Render a run, and seal it with its manifest."""
     from reports.render import render

@@ -23,6 +23,7 @@ from verification.results.summaries import (
 from verification.results.verdicts import FAIL, PASS
 from wipass.name_clash import require_ours
 from wipass.publishing import Location, Progress
+from wipass.threads import one_thread_at_a_time
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,7 @@ def _recomputed(
             return fault_summary(summary.settings, "", only, designed=bool(summary.faults.designed_instances))
 
 
+@one_thread_at_a_time
 def replay(folder: Location, *, jobs: int | None = None, progress: Progress = lambda done, total: None) -> Replay:
     """A run of `check` is judged again from its stored answers: a folder never gets to run a program."""
     run = Run.load(folder)
@@ -87,6 +89,7 @@ def replay(folder: Location, *, jobs: int | None = None, progress: Progress = la
         return Replay(run.verdict, altered=[], differences=run_differences(run, again), notes=notes)
 
 
+@one_thread_at_a_time
 def replay_case(folder: Location, case: int) -> pd.DataFrame:
     """Every claim's result on one case of a run of `verify`, against every reference."""
     require_ours("closed_form", "reference_solvers")

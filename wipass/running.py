@@ -18,10 +18,12 @@ from verification.results.run import Run, command_of, store_summary
 from verification.results.summaries import ReproduceSettings
 from wipass.name_clash import require_ours
 from wipass.publishing import Location, Progress, command_line, optional_path, published
+from wipass.threads import one_thread_at_a_time
 
 _SWEEP_COLUMNS = ["sweep", "value", "scheme", "mean_w", "ci_low_w", "ci_high_w", "median_w"]
 
 
+@one_thread_at_a_time
 def verify(
     instances: Table | None = None,
     *,
@@ -41,8 +43,11 @@ def verify(
     require_ours("closed_form", "reference_solvers", "reports")
     table = None
     if instances is not None:
+        from verification.campaign.overflow import require_computable
+
         ids, problem = read_instances(instances)
         table = ids.tolist(), problem
+        require_computable("table" if isinstance(instances, pd.DataFrame) else str(instances), *table)
     from verification.campaign import executors, plan, run
     from verification.campaign.scope import Scope
 
@@ -63,6 +68,7 @@ def verify(
     return report(found.folder) if (found.folder / "manifest.json").is_file() else published(found)
 
 
+@one_thread_at_a_time
 def reproduce(
     *,
     topologies: int = 10_000,

@@ -1,39 +1,64 @@
 """The one list of file types. A type's module is loaded only when such a file is met."""
 
-from collections.abc import Collection
+import re
 from dataclasses import dataclass
 from importlib import import_module
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from system_model.tables.raw_table import RawTable
+from types import ModuleType
 
 
 @dataclass(frozen=True, kw_only=True)
 class FileType:
-    """`module`, in this package, has the functions `parse` and `to_bytes`."""
+    """`module`, in this package, has `parse`, and `write` if any suffix is `written`.
 
-    suffixes: tuple[str, ...]
+    A file that begins with the `mark` is of this type, whatever its suffix.
+    """
+
     module: str
+    suffixes: tuple[str, ...] = ()
+    written: tuple[str, ...] = ()
+    mark: bytes | None = None
 
-    def parse(self, data: bytes, known: Collection[str], source: str) -> "RawTable":
-        return import_module(f"{__package__}.{self.module}").parse(data, known, source)
-
-    def to_bytes(self, frame: "pd.DataFrame", suffix: str) -> bytes:
-        return import_module(f"{__package__}.{self.module}").to_bytes(frame, suffix)
+    def loaded(self) -> ModuleType:
+        return import_module(f"{__package__}.{self.module}")
 
 
-TEXT = FileType(suffixes=(".csv", ".tsv", ".txt", ""), module="csv_file")
+TEXT = FileType(module="csv_file", written=(".csv", ".tsv", ".txt", ""))
 FILE_TYPES = (
     TEXT,
-    FileType(suffixes=(".parquet",), module="parquet_file"),
-    FileType(suffixes=(".json",), module="json_file"),
-    FileType(suffixes=(".mat",), module="mat_file"),
+    FileType(module="parquet_file", written=(".parquet",), mark=rb"PAR1\x15"),
+    FileType(module="json_file", written=(".json",), suffixes=(".jsonl", ".ndjson")),
+    FileType(module="hdf5_file", suffixes=(".h5", ".hdf5"), mark=rb"MATLAB 7\.3|\x89HDF"),
+    FileType(module="octave_file", mark=rb"([#%] Created by Octave.*\s+)?[#%] name: .*\s+[#%] type: "),
+    FileType(module="mat_file", written=(".mat",), mark=rb"MATLAB 5\.0 MAT-file"),
+    FileType(module="numpy_file", written=(".npz",), suffixes=(".npy",), mark=rb"\x93NUMPY"),
+    FileType(module="excel_file", written=(".xlsx",), suffixes=(".xlsm", ".xls")),
 )
-WRITTEN_SUFFIXES = tuple(suffix for kind in FILE_TYPES for suffix in kind.suffixes if suffix)
+WRITTEN_SUFFIXES = tuple(suffix for kind in FILE_TYPES for suffix in kind.written if suffix)
+# How to save what is not read, by the suffix or the first bytes.
+_ADVICE = {
+    rb"Octave-1-[LB]": "Octave's binary format is not read; save it with save('-v7', ...)",
+    rb"\.(ods|numbers|xlsb)$": "this spreadsheet format is not read; save it as .xlsx or CSV",
+    rb"\.(rds|rda|rdata)$": "R's own format is not read; save it with write.csv",
+    rb"\.(pkl|pickle)$": "a pickle can run code, and is never read; save it with to_csv or to_parquet",
+    rb"\.(feather|arrow)$": "this format is not read; save it with to_parquet",
+    rb"\.(zip|7z|bz2|xz|tar|rar)$": "this archive is not read; unpack it",
+}
 
 
-def by_suffix(suffix: str) -> FileType | None:
-    return next((kind for kind in FILE_TYPES if suffix.lower() in kind.suffixes), None)
+def writer_for(suffix: str) -> FileType | None:
+    return next((kind for kind in FILE_TYPES if suffix.lower() in kind.written), None)
+
+
+def reader_for(suffix: str, head: bytes) -> FileType:
+    for kind in FILE_TYPES:
+        if kind.mark and re.match(kind.mark, head):
+            return kind
+    # Text under a binary format's suffix, as from MATLAB's save -ascii, is still text.
+    if not re.search(rb"[\0-\x08]", head) and not suffix.lower().startswith((".json", ".ndjson")):
+        return TEXT
+    return next((kind for kind in FILE_TYPES if suffix.lower() in (*kind.written, *kind.suffixes)), TEXT)
+
+
+def advice_for(suffix: str, head: bytes) -> str | None:
+    marks = (head, suffix.lower().encode(errors="replace"))
+    return next((advice for mark, advice in _ADVICE.items() if any(re.match(mark, one) for one in marks)), None)

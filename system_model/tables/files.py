@@ -1,12 +1,14 @@
 """Bytes on disk: reading within a size limit, decoding, and writing all or nothing."""
 
 import codecs
+import filecmp
 import os
 import secrets
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from system_model.errors import InputError, InputWarning
 
@@ -52,6 +54,11 @@ def decode(data: bytes, source: str) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a")
 
 
+def as_utf8(data: bytes, source: str) -> bytes:
+    """As `decode`, but plain ASCII is not copied."""
+    return data if data.isascii() and b"\0" not in data and data[-1:] != b"\x1a" else decode(data, source).encode()
+
+
 @contextmanager
 def atomic(path: Path) -> Iterator[Path]:
     """Yield a scratch path that replaces `path` once it is whole and on disk."""
@@ -71,10 +78,18 @@ def write(path: Path, content: str | bytes) -> None:
         scratch.write_bytes(content.encode() if isinstance(content, str) else content)
 
 
-def write_new(path: Path, content: bytes, force: bool) -> None:
-    """Write, but never replace other content unasked."""
+@contextmanager
+def new_file(path: Path, force: bool) -> Iterator[BinaryIO]:
+    """A file to write, which never replaces other content unasked."""
     if path.exists() and not path.is_file():
         raise InputError(f"{path}: is not a regular file")
-    if path.exists() and not force and (path.stat().st_size != len(content) or path.read_bytes() != content):
-        raise InputError(f"{path}: exists with other content; choose another name or pass --force")
-    write(path, content)
+    with atomic(path) as scratch:
+        with scratch.open("wb") as file:
+            yield file
+        if path.exists() and not force and not filecmp.cmp(scratch, path, shallow=False):
+            raise InputError(f"{path}: exists with other content; choose another name or pass --force")
+
+
+def write_new(path: Path, content: bytes, force: bool) -> None:
+    with new_file(path, force) as file:
+        file.write(content)

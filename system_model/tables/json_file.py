@@ -1,20 +1,126 @@
-"""JSON: a list of rows, one row, or an object of columns."""
+"""JSON: rows, columns, each of pandas' orients, a row on each line, or nested objects."""
 
 import json
-from collections.abc import Collection
+import warnings
+from collections.abc import Iterator
+from typing import Any, BinaryIO
 
+import msgspec
+import numpy as np
 import pandas as pd
 
+from system_model.errors import InputError, InputWarning
 from system_model.tables import files
-from system_model.tables.raw_table import RawTable
+from system_model.tables.headings import Vocabulary
+from system_model.tables.raw_table import RawTable, require_size
+from system_model.tables.source import Source
+from system_model.tables.title_rows import known_names
+from system_model.tables.workspace import table_of
+
+_BLOCK = 20_000
+_LARGE = 2**25  # bytes, from which the rows are decoded a block at a time
 
 
-def parse(data: bytes, known: Collection[str], source: str) -> RawTable:
-    content = json.loads(files.decode(data, source).strip() or "[]")
-    if isinstance(content, dict) and not any(isinstance(value, list | dict) for value in content.values()):
-        content = [content]
-    return RawTable.of(pd.DataFrame(content), source)
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Python's reader would keep the last of a repeated key."""
+    if len(members := dict(pairs)) < len(pairs):
+        for key, value in pairs:
+            if value != members[key]:
+                raise ValueError(f"{key} is given twice, as {value!r:.30} and {members[key]!r:.30}")
+    return members
 
 
-def to_bytes(frame: pd.DataFrame, suffix: str) -> bytes:
-    return json.dumps(frame.astype(object).where(frame.notna(), None).to_dict("records"), indent=1).encode()
+def _decoded(text: bytes) -> Any:
+    try:
+        return json.loads(text, object_pairs_hook=_object)
+    except json.JSONDecodeError as error:
+        if error.msg != "Extra data":
+            raise
+        return [json.loads(line, object_pairs_hook=_object) for line in text.splitlines() if line.strip()]
+
+
+def _large_frame(data: bytes, source: str) -> pd.DataFrame | None:
+    """Plain rows or columns, without holding a Python object for every cell at once."""
+    try:
+        parts = msgspec.json.decode(data, type=list[msgspec.Raw] | dict[str, msgspec.Raw])
+    except msgspec.DecodeError:
+        return None
+    if isinstance(parts, dict):
+        require_size(source, columns=len(parts))
+        if not {"x1", "p_total"} & set(parts) or len({bytes(memoryview(part)[:1]) for part in parts.values()}) > 1:
+            return None
+        return pd.DataFrame({name: pd.Series(_decoded(bytes(part))) for name, part in parts.items()}, copy=False)
+    require_size(source, rows=len(parts))
+    blocks = (b"[%s]" % b",".join(parts[start : start + _BLOCK]) for start in range(0, len(parts), _BLOCK))
+    return pd.concat([pd.DataFrame(_decoded(block)) for block in blocks], ignore_index=True)
+
+
+def _nested(values: Any) -> bool:
+    return any(isinstance(value, dict) or (isinstance(value, list) and _nested(value)) for value in values)
+
+
+def _frame(content: Any, source: str, vocabulary: Vocabulary) -> pd.DataFrame | None:
+    """None for what is no flat table."""
+    if isinstance(content, list):
+        if content and isinstance(content[0], list) and known_names(map(str, content[0]), vocabulary):
+            return pd.DataFrame(content[1:], columns=content[0])
+        if not all(isinstance(row, dict) for row in content):
+            raise InputError(f"{source}: a bare matrix has no column names; save it with to_json(orient='records')")
+        return None if any(_nested(row.values()) for row in content) else pd.DataFrame(content)
+    if not isinstance(content, dict):
+        raise InputError(f"{source}: holds a single value, not a table")
+    if {"columns", "data"} <= set(content) <= {"columns", "index", "data"}:
+        return pd.DataFrame(content["data"], content.get("index"), content["columns"])
+    if set(content) == {"schema", "data"}:
+        frame = pd.DataFrame(content["data"])
+        return frame.set_index("index").rename_axis(None) if "index" in frame else frame
+    members = list(content.values())
+    if members and all(isinstance(member, dict) and not _nested(member.values()) for member in members):
+        alike = all(member.keys() == members[0].keys() for member in members)
+        if alike and not any(isinstance(value, list) for member in members for value in member.values()):
+            by_column = len(known_names(content, vocabulary)) >= len(known_names(members[0], vocabulary))
+            return pd.DataFrame(content) if by_column else pd.DataFrame(members, list(content))
+    if _nested(members):
+        return None
+    return pd.DataFrame(content if any(isinstance(member, list) for member in members) else [content])
+
+
+def _rounded_columns(table: RawTable) -> Iterator[tuple[str, int]]:
+    """Columns that pandas' default of 10 decimals, or its most of 15, has left with under six digits."""
+    floats = {name: cells.dropna().to_numpy() for name, cells in table.frame.items() if cells.dtype.kind == "f"}
+
+    def fits(values: np.ndarray, decimals: int) -> np.ndarray:
+        return (abs(values) < 1e-15) | (abs(values) > 1) | (np.round(values, decimals) == values)
+
+    decimals = next((n for n in (10, 15) if all(fits(values, n).all() for values in floats.values())), None)
+    for name, values in floats.items() if decimals else ():
+        assert decimals
+        zeroed = name.startswith(("si", "noise")) and not table.units[name] and decimals == 10 and (values == 0).any()
+        if zeroed or ((abs(values) < 10.0 ** (5 - decimals)) & ~fits(values, decimals - 1)).any():
+            yield table.headings[name], decimals
+
+
+def parse(source: Source, vocabulary: Vocabulary) -> RawTable:
+    data = files.as_utf8(source.read(), source.name)
+    compact = b'": ' not in data[:4096]  # as pandas writes, and people do not
+    if (frame := _large_frame(data, source.name) if len(data) > _LARGE else None) is None:
+        content = _decoded(data.strip() or b"[]")
+        if (frame := _frame(content, source.name, vocabulary)) is None:
+            return table_of(content if isinstance(content, dict) else {"rows": content}, source.name, vocabulary)
+    if not isinstance(frame.index, pd.RangeIndex) and "" not in frame:
+        frame = frame.reset_index(names="")
+    table = RawTable.of(frame, source.name, vocabulary)
+    if compact and (rounded := list(_rounded_columns(table))):
+        names = ", ".join(name for name, _ in rounded)
+        cause = f"looks rounded to {rounded[0][1]} decimals, as by pandas' to_json; use to_csv or to_parquet"
+        warnings.warn(f"{source.name}, column {names}: {cause}", InputWarning, stacklevel=2)
+    return table
+
+
+def write(frame: pd.DataFrame, suffix: str, file: BinaryIO) -> None:
+    file.write(b"[")
+    for start in range(0, len(frame), _BLOCK):
+        block = frame[start : start + _BLOCK]
+        text = json.dumps(block.astype(object).where(block.notna(), None).to_dict("records"), indent=1)
+        file.write(b"," * bool(start) + text[1:-2].encode())
+    file.write(b"\n]")

@@ -1,8 +1,8 @@
 """A table before validation, which knows where each of its cells came from."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,41 +10,135 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from system_model.errors import InputError
+from system_model.tables import number_words
+from system_model.tables.headings import Meaning, Vocabulary, column_name
+from system_model.tables.unit_words import converted, is_unit, plain_unit
 from system_model.units import Array
 
+MAX_BYTES = 2**30
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 1_000
 _THOUSANDS = r"[+-]?[1-9]\d{0,2}(,\d{3})+"
+_ROW_NAMES = re.compile(r"|unnamed:_0|row|row\.names|rownames|\.\.\.1")
 
 
-def column_name(heading: object) -> str:
-    return re.sub(r"[\s-]+", "_", str(heading).strip().lower())
+def require_size(source: str, *, rows: int = 0, columns: int = 0, unpacked: int = 0) -> None:
+    if rows > MAX_ROWS:
+        raise InputError(f"{source}: more than the limit of {MAX_ROWS:,} rows")
+    if columns > MAX_COLUMNS:
+        raise InputError(f"{source}: more than the limit of {MAX_COLUMNS:,} columns")
+    if unpacked > MAX_BYTES:
+        raise InputError(f"{source}: unpacks to more than the limit of {MAX_BYTES // 2**20} MiB")
 
 
-@dataclass(frozen=True)
+def worth_reading(headings: Sequence[str], vocabulary: Vocabulary) -> list[int]:
+    """The known columns, and the first few others, among which may be the rows' names."""
+    others = [at for at, heading in enumerate(headings) if not vocabulary.meaning(heading)]
+    return sorted(set(range(len(headings))) - set(others[3:]))
+
+
+def _require_distinct(known: Sequence[tuple[str, Meaning]], source: str) -> None:
+    seen: dict[str, str] = {}
+    for heading, meaning in known:
+        if (first := seen.get(meaning.name)) is None:
+            seen[meaning.name] = heading
+        elif column_name(first) == column_name(heading):
+            raise InputError(f"{source}, column {meaning.name}: appears more than once")
+        else:
+            raise InputError(f"{source}: columns {first} and {heading} give the same quantity; keep one")
+    capitals = all(heading == heading.upper() for heading in seen.values())
+    if capitals and "height" not in seen and seen.get("gain_direct", "").strip("$") == "D":
+        raise InputError(f"{source}, column D: among capitals this is ambiguous; write height or gain_direct")
+
+
+@dataclass(frozen=True, kw_only=True)
 class RawTable:
+    """`frame` has the known columns under their own names, and `others` some of the `unknown` ones."""
+
     frame: pd.DataFrame
     source: str
-    lines: Sequence[int] | None = None
+    vocabulary: Vocabulary
+    headings: Mapping[str, str]
+    units: Mapping[str, str]
+    unknown: Sequence[str]
+    others: pd.DataFrame
+    line_of: Callable[[int], int] | None = None
     delimiter: str = ","
 
     @classmethod
     def of(
-        cls, frame: pd.DataFrame, source: str, lines: Sequence[int] | None = None, delimiter: str = ","
+        cls,
+        frame: pd.DataFrame,
+        source: str,
+        vocabulary: Vocabulary,
+        *,
+        all_headings: Sequence[str] | None = None,
+        line_of: Callable[[int], int] | None = None,
+        delimiter: str = ",",
     ) -> "RawTable":
-        if frame.index.name == "id" and "id" not in frame:
-            frame = frame.reset_index()
-        names = [column_name(heading) for heading in frame.columns]
-        if len(names) > MAX_COLUMNS:
-            raise InputError(f"{source}: more than the limit of {MAX_COLUMNS:,} columns")
-        for name in names:
-            if names.count(name) > 1:
-                raise InputError(f"{source}, column {name}: appears more than once")
-        return cls(frame.set_axis(names, axis=1).reset_index(drop=True), source, lines, delimiter)
+        if any(name is not None and vocabulary.meaning(str(name)) for name in frame.index.names):
+            frame = frame.reset_index(drop=frame.index.name in frame)
+        require_size(source, rows=len(frame), columns=frame.shape[1])
+        typed = [str(heading).strip() for heading in frame.columns]
+        meanings = [vocabulary.meaning(heading) for heading in typed]
+        known = [(heading, meaning) for heading, meaning in zip(typed, meanings, strict=True) if meaning]
+        _require_distinct(known, source)
+        frame = frame.set_axis(typed, axis=1).reset_index(drop=True)
+        is_known = np.array([meaning is not None for meaning in meanings], bool)
+        unknown = [heading.strip() for heading in all_headings or typed if not vocabulary.meaning(heading)]
+        table = cls(
+            frame=frame.loc[:, is_known].set_axis([meaning.name for _, meaning in known], axis=1),
+            source=source,
+            vocabulary=vocabulary,
+            headings={meaning.name: heading for heading, meaning in known},
+            units={meaning.name: meaning.unit for _, meaning in known},
+            unknown=[heading for heading in unknown if not _ROW_NAMES.fullmatch(column_name(heading))],
+            others=frame.loc[:, ~is_known],
+            line_of=line_of,
+            delimiter=delimiter,
+        )
+        return table._without_unit_row()
+
+    def _without_unit_row(self) -> "RawTable":
+        numeric = [name for name in self.frame if self.vocabulary.quantities[name] != "text"]
+        first = {name: cell for name in numeric for cell in self.frame[name][:1] if pd.isna(cell) is not True}
+        row = {name: plain_unit(str(cell)) for name, cell in first.items()}
+        numbers = [unit for unit in row.values() if re.fullmatch(r"[+-]?[\d.,]+(e[+-]?\d+)?", unit)]
+        # In a solution table, a row of dashes is an instance without an answer.
+        dashes = "x1" in row and not any(row.values()) and "-" in first.values() and self._first_id() == ""
+        if not (dashes or any(map(is_unit, row.values()))) or set(numbers) - {"1", "1.0"}:
+            return self
+        stated = {n: Meaning(n, self.units[n]).in_unit(unit.removesuffix(".0")).unit for n, unit in row.items()}
+        line_of = self.line_of
+        return replace(
+            self,
+            frame=self.frame[1:].reset_index(drop=True),
+            others=self.others[1:].reset_index(drop=True),
+            units={**self.units, **stated},
+            line_of=line_of and (lambda index: line_of(index + 1)),
+        )
+
+    def _first_id(self) -> str:
+        return plain_unit(str(self.frame["id"].iloc[0])) if "id" in self.frame else ""
+
+    @property
+    def row_names(self) -> pd.Series | None:
+        """The first column without a name of its own, as R, pandas and MATLAB write one."""
+        if self.others.columns.size and _ROW_NAMES.fullmatch(column_name(self.others.columns[0])):
+            names = as_text(self.others.iloc[:, 0])
+            return names if (names != "").all() else None
+        return None
+
+    def ids(self) -> pd.Series | None:
+        """The ids as typed, or else the rows' names unless those are mere numbers."""
+        if "id" in self.frame:
+            return self.text("id")
+        names = self.row_names
+        return None if names is None or names.str.fullmatch(r"\s*\d+\s*").all() or not names.is_unique else names
 
     def place(self, row: int, column: str) -> str:
-        line = "" if self.lines is None else f" (line {self.lines[row]})"
-        return f"{self.source}, row {row + 1}{line}, column {column}"
+        line = "" if self.line_of is None else f" (line {self.line_of(row)})"
+        return f"{self.source}, row {row + 1}{line}, column {self.headings.get(column, column)}"
 
     def error(self, row: int, column: str, cause: str) -> InputError:
         return InputError(f"{self.place(row, column)}: {cause}")
@@ -56,48 +150,64 @@ class RawTable:
         return "NaN or an empty cell" if pd.isna(cell) is True else str(cell)[:40]
 
     def text(self, column: str) -> pd.Series:
-        """Cells as text; whole numbers lose the ".0" that MATLAB's doubles would give them."""
-        cells = self.frame[column]
-        if cells.dtype.kind == "f":
-            cells = cells.astype("str").str.removesuffix(".0")
-        return cells.astype("str").fillna("")
+        return as_text(self.frame[column])
 
     def numbers(self, columns: Sequence[str]) -> dict[str, Array]:
-        """The columns as floats, NaN where empty. One decimal mark holds for all of them."""
-        native = {name for name in columns if self.frame[name].dtype.kind in "fiu"}
-        texts = {name: self.text(name).str.strip() for name in columns if name not in native}
-        if any(cells.str.contains(",", regex=False).any() for cells in texts.values()):
-            self._require_decimal_commas(texts)
-            texts = {name: cells.str.replace(",", ".", regex=False) for name, cells in texts.items()}
-        return {
-            name: self.frame[name].to_numpy(float, na_value=np.nan) if name in native else self._parse(name, texts)
-            for name in columns
-        }
+        """The columns as floats in SI units, NaN where empty. One decimal mark holds for all of them."""
+        texts = [name for name in columns if self.frame[name].dtype.kind not in "fiu"]
+        comma = self._comma_reading(texts)
+        values = {}
+        for name in columns:
+            read = self._parse(name, comma) if name in texts else self.frame[name].to_numpy(float, na_value=np.nan)
+            try:
+                values[name] = converted(read, self.vocabulary.quantities[name], self.units[name])
+            except ValueError as error:
+                raise InputError(f"{self.source}, column {self.headings[name]}: {error}") from None
+        return values
 
-    def _require_decimal_commas(self, texts: dict[str, pd.Series]) -> None:
-        commas = {name: cells.str.contains(",", regex=False) for name, cells in texts.items()}
-        column = next(name for name in commas if commas[name].any())
-        row = int(commas[column].argmax())
-        for name, cells in texts.items():
-            if (points := cells.str.contains(".", regex=False)).any():
-                other = f"row {points.argmax() + 1}, column {name}"
-                cause = f"has a comma but {other} has a point; use one decimal mark and no thousands separator"
-                raise self.error(row, column, f"{self.shown(row, column)} {cause}")
-        certain = any((commas[name] & ~cells.str.fullmatch(_THOUSANDS)).any() for name, cells in texts.items())
-        if not certain and self.delimiter != ";":
-            cause = "is ambiguous: the comma may mark decimals or thousands; write it with a point"
-            raise self.error(row, column, f"{self.shown(row, column)} {cause}")
+    def _first(self, columns: Sequence[str], holds: Callable[[pd.Series], pd.Series]) -> tuple[int, str] | None:
+        return next(((int(rows.argmax()), n) for n in columns if (rows := holds(self.text(n))).any()), None)
 
-    def _parse(self, column: str, texts: dict[str, pd.Series]) -> Array:
-        cells = texts[column].mask(texts[column] == "")
+    def _comma_reading(self, columns: Sequence[str]) -> str | None:
+        """What a comma in a number stands for: a point, or nothing where it groups thousands."""
+        if not (comma := self._first(columns, lambda cells: cells.str.contains(",", regex=False))):
+            return None
+        grouping = rf"\s*{_THOUSANDS}(\.\d*)?\s*"
+        if not self._first(
+            columns, lambda cells: cells.str.contains(",", regex=False) & ~cells.str.fullmatch(grouping)
+        ):
+            if self._first(columns, lambda cells: cells.str.contains(r",.*[,.]")):
+                return ""
+            if self.delimiter != ";":
+                cause = "is ambiguous: the comma may mark decimals or thousands; write it with a point"
+                raise self.error(*comma, f"{self.shown(*comma)} {cause}")
+        if point := self._first(columns, lambda cells: cells.str.contains(".", regex=False)):
+            other = f"row {point[0] + 1}, column {self.headings[point[1]]}"
+            cause = f"has a comma but {other} has a point; use one decimal mark and no thousands separator"
+            raise self.error(*comma, f"{self.shown(*comma)} {cause}")
+        return "."
+
+    def _parse(self, column: str, comma: str | None) -> Array:
+        cells = self.text(column).str.strip()
+        if comma is not None:
+            cells = cells.str.replace(",", comma, regex=False)
         try:
-            return pc.cast(pa.array(cells), pa.float64()).to_numpy(zero_copy_only=False)
+            return pc.cast(pa.array(cells.mask(cells.isin(number_words.EMPTY))), pa.float64()).to_numpy(False)
         except pa.ArrowInvalid:
-            return np.array([self._parse_cell(row, column, cell) for row, cell in enumerate(texts[column])])
+            percent = self.vocabulary.quantities[column] == "share" and not self.units[column]
+            return np.array([self._parse_cell(row, column, cell, percent) for row, cell in enumerate(cells)])
 
-    def _parse_cell(self, row: int, column: str, cell: str) -> float:
+    def _parse_cell(self, row: int, column: str, cell: str, percent: bool) -> float:
         try:
-            # Python would read "1_0" as ten.
-            return float(cell.replace("\u2212", "-").replace("_", "?") or "nan")
+            return number_words.number(cell.removesuffix("%") if self.units[column] == "%" else cell, percent)
         except ValueError:
-            raise self.error(row, column, f"{self.shown(row, column)} is not a number") from None
+            unit = plain_unit(re.sub(r"^[\d.eE+-]+", "", cell))
+            advice = f"; a unit goes in the header, as {column} ({cell.lstrip('0123456789.eE+- ')})" * is_unit(unit)
+            raise self.error(row, column, f"{self.shown(row, column)} is not a number{advice}") from None
+
+
+def as_text(cells: pd.Series) -> pd.Series:
+    """Whole numbers lose the ".0" that MATLAB's doubles would give them."""
+    if cells.dtype.kind == "f":
+        cells = cells.astype("str").str.removesuffix(".0")
+    return cells.astype("str").fillna("")

@@ -1,19 +1,34 @@
 """The TOML file that changes the simulation's set-up."""
 
 import difflib
+import re
 import tomllib
+import unicodedata
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from system_model.errors import InputError
 from system_model.setup import CHANNEL_MODELS, Setup
-from system_model.tables import files
-from system_model.tables.raw_table import column_name
+from system_model.tables import files, number_words
+from system_model.tables.headings import column_name
 
 _FIELDS = {entry.name: entry for entry in fields(Setup)}
 _MOST_POINTS = 50
+_TYPESET = str.maketrans("\u201c\u201d\u201e\u2018\u2019\u2212", '"""\'\'-')
+
+
+def _unquoted(value: object) -> object:
+    if not isinstance(value, str):
+        return value
+    try:
+        return {"true": True, "yes": True, "false": False, "no": False}[value.strip().lower()]
+    except KeyError:
+        with suppress(ValueError):
+            return number_words.number(value.strip())
+    return value
 
 
 def _checked(name: str, value: Any, source: str) -> Any:
@@ -23,13 +38,15 @@ def _checked(name: str, value: Any, source: str) -> Any:
     def number(item: Any) -> bool:
         return type(item) in (int, float) and low <= item <= high
 
+    if not isinstance(default, str):
+        value = [_unquoted(item) for item in value] if isinstance(value, list) else _unquoted(value)
     span = f"from {low:g} to {high:g}"
     if isinstance(default, bool):
         wanted = "true or false"
         good = isinstance(value, bool)
     elif isinstance(default, str):
         wanted = f"one of {', '.join(CHANNEL_MODELS)}"
-        value = value.strip().lower() if isinstance(value, str) else value
+        value = unicodedata.normalize("NFKC", value).strip(" .").lower() if isinstance(value, str) else value
         good = value in CHANNEL_MODELS
     elif isinstance(default, tuple):
         wanted = f"a list of 1 to {_MOST_POINTS} numbers {span}"
@@ -68,10 +85,22 @@ def parse_setup(table: Mapping[str, object], source: str) -> Setup:
     return Setup(**values)
 
 
+def _as_toml(line: str) -> str:
+    """A line as it is typed in a word processor, in Python or in MATLAB. A bare value gets quotes."""
+    line = re.sub(r"[^\S\t]", " ", line.translate(_TYPESET))
+    if not (setting := re.fullmatch(r"\s*([\w -]+?)\s*[=:]\s*([^\s\[\]\"'#;]+)\s*;?\s*(#.*|%\s*\w.*)?", line)):
+        return re.sub(r"^\s*[%;].*|(?<=[\]\"']);\s*$", "", line)
+    # 1,000 may be one or a thousand.
+    value = setting[2] if re.fullmatch(r"[+-]?[1-9]\d{0,2}(,\d{3})+", setting[2]) else setting[2].replace(",", ".")
+    return f"{column_name(setting[1])} = '{value}'"
+
+
 def read_setup(path: Path) -> Setup:
     text = "\n".join(files.decode(files.read_bytes(path, 2**20), str(path)).splitlines())
-    try:
+    with suppress(tomllib.TOMLDecodeError, RecursionError):
         return parse_setup(tomllib.loads(text), str(path))
+    try:
+        return parse_setup(tomllib.loads("\n".join(map(_as_toml, text.split("\n")))), str(path))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         hint = "write name = value, with a decimal point, quotes around words and # before a title"
         raise InputError(f"{path}: not valid TOML: {error}; {hint}") from error

@@ -9,9 +9,10 @@ import pandas as pd
 from system_model.equations import cost
 from system_model.instances import Instances
 from system_model.solutions import STATUSES, Solutions
-from system_model.tables.raw_table import RawTable
+from system_model.tables.raw_table import RawTable, as_text
 from system_model.tables.status_words import ADVICE, status_of
 from system_model.tables.table_files import Table, read_table
+from system_model.tables.vocabularies import solution_vocabulary
 from system_model.units import Array
 
 _REAL = r"[+-]?(?:(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?|(?i:nan|inf))"
@@ -58,7 +59,7 @@ def read_solutions(table: Table, columns: Sequence[str], lenient: bool = False) 
 
     If `lenient`, so does any cell that is not understood.
     """
-    raw = read_table(table, ("id", "status", *columns))
+    raw = read_table(table, solution_vocabulary(columns))
     given = [name for name in columns if name in raw.frame]
     split = {name: _real_parts(raw, name, lenient) for name in given if raw.frame[name].dtype.kind not in "fiu"}
     real = replace(raw, frame=raw.frame.assign(**{name: cells for name, (cells, _) in split.items()}))
@@ -68,6 +69,8 @@ def read_solutions(table: Table, columns: Sequence[str], lenient: bool = False) 
             frame[name] = frame[name].astype(object).mask(unreal, raw.text(name))
     if "status" in frame:
         frame["status"] = _statuses(raw, lenient)
-    if "id" in frame:
-        frame["id"] = raw.text("id")
-    return frame
+    if (ids := raw.ids()) is not None:
+        frame["id"] = ids
+    # What is not known may be a misspelt column, or may hold the ids.
+    others = {heading or "the row names": as_text(cells) for heading, cells in raw.others.items()}
+    return frame.assign(**dict.fromkeys(raw.unknown, "") | others)

@@ -1,46 +1,61 @@
 """Reading and writing a table of any file type."""
 
-from collections.abc import Collection
+import io
+import warnings
 from os import PathLike
 from pathlib import Path
-from typing import TypeAlias
+from typing import BinaryIO, TypeAlias
 
 import pandas as pd
 
-from system_model.errors import InputError
+from system_model.errors import InputError, InputWarning
 from system_model.tables import file_types, files
-from system_model.tables.raw_table import MAX_ROWS, RawTable
+from system_model.tables.headings import Vocabulary
+from system_model.tables.raw_table import RawTable
+from system_model.tables.source import Source
 
 Table: TypeAlias = pd.DataFrame | str | PathLike[str]
-MAX_BYTES = 2**30
 
 
-def read_table(table: Table, known: Collection[str]) -> RawTable:
-    """A DataFrame or a file, unvalidated. `known` column names find the header in delimited text."""
+def read_table(table: Table, vocabulary: Vocabulary) -> RawTable:
+    """A DataFrame or a file, unvalidated."""
     if isinstance(table, pd.DataFrame):
-        return RawTable.of(table, "table")
+        return RawTable.of(table, "table", vocabulary)
     if not isinstance(table, str | PathLike):
         raise InputError(f"expected a DataFrame or a path, not {type(table).__name__}")
-    path = Path(table)
-    data = files.read_bytes(path, MAX_BYTES)
-    kind = file_types.by_suffix(path.suffix) if data else None
     try:
-        raw = (kind or file_types.TEXT).parse(data, known, str(table))
-    except InputError:
+        source = Source.at(Path(table), str(table))
+        head = source.head(512)
+        if advice := file_types.advice_for(source.suffix, head):
+            raise InputError(f"{table}: {advice}")
+        kind = file_types.reader_for(source.suffix, head) if head else file_types.TEXT
+        return kind.loaded().parse(source, vocabulary)
+    except (InputError, Warning):
         raise
     except Exception as error:  # the libraries raise a dozen types on a damaged file
-        raise InputError(f"{table}: not a readable {path.suffix} table: {error}") from error
-    if len(raw.frame) > MAX_ROWS:
-        raise InputError(f"{table}: more than the limit of {MAX_ROWS:,} rows")
-    return raw
+        raise InputError(f"{table}: not a readable {Path(table).suffix} table: {error}") from error
+
+
+def write_to(file: BinaryIO, frame: pd.DataFrame, suffix: str = ".csv") -> None:
+    """The table in the suffix's format, with floats that read back exactly."""
+    _writer(suffix).loaded().write(frame, suffix.lower(), file)
+
+
+def _writer(suffix: str) -> file_types.FileType:
+    if (kind := file_types.writer_for(suffix)) is None:
+        raise InputError(f"cannot write a {suffix} table; use {', '.join(file_types.WRITTEN_SUFFIXES)}")
+    return kind
 
 
 def table_bytes(frame: pd.DataFrame, suffix: str = ".csv") -> bytes:
-    """The table in the suffix's format, with floats that read back exactly."""
-    if (kind := file_types.by_suffix(suffix)) is None:
-        raise InputError(f"cannot write a {suffix} table; use {', '.join(file_types.WRITTEN_SUFFIXES)}")
-    return kind.to_bytes(frame, suffix.lower())
+    write_to(buffer := io.BytesIO(), frame, suffix)
+    return buffer.getvalue()
 
 
 def write_table(frame: pd.DataFrame, path: Path, force: bool = False) -> None:
-    files.write_new(path, table_bytes(frame, path.suffix), force)
+    is_text = _writer(path.suffix) is file_types.TEXT
+    with files.new_file(path, force) as file:
+        write_to(file, frame, path.suffix)
+    if is_text and "id" in frame and (risky := frame.id.str.match(r"\s*(?:[=@]|[+-].*[^\d.])")).any():
+        cause = f"a spreadsheet would take the id {frame.id[risky].iloc[0]!r:.40} for a formula"
+        warnings.warn(f"{path}: ids are written as typed, and {cause}; write .xlsx for one", InputWarning, stacklevel=2)

@@ -41,7 +41,8 @@ def test_saved_forms(encoding):
         ('channel_model = "rayleigh"', "channel_model: must be one of"),
         ("sweep_sinr_db = []", "sweep_sinr_db: must be a list"),
         ("xi = 1\n[a]\nxi = 1", "xi: given twice"),
-        ("xi = 0,5", "line 1.*decimal point"),
+        ("distance_m = 1,000", "distance_m: must be a number"),
+        ("xi 0.5", "line 1.*decimal point"),
     ],
 )
 def test_bad_settings_are_refused_by_name(text, words):
@@ -66,3 +67,16 @@ def test_channel_models_differ_in_zf_loss():
 def test_a_longer_sample_extends_a_shorter_one():
     short, long = (channels.topologies(Setup(), count, 3) for count in (5, 50))
     assert np.array_equal(short.x, long.x[:5]) and np.array_equal(short.shadowing, long.shadowing[:5])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'xi = "0.5"\nchannel_model = "rician"\ndirect_user_los = "no"',
+        "xi\u00a0= 0,5\nchannel_model = \u201cRician\u201d\ndirect_user_los = False",
+        "% mine\nxi = .5;  % half\nchannel_model = 'rician';\ndirect_user_los = FALSE;",
+        "xi: 5E-1\nChannel Model: rician\ndirect_user_los: false",
+    ],
+)
+def test_typed_forms(text):
+    assert read(text) == Setup(xi=0.5, channel_model="rician", direct_user_los=False)

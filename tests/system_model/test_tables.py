@@ -10,11 +10,13 @@ from scipy.io import savemat
 
 import wipass
 from system_model.errors import InputError, InputWarning
-from system_model.tables import csv_file, files, table_files
+from system_model.solutions import VALUES
+from system_model.tables import files, raw_table
 from system_model.tables.instance_table import read_instances
 from system_model.tables.solution_table import read_solutions
-from system_model.tables.table_files import write_table
+from system_model.tables.table_files import table_bytes, write_table
 
+ANSWER = (*VALUES, "p_path")
 CLEAN = "id,x1,y1,x2,y2,noise1,p_bs_max\nnear,1.5,2,20,-7.25,1.5e-11,\nbüro,3,4,5,6,2e-11,9.5\n"
 
 
@@ -72,8 +74,15 @@ def test_a_guess_is_announced(saved, words):
         ("gamma1_db", "9999", "must give a gamma1 that is"),
         ("ordered_split", "maybe", "must be true, false"),
         ("gama1", "3", "did you mean gamma1"),
-        ("L", "3", "did you mean length"),
-        ("height (m)", "3", "did you mean height"),
+        ("h", "3", "did you mean height"),
+        ("hieght (m)", "3", "did you mean height"),
+        ("sigma_1", "3", "did you mean noise1"),
+        ("height (dB)", "3", "the unit 'db' does not fit this column; use m, cm"),
+        ("noise1_dbm [W]", "3", "the unit 'dbm and w' does not fit"),
+        ("noise1 (dBm/Hz)", "-174", "does not fit"),
+        ("alpha_np_m", "3", "does not fit"),
+        ("p_bs_max (MW)", "3", "does not fit"),
+        ("gain_relay", "-60", r"if it is in dB, write gain_relay \(dB\)"),
         ("noise", "3", "did you mean noise"),
         ("X1", "3", "column x1: appears more than once"),
         ("gamma1,rate1", "3,2", "gamma1 and rate1 give the same quantity"),
@@ -108,21 +117,22 @@ def test_other_units():
     assert found == pytest.approx([1e-9, 1000, 7, np.log(10), 100], rel=1e-13, abs=0)
 
 
-@pytest.mark.parametrize("suffix", [".csv", ".tsv", ".json", ".parquet", ".mat"])
-def test_tables_read_back_exactly(suffix):
+@pytest.mark.parametrize("suffix", [".csv", ".tsv", ".json", ".parquet", ".mat", ".npz", ".xlsx"])
+def test_tables_read_back_exactly(suffix, recwarn):
     table = wipass.generate(48, "stress")
-    table.loc[:5, "id"] = ["007", "NA", " padded ", 'a,"b"\nc', "=1+1", "é漢"]
+    table.loc[:5, "id"] = ["007", "NA", " padded ", 'a,"b"\nc', "=1+1", "é漢😀"]
     write_table(table, Path("in" + suffix))
     solved = wipass.solve(table)
     pd.testing.assert_frame_equal(wipass.solve("in" + suffix), solved, check_exact=True)
     write_table(solved, Path("out" + suffix))
-    pd.testing.assert_frame_equal(read_solutions("out" + suffix), read_solutions(solved), check_exact=True)
+    saved, given = (read_solutions(one, ANSWER)[["id", "status", *ANSWER]] for one in ("out" + suffix, solved))
+    pd.testing.assert_frame_equal(saved, given, check_exact=True)
 
 
 @given(st.floats(allow_nan=False, allow_infinity=False))
 def test_any_float_reads_back(value):
-    raw = csv_file.parse(f"x1\n{value!r}\n".encode(), ["x1"], "text")
-    assert raw.numbers(["x1"])["x1"][0] == value
+    table = pd.DataFrame({"x1": [value], "y1": 0.0, "x2": 1.0, "y2": 2.0})
+    assert read(table_bytes(table))[1][0]["x1"] == value
 
 
 def test_matlab_structs():
@@ -140,7 +150,7 @@ def test_a_single_json_object_is_one_row():
 
 def test_size_limits():
     with Path("huge.csv").open("wb") as file:
-        file.truncate(table_files.MAX_BYTES + 1)
+        file.truncate(raw_table.MAX_BYTES + 1)
     with pytest.raises(InputError, match="limit of 1024 MiB"):
         read_instances("huge.csv")
     with pytest.raises(InputError, match="limit of 2,000,000 rows"):

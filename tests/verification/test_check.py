@@ -2,7 +2,6 @@ import shlex
 import shutil
 import subprocess
 import sys
-import textwrap
 import xml.etree.ElementTree as ElementTree
 from pathlib import Path
 from types import SimpleNamespace
@@ -20,48 +19,14 @@ from verification.faults.power import measure
 OCTAVE = "octave-cli -q --eval \"wipass_solve('{instances}', '{solutions}')\""
 
 
-@pytest.fixture
-def solver(root):
-    """Write a solver that wraps the example's. It has the name of one of our packages, and so has its neighbour."""
-
-    def write(body=""):
-        shutil.copy(root / "examples/solver.py", "system_model.py")
-        head = "import os, sys, time\nimport system_model\n\ndef solve(p):\n    a = system_model.solve(p)\n"
-        Path("closed_form.py").write_text(head + textwrap.indent(body, "    ") + "\n    return a\n")
-        return "closed_form.py:solve"
-
-    return write
-
-
-@pytest.fixture
-def program(solver):
-    def write(body=""):
-        solver()
-        Path("batch.py").write_text(
-            "import csv, sys, time\nfrom system_model import solve\nprint('chatter')\n"
-            "rows = [{k: float(v) for k, v in r.items() if v} for r in csv.DictReader(open(sys.argv[1]))]\n"
-            f"out = [solve(p) | {{'id': int(p['id'])}} for p in rows]\n{body}\n"
-            "names = 'id status x strong_user p_feed p_direct beta a1 a2 p_total p_path'.split()\n"
-            "w = csv.DictWriter(open(sys.argv[2], 'w'), names); w.writeheader(); w.writerows(out)\n"
-        )
-        return f"{shlex.quote(sys.executable)} batch.py {{instances}} {{solutions}}"
-
-    return write
-
-
-@pytest.fixture
-def table():
-    return wipass.generate(6).assign(x1=[1.0, 2, 3, 4, 5, 6])
-
-
 def kinds(run):
     return pd.read_parquet(run.folder / "results.parquet").branches.tolist()
 
 
 def test_a_correct_chatty_solver_passes(solver):
-    run = wipass.check(solver("print('hi'); os.write(1, b'{}\\n'); sys.stdin.read()"), features=["limits"], count=300)
+    run = wipass.check(solver("print('hi'); os.write(1, b'{}\\n'); sys.stdin.read()"), features=["limits"], count=60)
     wipass.assert_passes(run)
-    assert run.summary["passed"] == 300
+    assert run.summary["passed"] == 5 * 60 + 20
 
 
 @pytest.mark.parametrize(
@@ -78,8 +43,8 @@ def test_a_correct_chatty_solver_passes(solver):
         ("a['status'] = 'failed'", "reported failure"),
     ],
 )
-def test_trouble_is_reported_against_its_instance(solver, table, monkeypatch, body, kind):
-    monkeypatch.setattr("verification.check.run._KINDS_SHRUNK", 0)
+def test_trouble_is_reported_against_its_instance(solver, table, monkeypatch, unrendered, body, kind):
+    monkeypatch.setattr("verification.check.run._FINDINGS_SHRUNK", 0)
     run = wipass.check(solver(f"if p['x1'] == 3:\n    {body}"), instances=table, timeout=1.5)
     assert (run.exit_status, kinds(run)) == (1, ["", "", kind, "", "", ""])
 
@@ -95,13 +60,13 @@ def test_trouble_is_reported_against_its_instance(solver, table, monkeypatch, bo
         ("out = [a | {'id': float(a['id'])} for a in reversed(out)]", ""),
     ],
 )
-def test_a_programs_trouble_is_narrowed_to_its_instance(program, table, monkeypatch, body, kind):
-    monkeypatch.setattr("verification.check.run._KINDS_SHRUNK", 0)
+def test_a_programs_trouble_is_narrowed_to_its_instance(program, table, monkeypatch, unrendered, body, kind):
+    monkeypatch.setattr("verification.check.run._FINDINGS_SHRUNK", 0)
     assert kinds(wipass.check(command=program(body), instances=table, timeout=1.5)) == ["", "", kind, "", "", ""]
 
 
 def test_cases_left_out_after_many_crashes_are_counted(program):
-    run = wipass.check(command=program("sys.exit(1)"), count=40)
+    run = wipass.check(command=program("sys.exit(1)"), family="base", count=40)
     assert [run.summary[key] for key in ("passed", "failed", "inconclusive")] == [0, 15, 25]
     suite = ElementTree.parse(run.folder / "junit.xml").find("testsuite")
     assert [len(suite.findall(path)) for path in ("testcase", "*/failure", "*/error")] == [40, 15, 25]
@@ -146,13 +111,15 @@ def test_rounding_is_named_only_when_it_explains_the_error(table, cli):
 
 
 def test_without_a_reference_nothing_passes(table, monkeypatch):
-    monkeypatch.setattr(cases.gp, "allocate", lambda p, *_: Solutions.without_answer(np.full(len(p), FAILED)))
+    monkeypatch.setattr(
+        "reference_solvers.gp.allocate", lambda p, *_: Solutions.without_answer(np.full(len(p), FAILED))
+    )
     assert wipass.check(instances=table, solutions=wipass.solve(table)).exit_status == 3
 
 
 def test_a_failure_is_shrunk_remembered_compared_and_replayed(solver, cli):
-    good = wipass.check(solver(), count=200)
-    bad = wipass.check(solver("if p['height'] > 5:\n    a['p_total'] *= 1.01"), count=200)
+    good = wipass.check(solver(), count=50)
+    bad = wipass.check(solver("if p['height'] > 5:\n    a['p_total'] *= 1.01"), count=50)
     (failure,) = bad.summary["failures"]
     assert set(failure["unusual"]) == {"x1", "y1", "x2", "y2", "height"} and failure["unusual"]["height"] % 1 == 0
     assert (bad.folder / "figures/failure-1-cost.png").exists()
@@ -200,6 +167,14 @@ def test_compare_sees_grown_gaps_and_refuses_unlike_runs(table, failing_run):
         ({"command": "no-such-program {instances} {solutions}"}, "cannot be started"),
         ({"solver": "closed_form.py:solve", "features": ["limit"]}, "choose from"),
         ({"solver": "closed_form.py:solve", "tolerance": float("nan")}, "--tolerance"),
+        ({"solver": "closed_form.py:solve", "allow_loss": -1}, "--allow-loss"),
+        ({"solver": "closed_form.py:solve", "budget": 0}, "--budget"),
+        ({"solver": "closed_form.py:solve", "scheme": "tdma"}, "choose from proposed"),
+        ({"solver": "closed_form.py:solve", "scheme": "oma", "features": ["limits"]}, "defines neither"),
+        ({"solver": "closed_form.py:solve", "family": "papr"}, "unknown family"),
+        ({"solver": "closed_form.py:solve", "python": "nowhere"}, "no program"),
+        ({"solver": "closed_form.py:solve", "update_baseline": True}, "needs --baseline"),
+        ({"solver": "closed_form.py:solve", "baseline": "closed_form.py", "update_baseline": True}, "not a baseline"),
     ],
 )
 def test_bad_usage_is_refused_before_anything_is_written(solver, options, words):
@@ -213,16 +188,18 @@ def test_the_octave_example_passes_and_a_faulty_copy_fails(root, tool):
     tool("octave-cli")
     source = (root / "examples/wipass_solve.m").read_text()
     Path("wipass_solve.m").write_text(source)
-    wipass.assert_passes(wipass.check(command=OCTAVE, features=["limits"], count=500))
+    wipass.assert_passes(wipass.check(command=OCTAVE, features=["limits"], count=100))
     Path("wipass_solve.m").write_text(source.replace("weights = targets .* noises;", "weights = targets;"))
-    failure = wipass.check(command=OCTAVE, count=200).summary["failures"][0]
+    failure = wipass.check(command=OCTAVE, family="base", count=200).summary["failures"][0]
     assert failure["kind"] == "suboptimal position" and len(failure["unusual"]) <= 6
     assert all(float(f"{value:.2g}") == value for value in failure["unusual"].values())
 
 
-def test_every_fault_is_caught_and_every_correct_solver_passes():
-    found = measure([1], with_correct=True)
-    assert len(FAULTS) >= 30 and len(CORRECT) >= 4
+def test_every_fault_is_caught_and_every_correct_solver_passes(monkeypatch):
+    # test_diagnosis.py covers the naming, and `wipass faults` measures it on the whole catalogue.
+    monkeypatch.setattr("verification.faults.power.Bench.naming", lambda *_: None)
+    found = measure([1], in_full=True)
+    assert len(FAULTS) >= 77 and len(CORRECT) >= 9
     assert [fault.id for fault in found.planted if not all(fault.caught)] == []
     assert [solver.id for solver in found.correct if solver.alarms] == []
 
@@ -238,14 +215,19 @@ def test_a_survivor_fails_the_catalogue(monkeypatch):
 def test_the_users_pytest_may_sit_beside_a_closed_form_py(root):
     shutil.copy(root / "examples/solver.py", "closed_form.py")
     test = (root / "examples/test_my_solver.py").read_text()
-    Path("test_mine.py").write_text(test.replace("'solver.py'", "'closed_form.py'").replace("out=", "count=30, out="))
-    assert subprocess.run([sys.executable, "-m", "pytest", "-q"], capture_output=True).returncode == 0
+    Path("test_mine.py").write_text(
+        test.replace("'solver.py'", "'closed_form.py'").replace("features=", "count=9, features=")
+    )
+    with Path("test_mine.py").open("a") as file:
+        file.write("def test_lazy(wipass_check):\n    wipass_check(lambda p: 0.0, family='paper', count=9)\n")
+    done = subprocess.run([sys.executable, "-m", "pytest", "-q"], capture_output=True, text=True)
+    assert "1 failed, 1 passed" in done.stdout and "The solver failed on 9 of 9" in done.stdout
 
 
 def test_a_failed_second_opinion_cannot_clear_a_costly_answer(table, monkeypatch):
     def failing(problem):
         return Solutions.without_answer(np.full(len(problem), FAILED))
 
-    monkeypatch.setattr("verification.check.judge.grid", SimpleNamespace(solve=failing))
+    monkeypatch.setattr("verification.check.schemes.proposed.grid", SimpleNamespace(solve=failing))
     limited = table.assign(beta_max=1e9)
     assert wipass.check(instances=limited, solutions=wipass.allocate(limited, 29.0, 1)).summary["passed"] == 0

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from closed_form import algorithm, allocation, direct, oma, ordered_split, position, relays
-from reference_solvers import gp, grid, inner
+from reference_solvers import gp, grid, inner, joint
 from system_model import beamforming
 from system_model.instances import Instances
 from system_model.solutions import FAILED, INFEASIBLE, Solutions
@@ -197,3 +197,12 @@ def test_quantiles_are_exact_to_two_digits():
     expected = [float(f"{q:.1e}") for q in np.quantile(values, [0.5, 0.99], method="inverted_cdf")]
     assert [found.median, found.p99, found.max] == [*expected, values.max()]
     assert found.worst.case == abs(values).argmax()
+
+
+def test_what_a_check_passes_over_is_counted(monkeypatch):
+    far = Instances.of(x1=1, y1=2, x2=20, y2=1, alpha=1, length=1000)
+    descend = joint._descend
+    failed = Solutions.without_answer(FAILED)
+    monkeypatch.setattr(joint, "_descend", lambda row, user, x, *ends: descend(row, user, x, *ends) if x else failed)
+    found = evaluate([BY_ID[name] for name in ("remark-1", "scheme-oma", "theorem-1")], SolvedCases.whole(far))
+    assert set(found.claim[found.branches.str.contains("passed over: ")]) == {"remark-1", "scheme-oma", "theorem-1"}

@@ -37,7 +37,7 @@ def test_bad_input_exits_2_and_writes_nothing(cli, content, words):
         "verify --jobs 0",
         "generate --count 3 --family nope",
         "generate --count 3 --seed -1",
-        "generate --count 3 --out a.xlsx",
+        "generate --count 3 --out a.docx",
         "solve absent.csv",
         "reproduce --topologies 1",
         "report .",

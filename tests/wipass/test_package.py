@@ -30,6 +30,7 @@ calls = {
     "check": lambda: wipass.check(instances="absent.csv", solutions=table),
     "assert_passes": lambda: wipass.assert_passes(wipass.Run.load("runs/check-passing")),
     "compare": lambda: wipass.compare("runs/check-passing", "runs/check-failing"),
+    "init": lambda: wipass.init("python"),
     "faults": lambda: wipass.faults(seeds=0),
     "certify": lambda: wipass.certify(table, "certified"),
     "check_certificate": lambda: wipass.check_certificate("runs/verify/certificates/case-1.json"),

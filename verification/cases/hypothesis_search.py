@@ -1,5 +1,6 @@
 """Hypothesis runs that depend on their seed alone."""
 
+import warnings
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext, suppress
 from typing import TypeVar
@@ -18,7 +19,9 @@ class _Found(Exception):
 
 def _without_local_constants() -> AbstractContextManager[object]:
     """Hypothesis mixes in literals from whatever local modules are loaded, which differ between workers."""
-    if not hasattr(providers, "_get_local_constants"):
+    if not all(hasattr(providers, name) for name in ("_get_local_constants", "CONSTANTS_CACHE", "Constants")):
+        cause = "runs may not repeat exactly, since it lacks the names that wipass uses to seed it"
+        warnings.warn(f"Hypothesis {hypothesis.__version__}: {cause}", RuntimeWarning, stacklevel=2)
         return nullcontext()
     providers.CONSTANTS_CACHE.cache.clear()
     return mock.patch.object(providers, "_get_local_constants", providers.Constants)

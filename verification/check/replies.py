@@ -13,7 +13,7 @@ import pandas as pd
 
 from system_model.instances import Selection
 from system_model.solutions import FAILED, INFEASIBLE, OPTIMAL
-from system_model.tables.raw_table import column_name
+from system_model.tables.headings import column_name
 from system_model.tables.status_words import ADVICE, status_of
 from system_model.units import Array
 

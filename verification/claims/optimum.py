@@ -14,6 +14,7 @@ from system_model.units import Array
 from verification.claims.claim import Claim, Finding, against, excusing_slack
 from verification.claims.position import SWITCH_COUNTS, switch_counts
 from verification.claims.solved_cases import SolvedCases
+from verification.results.claim_results import PASSED_OVER
 from verification.results.tolerance import TOLERANCES
 
 
@@ -24,6 +25,10 @@ def _against_all(cases: SolvedCases, where: Array, branches: dict[str, Array]) -
             answer = cases.answer.take(rows)
             best = cases.reference(reference.name).take(rows)
             reached = {branch: mask[rows] for branch, mask in branches.items()}
+            if reference.counts_failed_starts:
+                reached[f"{PASSED_OVER}a failed start of {reference.name}"] = (
+                    cases.failed_starts[reference.name][rows] > 0
+                )
             found = against(reference.name, rows, problem, answer, best, branches=reached)
             yield excusing_slack(found, problem, answer, best, lambda eased, _: algorithm.solve(eased))
 

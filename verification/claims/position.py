@@ -12,6 +12,7 @@ from system_model.instances import Instances
 from system_model.units import Array
 from verification.claims.claim import Claim, Finding
 from verification.claims.solved_cases import SolvedCases
+from verification.results.claim_results import PASSED_OVER
 from verification.results.gaps import cost_or_infinity, excess
 from verification.results.tolerance import TOLERANCES
 
@@ -88,7 +89,11 @@ def few_candidates(cases: SolvedCases) -> Iterator[Finding]:
     yield Finding("count", rows, np.maximum(distinct - _MOST_CANDIDATES, 0.0))
     actual = np.exp(inner.merit(problem, found.x, found.strong_user) + answers.OFFSET)
     priced = found.x * problem.alpha < 30  # further out the best gain leaves the inner solver's range
-    yield Finding("inner solver", rows, np.where(priced, abs(excess(found.cost, actual)), 0.0).max(axis=0))
+    gap = np.where(priced, abs(excess(found.cost, actual)), 0.0).max(axis=0)
+    skipped = {
+        f"{PASSED_OVER}a candidate's price at alpha x >= 30": np.asarray((~priced & ~np.isnan(found.x)).any(axis=0))
+    }
+    yield Finding("inner solver", rows, gap, branches=skipped)
 
 
 def three_candidates(cases: SolvedCases) -> Iterator[Finding]:

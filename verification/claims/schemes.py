@@ -17,6 +17,7 @@ from system_model.units import Array
 from verification.claims.beams import best_gain, leakage, random_channels
 from verification.claims.claim import Claim, Finding, against
 from verification.claims.solved_cases import SolvedCases
+from verification.results.claim_results import PASSED_OVER
 from verification.results.gaps import excess
 from verification.results.tolerance import TOLERANCES
 
@@ -132,7 +133,9 @@ def oma_scheme(cases: SolvedCases) -> Iterator[Finding]:
             on_grid += np.exp(inner.merit(slot, positions, user) + answers.OFFSET) / 2
         yield Finding("raw power", rows, excess(schedule.p_total, consumed))
         chosen = sum(equations.cost(problem, answer) for answer in oma.slots(problem, schedule)) / 2
-        yield Finding("inner solver on the grid", rows, excess(np.asarray(chosen), np.nanmin(on_grid, axis=0)))
+        gap = excess(np.asarray(chosen), np.fmin.reduce(on_grid, axis=0))
+        skipped = {f"{PASSED_OVER}a grid point whose gain underflows": np.asarray(np.isnan(on_grid).any(axis=0))}
+        yield Finding("inner solver on the grid", rows, gap, branches=skipped)
 
 
 _MEETS = "meets the raw SINRs under its real beams, at the least power that its own GP finds."

@@ -29,6 +29,7 @@ class SolvedCases:
     quotas: Mapping[Tier, int]
     timings: dict[str, Timing] = field(default_factory=dict)
     certificates: dict[int, str] = field(default_factory=dict)
+    failed_starts: dict[str, Array] = field(default_factory=dict)
     _references: dict[str, Solutions] = field(default_factory=dict)
 
     @classmethod
@@ -96,6 +97,11 @@ class SolvedCases:
             positions.append(np.where(np.isnan(x), self.somewhere[rows], x))
         solve = reference.solve
         start = time.perf_counter()
-        found = found.updated(rows, solve(self.problem.take(rows), *positions))
+        if reference.counts_failed_starts:
+            self.failed_starts[reference.name] = np.zeros(len(self.problem), int)
+            answers, self.failed_starts[reference.name][rows] = reference.solve_counting(self.problem.take(rows))
+        else:
+            answers = solve(self.problem.take(rows), *positions)
+        found = found.updated(rows, answers)
         self.timings[reference.name] = Timing(time.perf_counter() - start, len(rows))
         return found

@@ -5,6 +5,9 @@ from msgspec import Struct
 from verification.results.json_records import Measured
 from verification.results.verdicts import ClaimVerdict, Verdict
 
+# Begins the name of a branch that counts the cases of which a check left some part out.
+PASSED_OVER = "passed over: "
+
 
 class CaseResult(Struct, frozen=True, kw_only=True):
     """A row of results.parquet."""

@@ -101,8 +101,14 @@ class Tally:
             self.groups[key].absorb(batch)
         self.cases.update(results.groupby("claim").case.nunique().to_dict())
         decided = results[(results.branches != "") & (results.verdict != INCONCLUSIVE)]
-        for (claim, names), count in decided.groupby(["claim", "branches"]).case.nunique().items():
-            self.branches[claim].update(dict.fromkeys(names.split("; "), count))
+        # A case counts once for a branch, though its references may list that among different others.
+        reached: dict[tuple[str, str], list[Array]] = defaultdict(list)
+        numbers = decided.case.to_numpy()
+        for (claim, names), rows in decided.groupby(["claim", "branches"]).indices.items():
+            for name in names.split("; "):
+                reached[claim, name].append(numbers[rows])
+        for (claim, name), parts in reached.items():
+            self.branches[claim][name] += len(np.unique(np.concatenate(parts)))
 
     def merged(self, claims: set[str], reference: str | None = None) -> Group:
         whole = Group()

@@ -33,7 +33,7 @@ def show(lines: Iterable[Cell]) -> None:
 
 def emit(frame: "pd.DataFrame", out: Path | None, force: bool) -> None:
     """To a file, as CSV into a pipe, or aligned for a reader."""
-    from system_model.tables.table_files import table_bytes, write_table
+    from system_model.tables.table_files import write_table, write_to
 
     if out is not None:
         write_table(frame, out, force)
@@ -41,7 +41,7 @@ def emit(frame: "pd.DataFrame", out: Path | None, force: bool) -> None:
         print(frame.to_string(index=False, max_rows=60, na_rep="", formatters={"id": printable}))
     else:
         try:
-            sys.stdout.buffer.write(table_bytes(frame))
+            write_to(sys.stdout.buffer, frame)
             sys.stdout.flush()
         except BrokenPipeError:  # the reader has seen enough
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -93,6 +93,8 @@ def _tested(causes: Sequence[Cause], sample: Trial) -> tuple[Array, Array]:
 
     total_error = scheme.substitute(original.problem, original.answers, original.best, judge.tolerance).total_error
     total_was_right = (abs(total_error) <= judge.tolerance) & scheme.fixes_the_cost(list(answers.values))
+    # Where only totals are wrong, the slip is in the total, and a right one speaks against it.
+    total_was_right &= (sample.found.kind[sample.failed] != TOTAL).any()
     verdicts = _verdicts(judge, problem, answers, best, total_was_right)
     if sample.judge.allow_loss and isinstance(scheme, Proposed) and {"x"} < set(answers.values):
         # A heuristic misses the position by its own right, so only its powers there must fit exactly.

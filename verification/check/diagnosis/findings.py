@@ -1,21 +1,23 @@
 """A trial's failures, grouped by their cause where one is found, and otherwise by their kind."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from system_model.units import Array
-from verification.check.diagnosis.causes import Diagnosis, explaining, spread
+from verification.check.diagnosis.causes import Cause, Diagnosis, explaining, spread
 from verification.check.diagnosis.known_slips import KNOWN_SLIPS
 from verification.check.diagnosis.regions import region
 from verification.check.diagnosis.rounding import rounding
 from verification.check.diagnosis.scales import fitted_scales
 from verification.check.diagnosis.searches import narrow_search
 from verification.check.diagnosis.sequences import Dependence, dependence
+from verification.check.schemes.proposed import Proposed
 from verification.check.shrink import unusual
 from verification.check.solvers.solver import Deadline, Solver
 from verification.check.trial import Trial
+from verification.results.verdicts import PASS
 
 STATE = "state"
 _MOST_ALTERNATIVES = 3
@@ -31,6 +33,16 @@ class Finding:
     where: str = ""
 
 
+def _slips_of_a_heuristic(trial: Trial) -> list[Cause]:
+    """The slips that explain all but the positions."""
+    if trial.judge.allow_loss or not {"x", "p_feed", "beta"} <= set(trial.answers.values):
+        return []
+    judge = replace(trial.judge, allow_loss=100)
+    eased = replace(trial, judge=judge, found=judge.verdicts(trial.problem, trial.answers, trial.best))
+    causes = explaining(KNOWN_SLIPS, eased) if eased.failed.sum() >= 5 and isinstance(judge.scheme, Proposed) else []
+    return [replace(cause, text=f"{cause.text}. Besides, some positions are not the best") for cause in causes]
+
+
 def common_cause(trial: Trial) -> Diagnosis | None:
     """The simplest cause that explains every failing answer, or all that the instances cannot tell apart."""
     # A position alone is often an end of the waveguide, and so fits many causes by chance.
@@ -38,7 +50,7 @@ def common_cause(trial: Trial) -> Diagnosis | None:
     causes = explaining(KNOWN_SLIPS, trial) if enough else []
     if not causes and (found := rounding(trial) or narrow_search(trial)):
         return found
-    causes = causes or fitted_scales(trial)
+    causes = causes or fitted_scales(trial) or _slips_of_a_heuristic(trial)
     if not 0 < len(causes) <= _MOST_ALTERNATIVES:
         return None
     names = dict.fromkeys(cause.id for cause in causes)
@@ -63,13 +75,21 @@ def _plainest(trial: Trial, rows: Array) -> Trial:
     )
 
 
+def _fails_alone(example: Trial, solver: Solver | None) -> bool:
+    """A value that sticks from the first call looks like one that is never read."""
+    if solver is None or solver.asks_left <= 0:
+        return True
+    return example.ask_again(solver, example.problem, afresh=True).found.verdict[0] != PASS
+
+
 def findings(trial: Trial, solver: Solver | None, deadline: Deadline) -> list[Finding]:
     """The most frequent first."""
     found = []
     left = trial.failed
     wrong = left & trial.answered
-    if wrong.any() and not deadline.passed and (diagnosis := common_cause(trial.take(trial.answered))):
-        found.append(Finding(rows=wrong, example=_plainest(trial, wrong), diagnosis=diagnosis))
+    diagnosis = common_cause(trial.take(trial.answered)) if wrong.any() and not deadline.passed else None
+    if diagnosis and _fails_alone(example := _plainest(trial, wrong), solver):
+        found.append(Finding(rows=wrong, example=example, diagnosis=diagnosis))
         left = left & ~wrong
     elif solver and (dependent := dependence(trial, solver)):
         rows = np.isin(np.arange(len(left)), dependent.rows)

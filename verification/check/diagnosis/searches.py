@@ -77,14 +77,14 @@ def _missing_candidate(trial: Trial) -> Diagnosis | None:
     for (place, at_best), words in zip(
         optimal.items(), ("the input x = 0", "the far end x = L", "the stationary points inside"), strict=True
     ):
-        if at_best[trial.failed].all() and not (answered[place] & at_best).any() and _rarely(answered[place], at_best):
+        if at_best[trial.failed].all() and _rarely(answered[place], at_best):
             return Diagnosis("missing-candidate", f"the candidates lack {words}: every failure has its optimum {place}")
     return None
 
 
 def _rarely(answered: Array, optimal: Array) -> bool:
     """A solver may land on a place by another candidate, such as a root at an end."""
-    return bool(answered.sum() <= optimal.sum() / 100)
+    return bool(answered.sum() <= optimal.sum() / 25)
 
 
 def _common_denominator(values: Array) -> int | None:

@@ -1,0 +1,89 @@
+"""HDF5, as MATLAB's `save -v7.3`, Octave's `save -hdf5` and h5py write it."""
+
+from typing import Any
+
+import h5py
+import numpy as np
+
+from system_model.tables.headings import Vocabulary
+from system_model.tables.octave_file import char_rows, number_range, struct_array
+from system_model.tables.raw_table import RawTable, require_size
+from system_model.tables.source import Source
+from system_model.tables.workspace import Unreadable, Value, table_of
+from system_model.units import Array
+
+_BYTES_A_NODE = 256  # charged for each, so that references to one node cannot multiply without end
+_NUMERIC = ("", "double", "single", "logical", *(f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)))
+
+
+def _text(value: Any) -> str:
+    return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
+
+
+class _Reader:
+    def __init__(self, file: h5py.File, source: str) -> None:
+        self._file = file
+        self._source = source
+        self._unpacked = 0
+
+    def _array(self, dataset: h5py.Dataset) -> Array:
+        """Transposed back, since both programs store by columns."""
+        self._unpacked += dataset.nbytes + _BYTES_A_NODE
+        require_size(self._source, unpacked=self._unpacked)
+        if dataset.external or dataset.is_virtual:
+            raise ValueError(f"{dataset.name} is stored in another file")
+        values = np.asarray(dataset[()]).T
+        return values["real"] + 1j * values["imag"] if values.dtype.names == ("real", "imag") else values
+
+    def _member(self, group: h5py.Group, name: str) -> Any:
+        if not isinstance(group.get(name, getlink=True), h5py.HardLink):
+            raise ValueError(f"{name} is missing, or is a link")
+        return group[name]
+
+    def members(self, group: h5py.Group) -> dict[str, Value]:
+        return {name: self.value(self._member(group, name)) for name in group if not name.startswith("#")}
+
+    def _octave_value(self, node: h5py.Group) -> Value:
+        kind = _text(self._array(self._member(node, "type")).item())
+        stored = self._member(node, "value")
+        if "OCTAVE_EMPTY_MATRIX" in {*node.attrs, *stored.attrs} or kind.startswith("null"):
+            return None
+        if kind == "cell":
+            return [self.value(self._member(stored, name)) for name in sorted(stored) if name != "dims"]
+        if kind.endswith("struct"):
+            return self.members(stored) if kind == "scalar struct" else struct_array(self.members(stored))
+        if isinstance(stored, h5py.Group):
+            return Unreadable(f"a {kind}")
+        values = self._array(stored)
+        # An empty array is stored as its dimensions.
+        if values.dtype.itemsize == 8 and values.dtype.kind == "i" and "int" not in kind:
+            return None
+        if kind.endswith("string"):
+            return char_rows([row.tobytes() for row in np.atleast_2d(values)], "utf-8")
+        return number_range(*values.item()) if kind.endswith("range") else values
+
+    def value(self, node: Any) -> Value:
+        kind = _text(node.attrs.get("MATLAB_class", ""))
+        if isinstance(node, h5py.Group):
+            if "OCTAVE_NEW_FORMAT" in node.attrs:
+                return self._octave_value(node)
+            if kind not in ("", "struct"):
+                return Unreadable(f"a MATLAB {'sparse matrix' if kind in _NUMERIC else kind}")
+            return self.members(node)
+        if node.attrs.get("MATLAB_empty"):
+            return None
+        if kind not in (*_NUMERIC, "char", "cell"):
+            return Unreadable(f"a MATLAB {kind}; a string needs cellstr, and a table table2struct")
+        values = self._array(node)
+        if kind == "char":
+            return char_rows([row.astype("<u2").tobytes() for row in np.atleast_2d(values)], "utf-16-le")
+        if h5py.check_ref_dtype(node.dtype):
+            return [self.value(self._file[reference]) for reference in values.ravel()]
+        if values.dtype.names:
+            return {name: values[name] for name in values.dtype.names}
+        return [_text(item) for item in values.ravel()] if values.dtype.kind in "SO" else values
+
+
+def parse(source: Source, vocabulary: Vocabulary) -> RawTable:
+    with source.open() as stream, h5py.File(stream, "r") as file:
+        return table_of(_Reader(file, source.name).members(file), source.name, vocabulary)

@@ -1,0 +1,99 @@
+"""What a heading means: a column's name or the paper's symbol for it, in any spelling, with or without a unit."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+
+from system_model.tables.unit_words import is_unit, plain_unit
+from system_model.units import Quantity
+
+_GREEK = {
+    "\u03b1": "alpha",
+    "\u03b2": "beta",
+    "\u03b3": "gamma",
+    "\u03b7": "eta",
+    "\u03be": "xi",
+    "\u03c3": "sigma",
+}
+_BRACKETED = re.compile(r"(.*?\S)[\s_]*(?:\((.*)\)|\[(.*)\])\$?")
+_LONGEST = 80
+
+
+def column_name(heading: object) -> str:
+    return re.sub(r"[\s-]+", "_", str(heading).strip().lower())
+
+
+def _key(text: str) -> str:
+    """Lower case, without LaTeX's markup and any separator. A square goes to the end, as `^2`."""
+    text = unicodedata.normalize("NFKC", text.replace("\u00b2", "^2")).lower()
+    text = re.sub(r"\\(mathrm|mathit|text|rm)(?![a-z])|\^?\{?(\\star|\*|\u22c6)\}?", "", text)
+    text = re.sub(r"[\s\\${}()\[\]_.,-]", "", "".join(_GREEK.get(letter, letter) for letter in text))
+    if text.startswith("sigma"):
+        text = re.sub(r"^sigma(.*?)(?:\^2|\*\*2|squared|sqr?)(.*)", r"sigma\1\2^2", text)
+        return re.sub(r"^sigma(?:2([a-z]+)|([a-z]+)2)$", r"sigma\1\2^2", text)
+    return text.replace("^", "")
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """`unit` is in the spelling of `plain_unit`."""
+
+    name: str
+    unit: str = ""
+
+    def in_unit(self, unit: str) -> "Meaning":
+        """Two different units make one that fits no column."""
+        return Meaning(self.name, " and ".join(dict.fromkeys(filter(None, [self.unit, unit]))))
+
+
+class Vocabulary:
+    """The columns of one kind of table. A symbol of one letter is first matched in its own case, as d and D differ."""
+
+    def __init__(self, quantities: Mapping[str, Quantity], symbols: Mapping[str, Meaning]) -> None:
+        self.quantities = quantities
+        self._letters = {symbol: meaning for symbol, meaning in symbols.items() if len(symbol) == 1}
+        self._meanings = {_key(symbol): meaning for symbol, meaning in symbols.items()}
+        self._meanings |= {_key(name): Meaning(name) for name in quantities}
+        self._spellings = {name: name for name in quantities} | {s: m.name for s, m in symbols.items() if s[3:]}
+        self.meaning = lru_cache(maxsize=4096)(self._meaning)
+
+    def _bare(self, text: str) -> Meaning | None:
+        return self._letters.get(text.strip("$ ")) or self._meanings.get(_key(text))
+
+    def _with_suffix(self, text: str) -> Meaning | None:
+        if found := self._bare(text):
+            return found
+        for cut in range(len(text) - 1, 0, -1):
+            name, unit = text[:cut], plain_unit(text[cut:])
+            stem = re.sub(r"[\s_]in[\s_]+$|[\s_./,]+$", "", name)
+            if is_unit(unit) and (stem != name or (stem[1:] and unit[1:])) and (found := self._bare(stem)):
+                return found.in_unit(unit)
+        return None
+
+    def _meaning(self, heading: str) -> Meaning | None:
+        text = heading.strip().lstrip("#%").strip()
+        if len(text) > _LONGEST or not any(map(str.isalpha, text)):
+            return None
+        if (parts := _BRACKETED.fullmatch(text)) and not self._bare(text) and (found := self._with_suffix(parts[1])):
+            return found.in_unit(plain_unit(parts[2] or parts[3] or ""))
+        return self._with_suffix(text)
+
+    def meant(self, heading: str) -> str | None:
+        """The column that an unknown heading is probably a slip for."""
+        name = column_name(heading)[:_LONGEST]
+        stem = re.split(r"[_(\[/]", name)[0]
+        suffixless = re.sub(r"_?[(\[].*|_dbm?$", "", name)
+        for word in (name, suffixless):
+            if close := difflib.get_close_matches(word, self._spellings, n=1, cutoff=0.72):
+                return self._spellings[close[0]]
+        for known in self.quantities:
+            if known != "id" and (
+                known == stem or sorted(known) == sorted(name) or (name[1:] and known.startswith(name))
+            ):
+                return known
+        if re.fullmatch(r"[xy]_?\w", name):
+            return f"{name[0]}1"
+        return {"h": "height", "sigma": "noise1"}.get(_key(name).rstrip("0123456789^"))

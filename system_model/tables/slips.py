@@ -1,0 +1,44 @@
+"""Values that are valid, but far more likely a slip of units. No generated family comes near these bounds."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from system_model.instances import Instances
+from system_model.tables.raw_table import RawTable
+from system_model.units import Array
+
+
+def _loud(power: Array, problem: Instances) -> Array:
+    """Over -10 dBm, unless the circuit powers show that all powers are scaled up. 1 is a normalized noise."""
+    circuits = np.maximum(problem.pc_bs, problem.pc_relay)
+    return (power > 2e5) | ((power > 1e-4) & (power != 1) & (circuits > 0) & (power > 1e-3 * circuits))
+
+
+def _suspects(name: str, unit: str, values: Array, problem: Instances) -> Iterator[tuple[Array, str]]:
+    """Each test first looks at an extreme, which is cheap on a large table."""
+    if name == "frequency":
+        if values.min() < 1e6:
+            yield (values < 1e6) & (values != 1), "is under 1 MHz; if it is in GHz, write frequency (GHz)"
+        if values.max() > 1e15:
+            yield values > 1e15, "is beyond visible light; if it is in Hz, write frequency (Hz)"
+    elif (name == "si" or name.startswith("noise")) and values.max() > 1e-4:
+        likely = "is a minus sign missing, or is it in W?" if unit.startswith("db") else f"is it {name} (dBm)?"
+        yield _loud(values, problem), f"is a very large noise power; {likely}"
+    elif name.startswith("gain_") and values.max() > 1:
+        yield values > 1, f"is a channel that amplifies; a loss is negative, under {name} (dB)"
+    elif name.startswith("gamma") and values.max() > 1e9:
+        yield values > 1e9, f"is a target over 90 dB; if it is linear, write {name} without a unit"
+    elif unit == "%":
+        yield (values > 0) & (values <= 0.01) & name.startswith(("eta", "xi")), "is at most 1 %; is it a fraction?"
+
+
+def slips(raw: RawTable, problem: Instances) -> Iterator[str]:
+    """At most one for each column."""
+    columns = problem.columns()
+    for name in raw.frame.columns.intersection(list(columns)):
+        for rows, cause in _suspects(name, raw.units[name], columns[name], problem):
+            if rows.any():
+                row = int(rows.argmax())
+                yield f"{raw.place(row, name)}: {raw.shown(row, name)} {cause}"
+                break
