@@ -13,7 +13,7 @@ from system_model.errors import InputError
 from system_model.instances import Instances
 from system_model.tables import files
 from system_model.units import Array
-from verification.check.schemes.scheme import ALLOCATION, ORDER, POSITION
+from verification.check.kinds import ALLOCATION, ORDER, POSITION
 from verification.check.trial import Trial
 from verification.results.summaries import CheckSettings
 from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS

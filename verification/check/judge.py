@@ -8,16 +8,12 @@ from reference_solvers.answers import least_direct_power
 from system_model.instances import Instances, Rows
 from system_model.solutions import INFEASIBLE
 from system_model.units import Array, Numbers, from_db
+from verification.check.kinds import ALLOCATION, FEASIBILITY, TOTAL, UNSURE, VIOLATED
 from verification.check.replies import NOT_RUN, Answers
-from verification.check.schemes.scheme import ALLOCATION, Optimum, Scheme, Substitution
+from verification.check.schemes.scheme import Optimum, Scheme, Substitution
 from verification.results.gaps import excess
 from verification.results.tolerance import TOLERANCES
 from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS
-
-VIOLATED = "violated constraint"
-TOTAL = "misreported total"
-FEASIBILITY = "wrong feasibility verdict"
-UNSURE = "no reference"
 
 
 @dataclass(frozen=True)

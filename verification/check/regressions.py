@@ -8,9 +8,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from system_model.errors import InputError
-from verification.check.judge import TOTAL
+from verification.check.kinds import ALLOCATION, ORDER, POSITION, TOTAL
 from verification.check.losses import summed_loss
-from verification.check.schemes.scheme import ALLOCATION, ORDER, POSITION
 from verification.results import run_folder
 from verification.results.provenance import provenance
 from verification.results.run import Run, command_of, typed_summary

@@ -7,7 +7,8 @@ import numpy as np
 
 from system_model.instances import Instances, PlacedInstances
 from system_model.units import Array, Numbers
-from verification.check.judge import TOTAL, Judge
+from verification.check.judge import Judge
+from verification.check.kinds import TOTAL
 from verification.check.replies import Answers
 from verification.check.schemes.fixed_position import FixedPosition
 from verification.check.schemes.proposed import Proposed

@@ -12,9 +12,10 @@ from system_model import equations
 from system_model.instances import Instances
 from system_model.solutions import VALUES, Solutions
 from system_model.units import Array
+from verification.check.kinds import ALLOCATION, ORDER, POSITION
 from verification.check.replies import Answers
 from verification.check.schemes.completion import completed
-from verification.check.schemes.scheme import ALLOCATION, ORDER, POSITION, Design, Optimum, Scheme
+from verification.check.schemes.scheme import Design, Optimum, Scheme
 from verification.results.gaps import cost_or_infinity, excess
 from verification.results.tolerance import TOLERANCES
 

@@ -10,12 +10,9 @@ from reference_solvers.answers import least_direct_power
 from system_model.instances import Instances, Rows
 from system_model.solutions import INFEASIBLE
 from system_model.units import Array
+from verification.check.kinds import ALLOCATION, POSITION
 from verification.check.replies import Answers, Reply, collected
 from verification.results.gaps import excess
-
-POSITION = "suboptimal position"
-ALLOCATION = "suboptimal allocation"
-ORDER = "wrong order"
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,9 @@
+"""The kinds of failure of an answer that was given. Those of a missing answer are in `replies`."""
+
+VIOLATED = "violated constraint"
+TOTAL = "misreported total"
+FEASIBILITY = "wrong feasibility verdict"
+POSITION = "suboptimal position"
+ALLOCATION = "suboptimal allocation"
+ORDER = "wrong order"
+UNSURE = "no reference"
