@@ -8,12 +8,13 @@ import numpy as np
 
 from closed_form import allocation, ordered_split, position
 from system_model.equations import ORDER_TIE
-from system_model.instances import Instances, Rows
+from system_model.instances import Instances
+from system_model.rows import Rows
 from system_model.solutions import Solutions
 from system_model.units import Array
 
-KINDS = ("start", "end", "switching", "stationary", "search")
-START, END, SWITCHING, STATIONARY, SEARCH = range(5)
+KINDS = ("start", "end", "switching", "stationary", "search", "slot", "subset", "bracketed")
+START, END, SWITCHING, STATIONARY, SEARCH, SLOT, SUBSET, BRACKETED = range(len(KINDS))
 _BLOCK = 8192  # rows whose temporaries stay in the processor's cache
 
 

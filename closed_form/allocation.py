@@ -10,8 +10,9 @@ from system_model.instances import Instances
 from system_model.solutions import INFEASIBLE, OPTIMAL, Solutions
 from system_model.units import Array, Numbers
 
-BLOCKERS = ("", "p_bs_max", "p_relay_max", "p_bs_max and p_relay_max", "p_bs_max and beta_max")
-UNBLOCKED, BY_BS, BY_RELAY, BY_BS_AND_RELAY, BY_BS_AND_GAIN = range(len(BLOCKERS))
+BLOCKERS = ("", "p_bs_max", "p_relay_max", "p_bs_max and p_relay_max", "p_bs_max and beta_max", "sic_residual")
+UNBLOCKED, BY_BS, BY_RELAY, BY_BS_AND_RELAY, BY_BS_AND_GAIN, BY_SIC = range(len(BLOCKERS))
+BLOCKING_LIMITS = BLOCKERS[BY_BS:BY_SIC]
 
 
 @dataclass(frozen=True)

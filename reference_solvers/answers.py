@@ -20,6 +20,8 @@ FEASIBILITY = 1e-8
 NOT_THREAD_SAFE = threading.RLock()
 
 Solver = Callable[[Instances], Solutions]
+# The merits of some problems, given by their indices, each at its own position.
+Merit = Callable[[Array, Array], Array]
 
 
 def least_direct_power(problem: Instances) -> Array:
@@ -39,6 +41,8 @@ def may_jump(problem: Instances) -> Array:
 
 def order_violation(problem: Instances, x: Numbers, strong_user: Numbers) -> Array:
     """Positive where Remark 3 forbids the order; otherwise either order may be used anywhere."""
+    if not problem.ordered_split.any():
+        return np.zeros(np.broadcast_shapes(np.shape(x), np.shape(strong_user), problem.x1.shape))
     excess = equations.order_excess(problem, x, strong_user) - equations.ORDER_TIE
     return np.where(problem.ordered_split, np.maximum(excess, 0.0), 0.0)
 
@@ -56,9 +60,18 @@ def assemble(
     status = np.where(on, status, np.where(p_direct > problem.p_bs_max, INFEASIBLE, OPTIMAL))
     total = equations.total_power(problem, p_feed, p_direct, beta)
     values = {"x": x, "strong_user": user, "p_feed": p_feed, "p_direct": p_direct, "beta": beta, "a1": a1, "a2": a2}
-    answer = Solutions.of(status, p_total=total, **values)
+    return substituted(problem, Solutions.of(status, p_total=total, **values))
+
+
+def substituted(problem: Instances, answer: Solutions) -> Solutions:
     broken = answer.solved & ~(equations.worst_violation(problem, answer)[0] <= FEASIBILITY)
-    return Solutions.of(np.where(broken, FAILED, answer.status), p_total=total, **values)
+    return answer.with_status(broken, FAILED) if broken.any() else answer
+
+
+def best_of_each(owner: Array, merits: Array) -> Array:
+    """For each distinct owner, ascending, the index of its best entry. An unknown merit goes first, to fail its row."""
+    ranking = np.lexsort((np.nan_to_num(merits, nan=-np.inf), owner))
+    return ranking[np.unique(owner[ranking], return_index=True)[1]]
 
 
 def cheapest(problem: Instances, answers: Sequence[Solutions]) -> Solutions:
@@ -71,19 +84,23 @@ def cheapest(problem: Instances, answers: Sequence[Solutions]) -> Solutions:
 
 def with_fallback(problem: Instances, attempts: Sequence[Solver]) -> Solutions:
     """Give the rows that one attempt fails on to the next. What all fail on stays failed."""
-    answer = Solutions.without_answer(np.full(len(problem), FAILED))
-    for attempt in attempts:
+    answer = attempts[0](problem) if len(problem) else Solutions.without_answer(np.zeros(0, int))
+    for attempt in attempts[1:]:
         if (rows := np.flatnonzero(answer.status == FAILED)).size:
             answer = answer.updated(rows, attempt(problem.take(rows)))
     return answer
 
 
-def row_by_row(problem: Instances, solve_row: Solver) -> Solutions:
+def relay_off(problem: Instances) -> Solutions:
+    return assemble(problem, OPTIMAL, 0.0, 1, (0.0, 0.0), 0.0)
+
+
+def row_by_row(problem: Instances, solve_row: Solver, idle: Solver = relay_off) -> Solutions:
     """Apply a one-row solver; an arithmetic error in it fails that row alone."""
 
     def guarded(row: Instances) -> Solutions:
         if not row.relay_on[0]:
-            return assemble(row, OPTIMAL, 0.0, 1, (0.0, 0.0), 0.0)
+            return idle(row)
         try:
             with NOT_THREAD_SAFE, np.errstate(all="ignore"):
                 return solve_row(row)

@@ -1,33 +1,17 @@
 """A parametrized CVXPY geometric program, compiled once and then handed to Clarabel directly.
 
-In conic form the coefficients' logarithms enter only the right-hand side, and linearly. Reading
-that map off CVXPY once saves its overhead, several times the solver's own time, on each solve.
+In conic form each coefficient's logarithm enters only the right-hand side, and each entry there holds at most one.
+Reading that map off CVXPY once saves its overhead, several times the solver's own time, on each solve.
 """
 
 from types import SimpleNamespace
 from typing import Any
 
-import clarabel
 import cvxpy as cp
 import numpy as np
-from scipy import sparse
 
-from reference_solvers.answers import NOT_THREAD_SAFE
+from reference_solvers.conic import Conic, converged
 from system_model.units import Array
-
-# Clarabel stalls at the tightest settings on some problems; "almost solved" is held to its default accuracy.
-_ACCURATE = {"tol_gap_abs": 1e-9, "tol_gap_rel": 1e-9, "tol_feas": 1e-10}
-SETTINGS: tuple[dict[str, Any], ...] = (
-    {**_ACCURATE, "iterative_refinement_enable": False, "static_regularization_constant": 1e-12},
-    _ACCURATE,
-    {**_ACCURATE, "max_step_fraction": 0.8},
-    {**_ACCURATE, "max_step_fraction": 0.5, "equilibrate_enable": False},
-    # The last resort: a duality gap that is still a tenth of the tolerance on a claim's gap.
-    {**_ACCURATE, "reduced_tol_gap_abs": 1e-7, "max_step_fraction": 0.9},
-    {**_ACCURATE, "reduced_tol_gap_abs": 1e-7, "max_step_fraction": 0.7},
-)
-_COMMON = {"verbose": False, "presolve_enable": False, "chordal_decomposition_enable": False, "max_threads": 1}
-_REDUCED = {"reduced_tol_gap_abs": 1e-8, "reduced_tol_gap_rel": 1e-8, "reduced_tol_feas": 1e-8}
 
 
 class CompiledProgram:
@@ -37,39 +21,36 @@ class CompiledProgram:
             return program.get_problem_data(cp.CLARABEL, gp=True, enforce_dpp=True, solver_opts={})
 
         data, chain, inverse = conic(np.zeros(coefficients.size))
-        probes = [conic(unit)[0] for unit in np.eye(coefficients.size)]
-        if any((probe["A"] != data["A"]).nnz or (probe["c"] != data["c"]).any() for probe in probes):
-            raise RuntimeError("this CVXPY version puts GP coefficients outside the right-hand side")
-        self._data = data
-        self._map = np.stack([probe["b"] - data["b"] for probe in probes], axis=1)
+        marks = np.arange(1.0, coefficients.size + 1)
+        moved = np.rint(conic(marks)[0]["b"] - data["b"])
+        self._right = data["b"]
+        self._map = np.sign(moved)[:, None] * (abs(moved)[:, None] == marks)
+        probe = conic(np.sin(marks))[0]
+        same_program = not (probe["A"] != data["A"]).nnz and (probe["c"] == data["c"]).all()
+        if not (same_program and np.allclose(probe["b"], self._right + self._map @ np.sin(marks), 0, 1e-12)):
+            raise RuntimeError("this CVXPY version puts GP coefficients elsewhere than singly in the right-hand side")
         # A made-up solution whose entries are their own indices shows where each variable went.
         marked = SimpleNamespace(
             status="Solved",
             x=np.arange(len(data["c"]), dtype=float),
-            z=None,
+            z=np.zeros(len(self._right)),
             obj_val=0.0,
             solve_time=0,
             iterations=0,
         )
         self._columns = np.rint(np.log(chain.invert(marked, inverse).primal_vars[variables.id])).astype(int)
-        self._solvers: dict[int, Any] = {}
+        sizes = data["dims"]
+        self._conic = Conic(
+            objective=data["c"], matrix=data["A"], zero=sizes.zero, non_negative=sizes.nonneg, exponential=sizes.exp
+        )
 
-    def _solver(self, setting: int) -> Any:
-        if setting not in self._solvers:
-            data = self._data
-            options = clarabel.DefaultSettings()
-            for name, value in {**_COMMON, **_REDUCED, **SETTINGS[setting]}.items():
-                setattr(options, name, value)
-            cones = [clarabel.ZeroConeT(data["dims"].zero), clarabel.NonnegativeConeT(data["dims"].nonneg)]
-            cones += [clarabel.ExponentialConeT()] * data["dims"].exp
-            quadratic = sparse.csc_matrix((len(data["c"]),) * 2)
-            self._solvers[setting] = clarabel.DefaultSolver(quadratic, data["c"], data["A"], data["b"], cones, options)
-        return self._solvers[setting]
+    def solve_priced(self, logs: Array, setting: int) -> tuple[Array, float] | None:
+        """The variables' logarithms and the largest dual value, or None unless Clarabel converged."""
+        result = self._conic.solve(self._right + self._map @ logs, setting)
+        if not converged(result):
+            return None
+        return np.array(result.x)[self._columns], max(result.z[: self._conic.zero + self._conic.non_negative])
 
     def solve(self, logs: Array, setting: int) -> Array | None:
-        """The variables' logarithms for the coefficients' logarithms, or None unless Clarabel converged."""
-        with NOT_THREAD_SAFE:
-            solver = self._solver(setting)
-            solver.update(b=self._data["b"] + self._map @ logs)
-            result = solver.solve()
-        return np.array(result.x)[self._columns] if str(result.status) in ("Solved", "AlmostSolved") else None
+        found = self.solve_priced(logs, setting)
+        return None if found is None else found[0]

@@ -6,7 +6,8 @@ import cvxpy as cp
 import numpy as np
 
 from reference_solvers.answers import FEASIBILITY
-from reference_solvers.compiled_gp import SETTINGS, CompiledProgram
+from reference_solvers.compiled_gp import CompiledProgram
+from reference_solvers.conic import SETTINGS
 from system_model.equations import weak_and_strong
 from system_model.instances import Instances
 from system_model.units import Array

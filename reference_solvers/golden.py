@@ -37,7 +37,10 @@ def golden(
 
 def local_minima(values: Array) -> Array:
     """Marks the lowest few local minima along the first axis, ends included; a plateau counts once."""
-    padded = np.pad(values, [(1, 1)] + [(0, 0)] * (values.ndim - 1), constant_values=np.inf)
+    beyond = np.full((1, *values.shape[1:]), np.inf)
+    padded = np.concatenate([beyond, values, beyond])
     minima = (values < padded[:-2]) & (values <= padded[2:])
+    if minima.sum(axis=0).max(initial=0) <= _BASINS:
+        return minima
     ranks = np.where(minima, values, np.inf).argsort(axis=0, kind="stable").argsort(axis=0, kind="stable")
     return minima & (ranks < _BASINS)

@@ -10,16 +10,19 @@ from typing import NamedTuple
 import cvxpy as cp
 import numpy as np
 
-from reference_solvers import answers
-from reference_solvers.compiled_gp import SETTINGS, CompiledProgram
-from reference_solvers.polish import Trace, solve_row
-from system_model.equations import channel_gains, cost, weak_and_strong, worst_violation
+from reference_solvers import answers, both_orders
+from reference_solvers.compiled_gp import CompiledProgram
+from reference_solvers.conic import SETTINGS
+from reference_solvers.extended import gp as polished_gp
+from reference_solvers.line_search import Trace, explored
+from system_model.equations import channel_gains, cost, weak_and_strong
 from system_model.instances import Instances
 from system_model.solutions import FAILED, INFEASIBLE, OPTIMAL, Solutions
 from system_model.units import Array, Numbers
 
-_OVERLOADED = 2e-8  # the least overload of the limits that Clarabel can tell from none
-_CLEAN = 1e-10  # under limits a violation buys many times its size in cost, so a larger one is retried
+_OVERLOADED = polished_gp.OVERLOADED
+# Near the edge of feasibility a constraint's dual value is large, and multiplies Clarabel's residual into the cost.
+_POLISHED_ABOVE = 5.0
 _EDGE = 1e-6  # with less room than this under the limits, an interior-point method may fail
 
 
@@ -135,8 +138,8 @@ def coefficients(
 
 
 @np.errstate(all="ignore")
-def _attempt(problem: Instances, x: Array, user: Array, setting: int) -> tuple[Solutions, Array]:
-    """Answers under one solver setting, and the violation of each row that is infeasible or all but so."""
+def _attempt(problem: Instances, x: Array, user: Array, setting: int) -> tuple[Solutions, Array, Array]:
+    """Under one solver setting: answers, the violation of each row that is infeasible or all but so, and top duals."""
     shapes, table, (unit_feed, unit_gain) = coefficients(problem, x, user)
     logs = np.log(table)
     merged = setting > 0
@@ -147,11 +150,12 @@ def _attempt(problem: Instances, x: Array, user: Array, setting: int) -> tuple[S
     violation = np.where(direct >= 1, direct, violation)
     status = np.where(violation > 0, INFEASIBLE, FAILED)
     found = np.full((len(problem), 5), np.nan)
+    price = np.zeros(len(problem))
     for row in np.flatnonzero((status == FAILED) & problem.relay_on & np.isfinite(logs).all(axis=1)):
         shape = shapes[row]
-        if (point := _compiled(shape, overload=False, merged=merged).solve(logs[row], setting)) is not None:
-            status[row], found[row] = OPTIMAL, point
-            found[row, 2:4] += np.log([shape.weak or shape.ordered, shape.strong])
+        if priced := _compiled(shape, overload=False, merged=merged).solve_priced(logs[row], setting):
+            status[row] = OPTIMAL
+            found[row], price[row] = priced
         elif any(shape.limits):
             point = _compiled(shape, overload=True, merged=merged).solve(logs[row], setting)
             log_overload = np.nan if point is None else point[-1]
@@ -161,21 +165,29 @@ def _attempt(problem: Instances, x: Array, user: Array, setting: int) -> tuple[S
             elif log_overload > -_EDGE:
                 violation[row] = _OVERLOADED
     feed, beta, weak, strong, _ = np.exp(found.T)
-    streams = unit_feed * feed * weak, unit_feed * feed * strong
-    return answers.assemble(problem, status, x, user, streams, beta * np.sqrt(unit_gain)), violation
+    carried = np.array([(shape.weak or shape.ordered, shape.strong) for shape in shapes], bool).reshape(-1, 2).T
+    streams = unit_feed * feed * weak * carried[0], unit_feed * feed * strong * carried[1]
+    return answers.assemble(problem, status, x, user, streams, beta * np.sqrt(unit_gain)), violation, price
+
+
+def _polished(problem: Instances, x: Array, user: Array) -> Solutions:
+    """The same program, finished by Newton's method."""
+    order = np.stack([2 - user, user - 1]).astype(int)
+    found = polished_gp.solved(problem, np.stack(channel_gains(problem, x)), order)
+    return answers.assemble(problem, OPTIMAL, x, user, (found.streams[0], found.streams[1]), found.beta)
 
 
 def _allocate(problem: Instances, x: Numbers, strong_user: Numbers) -> tuple[Solutions, Array]:
     x, user = (np.broadcast_to(value, len(problem)) for value in (x, strong_user))
-    answer, violation = _attempt(problem, x, user, 0)
+    answer, violation, price = _attempt(problem, x, user, 0)
+    if (rows := np.flatnonzero((answer.status == FAILED) | (price > _POLISHED_ABOVE))).size:
+        polished = _polished(problem.take(rows), x[rows], user[rows])
+        answer = answer.updated(rows[polished.solved], polished.take(polished.solved))
     for setting in range(1, len(SETTINGS)):
-        rough = worst_violation(problem, answer)[0] if problem.limited.any() else np.zeros(len(problem))
-        if not (rows := np.flatnonzero((answer.status == FAILED) | (problem.limited & (rough > _CLEAN)))).size:
+        if not (rows := np.flatnonzero(answer.status == FAILED)).size:
             break
-        retried, overload = _attempt(problem.take(rows), x[rows], user[rows], setting)
-        better = (answer.status[rows] == FAILED) | (worst_violation(problem.take(rows), retried)[0] < rough[rows])
-        answer = answer.updated(rows[better], retried.take(better))
-        violation[rows[better]] = overload[better]
+        retried, violation[rows], _ = _attempt(problem.take(rows), x[rows], user[rows], setting)
+        answer = answer.updated(rows, retried)
     return answer, violation
 
 
@@ -188,20 +200,21 @@ def allocate_best_order(problem: Instances, x: Numbers) -> Solutions:
     return answers.cheapest(problem, [allocate(problem, x, user) for user in (1, 2)])
 
 
-def merit(row: Instances, strong_user: int, x: float) -> float:
-    answer, violation = _allocate(row, x, strong_user)
-    if not answer.solved[0] and violation[0] > 0:
-        return float(violation[0])
-    return float(np.log(cost(row, answer)[0])) - answers.OFFSET
+def _merit(problem: Instances, strong_user: int) -> answers.Merit:
+    def merit(which: Array, x: Array) -> Array:
+        part = problem.take(which)
+        answer, violation = _allocate(part, x, strong_user)
+        return np.where(~answer.solved & (violation > 0), violation, np.log(cost(part, answer)) - answers.OFFSET)
+
+    return merit
 
 
 def _scan(trace: Trace, start: float, end: float, points: int) -> None:
-    for x in np.linspace(start, end, points):
-        trace(x)
+    trace.many(np.linspace(start, end, points))
 
 
 def solve(problem: Instances) -> Solutions:
     """The GP on a position grid with local refinement, in both orders."""
-    solver = partial(solve_row, merit_along=lambda row, user: partial(merit, row, user), allocate=allocate)
-    rows = [partial(solver, explore=partial(_scan, points=points)) for points in (25, 64)]
-    return answers.with_fallback(problem, [partial(answers.row_by_row, solve_row=row) for row in rows])
+    searched = partial(both_orders.solve, merit=_merit, allocate=allocate)
+    searches = [partial(explored, explore=partial(_scan, points=points)) for points in (25, 64)]
+    return answers.with_fallback(problem, [partial(searched, search=search) for search in searches])

@@ -2,48 +2,33 @@
 
 from functools import partial
 
-import numpy as np
-
-from reference_solvers import answers, inner
-from reference_solvers.golden import golden, local_minima
-from reference_solvers.stretches import stretches
+from reference_solvers import answers, both_orders, inner
+from reference_solvers.extended import every_order
+from reference_solvers.extended import inner as extended_inner
+from reference_solvers.line_search import refined_grid
 from system_model.instances import Instances
-from system_model.solutions import FAILED, Solutions
+from system_model.solutions import Solutions
 
 POINTS = 129
-_BLOCK = 500
 
 
-def _solve_order(problem: Instances, user: int, points: int) -> Solutions:
-    owner, start, end = stretches(problem, user)
-    part = problem.take(owner)
-    grid = np.linspace(start, end, points)
-    values = inner.merit(part, grid, user)
-    x = grid[values.argmin(axis=0), np.arange(len(part))]
-    value = values.min(axis=0)
-    index, rows = np.nonzero(local_minima(values))
-    low, high = grid[np.maximum(index - 1, 0), rows], grid[np.minimum(index + 1, points - 1), rows]
-    jumps = answers.may_jump(part)[rows]
-    for chosen, steps in ((~jumps, 34), (jumps, 56)):
-        if chosen.any():
-            merit = partial(inner.merit, part.take(rows[chosen]), strong_user=user)
-            for row, at, found in zip(rows[chosen], *golden(merit, low[chosen], high[chosen], steps), strict=True):
-                if found < value[row]:
-                    x[row], value[row] = at, found
-    # Each row's best stretch; an unknown merit goes first, so that it fails the row.
-    order = np.lexsort((np.nan_to_num(value, nan=-np.inf), owner))
-    best = order[np.unique(owner[order], return_index=True)[1]]
-    position = np.zeros(len(problem))
-    position[owner[best]] = x[best]
-    unknown = owner[np.isnan(value) & part.relay_on]
-    return inner.allocate(problem, position, user).updated(unknown, Solutions.without_answer(FAILED))
+def _attempts(solve: partial[Solutions], points: int) -> list[answers.Solver]:
+    return [partial(solve, search=partial(refined_grid, points=count)) for count in (points, 4 * points)]
 
 
-def _solve(problem: Instances, points: int) -> Solutions:
-    blocks = [problem.take(slice(start, start + _BLOCK)) for start in range(0, len(problem), _BLOCK)]
-    return Solutions.join([answers.cheapest(b, [_solve_order(b, user, points) for user in (1, 2)]) for b in blocks])
-
-
-@np.errstate(all="ignore")
 def solve(problem: Instances, points: int = POINTS) -> Solutions:
-    return answers.with_fallback(problem, [partial(_solve, points=points), partial(_solve, points=4 * points)])
+    searched = partial(both_orders.solve, merit=inner.two_user_merit, allocate=inner.allocate)
+    return answers.with_fallback(problem, _attempts(searched, points))
+
+
+def solve_extended(problem: Instances, points: int = POINTS) -> Solutions:
+    searched = partial(every_order.solve, merit=extended_inner.merit_along, allocate=extended_inner.allocate)
+    return answers.with_fallback(problem, _attempts(searched, points))
+
+
+def rough_optimum(problem: Instances) -> Solutions:
+    """What generated limits are placed around. For the paper's rows it repeats the first release to the last digit."""
+    if problem.has_new_columns:
+        return solve_extended(problem, points=17)
+    searched = partial(both_orders.solve, merit=inner.plain_merit, allocate=partial(inner.allocate, plain=True))
+    return answers.with_fallback(problem, _attempts(searched, 17))

@@ -2,10 +2,11 @@
 
 At a given relay gain each stream needs its target times the interference and noise at every
 receiver that decodes it. That leaves one unknown, the gain, which a golden-section search finds.
+The search runs compiled. The `plain` one here states it, and places the generated limits, whose last digits a
+seed must keep.
 """
 
 import math
-from collections.abc import Callable
 from types import ModuleType, SimpleNamespace
 from typing import NamedTuple, TypeAlias
 
@@ -16,7 +17,7 @@ from reference_solvers.golden import FloatOrArray, golden
 from system_model.equations import channel_gains, weak_and_strong
 from system_model.instances import Instances
 from system_model.solutions import FAILED, INFEASIBLE, OPTIMAL, Solutions
-from system_model.units import Array, Numbers
+from system_model.units import Array, Numbers, free_space_gain
 
 # A smooth minimum needs the gain to 1e-6; one on a constraint needs all its digits.
 _STEPS_SMOOTH, _STEPS_CONSTRAINED = 39, 70
@@ -40,6 +41,7 @@ class Link(NamedTuple):
     feed_max: FloatOrArray
     p_relay_max: FloatOrArray
     beta_max: FloatOrArray
+    si_ratio: FloatOrArray = 0.0
 
 
 def _floors(problem: Instances, x: Numbers, strong_user: Numbers) -> tuple[Array, Array]:
@@ -79,9 +81,9 @@ def _log_gain_range(link: Link, ops: Operations) -> tuple[float, FloatOrArray]:
 
 
 def _search(link: Link, constrained: bool, ops: Operations) -> tuple[FloatOrArray, FloatOrArray]:
-    """The best log(beta^2), and there -1 / cost if feasible, or else the violation."""
+    """The best log(beta^2), and there -1 / cost if feasible, or else the violation. The SI is fixed."""
     exp, maximum, where = ops.exp, ops.maximum, ops.where
-    *_, noise, first_hop, eta_bs, eta_relay, ordered, feed_max, p_relay_max, beta_max = link
+    *_, noise, first_hop, eta_bs, eta_relay, ordered, feed_max, p_relay_max, beta_max, _ = link
     gain_max = beta_max * beta_max
 
     def rank(log_gain: FloatOrArray) -> FloatOrArray:
@@ -99,7 +101,7 @@ def _search(link: Link, constrained: bool, ops: Operations) -> tuple[FloatOrArra
     return golden(rank, *_log_gain_range(link, ops), _STEPS_CONSTRAINED if constrained else _STEPS_SMOOTH)
 
 
-def _search_all(problem: Instances, link: Link) -> tuple[Array, Array]:
+def _plain_search(problem: Instances, link: Link) -> tuple[Array, Array]:
     *arrays, hard = np.broadcast_arrays(*link, problem.limited | problem.ordered_split)
     flat = Link._make(array.ravel() for array in arrays)
     found = np.full((2, hard.size), np.nan)
@@ -119,47 +121,86 @@ def _search_all(problem: Instances, link: Link) -> tuple[Array, Array]:
     return found[0].reshape(hard.shape), found[1].reshape(hard.shape)
 
 
+def link_table(link: Link, shape: tuple[int, ...]) -> Array:
+    table = np.empty((len(link), *shape))
+    for row, values in zip(table, link, strict=True):
+        row[...] = values
+    return table.reshape(len(link), -1)
+
+
+def compiled_search(link: Link) -> tuple[Array, Array]:
+    """As `_search`. Under `si_ratio` the gain stands for the forwarded noise over the relay's fixed noise."""
+    from reference_solvers.compiled_search import search
+
+    shape = np.broadcast_shapes(np.shape(link.floor_strong), np.shape(link.target_strong))
+    gain, rank = search(link_table(link, shape))
+    return np.log(gain).reshape(shape), rank.reshape(shape)
+
+
+def merit_of(rank: Array) -> Array:
+    return np.where(rank < 0, -np.log(-rank) - answers.OFFSET, rank)
+
+
+def within_range(log_gain: Array) -> Array:
+    """An optimum at the edge of the compiled search may lie beyond it."""
+    from reference_solvers.compiled_search import LOG_GAIN_RANGE
+
+    return (log_gain > LOG_GAIN_RANGE[0] + 1) & (log_gain < LOG_GAIN_RANGE[1] - 1)
+
+
 @np.errstate(all="ignore")
-def merit(problem: Instances, x: Numbers, strong_user: Numbers) -> Array:
+def merit(problem: Instances, x: Numbers, strong_user: Numbers, plain: bool = False) -> Array:
     """The merit, as `answers` defines it, of the best allocation at each position."""
-    rank = _search_all(problem, _link(problem, x, strong_user))[1]
-    value = np.where(rank < 0, -np.log(-rank) - answers.OFFSET, rank)
+    link = _link(problem, x, strong_user)
+    value = merit_of((_plain_search(problem, link) if plain else compiled_search(link))[1])
     forbidden = answers.order_violation(problem, x, strong_user)
     return np.where(forbidden > 0, forbidden + np.maximum(value, 0), value)
 
 
-def merit_along(row: Instances, strong_user: int) -> Callable[[float], float]:
-    """`merit` for one problem and order, without the array overhead, for SciPy's one-point calls."""
-    fixed = Link._make(float(value[0]) for value in _link(row, 0.0, strong_user))
-    constrained = bool(row.limited[0] | row.ordered_split[0])
+def merit_along(problem: Instances, link: Link, order: Array, parts: Array) -> answers.Merit:
+    """The compiled merit of positions. `parts` says how the streams' floors make up the link's `floor_strong`."""
+    from reference_solvers.compiled_search import merits_along
 
-    def along(x: float) -> float:
-        first, second = channel_gains(row, x)
-        floors = float(row.noise1[0] / first[0]), float(row.noise2[0] / second[0])
-        link = fixed._replace(floor_weak=max(floors), floor_strong=floors[strong_user - 1])
-        rank = _search(link, constrained, _FLOATS)[1]
-        value = -math.log(-rank) - answers.OFFSET if rank < 0 else rank
-        forbidden = float(answers.order_violation(row, x, strong_user)[0]) if link.ordered else 0.0
-        return forbidden + max(value, 0.0) if forbidden else value
+    users = problem.users
+    noise = np.where(users.present, users.noise, 0.0) / (problem.xi * free_space_gain(problem.frequency))
+    by_user = (users.x, users.y**2 + problem.height**2, noise)
+    table = np.stack([*(np.take_along_axis(values, order, axis=0) for values in by_user), parts]).T.copy()
+    links = link_table(link, (len(problem),))
+    alpha = problem.alpha.copy()
+    return lambda which, x: merits_along(links, alpha, table, which, x, answers.OFFSET)
 
-    return along
+
+def two_user_merit(problem: Instances, strong_user: int) -> answers.Merit:
+    """`merit` for positions at which Remark 3, if it applies, allows the order."""
+    ones = np.ones(len(problem), int)
+    order = np.outer([2 - strong_user, strong_user - 1], ones)
+    return merit_along(problem, _link(problem, 0.0, strong_user), order, np.outer([0.0, 1.0], ones))
+
+
+def plain_merit(problem: Instances, strong_user: int) -> answers.Merit:
+    return lambda which, x: merit(problem.take(which), x, strong_user, plain=True)
 
 
 @np.errstate(all="ignore")
-def best_point(problem: Instances, x: Numbers, strong_user: Numbers) -> tuple[Array, Array, tuple[Array, Array]]:
+def best_point(
+    problem: Instances, x: Numbers, strong_user: Numbers, plain: bool = False
+) -> tuple[Array, Array, tuple[Array, Array]]:
     """The rank, log(beta^2) and the streams' powers at the BS; where infeasible, the least violating point."""
     link = _link(problem, x, strong_user)
-    log_gain, rank = _search_all(problem, link)
+    log_gain, rank = _plain_search(problem, link) if plain else compiled_search(link)
     weak, strong = _received(link, np.exp(log_gain))
     return rank, log_gain, (np.maximum(weak, link.ordered * strong) / link.gain_relay, strong / link.gain_relay)
 
 
 @np.errstate(all="ignore")
-def allocate(problem: Instances, x: Numbers, strong_user: Numbers) -> Solutions:
+def allocate(problem: Instances, x: Numbers, strong_user: Numbers, plain: bool = False) -> Solutions:
     """The least-power allocation at `x` in the given order."""
-    rank, log_gain, streams = best_point(problem, x, strong_user)
+    rank, log_gain, streams = best_point(problem, x, strong_user, plain)
     infeasible = (rank > 0) | (answers.order_violation(problem, x, strong_user) > 0)
-    lowest, highest = _log_gain_range(_link(problem, x, strong_user), np)
-    inside = (log_gain > lowest + 1) & (log_gain < highest - 1)
-    status = np.select([infeasible, (rank < 0) & inside], [INFEASIBLE, OPTIMAL], FAILED)
+    if plain:
+        lowest, highest = _log_gain_range(_link(problem, x, strong_user), np)
+        inside = (log_gain > lowest + 1) & (log_gain < highest - 1)
+    else:
+        inside = within_range(log_gain)
+    status = np.where(infeasible, INFEASIBLE, np.where((rank < 0) & inside, OPTIMAL, FAILED))
     return answers.assemble(problem, status, x, strong_user, streams, np.exp(log_gain / 2))

@@ -1,5 +1,6 @@
 """A multi-start SciPy search over all variables at once, on nothing but the model's equations."""
 
+from collections.abc import Callable
 from functools import lru_cache, partial
 
 import numpy as np
@@ -13,15 +14,14 @@ from system_model.solutions import FAILED, INFEASIBLE, OPTIMAL, Solutions
 from system_model.units import Array
 
 _STEP = 1e-6
-_STENCIL = np.vstack([np.zeros(5), _STEP * np.eye(5), -_STEP * np.eye(5)])
-_PENALTY = 1e4  # on the overload of the limits; a limit's own price is lower unless it is all but infeasible
+PENALTY = 1e4  # on the overload of the limits; a limit's own price is lower unless it is all but infeasible
 
 
 def _logs(row: Instances, user: int, scale: float, points: Array) -> Array:
     """The objective, then each constraint's margin, at (x, log weak power, log strong power, log beta, overload)."""
     x = points[:, 0] * scale
     (weak, strong, beta) = np.exp(points[:, 1:4].T)
-    overload = points[:, 4] / _PENALTY
+    overload = points[:, 4] / PENALTY
     target_weak, target_strong = equations.weak_and_strong(user, row.gamma1, row.gamma2)
     weak = weak * ((target_weak > 0) | row.ordered_split)
     strong = strong * (target_strong > 0)
@@ -51,19 +51,18 @@ def _logs(row: Instances, user: int, scale: float, points: Array) -> Array:
     return np.stack([np.log(equations.path_power(row, feed, beta)) + points[:, 4], *margins])
 
 
-def _descend(row: Instances, user: int, x: float, low: float, high: float) -> Solutions:
-    scale = float(np.sqrt(min(equations.squared_distances(row, x))[0]))
+def minimized(
+    logs: Callable[[Array], Array], point: Array, bounds: list[tuple[float, float | None]]
+) -> tuple[Array, int]:
+    """SLSQP on the objective and the margins that `logs` gives for many points. The last variable is the overload."""
+    size = len(point)
+    stencil = np.vstack([np.zeros(size), _STEP * np.eye(size), -_STEP * np.eye(size)])
 
     @lru_cache(maxsize=1)
-    def evaluate(point: tuple[float, ...]) -> tuple[Array, Array]:
-        values = _logs(row, user, scale, np.array(point) + _STENCIL)
-        return values[:, 0].copy(), (values[:, 1:6] - values[:, 6:]) / (2 * _STEP)
+    def evaluate(at: tuple[float, ...]) -> tuple[Array, Array]:
+        values = logs(np.array(at) + stencil)
+        return values[:, 0].copy(), (values[:, 1 : size + 1] - values[:, size + 1 :]) / (2 * _STEP)
 
-    # Start where the relay's gain cancels the second hop and each stream stands above the noise.
-    beta = -0.5 * np.log(min(equations.channel_gains(row, x))[0])
-    floor = np.log((row.relay_noise + row.noise1 + row.noise2) / row.gain_relay)[0]
-    spread = float(np.log1p(row.gamma1 + row.gamma2)[0])
-    point = np.array([x / scale, floor + 2 * spread + 1, floor + spread, beta, 0.0])
     previous = np.inf
     # SLSQP can stop early on a stale curvature estimate, so it restarts until it gains nothing.
     for _ in range(6):
@@ -72,7 +71,7 @@ def _descend(row: Instances, user: int, x: float, low: float, high: float) -> So
             point,
             jac=lambda p: evaluate(tuple(p))[1][0],
             method="SLSQP",
-            bounds=[(low / scale, high / scale), (-100, 350), (-100, 350), (-50, 320), (0, None)],
+            bounds=bounds,
             constraints={
                 "type": "ineq",
                 "fun": lambda p: evaluate(tuple(p))[0][1:],
@@ -81,14 +80,28 @@ def _descend(row: Instances, user: int, x: float, low: float, high: float) -> So
             options={"ftol": 1e-13, "maxiter": 100},
         )
         point = result.x
-        if abs(previous - result.fun) < 1e-9 * (1 + point[4]):
+        if abs(previous - result.fun) < 1e-9 * (1 + point[-1]):
             break
         previous = result.fun
+    if point[-1] / PENALTY <= answers.FEASIBILITY:
+        return point, OPTIMAL
+    return point, INFEASIBLE if evaluate(tuple(point))[0][1:].min() > -1e-6 else FAILED
+
+
+def _descend(row: Instances, user: int, x: float, low: float, high: float) -> Solutions:
+    scale = float(np.sqrt(min(equations.squared_distances(row, x))[0]))
+    # Start where the relay's gain cancels the second hop and each stream stands above the noise.
+    beta = -0.5 * np.log(min(equations.channel_gains(row, x))[0])
+    floor = np.log((row.relay_noise + row.noise1 + row.noise2) / row.gain_relay)[0]
+    spread = float(np.log1p(row.gamma1 + row.gamma2)[0])
+    point, status = minimized(
+        partial(_logs, row, user, scale),
+        np.array([x / scale, floor + 2 * spread + 1, floor + spread, beta, 0.0]),
+        [(low / scale, high / scale), (-100, 350), (-100, 350), (-50, 320), (0, None)],
+    )
     target_weak, target_strong = equations.weak_and_strong(user, row.gamma1, row.gamma2)
     weak, strong, beta = np.exp(point[1:4])
     streams = weak * ((target_weak > 0) | row.ordered_split), strong * (target_strong > 0)
-    overloaded = point[4] / _PENALTY > answers.FEASIBILITY
-    status = OPTIMAL if not overloaded else INFEASIBLE if evaluate(tuple(point))[0][1:].min() > -1e-6 else FAILED
     return answers.assemble(row, status, np.clip(point[0] * scale, low, high), user, streams, beta)
 
 
@@ -104,17 +117,23 @@ def _solve_row(row: Instances, starts: int, failures: list[Solutions]) -> Soluti
     return answers.cheapest(row, best)
 
 
-def solve_counting(problem: Instances) -> tuple[Solutions, Array]:
+def counting(
+    problem: Instances, solve_row: Callable[..., Solutions], idle: answers.Solver = answers.relay_off
+) -> tuple[Solutions, Array]:
     """The answers, and how many starts failed on each row."""
     found = []
     counts = []
     for index in range(len(problem)):
         failures: list[Solutions] = []
-        rows = [partial(_solve_row, starts=starts, failures=failures) for starts in (2, 9)]
-        attempts = [partial(answers.row_by_row, solve_row=row) for row in rows]
+        rows = [partial(solve_row, starts=starts, failures=failures) for starts in (2, 9)]
+        attempts = [partial(answers.row_by_row, solve_row=row, idle=idle) for row in rows]
         found.append(answers.with_fallback(problem.take([index]), attempts))
         counts.append(len(failures))
     return Solutions.join(found), np.array(counts)
+
+
+def solve_counting(problem: Instances) -> tuple[Solutions, Array]:
+    return counting(problem, _solve_row)
 
 
 def solve(problem: Instances) -> Solutions:

@@ -17,7 +17,7 @@ TIERS: tuple[Tier, ...] = ("all", "gp", "scipy", "deep")
 
 @dataclass(frozen=True, kw_only=True)
 class Reference:
-    """`function` is "module.name" in this package, and takes the instances.
+    """`function` is "module.name" in this package, for the paper's instances; `extended` is for any with one antenna.
 
     One with `positions_from` does not search the waveguide: it also takes the positions that the named one found.
     `method` offers it in `wipass solve`, where references that share a method give the cheapest of their answers.
@@ -26,37 +26,81 @@ class Reference:
 
     name: str
     function: str
+    extended: str
     tier: Tier
     method: str | None = None
     positions_from: str | None = None
     counts_failed_starts: bool = False
 
-    @property
-    def solve(self) -> Callable[..., "Solutions"]:
-        return _loaded(self.function)
+    def _function_for(self, problem: "Instances") -> str:
+        return self.extended if problem.has_new_columns else self.function
 
-    @property
-    def solve_counting(self) -> Callable[..., tuple["Solutions", "Array"]]:
-        return _loaded(f"{self.function}_counting")
+    def solver_for(self, problem: "Instances") -> Callable[..., "Solutions"]:
+        return _loaded(self._function_for(problem))
+
+    def solve(self, problem: "Instances") -> "Solutions":
+        return self.solver_for(problem)(problem)
+
+    def solve_counting(self, problem: "Instances") -> tuple["Solutions", "Array"]:
+        return _loaded(f"{self._function_for(problem)}_counting")(problem)
 
 
 def _loaded(function: str) -> Any:
-    module, name = function.split(".")
+    module, name = function.rsplit(".", 1)
     return getattr(import_module(f"{__package__}.{module}"), name)
 
 
 REFERENCES = (
-    Reference(name="grid", function="grid.solve", tier="all", method="grid"),
-    Reference(name="gp", function="gp.allocate_best_order", tier="gp", positions_from="grid"),
-    Reference(name="scipy-evolution", function="scipy_search.solve_evolution", tier="scipy", method="scipy"),
-    Reference(name="scipy-direct", function="scipy_search.solve_direct", tier="scipy", method="scipy"),
-    Reference(name="gp-grid", function="gp.solve", tier="deep", method="gp"),
-    Reference(name="scipy-joint", function="joint.solve", tier="deep", method="joint", counts_failed_starts=True),
+    Reference(name="grid", function="grid.solve", extended="grid.solve_extended", tier="all", method="grid"),
+    Reference(
+        name="gp",
+        function="gp.allocate_best_order",
+        extended="extended.gp.allocate_best_order",
+        tier="gp",
+        positions_from="grid",
+    ),
+    Reference(
+        name="scipy-evolution",
+        function="scipy_search.solve_evolution",
+        extended="scipy_search.solve_evolution_extended",
+        tier="scipy",
+        method="scipy",
+    ),
+    Reference(
+        name="scipy-direct",
+        function="scipy_search.solve_direct",
+        extended="scipy_search.solve_direct_extended",
+        tier="scipy",
+        method="scipy",
+    ),
+    Reference(name="gp-grid", function="gp.solve", extended="extended.gp.solve", tier="deep", method="gp"),
+    Reference(
+        name="scipy-joint",
+        function="joint.solve",
+        extended="extended.joint.solve",
+        tier="deep",
+        method="joint",
+        counts_failed_starts=True,
+    ),
 )
 REFERENCE_METHODS = tuple(dict.fromkeys(reference.method for reference in REFERENCES if reference.method))
 
 
 def solve_by(method: str, problem: "Instances") -> "Solutions":
+    """Several antennas on slots go to the one reference for them. Placed freely they have none, and fail."""
     from reference_solvers.answers import cheapest
+    from system_model.solutions import FAILED, Solutions
 
-    return cheapest(problem, [reference.solve(problem) for reference in REFERENCES if reference.method == method])
+    def best(part: "Instances") -> "Solutions":
+        return cheapest(part, [reference.solve(part) for reference in REFERENCES if reference.method == method])
+
+    if not problem.has_new_columns:
+        return best(problem)
+    answer = Solutions.without_answer(0 * problem.x1 + FAILED)
+    if (rows := ~problem.extended).any():
+        answer = answer.updated(rows, best(problem.take(rows).paper_columns()))
+    if (rows := problem.extended & ~problem.several_antennas).any():
+        answer = answer.updated(rows, best(problem.take(rows)))
+    if (rows := problem.several_antennas & problem.on_slots).any():
+        answer = answer.updated(rows, _loaded("extended.antennas.solve_on_slots")(problem.take(rows)))
+    return answer

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from reference_solvers.golden import golden, local_minima
-from system_model import equations
+from system_model import equations, waveguide
 from system_model.instances import Instances
 from system_model.units import Array
 
@@ -15,8 +15,8 @@ _UNDERFLOW = 550.0  # alpha x, beyond which the gains leave double precision
 
 @np.errstate(all="ignore")
 def reach(problem: Instances, start: Array | float = 0.0) -> Array:
-    """Beyond this position, attenuation leaves both users worse off than at `start`."""
-    farthest = np.maximum(*equations.squared_distances(problem, start))
+    """Beyond this position, attenuation leaves every user worse off than at `start`."""
+    farthest = waveguide.user_distances(problem, start).max(axis=0)
     return np.fmin(problem.length, start + np.log(farthest / problem.height**2) / problem.alpha)
 
 
@@ -29,19 +29,18 @@ def _allowed(problem: Instances, user: int) -> tuple[Array, Array, Array]:
     # A stretch or a gap narrower than the scan surrounds an extremum, so those points move onto it.
     for sign, strong in ((1, user), (-1, 3 - user)):
         index, rows = np.nonzero(local_minima(sign * excess)[1:-1])
-        ratio = partial(equations.order_excess, problem.take(rows), strong_user=strong)
-        xs[index + 1, rows] = golden(ratio, xs[index, rows], xs[index + 2, rows], 50)[0]
+        if rows.size:
+            ratio = partial(equations.order_excess, problem.take(rows), strong_user=strong)
+            xs[index + 1, rows] = golden(ratio, xs[index, rows], xs[index + 2, rows], 50)[0]
     # An extremum in the first or last interval has no interior point to move.
-    for low, high in ((xs[0], xs[1]), (xs[-2], xs[-1])):
-        found = [golden(partial(equations.order_excess, problem, strong_user=k), low, high, 50)[0] for k in (1, 2)]
-        xs = np.vstack([xs, *found])
-    xs = np.sort(xs, axis=0)
+    either = partial(equations.order_excess, problem, strong_user=np.array([[1], [2], [1], [2]]))
+    xs = np.sort(np.vstack([xs, golden(either, xs[[0, 0, -2, -2]], xs[[1, 1, -1, -1]], 50)[0]]), axis=0)
     allowed = np.pad(equations.order_excess(problem, xs, user) <= equations.ORDER_TIE, [(1, 1), (0, 0)]).T
     xs = np.pad(xs, [(1, 1), (0, 0)], mode="edge").T
     rows, edges = np.nonzero(allowed[:, 1:] != allowed[:, :-1])
     inside, outside = xs[rows, edges + ~allowed[rows, edges]], xs[rows, edges + allowed[rows, edges]]
     part = problem.take(rows)
-    for _ in range(55):
+    for _ in range(55 if (inside != outside).any() else 0):
         middle = (inside + outside) / 2
         holds = equations.order_excess(part, middle, user) <= equations.ORDER_TIE
         inside = np.where(holds, middle, inside)

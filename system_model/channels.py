@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from system_model.instances import Rows
+from system_model.rows import Rows
 from system_model.setup import Setup
 from system_model.units import Array, Numbers, free_space_gain, from_db
 

@@ -4,8 +4,14 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from system_model import units
 from system_model.units import Array, Numbers, Quantity
+
+MOST_USERS = 8
+MOST_SLOTS = 1_000_000
+MOST_ANTENNAS = 64
 
 
 @dataclass(frozen=True)
@@ -14,11 +20,21 @@ class Range:
     holds: Callable[[Numbers], Array | bool]
 
 
+def _whole(values: Numbers, least: int, most: int) -> Array:
+    return (np.floor(values) == values) & (values >= least) & (values <= most)
+
+
 ANY = Range("a finite number", lambda v: (v > -math.inf) & (v < math.inf))
 POSITIVE = Range("positive and finite", lambda v: (v > 0) & (v < math.inf))
 NON_NEGATIVE = Range("zero or positive, and finite", lambda v: (v >= 0) & (v < math.inf))
 FRACTION = Range("above 0 and at most 1", lambda v: (v > 0) & (v <= 1))
 LIMIT = Range("positive, or empty for no limit", lambda v: v > 0)
+RESIDUAL = Range("at least 0 and below 1", lambda v: (v >= 0) & (v < 1))
+SLOT_COUNT = Range(
+    f"a whole number from 2 to {MOST_SLOTS:,}, or empty for anywhere",
+    lambda v: (v == math.inf) | _whole(v, 2, MOST_SLOTS),
+)
+ANTENNA_COUNT = Range(f"a whole number from 1 to {MOST_ANTENNAS}", lambda v: _whole(v, 1, MOST_ANTENNAS))
 
 
 @dataclass(frozen=True)
@@ -55,3 +71,33 @@ COLUMNS = (
 POSITION = Column("x", None, NON_NEGATIVE, "length")  # only where the antenna is fixed
 DEFAULTS = {column.name: column.default for column in COLUMNS if column.default is not None}
 LIMITS = tuple(column.name for column in COLUMNS if column.allowed is LIMIT)
+
+# The columns beyond the paper. A table has only those that it was given.
+USER_PARTS = ("x", "y", "noise", "gamma")
+MORE_USERS = tuple(
+    column
+    for user in range(3, MOST_USERS + 1)
+    for column in (
+        Column(f"x{user}", math.nan, ANY, "length"),
+        Column(f"y{user}", math.nan, ANY, "length"),
+        Column(f"noise{user}", _NOISE, POSITIVE, "power"),
+        Column(f"gamma{user}", 100.0, NON_NEGATIVE, "target"),
+    )
+)
+HARDWARE = (
+    Column("sic_residual", 0.0, RESIDUAL, "share"),
+    Column("si_ratio", 0.0, NON_NEGATIVE, "power gain"),
+    Column("slots", math.inf, SLOT_COUNT, "number"),
+    Column("antennas", 1.0, ANTENNA_COUNT, "number"),
+    Column("n_eff", 1.4, POSITIVE, "number"),
+    Column("spacing", math.nan, NON_NEGATIVE, "length"),  # half a wavelength, which differs by row
+)
+# The defaults that an empty cell does not stand for.
+STORED_DEFAULTS = {column.name: column.default for column in HARDWARE if math.isfinite(column.default or 0)}
+EXTRA_COLUMNS = (*MORE_USERS, *HARDWARE)
+COLUMN_NAMED = {column.name: column for column in (*COLUMNS, *EXTRA_COLUMNS)}
+
+
+def user_of(name: str) -> int | None:
+    """The PASS-side user that a column describes."""
+    return int(name[-1]) if name[:-1] in USER_PARTS and name[-1].isdigit() else None

@@ -1,10 +1,15 @@
-"""The original problem: channel gains, SINRs, consumed power and constraints."""
+"""The original problem: channel gains, SINRs, consumed power and constraints.
+
+The gains and SINRs here are the paper's, for two users. `streams` and `waveguide` state them for every other row.
+"""
 
 import numpy as np
 
 from system_model.instances import Instances
 from system_model.solutions import Solutions
+from system_model.streams import forwarded_noise, stream_violations
 from system_model.units import Array, Numbers, free_space_gain
+from system_model.waveguide import placement_violations
 
 # Gain-to-noise ratios this close are tied, so that rounding cannot decide which user is "weak".
 ORDER_TIE = 1e-12
@@ -26,6 +31,8 @@ def channel_gains(problem: Instances, x: Numbers) -> tuple[Array, Array]:
 def weak_and_strong(strong_user: Numbers, first: Numbers, second: Numbers) -> tuple[Array, Array]:
     """Reorder a pair from (user 1, user 2) to (weak, strong), or back."""
     swap = strong_user == 1
+    if isinstance(swap, bool) and isinstance(first, np.ndarray) and isinstance(second, np.ndarray):
+        return (second, first) if swap else (first, second)
     return np.where(swap, second, first), np.where(swap, first, second)
 
 
@@ -68,6 +75,8 @@ def direct_snr(problem: Instances, p_direct: Numbers) -> Array:
 
 def relay_output(problem: Instances, p_feed: Numbers, beta: Numbers) -> Array:
     """P_R^out = beta^2 (P_r G + sigma_R^2 + sigma_SI^2): the relay amplifies its noise too."""
+    if "si_ratio" in problem.extra:
+        return beta**2 * p_feed * problem.gain_relay + forwarded_noise(problem, p_feed, beta)
     return beta**2 * (p_feed * problem.gain_relay + problem.relay_noise)
 
 
@@ -86,34 +95,46 @@ def total_power(problem: Instances, p_feed: Numbers, p_direct: Numbers, beta: Nu
     return path_power(problem, p_feed, beta) + p_direct / problem.eta_bs + problem.pc_bs + problem.pc_relay
 
 
+def _shortfall(achieved: Array, target: Array) -> Array:
+    return np.where(target > 0, 1 - achieved / target, -1.0)
+
+
+def _two_user_violations(problem: Instances, answer: Solutions) -> dict[str, Array]:
+    target_weak, target_strong = weak_and_strong(answer.strong_user, problem.gamma1, problem.gamma2)
+    sinrs = noma_sinrs(problem, answer)
+    return {
+        "weak_sinr": _shortfall(sinrs["weak_sinr"], target_weak),
+        "sic_sinr": _shortfall(sinrs["sic_sinr"], target_weak),
+        "strong_sinr": _shortfall(sinrs["strong_sinr"], target_strong),
+        "split_sum": abs(answer.a1 + answer.a2 - 1),
+        # A negative share cancels interference, so it counts against the SINR that it would buy.
+        "non_negative": -np.minimum(answer.a1, answer.a2) * (1 + target_weak),
+        "position": np.maximum(-answer.x, answer.x - problem.length) / np.maximum(problem.length, problem.height),
+        "strong_user": np.where((answer.strong_user == 1) | (answer.strong_user == 2), -1.0, 1.0),
+    }
+
+
 @np.errstate(all="ignore")
 def violations(problem: Instances, answer: Solutions) -> dict[str, Array]:
     """Each constraint's relative violation: positive when broken, zero when active, NaN when unknown."""
-    target_weak, target_strong = weak_and_strong(answer.strong_user, problem.gamma1, problem.gamma2)
-    share_weak, share_strong = weak_and_strong(answer.strong_user, answer.a1, answer.a2)
-    sinrs = noma_sinrs(problem, answer)
-    ordered = problem.ordered_split & problem.relay_on
-
-    def shortfall(achieved: Array, target: Array) -> Array:
-        return np.where(target > 0, 1 - achieved / target, -1.0)
-
+    if problem.has_new_columns:
+        found = stream_violations(problem, answer) | placement_violations(problem, answer.x, answer.positions())
+        found["stability"] = np.where(problem.si_ratio * answer.beta**2 >= 1, np.inf, -1.0)
+    else:
+        found = _two_user_violations(problem, answer)
     negative = (answer.p_feed < 0) | (answer.p_direct < 0) | (answer.beta < 0)
-    return {
-        "weak_sinr": shortfall(sinrs["weak_sinr"], target_weak),
-        "sic_sinr": shortfall(sinrs["sic_sinr"], target_weak),
-        "strong_sinr": shortfall(sinrs["strong_sinr"], target_strong),
-        "direct_snr": shortfall(direct_snr(problem, answer.p_direct), problem.gamma_direct),
-        "split_sum": abs(answer.a1 + answer.a2 - 1),
-        # A negative share cancels interference, so it counts against the SINR that it would buy.
-        "non_negative": np.where(negative, 1.0, -np.minimum(answer.a1, answer.a2) * (1 + target_weak)),
-        "position": np.maximum(-answer.x, answer.x - problem.length) / np.maximum(problem.length, problem.height),
-        "strong_user": np.where((answer.strong_user == 1) | (answer.strong_user == 2), -1.0, 1.0),
-        "p_bs_max": (answer.p_feed + answer.p_direct) / problem.p_bs_max - 1,
-        "p_relay_max": relay_output(problem, answer.p_feed, answer.beta) / problem.p_relay_max - 1,
-        "beta_max": answer.beta / problem.beta_max - 1,
-        "ordered_split": np.where(ordered, share_strong - share_weak, -1.0),
-        "order_by_gain": np.where(ordered, order_excess(problem, answer.x, answer.strong_user), -1.0),
-    }
+    found["non_negative"] = np.where(negative, 1.0, found["non_negative"])
+    found["direct_snr"] = _shortfall(direct_snr(problem, answer.p_direct), problem.gamma_direct)
+    found["p_bs_max"] = (answer.p_feed + answer.p_direct) / problem.p_bs_max - 1
+    output = np.minimum(relay_output(problem, answer.p_feed, answer.beta), np.finfo(float).max)
+    found["p_relay_max"] = output / problem.p_relay_max - 1
+    found["beta_max"] = answer.beta / problem.beta_max - 1
+    found["ordered_split"] = found["order_by_gain"] = np.full(np.shape(negative), -1.0)
+    if (ordered := problem.ordered_split & problem.relay_on).any():
+        share_weak, share_strong = weak_and_strong(answer.strong_user, answer.a1, answer.a2)
+        found["ordered_split"] = np.where(ordered, share_strong - share_weak, -1.0)
+        found["order_by_gain"] = np.where(ordered, order_excess(problem, answer.x, answer.strong_user), -1.0)
+    return found
 
 
 def worst_violation(problem: Instances, answer: Solutions) -> tuple[Array, Array]:

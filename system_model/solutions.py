@@ -1,21 +1,33 @@
 """A batch of answers."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from system_model.instances import Rows
+from system_model.rows import OpenRows
 from system_model.units import Array, Numbers
 
 OPTIMAL, INFEASIBLE, FAILED = range(3)
 STATUSES = ("optimal", "infeasible", "failed")
 VALUES = ("x", "strong_user", "p_feed", "p_direct", "beta", "a1", "a2", "p_total")
+BOUND = "p_path_bound"
+_NUMBERED = ("a", "rank", "antenna")
+
+
+def numbered(stem: str, values: Array) -> dict[str, Array]:
+    """The columns stem1, stem2 and so on, from an array of shape (count, n)."""
+    return {f"{stem}{number}": row for number, row in enumerate(values, 1)}
 
 
 @dataclass(frozen=True)
-class Solutions(Rows):
-    """The solution table's columns. `status` indexes STATUSES; the rest is NaN unless it is OPTIMAL."""
+class Solutions(OpenRows):
+    """The solution table's columns. `status` indexes STATUSES; the rest is NaN unless it is OPTIMAL.
+
+    `extra` holds a3 and later, each user's rank, the antennas' positions and the bound. The share of a user
+    that a row lacks is 0 or NaN.
+    """
 
     status: Array
     x: Array
@@ -30,16 +42,52 @@ class Solutions(Rows):
     @classmethod
     def of(cls, status: Numbers, **values: Numbers) -> Self:
         """Blank the rows without an answer. An "optimal" row with a non-finite value has failed."""
-        status, *arrays = np.broadcast_arrays(np.atleast_1d(status), *(values[name] for name in VALUES))
-        finite = np.logical_and.reduce([np.isfinite(array) for array in arrays])
+        status, *arrays = np.broadcast_arrays(np.atleast_1d(status), *values.values())
+        columns = dict(zip(values, arrays, strict=True))
+        finite = np.logical_and.reduce([np.isfinite(columns[name]) for name in VALUES])
         status = np.where((status == OPTIMAL) & ~finite, FAILED, status).astype(np.int8)
         blank = np.where(status == OPTIMAL, 1.0, np.nan)
-        return cls(status, *(array * blank for array in arrays))
+        return cls.from_columns({"status": status, **{name: column * blank for name, column in columns.items()}})
 
     @classmethod
     def without_answer(cls, status: Numbers) -> Self:
         return cls.of(status, **dict.fromkeys(VALUES, np.nan))
 
+    @classmethod
+    def extra_order(cls, name: str) -> tuple[int, ...]:
+        parts = re.fullmatch(r"([a-z]+)(\d+)", name)
+        return (_NUMBERED.index(parts[1]), int(parts[2])) if parts else (len(_NUMBERED),)
+
+    def with_columns(self, **columns: Array) -> Self:
+        return self.from_columns(self.columns() | columns)
+
+    def with_status(self, rows: Array, status: int) -> Self:
+        values = {name: column for name, column in self.columns().items() if name != "status"}
+        return self.of(np.where(rows, status, self.status), **values)
+
+    def without_antennas(self) -> Self:
+        return replace(self, extra={name: v for name, v in self.extra.items() if not name.startswith("antenna")})
+
     @property
     def solved(self) -> Array:
         return self.status == OPTIMAL
+
+    def shares(self, users: int) -> Array:
+        """a_k, of shape (users, n)."""
+        return np.stack([self.column(f"a{user}") for user in range(1, users + 1)])
+
+    def ranks(self, users: int) -> Array:
+        """Each user's place in the decoding order, from 1. Where none is stated, `strong_user` orders two users."""
+        stated = np.stack([self.column(f"rank{user}") for user in range(1, users + 1)])
+        pair = np.where(self.solved, [1 + (self.strong_user == user) for user in (1, 2)], np.nan)
+        stated[:2] = np.where(np.isnan(stated).all(axis=0), pair, stated[:2])
+        return stated
+
+    def positions(self) -> Array:
+        """The antennas' positions, of shape (N, n), NaN for those not used. Where none is stated, `x` is the one."""
+        stated = [values for name, values in self.extra.items() if name.startswith("antenna")]
+        if not stated:
+            return self.x[None]
+        found = np.stack(stated)
+        found[0] = np.where(np.isnan(found).all(axis=0), self.x, found[0])
+        return found

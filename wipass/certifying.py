@@ -10,7 +10,7 @@ import pandas as pd
 
 from system_model.errors import InputError
 from system_model.tables import files
-from system_model.tables.instance_table import read_instances
+from system_model.tables.instance_table import read_instances, require_none
 from system_model.tables.table_files import Table
 from verification.certificates.format import MAX_BYTES, Malformed
 from verification.certificates.outcome import certified, checked
@@ -29,6 +29,7 @@ def certify(
     """One certificate for each row, checked before it is written. A row without one is inconclusive."""
     require_ours("closed_form", "reference_solvers")
     ids, problem = read_instances(instances)
+    require_none(problem.several_antennas, instances, "antennas", "certificates cover one antenna only")
     # The row number keeps names apart, whatever the ids and the file system.
     safe = [re.sub(r"[^A-Za-z0-9_-]+", "_", name)[:60] for name in ids]
     paths = [Path(out, f"{row:0{len(str(len(ids)))}}-{name}.json") for row, name in enumerate(safe, 1)]

@@ -1,10 +1,12 @@
 """Tables in, tables out."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from closed_form import algorithm, allocation
+from closed_form import algorithm, allocation, optimum
 from system_model.errors import InputError, require_count, require_seed
 from system_model.tables.instance_table import instance_frame, read_instances
 from system_model.tables.raw_table import MAX_ROWS
@@ -30,7 +32,7 @@ def solve(table: Table, method: str = "closed-form") -> pd.DataFrame:
     if method not in _RULES:
         return _reference_answer(method, table)
     ids, problem = read_instances(table)
-    answer, reasons = algorithm.solve_with_reasons(problem, _RULES[method])
+    answer, reasons = optimum.solve_with_reasons(problem, partial(algorithm.solve_with_reasons, rule=_RULES[method]))
     origin = labels((*algorithm.KINDS, ""), np.where(answer.solved, reasons.kind, len(algorithm.KINDS)))
     blocked_by = labels(allocation.BLOCKERS, reasons.blocker)
     return solution_frame(ids, problem, answer, position_from=origin, blocked_by=blocked_by)

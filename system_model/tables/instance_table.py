@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from system_model.columns import COLUMNS, LIMIT, LIMITS, POSITION, Column
+from system_model.columns import COLUMNS, EXTRA_COLUMNS, HARDWARE, LIMIT, LIMITS, POSITION, SLOT_COUNT, Column, user_of
 from system_model.errors import InputError, InputWarning
 from system_model.instances import Instances, PlacedInstances
+from system_model.scope import refusals
 from system_model.tables.raw_table import RawTable
 from system_model.tables.slips import slips
 from system_model.tables.table_files import Table, read_table
+from system_model.tables.user_columns import absent_users
 from system_model.tables.vocabularies import instance_vocabulary
 from system_model.units import Array
 
@@ -30,17 +32,25 @@ def _check_names(raw: RawTable) -> None:
         warnings.warn(f"{raw.source}, column {name}: not an instance column; ignored", InputWarning, stacklevel=2)
 
 
-def _validated(raw: RawTable, column: Column, values: Array) -> Array:
+def _validated(raw: RawTable, column: Column, values: Array, absent: Array | None) -> Array:
+    """`absent` marks the rows that lack the column's user."""
     name = column.name
+    if column.allowed is SLOT_COUNT:
+        values = np.fmin(values, np.inf)
     if column.allowed is LIMIT:
         typed = raw.line_of is not None and raw.frame[name].dtype.kind != "f"
         if typed and (written := raw.text(name).str.strip().str.lower() == "nan").any():
             place = raw.place(int(written.argmax()), name)
             warnings.warn(f"{place}: NaN is read as no limit", InputWarning, stacklevel=2)
         values = np.fmin(values, np.inf)
-    # Ranges are intervals and NaN spreads, so the extremes decide.
-    if not (column.allowed.holds(values.min()) and column.allowed.holds(values.max())):
-        row = int(np.argmin(column.allowed.holds(values)))
+    # The paper's ranges are intervals and NaN spreads, so the extremes decide.
+    if column not in HARDWARE and column.allowed.holds(values.min()) and column.allowed.holds(values.max()):
+        return values
+    valid = np.asarray(column.allowed.holds(values))
+    if name == "spacing" or absent is not None:
+        valid |= np.isnan(values) & (True if absent is None else absent)
+    if not valid.all():
+        row = int(valid.argmin())
         subject = f"must give a {name} that is" if raw.units[name] else "must be"
         cause = f"{subject} {column.allowed.wording}, but is {raw.shown(row, name)}"
         raise raw.error(row, name, cause + _likely_unit(raw, column, float(values[row])))
@@ -52,7 +62,7 @@ def _likely_unit(raw: RawTable, column: Column, value: float) -> str:
         return ""
     if value == 0 and raw.source.endswith(".json") and column.quantity in ("power", "power gain"):
         return "; pandas' to_json rounds to 10 decimals, so use to_csv or to_parquet"
-    if value < 0 and (unit := {"power": "dBm", "power gain": "dB", "target": "dB"}.get(column.quantity)):
+    if value < 0 and (unit := {"power": "dBm", "power gain": "dB", "target": "dB", "share": "dB"}.get(column.quantity)):
         return f"; if it is in {unit}, write {column.name} ({unit})"
     return f"; if it is in per cent, write {column.name} (%)" * (column.quantity == "share" and 1 < value <= 100)
 
@@ -101,14 +111,19 @@ def read_instances(table: Table, placed: bool = False) -> tuple[pd.Series, Insta
     if not len(raw.frame):
         raise InputError(f"{raw.source}: the table is empty: it has no rows")
     _check_names(raw)
-    columns = (*COLUMNS, POSITION) if placed else COLUMNS
+    columns = (*COLUMNS, *EXTRA_COLUMNS, *[POSITION] * placed)
     for column in columns:
-        if column.default is None and column.name not in raw.frame:
+        if column.default is None and column.name not in raw.frame and user_of(column.name) != 2:
             raise InputError(f"{raw.source}, column {column.name}: this required column is missing")
     given = [column for column in columns if column.name in raw.frame]
     numbers = raw.numbers([column.name for column in given])
-    values = {column.name: _validated(raw, column, numbers[column.name]) for column in given}
+    absent = absent_users(raw, numbers)
+    values = {one.name: _validated(raw, one, numbers[one.name], absent.get(user_of(one.name))) for one in given}
     problem = (PlacedInstances if placed else Instances).of(**values, ordered_split=_flags(raw))
+    if "spacing" in values:
+        problem = problem.changed(spacing=np.where(np.isnan(problem.spacing), problem.wavelength / 2, problem.spacing))
+    for refusal in refusals(problem):
+        raise raw.error(refusal.row, refusal.column, refusal.cause)
     if placed and (beyond := values["x"] > problem.length).any():
         raise raw.error(int(beyond.argmax()), "x", "lies beyond the waveguide's length")
     ids = _unique_ids(raw)
@@ -119,5 +134,13 @@ def read_instances(table: Table, placed: bool = False) -> tuple[pd.Series, Insta
 
 def instance_frame(ids: Sequence[str], problem: Instances) -> pd.DataFrame:
     frame = pd.DataFrame({"id": pd.array(ids, dtype="str"), **problem.columns()})
-    frame[list(LIMITS)] = frame[list(LIMITS)].replace(np.inf, np.nan)
+    endless = [name for name in (*LIMITS, "slots") if name in frame]
+    frame[endless] = frame[endless].replace(np.inf, np.nan)
     return frame
+
+
+def require_none(rows: Array, table: Table, column: str, cause: str) -> None:
+    """Refuse valid rows that some command has no use for."""
+    if rows.any():
+        source = "table" if isinstance(table, pd.DataFrame) else table
+        raise InputError(f"{source}, row {rows.argmax() + 1}, column {column}: {cause}")

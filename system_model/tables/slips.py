@@ -22,12 +22,16 @@ def _suspects(name: str, unit: str, values: Array, problem: Instances) -> Iterat
             yield (values < 1e6) & (values != 1), "is under 1 MHz; if it is in GHz, write frequency (GHz)"
         if values.max() > 1e15:
             yield values > 1e15, "is beyond visible light; if it is in Hz, write frequency (Hz)"
-    elif (name == "si" or name.startswith("noise")) and values.max() > 1e-4:
+    elif (name == "si" or name.startswith("noise")) and np.fmax.reduce(values) > 1e-4:
         likely = "is a minus sign missing, or is it in W?" if unit.startswith("db") else f"is it {name} (dBm)?"
         yield _loud(values, problem), f"is a very large noise power; {likely}"
     elif name.startswith("gain_") and values.max() > 1:
         yield values > 1, f"is a channel that amplifies; a loss is negative, under {name} (dB)"
-    elif name.startswith("gamma") and values.max() > 1e9:
+    elif name == "si_ratio":
+        yield values > 1, "is a leak that amplifies; a suppression is negative, under si_ratio (dB)"
+    elif name == "n_eff":
+        yield (values < 1) | (values > 10), "is no usual refractive index; 1.4 is typical"
+    elif name.startswith("gamma") and np.fmax.reduce(values) > 1e9:
         yield values > 1e9, f"is a target over 90 dB; if it is linear, write {name} without a unit"
     elif unit == "%":
         yield (values > 0) & (values <= 0.01) & name.startswith(("eta", "xi")), "is at most 1 %; is it a fraction?"

@@ -8,7 +8,7 @@ import pandas as pd
 
 from system_model.equations import cost
 from system_model.instances import Instances
-from system_model.solutions import STATUSES, Solutions
+from system_model.solutions import BOUND, STATUSES, VALUES, Solutions, numbered
 from system_model.tables.raw_table import RawTable, as_text
 from system_model.tables.status_words import ADVICE, status_of
 from system_model.tables.table_files import Table, read_table
@@ -23,14 +23,43 @@ def labels(names: Sequence[str], codes: Array) -> pd.arrays.StringArray:
     return pd.array(names, dtype="str").take(codes)
 
 
+def _whole_numbers(values: Array) -> pd.arrays.IntegerArray:
+    empty = np.isnan(values)
+    return pd.arrays.IntegerArray((np.where(empty, 0, values) if empty.any() else values).astype(np.int64), empty)
+
+
+def _columns_beyond_the_paper(problem: Instances, answer: Solutions) -> dict[str, Array | pd.arrays.IntegerArray]:
+    """The instances decide which columns there are, and the answers do not."""
+    present = problem.users.present
+    last = len(present) if problem.last_user > 2 or present[1].any() else 1
+    ranks = np.where(present, answer.ranks(len(present)), np.nan)[:last]
+    columns: dict[str, Array | pd.arrays.IntegerArray] = {}
+    columns |= numbered("a", np.where(present, answer.shares(len(present)), np.nan))
+    columns |= {name: _whole_numbers(values) for name, values in numbered("rank", ranks).items()}
+    if problem.several_antennas.any():
+        positions = np.full((int(np.minimum(problem.antennas, problem.slots).max()), len(problem)), np.nan)
+        used = answer.positions()[: len(positions)]
+        positions[: len(used)] = used
+        columns |= numbered("antenna", positions)
+    return columns
+
+
 def solution_frame(
-    ids: Sequence[str], problem: Instances, answer: Solutions, **more: pd.arrays.StringArray
+    ids: Sequence[str], problem: Instances, answer: Solutions, **more: pd.arrays.StringArray | Array
 ) -> pd.DataFrame:
-    user = pd.arrays.IntegerArray(np.where(answer.strong_user == 1, 1, 2), ~answer.solved)
-    columns = {**answer.columns(), "status": labels(STATUSES, answer.status), "strong_user": user}
-    return pd.DataFrame(
-        {"id": pd.array(ids, dtype="str"), **columns, "p_path": cost(problem, answer), **more}, copy=False
-    )
+    columns = {
+        "id": pd.array(ids, dtype="str", copy=False),
+        "status": labels(STATUSES, answer.status),
+        **{name: answer.column(name) for name in VALUES[:-1]},
+        "strong_user": _whole_numbers(answer.strong_user),
+        "p_total": answer.p_total,
+        "p_path": cost(problem, answer),
+    }
+    if problem.has_new_columns:
+        columns |= _columns_beyond_the_paper(problem, answer)
+        if (problem.several_antennas & ~problem.on_slots).any():
+            columns[BOUND] = answer.column(BOUND)
+    return pd.DataFrame(columns | more, copy=False)
 
 
 def _real_parts(raw: RawTable, column: str, lenient: bool) -> tuple[pd.Series, pd.Series]:

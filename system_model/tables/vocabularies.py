@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import cache
 
-from system_model.columns import COLUMNS, POSITION
+from system_model.columns import COLUMNS, EXTRA_COLUMNS, POSITION
 from system_model.tables.headings import Meaning, Vocabulary
 from system_model.units import Quantity
 
@@ -33,7 +33,7 @@ _ANSWER_SYMBOLS = {"P_r": "p_feed", "P_d": "p_direct", "P_tot": "p_total", "P_r,
 @cache
 def instance_vocabulary(placed: bool = False) -> Vocabulary:
     quantities: dict[str, Quantity] = {"id": "text"}
-    quantities |= {column.name: column.quantity for column in (*COLUMNS, *[POSITION] * placed)}
+    quantities |= {column.name: column.quantity for column in (*COLUMNS, *EXTRA_COLUMNS, *[POSITION] * placed)}
     quantities["ordered_split"] = "text"
     symbols = {symbol: Meaning(name) for symbol, name in _INSTANCE_SYMBOLS.items()}
     symbols["alpha_db"] = Meaning("alpha", "db/m")

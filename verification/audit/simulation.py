@@ -10,7 +10,8 @@ from closed_form import algorithm, direct, oma, relays
 from system_model import channels, units
 from system_model.beamforming import zero_forcing
 from system_model.errors import InputError
-from system_model.instances import Instances, Rows
+from system_model.instances import Instances
+from system_model.rows import Rows
 from system_model.setup import Setup
 from system_model.units import Array
 

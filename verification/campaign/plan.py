@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import TypeAlias
@@ -19,7 +20,8 @@ UserTable: TypeAlias = tuple[list[str], Instances]
 class Profile:
     """Generated cases, how many of them each dearer tier gets, Hypothesis examples, and audit topologies.
 
-    `special` is the number of cases from each of the SPECIAL families.
+    `special` is the number of cases from each of the SPECIAL families, and `extended` that from the family of that
+    name. The other families beyond the paper get their BEYOND share of it.
     """
 
     count: int
@@ -29,20 +31,27 @@ class Profile:
     examples: int
     topologies: int
     special: int = 0
+    extended: int = 0
 
 
 PROFILES = {
-    "quick": Profile(count=450, gp=450, scipy=90, deep=15, examples=50, topologies=4000, special=110),
-    "standard": Profile(count=3000, gp=3000, scipy=3000, deep=120, examples=300, topologies=20_000, special=300),
+    "quick": Profile(count=450, gp=450, scipy=90, deep=15, examples=50, topologies=4000, special=110, extended=60),
+    "standard": Profile(
+        count=3000, gp=3000, scipy=3000, deep=120, examples=300, topologies=20_000, special=300, extended=600
+    ),
     "thorough": Profile(
-        count=20_000, gp=20_000, scipy=10_000, deep=1000, examples=3000, topologies=100_000, special=1000
+        count=20_000, gp=20_000, scipy=10_000, deep=1000, examples=3000, topologies=100_000, special=1000, extended=4000
     ),
 }
 # However long the campaign, each tier gets at least this share of its cases.
 LEAST_SHARE: dict[Tier, float] = {"gp": 0.1, "scipy": 0.002, "deep": 0.0005}
 SPECIAL = ("combined", "combined-limits", "typed")
+BEYOND = {"extended": 1.0, "many-users": 0.02, "antenna-slots": 0.1, "antennas-free": 0.03}
+EXTENDED_HYPOTHESIS = "hypothesis-extended"
+EXTENDED_LANDMARKS = "landmarks-extended"
 MOST_CASES = 100_000_000
 _EXAMPLES_A_TASK = 150
+_DEAR_SIZES = {"extended": 300, "many-users": 200, "antenna-slots": 200, "antennas-free": 20}
 
 
 def settings(
@@ -91,12 +100,39 @@ def _chunks(kind: str, total: int, profile: Profile) -> list[Task]:
     if kind == "table":
         wanted["gp"] = total
     size = 150 if total <= 5000 else 1000
+    if kind in families.BY_NAME:
+        size = _DEAR_SIZES.get(kind, 10 * size)
     chunks = []
     for start in range(0, total, size):
         end = min(start + size, total)
         quotas = {tier: count * end // total - count * start // total for tier, count in wanted.items()}
         chunks.append(Task(kind, start, end - start, quotas))
     return chunks
+
+
+def _by_family(count: int) -> list[Task]:
+    """Each family in chunks of its own, since a few rows of a dear one would slow every chunk."""
+    turns = families.mix("every")
+    sizes = Counter({name: times * (count // len(turns)) for name, times in Counter(turns).items()})
+    sizes.update(turns[: count % len(turns)])
+    least = Profile(count=count, gp=1, scipy=1, deep=1, examples=0, topologies=0)
+    return [task for name, size in reversed(sizes.items()) for task in _chunks(name, size, least)]
+
+
+def _beyond_the_paper(profile: Profile, sampled: bool) -> list[Task]:
+    examples = profile.extended // 10
+    planned = [Task(EXTENDED_LANDMARKS, quotas={"gp": 100, "scipy": 100, "deep": 3})]
+    for start in range(0, examples, _EXAMPLES_A_TASK):
+        planned.append(Task(EXTENDED_HYPOTHESIS, start, min(_EXAMPLES_A_TASK, examples - start)))
+    for family, share in BEYOND.items() if sampled else ():
+        size = math.ceil(share * profile.extended)
+        tiers = replace(profile, gp=math.ceil(size / 3), scipy=math.ceil(size / 10), deep=size // 50)
+        planned += _chunks(family, size, tiers)
+    return planned
+
+
+def has_new_columns(planned: list[Task]) -> bool:
+    return any(task.kind == EXTENDED_LANDMARKS for task in planned)
 
 
 def tasks(chosen: VerifySettings, table: UserTable | None) -> list[Task]:
@@ -111,7 +147,7 @@ def tasks(chosen: VerifySettings, table: UserTable | None) -> list[Task]:
     for start in range(0, profile.examples, _EXAMPLES_A_TASK):
         planned.append(Task("hypothesis", start, min(_EXAMPLES_A_TASK, profile.examples - start)))
     planned.append(Task("landmarks"))
-    planned += _chunks("generated", chosen.count, profile)
+    planned += _by_family(chosen.count) if chosen.family == "every" else _chunks("generated", chosen.count, profile)
     if profile.special and chosen.family in ("all", "stress"):
         quotas: dict[Tier, int] = {
             "gp": profile.special,
@@ -119,4 +155,4 @@ def tasks(chosen: VerifySettings, table: UserTable | None) -> list[Task]:
             "deep": profile.special // 100,
         }
         planned += [Task(family, size=profile.special, quotas=quotas) for family in SPECIAL]
-    return planned
+    return planned + _beyond_the_paper(profile, sampled=chosen.family in ("all", "stress"))

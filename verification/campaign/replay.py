@@ -41,9 +41,9 @@ def _held_tasks(planned: list[Task], folder: Path, summary: VerifySummary) -> li
     """The tasks that the run had. Another Hypothesis draws other examples, so the stored ones are judged again."""
     tasks = []
     for task in planned:
-        if task.kind == "hypothesis":
-            if task.start == 0 and "hypothesis" in summary.families:
-                tasks.append(replace(task, given=stored_cases(folder, family="hypothesis")))
+        if task.kind.startswith("hypothesis"):
+            if task.start == 0 and task.kind in summary.families:
+                tasks.append(replace(task, given=stored_cases(folder, family=task.kind)))
         elif task.kind in _STUDIES_AND_SOURCES or task.kind in summary.families:
             tasks.append(task)
     return tasks

@@ -110,7 +110,9 @@ def run(
     (folder / "manifest.json").unlink(missing_ok=True)
     claims = scope.covered_claims()
     chunks = (Chunk.unpacked(_chunk_path(folder, task).read_bytes()) for task in tasks if task.name not in reasons)
-    merged = merge(folder, chunks, Tally({claim.id for claim in claims if claim.inequality}))
+    merged = merge(
+        folder, chunks, Tally({claim.id for claim in claims if claim.inequality}), plan.has_new_columns(tasks)
+    )
     lost = [LostChunk(chunk=t.name, cases=t.size, reason=reasons[t.name]) for t in tasks if t.name in reasons]
     finished = store_summary(folder, summarize(folder, settings, claims, merged, lost=lost, command=command))
     # With a chunk lost the others stay, so that --resume can try that one again.

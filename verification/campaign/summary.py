@@ -27,11 +27,7 @@ def _evidence(claim: Claim, verdicts: Mapping[str, str], lemmas: Mapping[str, st
     if verdicts[claim.id] == FAIL:
         return ["counterexample" if tallied.failed else "refuted"]
     levels = []
-    if (
-        claim.proofs
-        and all(lemmas.get(name) == PASS for name in claim.proofs)
-        and verdicts.get("proved-formulas") == PASS
-    ):
+    if claim.proofs and all(lemmas.get(name) == PASS for name in claim.proofs) and verdicts.get(claim.tied_by) == PASS:
         levels.append("proved")
     if claim.certified_by and verdicts.get(claim.certified_by) == PASS:
         levels.append("certified")
@@ -79,6 +75,9 @@ def _solvers(tally: Tally) -> list[SolverGaps]:
 
 def _pictured(folder: Path, worst: CaseResult) -> WorstCase:
     case = SolvedCases.whole(stored_cases(folder, case=worst.case)[1], "scipy")
+    if case.problem.has_new_columns:
+        curves = cost_curves(case.problem, {"closed form": case.answer})
+        return WorstCase(**structs.asdict(worst), **structs.asdict(curves))
     references = {one.name: case.reference(one.name) for one in REFERENCES if one.tier != "deep"}
     try:
         found = algorithm.candidates(case.problem)

@@ -8,10 +8,10 @@ from system_model.setup import Setup
 from system_model.tables.instance_table import instance_frame
 from system_model.units import Array
 from verification.campaign.chunk import Chunk, Notes
-from verification.campaign.plan import Task
+from verification.campaign.plan import EXTENDED_HYPOTHESIS, EXTENDED_LANDMARKS, Task
 from verification.campaign.scope import Scope
 from verification.cases import families
-from verification.cases.landmarks import landmarks
+from verification.cases.landmarks import extended_landmarks, landmarks
 from verification.cases.special_cases import coverage
 from verification.claims.claim import evaluate
 from verification.claims.solved_cases import SolvedCases
@@ -46,28 +46,31 @@ def _hypothesis(settings: VerifySettings, scope: Scope, task: Task) -> Chunk:
         results = pd.concat([judged_example(claims, problem.take([row]), row) for row in range(len(ids))])
     else:
         seed = int(np.random.SeedSequence([settings.seed, 6, task.start]).generate_state(1)[0])
-        ids, problem, results = search_for_gaps(claims, task.size, seed)
+        ids, problem, results = search_for_gaps(claims, task.size, seed, extended=task.kind == EXTENDED_HYPOTHESIS)
+        ids = [name + task.kind.removeprefix("hypothesis") for name in ids]
         ids = [f"{name}-{task.start}" if task.start else name for name in ids]
-    return Chunk(Notes(), instance_frame(ids, problem).assign(family="hypothesis"), scope.covered_results(results))
+    return Chunk(Notes(), instance_frame(ids, problem).assign(family=task.kind), scope.covered_results(results))
 
 
 def _cases(settings: VerifySettings, scope: Scope, task: Task) -> Chunk:
     family: Array | str = task.kind
     if task.kind == "landmarks":
         ids, problem = landmarks()
+    elif task.kind == EXTENDED_LANDMARKS:
+        ids, problem = extended_landmarks()
     elif task.given:
         ids, problem = task.given
     elif task.kind != "generated":
-        rng = np.random.default_rng([settings.seed, 9, *task.kind.encode()])
-        ids, family, problem = families.draw([task.kind], task.size, rng)
+        rng = np.random.default_rng([settings.seed, 9, *task.kind.encode(), *[task.start] * bool(task.start)])
+        ids, family, problem = families.draw([task.kind], task.size, rng, task.start)
     else:
         rng = np.random.default_rng([settings.seed, 5, task.start])
         ids, family, problem = families.draw(families.mix(settings.family), task.size, rng, task.start)
     cases = SolvedCases(problem, task.quotas) if task.quotas else SolvedCases.whole(problem)
     results = scope.covered_results(evaluate(scope.covered_claims(), cases))
     # A family with limits leaves a few rows without, which the other covers.
-    covered = coverage(problem)[-1:] if task.kind.startswith("combined") else []
-    notes = Notes(timings=cases.timings, certificates=cases.certificates, coverage=covered)
+    covered = coverage(problem)[-1:] if task.kind.startswith("combined") and not task.start else []
+    notes = Notes(timings=cases.timings, certificates=cases.kept_certificates(), coverage=covered)
     return Chunk(notes, instance_frame(ids, problem).assign(family=family), results)
 
 
@@ -79,7 +82,8 @@ def perform(settings: VerifySettings, scope: Scope, expected: str, task: Task) -
     """The packed chunk, or why there is none."""
     if environment() != expected:
         return f"the worker has {environment()}, but the run has {expected}"
-    work = {"audit": _audit, "faults": _faults, "proofs": _proofs, "hypothesis": _hypothesis}.get(task.kind, _cases)
+    studies = {"audit": _audit, "faults": _faults, "proofs": _proofs}
+    work = _hypothesis if task.kind.startswith("hypothesis") else studies.get(task.kind, _cases)
     try:
         # The last digits of SLSQP depend on the number of BLAS threads.
         with threadpool_limits(1):

@@ -5,8 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 
 from reference_solvers import answers, inner
+from reference_solvers.extended import inner as extended_inner
 from reference_solvers.stretches import reach
-from system_model import equations
+from system_model import equations, waveguide
 from system_model.instances import Instances
 from system_model.solutions import STATUSES, Solutions
 from system_model.units import Array
@@ -20,12 +21,18 @@ def curves_with_marks(
     candidates: Sequence[tuple[float, float]] = (),
     cost_at: Callable[[Instances, Array], Array] | None = None,
 ) -> CostCurves:
-    """A curve for each order from the inner solver, missing where it is infeasible; or the one of `cost_at`, as 0."""
+    """A curve for each order from the inner solver, missing where it is infeasible.
+
+    Beyond the paper's model there is one curve, numbered 0: that of one antenna in its best order. So with `cost_at`.
+    """
     end = float(np.fmin(row.length, np.maximum(2 * reach(row), 5 / row.alpha))[0])
     marked = [mark.x for mark in marks if mark.x is not None and 0 <= mark.x <= row.length[0]]
     end = max([end, *marked])
     x = np.union1d(np.linspace(0, end, 201), marked)
-    if cost_at:
+    if row.has_new_columns:
+        merit = extended_inner.best_merits(row, waveguide.one_antenna_gains(row, x))
+        curves = {0: np.where(merit < 0, np.exp(merit + answers.OFFSET), np.nan)}
+    elif cost_at:
         curves = {0: cost_at(row.take(np.zeros(len(x), int)), x)}
     else:
         merits = {user: inner.merit(row, x[:, None], user)[:, 0] for user in (1, 2)}
@@ -39,11 +46,23 @@ def curves_with_marks(
     )
 
 
+def several(positions: Array) -> list[float]:
+    """The antennas in use, unless there is only one."""
+    used = positions[~np.isnan(positions)].tolist()
+    return used if len(used) > 1 else []
+
+
 def cost_curves(
     row: Instances, solvers: Mapping[str, Solutions], candidates: Sequence[tuple[float, float]] = ()
 ) -> CostCurves:
     marks = [
-        MarkedAnswer(solver=name, status=STATUSES[one.status[0]], x=one.x[0], cost=equations.cost(row, one)[0])
+        MarkedAnswer(
+            solver=name,
+            status=STATUSES[one.status[0]],
+            x=one.x[0],
+            cost=equations.cost(row, one)[0],
+            antennas=several(one.positions()[:, 0]),
+        )
         for name, one in solvers.items()
     ]
     return curves_with_marks(row, marks, candidates)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.random import Generator
@@ -9,22 +10,25 @@ from numpy.random import Generator
 from system_model.errors import InputError
 from system_model.instances import Instances
 from system_model.units import Array
-from verification.cases import random_families, special_cases, sweeps, typed_values
+from verification.cases import extended_families, random_families, special_cases, sweeps, typed_values
+from verification.cases.features import ONE_ANTENNA, WITH_LIMITS
 
 
 @dataclass(frozen=True, kw_only=True)
 class Family:
-    """`in_base` and `in_stress` are the turns that the family takes in those mixes.
+    """`in_base`, `in_stress` and `in_every` are the turns that the family takes in those mixes.
 
-    A seed keeps its rows between releases, so a new kind of instance is a new family, with no turn in either.
+    A seed keeps its rows between releases, so a new kind of instance is a new family, with no turn in any.
     """
 
     name: str
     draw: Callable[[Generator, int], Instances]
     in_base: int = 0
     in_stress: int = 0
+    in_every: int = 100
 
 
+_extended = extended_families.with_features
 FAMILIES = (
     Family(name="paper", draw=random_families.paper, in_base=1),
     Family(name="wide", draw=random_families.wide, in_base=2, in_stress=2),
@@ -44,20 +48,26 @@ FAMILIES = (
     Family(name="typed", draw=typed_values.typed),
     Family(name="combined", draw=special_cases.combined),
     Family(name="combined-limits", draw=special_cases.combined_with_limits),
+    *(Family(name=feature, draw=partial(_extended, features=[feature]), in_every=1) for feature in ONE_ANTENNA),
+    Family(name="extended", draw=partial(_extended, features=[*ONE_ANTENNA, WITH_LIMITS]), in_every=64),
+    Family(name="many-users", draw=extended_families.many_users, in_every=1),
+    Family(name="antenna-slots", draw=extended_families.antennas_on_slots, in_every=1),
+    Family(name="antennas-free", draw=extended_families.free_antennas, in_every=1),
 )
-_BY_NAME = {family.name: family for family in FAMILIES}
+BY_NAME = {family.name: family for family in FAMILIES}
 _STRESS = tuple(family.name for family in FAMILIES for _ in range(family.in_stress))
 MIXES = {
     "base": tuple(family.name for family in FAMILIES for _ in range(family.in_base)),
     "stress": _STRESS,
     "all": tuple(name for stress in _STRESS for name in ("paper", stress)),
+    "every": tuple(family.name for turn in range(100) for family in FAMILIES if turn < family.in_every),
 }
 
 
 def mix(name: str) -> tuple[str, ...]:
     name = name.replace("_", "-")
-    if name not in _BY_NAME and name not in MIXES:
-        raise InputError(f"unknown family {name!r}; choose from {', '.join([*MIXES, *_BY_NAME])}")
+    if name not in BY_NAME and name not in MIXES:
+        raise InputError(f"unknown family {name!r}; choose from {', '.join([*MIXES, *BY_NAME])}")
     return MIXES.get(name, (name,))
 
 
@@ -65,6 +75,6 @@ def draw(names: Sequence[str], count: int, rng: Generator, first: int = 0) -> tu
     """Ids, families and instances. Families take turns, so any stretch of rows holds them all."""
     families = np.array(names)[(first + np.arange(count)) % len(names)]
     rows = {name: np.flatnonzero(families == name) for name in dict.fromkeys(families.tolist())}
-    drawn = Instances.join([_BY_NAME[name].draw(rng, len(where)) for name, where in rows.items()])
+    drawn = Instances.join([BY_NAME[name].draw(rng, len(where)) for name, where in rows.items()])
     ids = [f"{name}-{first + index + 1}" for index, name in enumerate(families.tolist())]
     return ids, families, drawn.take(np.argsort(np.concatenate(list(rows.values()))))

@@ -1,5 +1,7 @@
 """Fixed cases that reach every required branch, so that no seed can leave one unreached."""
 
+import math
+
 from system_model.columns import DEFAULTS
 from system_model.instances import Instances
 
@@ -26,7 +28,42 @@ _CHANGES: dict[str, dict[str, float]] = {
 }
 
 
-def landmarks() -> tuple[list[str], Instances]:
+_THIRD = {"x3": 12.0, "y3": -4.0}
+_FIFTH = {"x4": 26.0, "y4": 1.0, "x5": 9.0, "y5": 6.0}
+_LOW_TARGETS = {f"gamma{user}": 2.0 for user in range(1, 6)}
+_LOOP = {"si_ratio": 1e-12}
+_EXTENDED_CHANGES: dict[str, dict[str, float]] = {
+    "one-user": {"x2": math.nan, "x1": 40.0},
+    "three-users": {**_THIRD, "sic_residual": 1e-7, "slots": 4},
+    "four-users": {**_THIRD, "x4": 26.0, "y4": 1.0, "alpha": 0.5},
+    "five-users": {**_THIRD, **_FIFTH, **_LOW_TARGETS},
+    "six-users": {**_THIRD, **_FIFTH, **_LOW_TARGETS, "x6": 16.0, "y6": 0.0, "gamma6": 2.0, "slots": 9},
+    "residual-blocks": {"sic_residual": 2e-4, "slots": 2},
+    "loop-bs-active": {**_LOOP, "p_bs_max": 2.5},
+    "loop-relay-active": {**_LOOP, "p_relay_max": 4.8, "slots": 31},
+    "loop-gain-active": {**_LOOP, "beta_max": 1500.0, "slots": 7},
+    "loop-bs-blocks": {**_LOOP, "p_bs_max": 0.7, "slots": 2},
+    "loop-relay-blocks": {**_LOOP, "p_relay_max": 1.0, "slots": 2},
+    "loop-bs-and-relay-block": {**_LOOP, "p_bs_max": 2.0, "p_relay_max": 4.8, "slots": 31},
+    "loop-bs-and-gain-block": {**_LOOP, "p_bs_max": 2.0, "beta_max": 1500.0, "slots": 31},
+    "twins": {"x2": 5.0, "y2": 2.0, "slots": 3},
+    "two-of-eight": {"slots": 8, "antennas": 2},
+    "any-of-ten": {"slots": 10, "antennas": 10},
+    "subsets-blocked": {"slots": 4, "antennas": 2, "p_relay_max": 0.1},
+    "two-free": {"antennas": 2},
+    "no-room": {"antennas": 2, "spacing": 40.0},
+}
+
+
+def _named(changes: dict[str, dict[str, float]]) -> tuple[list[str], Instances]:
     users = {"x1": 5.0, "y1": 2.0, "x2": 20.0, "y2": 8.0}
-    rows = [Instances.of(**{**users, **changes}) for changes in _CHANGES.values()]
-    return [f"landmark-{name}" for name in _CHANGES], Instances.join(rows)
+    rows = [Instances.of(**users | changed) for changed in changes.values()]
+    return [f"landmark-{name}" for name in changes], Instances.join(rows)
+
+
+def landmarks() -> tuple[list[str], Instances]:
+    return _named(_CHANGES)
+
+
+def extended_landmarks() -> tuple[list[str], Instances]:
+    return _named(_EXTENDED_CHANGES)

@@ -142,7 +142,7 @@ def rescaled(rng: Generator, n: int) -> Instances:
 def with_limits(rng: Generator, base: Instances) -> Instances:
     """One to three limits, placed around what the unlimited optimum uses: slack, active or out of reach."""
     n = len(base)
-    free = grid.solve(base, points=17)
+    free = grid.rough_optimum(base)
     present = some_of_three(rng, n)
     factors = np.exp(rng.choice([-1, -1, 1], (3, n)) * log_uniform(rng, 1e-3, 2, 3 * n).reshape(3, n))
     used = {

@@ -2,12 +2,15 @@
 
 import math
 
+import numpy as np
 from hypothesis import strategies as st
 
 from reference_solvers import grid
 from system_model import equations
 from system_model.columns import DEFAULTS
 from system_model.instances import Instances
+from system_model.units import Array
+from verification.cases.extended_families import greatest_residual
 from verification.cases.random_families import DECADES
 
 _MAY_BE_ZERO = ("alpha", "si", "gamma1", "gamma2", "gamma_direct")
@@ -37,13 +40,54 @@ def topologies(draw: st.DrawFn) -> Instances:
 @st.composite
 def instances(draw: st.DrawFn) -> Instances:
     """One instance, perhaps with Remark 3's constraint, perhaps with limits around what its optimum uses."""
-    problem = draw(topologies()).changed(ordered_split=draw(st.booleans()))
+    return _perhaps_limited(draw, draw(topologies()).changed(ordered_split=draw(st.booleans())))
+
+
+@st.composite
+def extended_instances(draw: st.DrawFn) -> Instances:
+    """One to four users, perhaps with a SIC residual, power-dependent SI, slots and limits."""
+    problem = draw(topologies())
+    length = float(problem.length[0])
+    count = draw(st.sampled_from([3, 2, 1, 4]))
+    columns = {"x2": math.nan} if count == 1 else {}
+    for user in range(3, count + 1):
+        columns |= {f"x{user}": draw(_coordinate(-length, 2 * length)), f"y{user}": draw(_coordinate(-length, length))}
+        columns |= {f"{name}{user}": draw(_parameter(f"{name}1")) for name in ("noise", "gamma")}
+    problem = problem.changed(**columns)
+    # A residual within 1 % of the largest that the targets allow is on the edge of feasibility.
+    share = draw(st.one_of(st.just(0.0), st.floats(0, 0.99), st.floats(1.01, 10)))
+    problem = problem.changed(
+        sic_residual=np.minimum(share * greatest_residual(problem), 0.99),
+        si_ratio=draw(st.one_of(st.just(0.0), st.floats(-20, -8).map(lambda power: 10**power))),
+        slots=draw(st.one_of(st.just(math.inf), st.integers(2, 40))),
+    )
+    return _perhaps_limited(draw, problem)
+
+
+@st.composite
+def placements(draw: st.DrawFn, row: Instances, design: Array) -> Array:
+    """Ascending positions that keep the spacing: some of them anywhere, or a `design` with each moved a little."""
+    length, spacing, wavelength = (float(value[0]) for value in (row.length, row.spacing, row.wavelength))
+    if len(design) and draw(st.booleans()):
+        wanted = design + [draw(st.floats(-wavelength, wavelength)) for _ in design]
+    else:
+        wanted = np.array(draw(st.lists(st.floats(0, length), min_size=1, max_size=int(row.antennas[0]))))
+    kept: list[float] = []
+    for at in np.sort(np.clip(wanted, 0, length)):
+        if not kept or at - kept[-1] >= spacing:
+            kept.append(at)
+    return np.array(kept)
+
+
+def _perhaps_limited(draw: st.DrawFn, problem: Instances) -> Instances:
     # A factor of exactly 1 would put two limits on the edge of feasibility, which no float solver can decide.
     factor = st.one_of(st.floats(0.1, 0.999), st.floats(1.001, 10))
     factors = draw(st.one_of(st.none(), st.tuples(*[st.one_of(st.just(math.inf), factor)] * 3)))
     if factors is None or not problem.relay_on[0]:
         return problem
-    free = grid.solve(problem, points=17)
+    free = grid.rough_optimum(problem)
+    if problem.has_new_columns and not free.solved[0]:
+        return problem
     return problem.changed(
         p_bs_max=free.p_direct + free.p_feed * factors[0],
         p_relay_max=equations.relay_output(problem, free.p_feed, free.beta) * factors[1],

@@ -31,7 +31,7 @@ def _starts(rng: Generator, features: Collection[str]) -> Iterator[Instances]:
 
 def _binding_limits(start: Instances) -> dict[str, float]:
     """Each limit a little under what the unlimited optimum uses."""
-    free = grid.solve(start, points=17)
+    free = grid.rough_optimum(start)
     return {
         "p_bs_max": float((free.p_direct + 0.9 * free.p_feed)[0]),
         "p_relay_max": float(0.97 * equations.relay_output(start, free.p_feed, free.beta)[0]),

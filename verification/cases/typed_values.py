@@ -83,7 +83,7 @@ def _off_the_edge(problem: Instances) -> Instances:
     if not (rows := np.flatnonzero(problem.limited)).size:
         return problem
     part = problem.take(rows)
-    eased, tightened = (grid.solve(part.loosened(slack), points=17).status for slack in (_EDGE, -_EDGE))
+    eased, tightened = (grid.rough_optimum(part.loosened(slack)).status for slack in (_EDGE, -_EDGE))
     factor = np.where(eased == tightened, 1.0, 2.0)
     return problem.updated(rows, part.changed(**{name: getattr(part, name) * factor for name in LIMITS}))
 

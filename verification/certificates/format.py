@@ -4,6 +4,7 @@ import hashlib
 import json
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -14,9 +15,10 @@ MAX_CELLS = 5000
 LIMITS = ("p_bs_max", "p_relay_max", "beta_max")
 _SIGNED = ("x1", "y1", "x2", "y2")
 _NON_NEGATIVE = ("length", "alpha", "si", "gamma1", "gamma2", "gamma_direct", "pc_bs", "pc_relay")
+_STEMS = {"x": _SIGNED[0], "y": _SIGNED[1], "gamma": "gamma1", "sic_residual": "si", "si_ratio": "si"}  # alike ranges
 _FRACTIONS = ("xi", "eta_bs", "eta_relay")
 _POSITIVE = ("height", "frequency", "gain_relay", "gain_direct", "noise1", "noise2", "noise_direct", "noise_relay")
-_NUMBERS = (*_SIGNED, *_NON_NEGATIVE, *_FRACTIONS, *_POSITIVE, *LIMITS)
+NUMBERS = (*_SIGNED, *_NON_NEGATIVE, *_FRACTIONS, *_POSITIVE, *LIMITS)
 _POINT = ("x", "p_feed", "p_direct", "beta", "a1", "a2")
 _DECIMAL = re.compile(r"-?[0-9]{1,400}(\.[0-9]{1,1200})?([eE][+-]?[0-9]{1,3})?")
 
@@ -46,34 +48,35 @@ class Certificate:
     cells: list[Cell]
 
 
-def instance_digest(instance: dict[str, Any]) -> str:
+def instance_digest(instance: dict[str, Any], names: Sequence[str] = NUMBERS) -> str:
     """Shows an edit even to a column that the bounds do not depend on. No proof rests on it."""
-    values = [f"{name}={float(instance[name]).hex()}" for name in sorted(_NUMBERS) if instance.get(name) is not None]
+    values = [f"{name}={float(instance[name]).hex()}" for name in sorted(names) if instance.get(name) is not None]
     return hashlib.sha256(";".join([*values, str(instance["ordered_split"]).lower()]).encode()).hexdigest()
 
 
-def _get(record: Any, key: str, kinds: tuple[type, ...], place: str) -> Any:
+def field(record: Any, key: str, kinds: tuple[type, ...], place: str) -> Any:
     if not isinstance(record, dict) or key not in record or type(record[key]) not in kinds:
         raise Malformed(f"{place}{key}: missing, or not a JSON {' or '.join(kind.__name__ for kind in kinds)}")
     return record[key]
 
 
-def _decimal(record: Any, key: str, place: str) -> Fraction:
-    text = _get(record, key, (str,), place)
+def decimal(record: Any, key: str, place: str) -> Fraction:
+    text = field(record, key, (str,), place)
     if not _DECIMAL.fullmatch(text):
         raise Malformed(f"{place}{key}: {text[:30]!r} is not a decimal number with an exponent of at most 3 digits")
     return Fraction(text)
 
 
-def _instance(record: dict[str, Any]) -> dict[str, Fraction]:
-    if unknown := set(record) - {"id", "ordered_split", *_NUMBERS}:
+def exact_instance(record: dict[str, Any], names: Sequence[str] = NUMBERS) -> dict[str, Fraction]:
+    if unknown := set(record) - {"id", "ordered_split", *names}:
         raise Malformed(f"instance: unknown column {min(unknown)[:30]!r}")
     values = {}
-    for name in _NUMBERS:
+    for name in names:
         if name in LIMITS and record.get(name) is None:
             continue
-        value = float(_get(record, name, (float, int), "instance."))
-        signed = name in _SIGNED or value > 0 or (value == 0 and name in _NON_NEGATIVE)
+        value = float(field(record, name, (float, int), "instance."))
+        like = _STEMS.get(name.rstrip("12345678"), name)
+        signed = like in _SIGNED or value > 0 or (value == 0 and like in _NON_NEGATIVE)
         if not (math.isfinite(value) and signed) or (name in _FRACTIONS and value > 1):
             raise Malformed(f"instance.{name}: {value} is out of range")
         values[name] = Fraction(value)
@@ -81,12 +84,12 @@ def _instance(record: dict[str, Any]) -> dict[str, Fraction]:
 
 
 def _cell(record: Any, place: str) -> Cell:
-    weights = _get(record, "weights", (dict,), place)
+    weights = field(record, "weights", (dict,), place)
     return Cell(
-        _get(record, "strong_user", (int,), place),
-        _decimal(record, "from", place),
-        _decimal(record, "to", place),
-        {name: _get(weights, name, (int,), f"{place}weights.") for name in weights},
+        field(record, "strong_user", (int,), place),
+        decimal(record, "from", place),
+        decimal(record, "to", place),
+        {name: field(weights, name, (int,), f"{place}weights.") for name in weights},
     )
 
 
@@ -102,32 +105,42 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return record
 
 
-def parse(text: str) -> Certificate:
+def loaded(text: str) -> dict[str, Any]:
+    """The JSON of a certificate of any version."""
     if len(text) > MAX_BYTES:
         raise Malformed(f"larger than the limit of {MAX_BYTES // 2**20} MiB")
     try:
         record = json.loads(text, parse_int=_short_integer, object_pairs_hook=_without_repeats)
     except (json.JSONDecodeError, RecursionError) as error:
         raise Malformed(f"not valid JSON, perhaps cut short: {error}") from error
-    if _get(record, "format", (str,), "") != FORMAT or _get(record, "version", (int,), "") != VERSION:
-        raise Malformed(f"not a {FORMAT} of version {VERSION}")
-    given = _get(record, "instance", (dict,), "")
-    cells = _get(record, "cells", (list,), "")
-    instance = _instance(given)
-    ordered = _get(given, "ordered_split", (bool,), "instance.")
-    if len(cells) > MAX_CELLS:
+    if field(record, "format", (str,), "") != FORMAT or field(record, "version", (int,), "") not in (1, 2):
+        raise Malformed(f"not a {FORMAT} of version 1 or 2")
+    if len(field(record, "cells", (list,), "")) > MAX_CELLS:
         raise Malformed(f"cells: more than the limit of {MAX_CELLS}")
-    status = _get(record, "status", (str,), "")
-    lower = None
-    upper = None
-    point = None
+    return record
+
+
+def bounds(record: dict[str, Any]) -> tuple[Fraction | None, Fraction | None]:
+    status = field(record, "status", (str,), "")
     if status == "optimal":
-        lower = _decimal(record, "lower_bound", "")
-        upper = _decimal(record, "upper_bound", "")
-        point = {name: _decimal(record.get("point"), name, "point.") for name in _POINT}
-        point["strong_user"] = Fraction(_get(record["point"], "strong_user", (int,), "point."))
-    elif status != "infeasible" or any(record.get(key) is not None for key in ("lower_bound", "upper_bound", "point")):
+        return decimal(record, "lower_bound", ""), decimal(record, "upper_bound", "")
+    if status != "infeasible" or any(record.get(key) is not None for key in ("lower_bound", "upper_bound", "point")):
         raise Malformed("status: must be 'optimal', or 'infeasible' with null bounds and no point")
+    return None, None
+
+
+def parse(text: str) -> Certificate:
+    record = loaded(text)
+    if record["version"] != VERSION:
+        raise Malformed(f"not a {FORMAT} of version {VERSION}")
+    given = field(record, "instance", (dict,), "")
+    instance = exact_instance(given)
+    ordered = field(given, "ordered_split", (bool,), "instance.")
+    lower, upper = bounds(record)
+    point = None
+    if upper is not None:
+        point = {name: decimal(record.get("point"), name, "point.") for name in _POINT}
+        point["strong_user"] = Fraction(field(record["point"], "strong_user", (int,), "point."))
     intact = record.get("instance_sha256") in (None, instance_digest(given))
-    parsed = [_cell(cell, f"cells[{index}].") for index, cell in enumerate(cells)]
-    return Certificate(instance, ordered, intact, lower, upper, point, parsed)
+    cells = [_cell(cell, f"cells[{index}].") for index, cell in enumerate(record["cells"])]
+    return Certificate(instance, ordered, intact, lower, upper, point, cells)

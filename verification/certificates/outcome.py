@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from system_model.instances import Instances
-from verification.certificates import checker, format
+from verification.certificates import checker, extended_checker, extended_format, format
 from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS
 
 
@@ -28,12 +28,15 @@ def _float(value: Fraction) -> float:
 
 def checked(text: str) -> Outcome:
     """Raises format.Malformed if the text is no certificate."""
-    certificate = format.parse(text)
+    record = format.loaded(text)
     try:
-        checker.check(certificate)
+        if record["version"] == extended_format.VERSION:
+            extended_checker.check(extended_format.parse(record))
+        else:
+            checker.check(format.parse(text))
     except checker.Rejected as error:
         return Outcome(FAIL, detail=str(error))
-    lower, upper = certificate.lower_bound, certificate.upper_bound
+    lower, upper = format.bounds(record)
     if lower is None or upper is None:
         return Outcome(PASS, math.inf, math.inf, 0.0, "infeasible")
     return Outcome(PASS, _float(lower), _float(upper), _float((upper - lower) / (upper or 1)))
@@ -41,10 +44,12 @@ def checked(text: str) -> Outcome:
 
 def certified(name: str, row: Instances) -> tuple[str | None, Outcome]:
     """A certificate that the checker has accepted, or None and the reason."""
-    from verification.certificates import writer
+    from verification.certificates import extended_writer, writer
 
     try:
-        text = writer.certificate(name, row)
+        text = (
+            extended_writer.certificate(name, row) if row.extended[0] else writer.certificate(name, row.paper_columns())
+        )
         outcome = checked(text)
     except (writer.Uncertified, format.Malformed, ArithmeticError) as error:
         return None, Outcome(INCONCLUSIVE, detail=str(error))

@@ -23,17 +23,39 @@ from verification.certificates.format import FORMAT, LIMITS, MAX_CELLS, VERSION,
 from verification.results.json_records import Json
 from verification.results.tolerance import TOLERANCES
 
-_MARGINS = (1e-14, 1e-13, 1e-12, 1e-11, 1e-10)
+MARGINS = (1e-14, 1e-13, 1e-12, 1e-11, 1e-10)
 _MOST_ROUNDS = 70
-_EXACT = Context(prec=2000)
+EXACT = Context(prec=2000)
 
 
 class Uncertified(Exception):
     """No certificate was found. That says nothing against the instance or the theorem."""
 
 
-def _rounded(value: Fraction, rounding: str) -> str:
+def rounded(value: Fraction, rounding: str) -> str:
     return str(Context(prec=17, rounding=rounding).divide(value.numerator, value.denominator))
+
+
+def lower_end(bound: arb) -> Fraction:
+    """Just below the ball, so that the checker's comparison is strict."""
+    mantissa, power = bound.lower().man_exp()
+    return int(mantissa) * Fraction(2) ** int(power) * (1 - Fraction(1, 10**30))
+
+
+def direct_power(exact: checker.Instance) -> str:
+    needed = exact["gamma_direct"] * exact["noise_direct"] / exact["gain_direct"]
+    return str(Context(prec=40, rounding=ROUND_CEILING).divide(needed.numerator, needed.denominator))
+
+
+def on_waveguide(x: float, exact: checker.Instance) -> str:
+    """The short decimal of the far end may lie beyond it."""
+    return repr(x) if Fraction(repr(x)) <= exact["length"] else str(Decimal(x))
+
+
+def with_cells(record: dict[str, Json], cells: list[dict[str, Json]]) -> str:
+    """The JSON text, with a line for each cell."""
+    lines = ",\n  ".join(json.dumps(cell) for cell in cells)
+    return json.dumps(record, indent=1).removesuffix("\n}") + f',\n "cells": [\n  {lines}\n ]\n}}\n'
 
 
 @dataclass(frozen=True)
@@ -51,22 +73,21 @@ class _Subject:
         # The smaller share keeps its digits, and the larger takes exactly the rest.
         small = 1 if answer.a1[0] < answer.a2[0] else 2
         share = Decimal(repr(min(float(getattr(answer, f"a{small}")[0]), 0.5)))
-        p_direct = self.exact["gamma_direct"] * self.exact["noise_direct"] / self.exact["gain_direct"]
         return {
-            "x": repr(x) if Fraction(repr(x)) <= self.exact["length"] else str(Decimal(x)),
+            "x": on_waveguide(x, self.exact),
             "strong_user": user,
             "p_feed": repr(float(answer.p_feed[0])),
-            "p_direct": str(Context(prec=40, rounding=ROUND_CEILING).divide(p_direct.numerator, p_direct.denominator)),
+            "p_direct": direct_power(self.exact),
             "beta": repr(float(answer.beta[0])),
             f"a{small}": str(share),
-            f"a{3 - small}": str(_EXACT.subtract(1, share)),
+            f"a{3 - small}": str(EXACT.subtract(1, share)),
         }
 
     def feasible_point(self, x: float, user: int) -> tuple[dict[str, Json], Fraction]:
         """The optimum with the least margin that the checker accepts; under Remark 3, moved off a switching point."""
         length = float(self.exact["length"])
         height = float(self.exact["height"])
-        for margin in _MARGINS:
+        for margin in MARGINS:
             for shift in (0.0, margin, -margin) if self.ordered else (0.0,):
                 if point := self.point(min(max(x + shift * (x + height), 0.0), length), user, margin):
                     try:
@@ -168,16 +189,14 @@ def certificate(name: str, row: Instances) -> str:
             optimum = float(best.x[0])
             point, cost = subject.feasible_point(optimum, int(best.strong_user[0]))
             goal = cost * (1 - Fraction(TOLERANCES.certificate_width) * Fraction(9, 10))
-            record |= {"status": "optimal", "upper_bound": _rounded(cost, ROUND_CEILING), "point": point}
+            record |= {"status": "optimal", "upper_bound": rounded(cost, ROUND_CEILING), "point": point}
         if row.relay_on[0] and not blocked:
             for user in (1, 2):
                 cells += subject.cover(
                     user, subject.first_edges(optimum if user == best.strong_user[0] else None), goal
                 )
         if goal is not None:
-            bounds = [bound.lower().man_exp() for _, bound in cells if bound is not None and bound < 1e308]
-            lowest = min((int(mantissa) * Fraction(2) ** int(power) for mantissa, power in bounds), default=Fraction(0))
-            record["lower_bound"] = _rounded(lowest * (1 - Fraction(1, 10**30)), ROUND_FLOOR)
+            bounds = [lower_end(bound) for _, bound in cells if bound is not None and bound < 1e308]
+            record["lower_bound"] = rounded(min(bounds, default=Fraction(0)), ROUND_FLOOR)
     ordered = sorted((cell for cell, _ in cells), key=lambda cell: (cell["strong_user"], float(cell["from"])))
-    lines = ",\n  ".join(json.dumps(cell) for cell in ordered)
-    return json.dumps(record, indent=1).removesuffix("\n}") + f',\n "cells": [\n  {lines}\n ]\n}}\n'
+    return with_cells(record, ordered)

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from system_model.errors import InputError
-from system_model.instances import Instances, PlacedInstances, Selection
+from system_model.instances import Instances, PlacedInstances
+from system_model.rows import Selection
 from system_model.units import Array
 from verification.cases import families, random_families, special_cases, sweeps, typed_values
 from verification.cases.features import FEATURES, FIXED_POSITION, WITH_LIMITS, WITH_ORDERED_SPLIT, placed

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from reference_solvers.answers import least_direct_power
-from system_model.instances import Instances, Rows
+from system_model.instances import Instances
+from system_model.rows import Rows
 from system_model.solutions import INFEASIBLE
 from system_model.units import Array, Numbers, from_db
 from verification.check.kinds import ALLOCATION, FEASIBILITY, TOTAL, UNSURE, VIOLATED

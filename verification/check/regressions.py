@@ -7,6 +7,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from system_model.columns import EXTRA_COLUMNS, STORED_DEFAULTS
 from system_model.errors import InputError
 from verification.check.kinds import ALLOCATION, ORDER, POSITION, TOTAL
 from verification.check.losses import summed_loss
@@ -22,11 +23,24 @@ _LISTED = 50
 _GROWTH, _NEAR = 10, 0.1
 
 
+def _hashed(frame: pd.DataFrame) -> pd.Series:
+    """A column beyond the paper counts only where it says something, so that runs with and without it match."""
+    extra = [column.name for column in EXTRA_COLUMNS if column.name in frame]
+    keys = pd.util.hash_pandas_object(frame.drop(columns=extra), index=False)
+    for name in extra:
+        stated = frame[name].notna() & (frame[name] != STORED_DEFAULTS.get(name))
+        if name == "spacing":
+            stated &= frame.get("antennas", 1) > 1
+        if stated.any():
+            keys += pd.util.hash_pandas_object(frame[[name]].assign(name=name), index=False) * stated.astype(np.uint64)
+    return keys
+
+
 def _instance_keys(folder: Path) -> np.ndarray:
     """A hash of each case's numbers, indexed by case - 1; a repeat of an instance gets its own."""
     batches = pq.ParquetFile(folder / "instances.parquet").iter_batches()
     numbers = (batch.to_pandas().drop(columns=["case", "id", "family"]) for batch in batches)
-    keys = pd.concat([pd.util.hash_pandas_object(frame, index=False) for frame in numbers], ignore_index=True)
+    keys = pd.concat([_hashed(frame) for frame in numbers], ignore_index=True)
     return keys.to_numpy() + keys.groupby(keys).cumcount().to_numpy(np.uint64)
 
 
@@ -105,7 +119,14 @@ def compare(old: Run, new: Run, settings: CompareSettings, command: str) -> Comp
     shared = np.isin(new_keys, old_keys)
     families = pq.read_table(new.folder / "instances.parquet", columns=["family"]).to_pandas().family
     # Landmarks and some typed cases are in every run, and so show nothing about the two samples.
-    fixed = ["landmarks", "hypothesis", "counterexample", *([] if (families == "typed").all() else ["typed"])]
+    fixed = [
+        "landmarks",
+        "landmarks-extended",
+        "hypothesis",
+        "hypothesis-extended",
+        "counterexample",
+        *([] if (families == "typed").all() else ["typed"]),
+    ]
     if not (shared & ~families.isin([*fixed, "asked-again"]).to_numpy()).any():
         raise InputError("cannot compare: the runs share no instances; use the same seed, count and --with options")
 

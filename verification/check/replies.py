@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from system_model.instances import Selection
+from system_model.rows import Selection
 from system_model.solutions import FAILED, INFEASIBLE, OPTIMAL
 from system_model.tables.headings import column_name
 from system_model.tables.status_words import ADVICE, status_of

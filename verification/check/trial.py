@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from system_model.instances import Instances, Selection
+from system_model.instances import Instances
+from system_model.rows import Selection
 from system_model.units import Array
 from verification.check import counterexamples
 from verification.check.cases import Cases

@@ -5,12 +5,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from system_model import equations
 from system_model.instances import Instances
 from system_model.solutions import FAILED, Solutions
 from system_model.units import Array
-from verification.claims.solved_cases import SolvedCases
+from verification.claims.solved_cases import Model, SolvedCases
 from verification.results.gaps import cost_or_infinity, excess
 from verification.results.tolerance import TOLERANCES
 from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS, Verdict
@@ -28,6 +29,7 @@ class Finding:
     branches: Mapping[str, Array] = field(default_factory=dict)
 
 
+_VERDICTS = (PASS, FAIL, INCONCLUSIVE)
 Check = Callable[[SolvedCases], Iterable[Finding]]
 
 
@@ -35,7 +37,8 @@ Check = Callable[[SolvedCases], Iterable[Finding]]
 class Claim:
     """`below` is the verdict on a gap under -tolerance: an equality fails, an inequality passes, and an
     answer that beats its reference is inconclusive, since the reference then missed the optimum.
-    `branches` must all be reached for a pass; `proofs` name the lemmas that prove it for all parameters.
+    `branches` must all be reached for a pass; `proofs` name the lemmas that prove it for all parameters,
+    and count while the claim `tied_by` holds the code to their formulas. The check sees the rows of its `models`.
     """
 
     id: str
@@ -48,6 +51,8 @@ class Claim:
     branches: tuple[str, ...] = ()
     proofs: tuple[str, ...] = ()
     certified_by: str | None = None
+    tied_by: str = "proved-formulas"
+    models: tuple[Model, ...] = ("paper",)
 
     @property
     def inequality(self) -> bool:
@@ -114,45 +119,74 @@ def excusing_slack(
 
 def _branch_names(finding: Finding) -> Array:
     """For each row, the branches that it reached, joined by semicolons."""
-    names = np.full(len(finding.rows), "", object)
-    for branch, reached in finding.branches.items():
-        names[reached & (names != "")] += "; "
-        names[reached] += branch
-    return names
+    patterns = np.zeros(len(finding.rows), int)
+    for bit, reached in enumerate(finding.branches.values()):
+        patterns |= reached.astype(int) << bit
+    distinct, index = np.unique(patterns, return_inverse=True)
+    names = ["; ".join(name for bit, name in enumerate(finding.branches) if pattern >> bit & 1) for pattern in distinct]
+    return np.array(names, object)[index]
 
 
-def _columns(claim: Claim, finding: Finding) -> dict[str, Array]:
-    size = len(finding.rows)
+@dataclass(frozen=True)
+class _Judged:
+    """`verdict` indexes _VERDICTS. `texts` has the columns of words that are not all empty."""
+
+    claim: str
+    reference: str
+    rows: Array
+    gap: Array
+    verdict: Array
+    texts: dict[str, Array]
+
+
+def _judged(claim: Claim, finding: Finding, rows: Array) -> _Judged:
     gap = np.where(np.isfinite(finding.gap), finding.gap, np.nan)
     lower = finding.gap < -claim.tolerance
-    unknown = np.broadcast_to(finding.unknown, size)
-    verdict = np.select([unknown, abs(gap) <= claim.tolerance, lower], [INCONCLUSIVE, PASS, claim.below], FAIL)
-    detail = np.array(np.broadcast_to(finding.detail, size), object)
-    detail[lower & (verdict == INCONCLUSIVE) & (detail == "")] = "the reference stopped short of the answer"
+    verdict = np.where(abs(gap) <= claim.tolerance, _VERDICTS.index(PASS), _VERDICTS.index(FAIL))
+    verdict[lower] = _VERDICTS.index(claim.below)
+    verdict[finding.unknown] = _VERDICTS.index(INCONCLUSIVE)
     # An inequality with an infinite margin holds; its gap is shown as -1.
-    gap[np.isnan(gap) & (verdict == PASS)] = -1.0
+    gap[np.isnan(gap) & (verdict == _VERDICTS.index(PASS))] = -1.0
+    texts = {"branches": _branch_names(finding)} if finding.branches else {}
+    short = lower & (verdict == _VERDICTS.index(INCONCLUSIVE))
+    if not isinstance(finding.detail, str) or finding.detail or short.any():
+        texts["detail"] = np.array(np.broadcast_to(finding.detail, len(gap)), object)
+        texts["detail"][short & (texts["detail"] == "")] = "the reference stopped short of the answer"
+    return _Judged(claim.id, finding.reference, rows[finding.rows], gap, verdict, texts)
 
-    return {
-        "row": finding.rows,
-        "claim": np.full(size, claim.id, object),
-        "reference": np.full(size, finding.reference, object),
-        "gap": gap,
-        "verdict": verdict.astype(object),
-        "branches": _branch_names(finding),
-        "detail": detail,
+
+def _table(parts: Sequence[_Judged]) -> pa.Table:
+    """Arrow repeats the words by index, several times as fast as pandas takes them from objects."""
+
+    def words(names: Sequence[str], index: Array) -> pa.Array:
+        return pa.array(names, pa.large_string()).take(index)
+
+    sizes = [len(part.rows) for part in parts]
+    owner = np.repeat(np.arange(len(parts)), sizes)
+    columns = {
+        "row": np.concatenate([np.zeros(0, int), *(part.rows for part in parts)]),
+        "claim": words([part.claim for part in parts], owner),
+        "reference": words([part.reference for part in parts], owner),
+        "gap": np.concatenate([np.zeros(0), *(part.gap for part in parts)]),
+        "verdict": words(_VERDICTS, np.concatenate([np.zeros(0, int), *(part.verdict for part in parts)])),
     }
+    for name in ("branches", "detail"):
+        stated = [text for part in parts for text in part.texts.get(name, ())]
+        has_text = np.array([name in part.texts for part in parts], bool)[owner]
+        columns[name] = words(["", *stated], np.cumsum(has_text) * has_text)
+    return pa.table(columns)
 
 
 def evaluate(claims: Sequence[Claim], cases: SolvedCases) -> pd.DataFrame:
     """A row for each claim, reference and case. A check that raises leaves every case inconclusive."""
     parts = []
     for claim in claims:
-        try:
-            with np.errstate(all="ignore"):
-                parts += [_columns(claim, finding) for finding in claim.check(cases)]
-        except Exception as error:
-            rows = cases.tier("all")
-            why = f"the check raised {type(error).__name__}: {error}"
-            parts.append(_columns(claim, Finding("none", rows, np.full(len(rows), np.nan), unknown=True, detail=why)))
-    parts = parts or [_columns(claims[0], Finding("none", np.zeros(0, int), np.zeros(0)))]
-    return pd.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
+        for rows, own in (cases.parts[model] for model in claim.models if model in cases.parts):
+            try:
+                with np.errstate(all="ignore"):
+                    parts += [_judged(claim, finding, rows) for finding in claim.check(own)]
+            except Exception as error:
+                why = f"the check raised {type(error).__name__}: {error}"
+                unknown = Finding("none", own.tier("all"), np.full(len(rows), np.nan), unknown=True, detail=why)
+                parts.append(_judged(claim, unknown, rows))
+    return _table(parts).to_pandas(use_threads=False)

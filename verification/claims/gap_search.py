@@ -20,7 +20,9 @@ def judged_example(claims: Sequence[Claim], problem: Instances, row: int) -> pd.
     return evaluate(claims, SolvedCases.whole(problem, "gp")).assign(row=row)
 
 
-def search_for_gaps(claims: Sequence[Claim], examples: int, seed: int) -> tuple[list[str], Instances, pd.DataFrame]:
+def search_for_gaps(
+    claims: Sequence[Claim], examples: int, seed: int, extended: bool = False
+) -> tuple[list[str], Instances, pd.DataFrame]:
     """The ids, instances and results of every example tried. A shrunk failure is `hypothesis-shrunk`."""
     tolerances = {claim.id: claim.tolerance for claim in claims}
     one_sided = [claim.id for claim in claims if claim.inequality]
@@ -37,13 +39,15 @@ def search_for_gaps(claims: Sequence[Claim], examples: int, seed: int) -> tuple[
                 return False
             tried[key] = problem, judged_example(claims, problem, row=len(tried))
         results = tried[key][1]
-        gap = results.gap.where(results.claim.isin(one_sided), results.gap.abs()) / results.claim.map(tolerances)
-        hypothesis.target(float(np.log10(np.fmax(gap.max(), 1e-12))), label="log10 of gap over tolerance")
+        gaps = zip(results.claim.tolist(), results.gap.tolist(), strict=True)
+        sizes = [(gap if claim in one_sided else abs(gap)) / tolerances[claim] for claim, gap in gaps]
+        hypothesis.target(float(np.log10(np.fmax.reduce([1e-12, *sizes]))), label="log10 of gap over tolerance")
         failed = bool((results.verdict == FAIL).any())
         shrinking |= failed
         return failed
 
-    smallest = smallest_failure(strategies.instances(), fails, examples, seed)
+    strategy = strategies.extended_instances() if extended else strategies.instances()
+    smallest = smallest_failure(strategy, fails, examples, seed)
     shrunk = smallest and repr(smallest.row(0))
     ids = ["hypothesis-shrunk" if key == shrunk else f"hypothesis-{n}" for n, key in enumerate(tried, 1)]
     problems, frames = zip(*tried.values(), strict=True)

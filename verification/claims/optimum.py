@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from closed_form import algorithm, allocation
+from closed_form import algorithm, allocation, optimum
 from reference_solvers import grid
 from reference_solvers.registry import REFERENCES
 from system_model import equations
@@ -18,9 +18,9 @@ from verification.results.claim_results import PASSED_OVER
 from verification.results.tolerance import TOLERANCES
 
 
-def _against_all(cases: SolvedCases, where: Array, branches: dict[str, Array]) -> Iterator[Finding]:
+def against_all(cases: SolvedCases, where: Array, branches: dict[str, Array]) -> Iterator[Finding]:
     for reference in REFERENCES:
-        if (rows := cases.tier(reference.tier, where)).size:
+        if (rows := cases.tier(reference.tier, where & cases.affordable(reference))).size:
             problem = cases.problem.take(rows)
             answer = cases.answer.take(rows)
             best = cases.reference(reference.name).take(rows)
@@ -30,10 +30,10 @@ def _against_all(cases: SolvedCases, where: Array, branches: dict[str, Array]) -
                     cases.failed_starts[reference.name][rows] > 0
                 )
             found = against(reference.name, rows, problem, answer, best, branches=reached)
-            yield excusing_slack(found, problem, answer, best, lambda eased, _: algorithm.solve(eased))
+            yield excusing_slack(found, problem, answer, best, lambda eased, _: optimum.solve(eased))
 
 
-def _active(cases: SolvedCases, constraint: str) -> Array:
+def is_active(cases: SolvedCases, constraint: str) -> Array:
     return equations.violations(cases.problem, cases.answer)[constraint] > -TOLERANCES.active
 
 
@@ -42,25 +42,25 @@ def theorem(cases: SolvedCases) -> Iterator[Finding]:
     winner = np.array(algorithm.KINDS)[cases.reasons.kind]
     winners = {f"{kind} wins": (winner == kind) & problem.relay_on for kind in algorithm.KINDS}
     branches = winners | switch_counts(problem) | {"relay off": ~problem.relay_on}
-    return _against_all(cases, ~problem.limited & ~problem.ordered_split, branches)
+    return against_all(cases, ~problem.limited & ~problem.ordered_split, branches)
 
 
 def ordered_split(cases: SolvedCases) -> Iterator[Finding]:
-    binds = _active(cases, "ordered_split")
+    binds = is_active(cases, "ordered_split")
     branches = {
         "split active": binds,
         "split slack": ~binds & cases.answer.solved,
-        "at a switching point": _active(cases, "order_by_gain"),
+        "at a switching point": is_active(cases, "order_by_gain"),
         "with limits": cases.problem.limited,
     }
-    return _against_all(cases, cases.problem.ordered_split, branches)
+    return against_all(cases, cases.problem.ordered_split, branches)
 
 
 def limits(cases: SolvedCases) -> Iterator[Finding]:
-    active = {f"{limit} active": _active(cases, limit) for limit in LIMITS}
+    active = {f"{limit} active": is_active(cases, limit) for limit in LIMITS}
     slack = cases.answer.solved & ~np.logical_or.reduce(list(active.values()))
     branches = active | {"limits slack": slack, "infeasible": cases.answer.status == INFEASIBLE}
-    return _against_all(cases, cases.problem.limited & ~cases.problem.ordered_split, branches)
+    return against_all(cases, cases.problem.limited & ~cases.problem.ordered_split, branches)
 
 
 def blocking_limit(cases: SolvedCases) -> Iterator[Finding]:
@@ -71,7 +71,7 @@ def blocking_limit(cases: SolvedCases) -> Iterator[Finding]:
         problem = cases.problem.take(rows)
         kept = {limit: np.where(np.char.find(named, limit) >= 0, getattr(problem, limit), np.inf) for limit in LIMITS}
         found = grid.solve(problem.changed(**kept))
-        branches = {name: named == name for name in allocation.BLOCKERS[1:]}
+        branches = {name: named == name for name in allocation.BLOCKING_LIMITS}
         yield Finding("grid", rows, found.solved * 1.0, unknown=found.status == FAILED, branches=branches)
 
 
@@ -136,6 +136,6 @@ CLAIMS = (
         math=r"u_{min}>u_{max}",
         source="Remark 4",
         check=blocking_limit,
-        branches=allocation.BLOCKERS[1:],
+        branches=allocation.BLOCKING_LIMITS,
     ),
 )

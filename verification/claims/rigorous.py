@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from closed_form import algorithm, allocation, direct, oma, position
+from closed_form import algorithm, allocation, direct, oma, optimum, position
+from reference_solvers.registry import Tier
 from system_model import equations
 from system_model.instances import Instances
 from system_model.solutions import Solutions
@@ -78,8 +79,19 @@ def proved_formulas(cases: SolvedCases) -> Iterator[Finding]:
     yield Finding("OMA", rows, excess(schedule.p_total, np.array(slots)))
 
 
-def certificate(cases: SolvedCases) -> Iterator[Finding]:
-    if not (rows := cases.tier("deep")).size:
+def gap_to_bounds(problem: Instances, lower: Array, upper: Array) -> Array:
+    """The closed form rounds P_d, which shows when the direct user takes nearly all of the BS limit.
+
+    So it is judged at that limit plus and minus four units in the last place.
+    """
+    solve = optimum.solve if problem.has_new_columns else algorithm.solve
+    eased, tightened = (problem.changed(p_bs_max=problem.p_bs_max * (1 + sign * 2.0**-50)) for sign in (1, -1))
+    least, most = (cost_or_infinity(variant, solve(variant)) for variant in (eased, tightened))
+    return np.maximum(excess(least, upper), 0) + np.minimum(excess(most, lower), 0)
+
+
+def certificate(cases: SolvedCases, tier: Tier = "deep") -> Iterator[Finding]:
+    if not (rows := cases.tier(tier)).size:
         return
     problem = cases.problem.take(rows)
     outcomes = []
@@ -89,11 +101,7 @@ def certificate(cases: SolvedCases) -> Iterator[Finding]:
         if text is not None:
             cases.certificates[int(row)] = text
     lower, upper = np.array([(outcome.lower_bound, outcome.upper_bound) for outcome in outcomes]).T
-    # The closed form rounds P_d, which shows when the direct user takes nearly all of the BS limit.
-    # So it is judged at that limit plus and minus four units in the last place.
-    eased, tightened = (problem.changed(p_bs_max=problem.p_bs_max * (1 + sign * 2.0**-50)) for sign in (1, -1))
-    least, most = (cost_or_infinity(variant, algorithm.solve(variant)) for variant in (eased, tightened))
-    gap = np.maximum(excess(least, upper), 0) + np.minimum(excess(most, lower), 0)
+    gap = gap_to_bounds(problem, lower, upper)
     unknown = np.array([outcome.verdict != PASS for outcome in outcomes])
     branches = {"bounded": np.isfinite(upper), "infeasible": np.isinf(upper)}
     yield Finding(

@@ -14,15 +14,19 @@ Values = dict[str, mpmath.mpf]
 
 
 @cache
-def _compiled() -> dict[str, tuple[list[str], Callable[..., mpmath.mpf]]]:
-    expressions = formulas.derived() | {symbol.name: gain for symbol, gain in formulas.GAINS.items()}
-    arguments = {name: sorted(expression.free_symbols, key=str) for name, expression in expressions.items()}
-    return {n: (list(map(str, a)), sp.lambdify(a, expressions[n], "mpmath")) for n, a in arguments.items()}
+def _expressions() -> formulas.Formulas:
+    return formulas.derived() | {symbol.name: gain for symbol, gain in formulas.GAINS.items()}
+
+
+@cache
+def _compiled(name: str) -> tuple[list[str], Callable[..., mpmath.mpf]]:
+    arguments = sorted(_expressions()[name].free_symbols, key=str)
+    return list(map(str, arguments)), sp.lambdify(arguments, _expressions()[name], "mpmath")
 
 
 def _extend(values: Values, *names: str) -> Values:
     for name in names:
-        arguments, function = _compiled()[name]
+        arguments, function = _compiled(name)
         values[name] = function(*(values[argument] for argument in arguments))
     return values
 
@@ -118,3 +122,28 @@ def direct_group_power(row: Values, x: float, strong_user: int) -> float:
     """Direct transmission's q_w + q_s, with the channel gains at `x` standing in for g_w and g_s."""
     values = _extend(_parameters(row, strong_user) | {"x": mpmath.mpf(x)}, "H_w", "H_s", "direct_q_s")
     return float(values["direct_q_s"] + _extend(values | {"q_s": values["direct_q_s"]}, "direct_q_w")["direct_q_w"])
+
+
+@mpmath.workdps(DIGITS)
+def extended_cost(row: Values, targets: list[float], floors: list[float]) -> float:
+    """Our extension's least power without limits, for the users' targets and noise over gain in decoding order."""
+    values = {"e": row.get("sic_residual", 0), "rho": row.get("si_ratio", 0), "Theta": 0, "load": 0}
+    values |= {"G": row["gain_relay"], "eta_B": row["eta_bs"], "eta_R": row["eta_relay"]}
+    values = {name: mpmath.mpf(value) for name, value in values.items()}
+    values["n_R"] = mpmath.mpf(row["noise_relay"]) + row["si"]
+    gammas = list(map(mpmath.mpf, targets))
+    for gamma in gammas:
+        _extend(values := values | {"Gamma": gamma}, "next_load", "next_theta")
+        values |= {"load": values["next_load"], "Theta": values["next_theta"]}
+    if values["load"] >= 1:
+        return float("inf")
+    weights = []
+    for place, gamma in enumerate(gammas):
+        before = mpmath.fprod(1 + earlier for earlier in gammas[:place])
+        after = mpmath.fprod(1 + values["e"] * later for later in gammas[place + 1 :])
+        stream = values | {"Gamma": gamma, "before": before, "after": after}
+        weights.append(_extend(stream, "stream_weight")["stream_weight"])
+    values |= {"W": sum(weights), "B": mpmath.fdot(weights, floors)}
+    values["M"] = _extend(values, "best_M")["best_M"]
+    output = (values["W"] + 1) * values["M"] + values["B"]
+    return float(_extend(values, "loop_feed")["loop_feed"] / values["eta_B"] + output / values["eta_R"])

@@ -26,8 +26,32 @@ ELL_S = (x - x_s) ** 2 + y_s**2 + d**2
 GAINS = {H_w: C * sp.exp(-alpha * x) / ELL_W, H_s: C * sp.exp(-alpha * x) / ELL_S}
 
 
+# Beyond the paper: the SIC residual, si_ratio, a target; the forwarded noise, and the demand W M + B.
+e, rho, g, theta, load = sp.symbols("e rho Gamma Theta load", nonnegative=True)
+M, W, B = sp.symbols("M W B", positive=True)
+# The products of 1 + Gamma over the earlier users, and of 1 + e Gamma over the later ones.
+before, after = sp.symbols("before after", positive=True)
+
+
+def _beyond_the_paper() -> Formulas:
+    least_noise = n_r + rho * B
+    constant = (W * least_noise + B * rho * (W + 1)) / G
+    rising = W * rho * (W + 1) / G
+    falling = B * least_noise / G
+    return {
+        "T": g * (1 - e) / (1 + e * g),
+        "next_load": load + g * e * (theta + load),
+        "next_theta": theta + g * (1 + theta),
+        "stream_weight": g * before * after / (1 - load),
+        "loop_gain": M / (n_r + rho * ((W + 1) * M + B)),
+        "loop_feed": constant + rising * M + falling / M,
+        "best_M": sp.sqrt(falling / (rising + (W + 1) * eta_b / eta_r)),
+        "gain_cap": least_noise / (1 / u_cap - rho * (W + 1)),
+    }
+
+
 def derived() -> Formulas:
-    """The paper's formulas, then the three of this suite's stable form: weight, centre and floor."""
+    """The paper's formulas, the three of this suite's stable form (weight, centre and floor), and our extensions'."""
     a2, a1, a0 = sp.symbols("a2 a1 a0", real=True)
     output_slope = G * A_t + n_r
     slot_slope = G * slot * A + n_r
@@ -71,4 +95,5 @@ def derived() -> Formulas:
         "weight": weight,
         "centre": (w_w * x_w + w_s * x_s) / weight,
         "floor": (w_w * y_w**2 + w_s * y_s**2) / weight + d**2 + w_w * w_s * (x_w - x_s) ** 2 / weight**2,
+        **_beyond_the_paper(),
     }

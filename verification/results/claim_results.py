@@ -75,11 +75,12 @@ class LemmaResult(Struct, frozen=True, kw_only=True):
     verdict: Verdict
 
 
-class MarkedAnswer(Struct, frozen=True, kw_only=True):
+class MarkedAnswer(Struct, frozen=True, kw_only=True, omit_defaults=True):
     solver: str
     status: str
     x: Measured
     cost: Measured
+    antennas: list[float] = []
 
 
 class MarkedCandidate(Struct, frozen=True, kw_only=True):

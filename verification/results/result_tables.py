@@ -10,12 +10,13 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from system_model.columns import COLUMNS
+from system_model.columns import COLUMNS, EXTRA_COLUMNS, STORED_DEFAULTS
 from system_model.tables import files
 from verification.results.tally import Tally
 
 RESULT_COLUMNS = ("case", "id", "family", "claim", "reference", "gap", "verdict", "branches", "detail")
-_NUMBERS = [column.name for column in COLUMNS]
+PAPER_COLUMNS = [*(column.name for column in COLUMNS), "ordered_split"]
+NEW_COLUMNS = [column.name for column in EXTRA_COLUMNS]
 _TEXTS = ("id", "family", "claim", "reference", "verdict", "branches", "detail")
 _TYPES = {"case": pa.int64(), "ordered_split": pa.bool_(), **dict.fromkeys(_TEXTS, pa.string())}
 
@@ -27,7 +28,14 @@ def _writer(path: Path, columns: tuple[str, ...]) -> pq.ParquetWriter:
 
 
 def _append(writer: pq.ParquetWriter, frame: pd.DataFrame) -> None:
-    writer.write_table(pa.Table.from_pandas(frame, writer.schema, preserve_index=False, nthreads=1))
+    """A new column that the cases lack gets its default, or is left empty."""
+    columns = [
+        pa.array(frame[field.name], field.type)
+        if field.name in frame
+        else pa.repeat(pa.scalar(STORED_DEFAULTS.get(field.name), field.type), len(frame))
+        for field in writer.schema
+    ]
+    writer.write_table(pa.table(columns, writer.schema))
 
 
 @dataclass
@@ -49,9 +57,7 @@ class ResultTables:
 
 
 @contextmanager
-def result_tables(
-    folder: Path, tally: Tally, columns: Sequence[str] = (*_NUMBERS, "ordered_split")
-) -> Iterator[ResultTables]:
+def result_tables(folder: Path, tally: Tally, columns: Sequence[str]) -> Iterator[ResultTables]:
     with (
         files.atomic(folder / "instances.parquet") as instances_path,
         files.atomic(folder / "results.parquet") as results_path,

@@ -5,6 +5,7 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from system_model.columns import EXTRA_COLUMNS, STORED_DEFAULTS
 from system_model.errors import InputError
 from system_model.instances import Instances
 from system_model.tables.instance_table import read_instances
@@ -20,4 +21,9 @@ def stored_cases(folder: Path, **wanted: int | str) -> tuple[list[str], Instance
         raise InputError(f"{path}: cannot be read: {error}") from error
     if frame.empty:
         raise InputError(f"{path}: has no {' '.join(f'{name} {value}' for name, value in wanted.items()) or 'case'}")
+    if wanted:
+        # The file has every column that some other case needs.
+        extra = [column.name for column in EXTRA_COLUMNS if column.name in frame]
+        unused = [name for name in extra if (frame[name].isna() | (frame[name] == STORED_DEFAULTS.get(name))).all()]
+        frame = frame.drop(columns=unused)
     return frame.id.tolist(), read_instances(frame.drop(columns=["case", "id", "family"]), placed="x" in frame)[1]

@@ -80,7 +80,7 @@ def _in_order(problem: Instances, given: Mapping[str, Array], strong_user: Array
             share_weak = np.where(problem.relay_on, np.fmax((feed - strong) / feed, 0), 0.5)
             values["a1"], values["a2"] = equations.weak_and_strong(strong_user, share_weak, share_strong)
     values["p_total"] = equations.total_power(problem, values["p_feed"], values["p_direct"], values["beta"])
-    return Solutions(status=np.full(len(problem), OPTIMAL), **values)
+    return Solutions.from_columns({"status": np.full(len(problem), OPTIMAL), **values})
 
 
 @np.errstate(all="ignore")

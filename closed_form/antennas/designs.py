@@ -1,0 +1,82 @@
+"""The best design with several antennas: exact on slots, and bracketed where they are placed freely."""
+
+import numpy as np
+
+from closed_form import extended_allocation, extended_position, many_users
+from closed_form.algorithm import BRACKETED, SUBSET, Reasons
+from closed_form.allocation import UNBLOCKED
+from closed_form.antennas import alignment, bound, subsets
+from closed_form.antennas.layout import Layout
+from system_model import equations, waveguide
+from system_model.instances import Instances
+from system_model.solutions import BOUND, FAILED, INFEASIBLE, Solutions, numbered
+from system_model.units import Array
+
+# Each attempt's window, in steps to either side, and the excess over the bound at which it is not made.
+_ATTEMPTS = ((1500, bound.TIGHTNESS), (1500, 2e-3), (12_000, 8e-3))
+
+
+def _useful_end(layout: Layout, most: int) -> float:
+    """Some best phase-free placement lies within this: past the last user, every amplitude falls."""
+    return min(layout.length, max(layout.x.max(), 0.0) + (most - 1) * layout.spacing * (1 + 1e-6) + layout.wavelength)
+
+
+def free_placement(layout: Layout, alone: float, most: int) -> tuple[Array, float]:
+    """A design of at most `most` antennas, and a bound on the demand of any. `alone` is the best place for one."""
+    design = np.array([alone])
+    demand = lowest = enough = alignment.true_demand(layout, design)
+    end = _useful_end(layout, most)
+    hull = bound.hull_bound(layout, end)
+    relaxations = []
+    for count in range(most, 1, -1):
+        relaxed = bound.relaxation(layout, count, end, hull, enough)
+        relaxations.append(relaxed)
+        lowest = min(lowest, relaxed.bound)
+        enough = min(enough, relaxed.demand)
+    for attempt, (steps, close_enough) in enumerate(_ATTEMPTS):
+        for relaxed in sorted(relaxations, key=lambda one: one.demand):
+            if relaxed.demand * (1 + close_enough) < demand:
+                trial = alignment.aligned(layout, relaxed.positions[:: -1 if attempt % 2 else 1], steps)
+                if (found := alignment.true_demand(layout, trial)) < demand:
+                    design = trial
+                    demand = found
+    return design, lowest
+
+
+def _design(row: Instances, alone: float) -> tuple[Array, float]:
+    """The positions, and a lower bound on B where they are not known to be the best."""
+    solvable = row.relay_on[0] and many_users.sic_load(row.users.gamma, row.sic_residual)[0] < 1
+    if not solvable or (row.on_slots[0] and row.length[0] == 0):
+        return np.array([alone]), np.nan
+    layout = Layout.of(row)
+    most = int(row.antennas[0])
+    if row.on_slots[0]:
+        return subsets.best_subset(layout, waveguide.slot_position(row, np.arange(row.slots[0])), most), np.nan
+    positions, lowest = free_placement(layout, alone, most)
+    return positions, lowest * layout.unit
+
+
+def priced(problem: Instances, designs: list[Array]) -> tuple[Solutions, Array]:
+    """The least-power allocation for each row's positions, and what blocks it."""
+    positions = np.full((max(map(len, designs)), len(problem)), np.nan)
+    for row, design in enumerate(designs):
+        positions[: len(design), row] = design
+    answer, blocker = extended_allocation.allocate(problem, positions[0], waveguide.user_gains(problem, positions))
+    return answer.with_columns(**numbered("antenna", np.where(answer.solved, positions, np.nan))), blocker
+
+
+@np.errstate(all="ignore")
+def solve_with_reasons(problem: Instances) -> tuple[Solutions, Reasons]:
+    """A row has failed if the limits rule out its design but not its bound, since it may yet be feasible."""
+    alone = extended_position.best_position(problem)
+    designs, offsets = zip(*(_design(problem.take([row]), alone[row]) for row in range(len(problem))), strict=True)
+    answer, blocker = priced(problem, list(designs))
+    slope = many_users.weights(problem.users.gamma, problem.sic_residual).sum(axis=0)
+    at_bound = extended_allocation.relay_optimum(problem, slope, np.array(offsets))
+    bounded = ~np.isnan(offsets)
+    undecided = bounded & (answer.status == INFEASIBLE) & (at_bound.blocker == UNBLOCKED)
+    cost = equations.cost(problem, answer)
+    lowest = np.where(bounded & (at_bound.blocker == UNBLOCKED), np.fmin(at_bound.cost, cost), np.nan)
+    lowest = np.where(problem.on_slots | problem.relay_on, lowest, cost)
+    reasons = Reasons(np.where(problem.on_slots, SUBSET, BRACKETED), np.where(bounded, at_bound.blocker, blocker))
+    return answer.with_status(undecided, FAILED).with_columns(**{BOUND: lowest}), reasons

@@ -1,0 +1,187 @@
+"""The problem at fixed positions as a geometric program in P_r, beta, the shares, and the relay's output.
+
+Each SINR constraint is target * (interference + noise) / signal <= 1. A stream's constraints at the users that decode
+it differ in one coefficient, so the tightest stands for all. The shares may add up to less than 1, and scaling that
+shortfall out of P_r changes no SINR.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from reference_solvers import answers
+from reference_solvers.extended import every_order, orders
+from reference_solvers.line_search import refined_grid
+from reference_solvers.posynomials import Monomial, Program
+from system_model import waveguide
+from system_model.columns import LIMITS
+from system_model.instances import Instances
+from system_model.solutions import FAILED, INFEASIBLE, OPTIMAL, Solutions
+from system_model.units import Array
+
+_OBJECTIVE, _FEED, _BETA, _OUTPUT, _FIRST_SHARE = range(5)
+OVERLOADED = 2e-8  # the least overload that Clarabel can tell from none
+_UNSOLVABLE = 1e6
+
+
+@dataclass(frozen=True)
+class Streams:
+    """Problems of one shape, with the streams that carry power in decoding order: arrays of shape (streams, n)."""
+
+    problem: Instances
+    places: Array
+    targets: Array
+    floors: Array
+
+    def take(self, rows: Array) -> "Streams":
+        return Streams(self.problem.take(rows), self.places[:, rows], self.targets[:, rows], self.floors[:, rows])
+
+
+def by_shape(problem: Instances, order: Array, gains: Array, rows: Array) -> Iterator[tuple[Array, Streams]]:
+    """`rows`, in groups that have the same monomials, since a GP has no zero coefficient."""
+    targets = np.take_along_axis(problem.users.gamma, order, axis=0)
+    floors = orders.stream_floors(problem, order, gains)
+    carried = targets > 0
+    carried[-2] |= problem.ordered_split
+    flags = [problem.sic_residual > 0, problem.si_ratio > 0, problem.ordered_split & (targets[-1] > 0)]
+    flags += [problem.column(name) < np.inf for name in LIMITS] + [(carried & (targets == 0)).any(axis=0)]
+    shapes = carried.sum(axis=0) * 2 ** len(flags) + 2 ** np.arange(len(flags)) @ np.array(flags)
+    for shape in np.unique(shapes[rows]):
+        alike = rows[shapes[rows] == shape]
+        places = np.nonzero(carried[:, alike].T)[1].reshape(len(alike), -1).T
+        yield alike, Streams(problem.take(alike), places, targets[places, alike], floors[places, alike])
+
+
+def _interference(streams: Streams, place: int, first_share: int) -> Iterator[tuple[Array, dict[int, int]]]:
+    residual = streams.problem.sic_residual
+    for other in range(len(streams.targets)):
+        if other > place or (other < place and residual[0] > 0):
+            left = 1.0 if other > place else residual
+            yield streams.targets[place] * left, {first_share + other: 1, first_share + place: -1}
+
+
+def monomials(streams: Streams, overload: bool = False) -> list[Monomial]:
+    """The objective is the cost; with `overload`, it is the least factor on the limits that fits."""
+    p = streams.problem
+    found = [
+        Monomial("output", p.gain_relay, {_FEED: 1, _BETA: 2, _OUTPUT: -1}),
+        Monomial("output", p.relay_noise, {_BETA: 2, _OUTPUT: -1}),
+    ]
+    if p.si_ratio[0] > 0:
+        found.append(Monomial("output", p.si_ratio, {_BETA: 2}))
+    for place, (target, floor) in enumerate(zip(streams.targets, streams.floors, strict=True)):
+        found.append(Monomial("split", 1.0, {_FIRST_SHARE + place: 1}))
+        if target[0] == 0:
+            continue
+        group = f"stream {place}"
+        signal = {_FEED: -1, _FIRST_SHARE + place: -1}
+        found += [Monomial(group, *term) for term in _interference(streams, place, _FIRST_SHARE)]
+        found.append(Monomial(group, target * p.relay_noise / p.gain_relay, signal))
+        found.append(Monomial(group, target * floor / p.gain_relay, signal | {_BETA: -2}))
+        if p.si_ratio[0] > 0:
+            found.append(Monomial(group, target * p.si_ratio / p.gain_relay, signal | {_OUTPUT: 1}))
+    if p.ordered_split[0] and len(streams.targets) == 2:
+        found.append(Monomial("ordered", 1.0, {_FIRST_SHARE + 1: 1, _FIRST_SHARE: -1}))
+    eased = {_OBJECTIVE: -1} if overload else {}
+    for variable, limit in ((_FEED, answers.feed_limit(p)), (_OUTPUT, p.p_relay_max), (_BETA, p.beta_max)):
+        if limit[0] < np.inf:
+            found.append(Monomial(f"limit {variable}", 1 / limit, {variable: 1} | eased))
+    if overload:
+        return [*found, Monomial("least factor", 0.5, eased)]
+    found.append(Monomial("cost", 1 / p.eta_bs, {_FEED: 1, _OBJECTIVE: -1}))
+    return [*found, Monomial("cost", 1 / p.eta_relay, {_OUTPUT: 1, _OBJECTIVE: -1})]
+
+
+def units(streams: Streams) -> Array:
+    """Rough logarithms of the variables: a feed above the relay's noise, and a gain that lifts it above the users'."""
+    p = streams.problem
+    floor = np.log(streams.floors).mean(axis=0)
+    spread = np.log1p(streams.targets).sum(axis=0) + np.log(streams.targets.max(axis=0).clip(max=1))
+    output = floor + spread
+    noise = np.log(p.relay_noise + p.si_ratio * np.exp(output))
+    feed = noise + spread - np.log(p.gain_relay)
+    return np.stack([np.logaddexp(feed, output), feed, (floor - noise) / 2, output, *0 * streams.targets], axis=1)
+
+
+def _interference_overload(streams: Streams) -> Array:
+    """The logarithm of the least factor by which the targets are too high even without any noise."""
+    count = len(streams.targets)
+    # Only the shares' ratios matter, so the first is held between 1 and 2.
+    found = [Monomial("at most", 0.5, {1: 1}), Monomial("at least", 1.0, {1: -1})]
+    for place in range(count):
+        terms = _interference(streams, place, first_share=1)
+        found += [Monomial(f"stream {place}", factor, powers | {_OBJECTIVE: -1}) for factor, powers in terms]
+    return Program(found, len(streams.problem)).solve(np.zeros((len(streams.problem), count + 1))).point[:, 0]
+
+
+def _overload(streams: Streams) -> Array:
+    """By how much, as a logarithm, problems without an optimum are out of reach; NaN if that is unknown."""
+    problem = streams.problem
+    overload = np.full(len(problem), np.nan)
+    if problem.sic_residual[0] > 0 and len(streams.targets) > 1:
+        overload[_interference_overload(streams) > OVERLOADED] = _UNSOLVABLE
+    if problem.limited[0] and (rows := np.flatnonzero(np.isnan(overload))).size:
+        start = units(streams.take(rows))
+        start[:, _OBJECTIVE] = 0
+        overload[rows] = Program(monomials(streams.take(rows), overload=True), len(rows)).solve(start).point[:, 0]
+    return overload
+
+
+@dataclass(frozen=True)
+class Solved:
+    """`streams` are the powers at the BS, in order. `overload` is NaN where there is an optimum."""
+
+    log_cost: Array
+    streams: Array
+    beta: Array
+    overload: Array
+
+
+@np.errstate(all="ignore")
+def solved(problem: Instances, gains: Array, order: Array) -> Solved:
+    log_cost, beta = np.full((2, len(problem)), np.nan)
+    powers = np.zeros(order.shape)
+    direct = answers.least_direct_power(problem) / problem.p_bs_max
+    overload = np.where(direct >= 1, direct, np.nan)
+    for rows, streams in by_shape(problem, order, gains, np.flatnonzero(problem.relay_on & (direct < 1))):
+        point = Program(monomials(streams), len(rows)).solve(units(streams)).point
+        log_cost[rows] = point[:, _OBJECTIVE]
+        beta[rows] = np.exp(point[:, _BETA])
+        powers[streams.places, rows] = np.exp(point[:, _FEED] + point[:, _FIRST_SHARE:].T)
+        if (stuck := np.flatnonzero(np.isnan(point[:, 0]))).size:
+            overload[rows[stuck]] = _overload(streams.take(stuck))
+    return Solved(log_cost, powers, beta, overload)
+
+
+def allocate(problem: Instances, positions: Array, gains: Array, order: Array) -> Solutions:
+    """The least-power allocation under the channel `gains` in the given order."""
+    found = solved(problem, gains, order)
+    status = np.where(found.overload > OVERLOADED, INFEASIBLE, np.where(np.isnan(found.log_cost), FAILED, OPTIMAL))
+    return orders.assemble(problem, status, positions, order, found.streams, found.beta)
+
+
+def merit_along(problem: Instances, order: Array) -> answers.Merit:
+    def merit(which: Array, x: Array) -> Array:
+        part = problem.take(which)
+        found = solved(part, waveguide.one_antenna_gains(part, x), order[:, which])
+        # With next to no room under the limits, an interior-point method may fail.
+        overload = np.where(found.overload > -1e-6, np.maximum(found.overload, OVERLOADED), np.nan)
+        return np.where(np.isnan(found.log_cost), overload, found.log_cost - answers.OFFSET)
+
+    return merit
+
+
+def allocate_best_order(problem: Instances, x: Array) -> Solutions:
+    x = np.where(
+        problem.on_slots, waveguide.slot_position(problem, np.floor(waveguide.slot_index(problem, x) + 1e-6)), x
+    )
+    return every_order.in_best_order(problem, x[None], waveguide.one_antenna_gains(problem, x), allocate)
+
+
+def solve(problem: Instances) -> Solutions:
+    """The GP on a position grid with local refinement, or on every slot."""
+    searched = partial(every_order.solve, merit=merit_along, allocate=allocate)
+    attempts = [partial(searched, search=partial(refined_grid, points=points)) for points in (25, 64)]
+    return answers.with_fallback(problem, attempts)

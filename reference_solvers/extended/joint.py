@@ -1,0 +1,90 @@
+"""A multi-start SciPy search over all variables at once, for any number of users, on the model's equations."""
+
+from functools import partial
+
+import numpy as np
+
+from reference_solvers import answers, joint
+from reference_solvers.extended import every_order, inner, orders
+from reference_solvers.stretches import reach
+from system_model import equations, streams, waveguide
+from system_model.instances import Instances
+from system_model.solutions import FAILED, INFEASIBLE, Solutions, numbered
+from system_model.units import Array
+
+
+def _design(row: Instances, order: Array, points: Array) -> tuple[Array, Array]:
+    """The streams in order, and beta, at (x, each served stream's log power, log output, overload).
+
+    With the relay's output as the variable, every point is a stable loop.
+    """
+    powers = np.zeros((len(order), len(points)))
+    powers[row.users.gamma[order, 0] > 0] = np.exp(points[:, 1:-2].T)
+    output = np.exp(points[:, -2])
+    return powers, np.sqrt(output / (powers.sum(axis=0) * row.gain_relay + row.relay_noise + row.si_ratio * output))
+
+
+def _logs(row: Instances, order: Array, scale: float, points: Array) -> Array:
+    """The objective, then each constraint's margin."""
+    users = row.users
+    powers, beta = _design(row, order, points)
+    feed = powers.sum(axis=0)
+    places = np.argsort(order)
+    trial = Solutions.from_columns(
+        dict.fromkeys(("status", "strong_user", "p_direct", "p_total"), np.zeros(len(points)))
+        | {"x": points[:, 0] * scale, "p_feed": feed, "beta": beta}
+        | numbered("a", powers[places] / feed)
+        | numbered("rank", np.outer(places, np.ones(len(points))))
+    )
+    decodes = (places >= places[:, None]) & users.present[:, 0] & (users.gamma > 0)
+    margins = [*np.log(streams.stream_sinrs(row, trial) / users.gamma[:, None])[decodes]]
+    used = (feed, np.exp(points[:, -2]), beta)
+    limits = (answers.feed_limit(row), row.p_relay_max, row.beta_max)
+    margins += [np.log(cap / use) for use, cap in zip(used, limits, strict=True) if cap[0] < np.inf]
+    objective = np.log(equations.path_power(row, feed, beta)) + points[:, -1]
+    return np.vstack([objective, np.array(margins) + points[:, -1] / joint.PENALTY])
+
+
+def _descend(row: Instances, order: Array, x: float, low: float, high: float) -> Solutions:
+    scale = float(np.sqrt(waveguide.user_distances(row, x).min()))
+    targets = row.users.gamma[order, 0]
+    targets = targets[targets > 0]
+    # Start where each stream stands above the later ones, and the forwarded noise matches the users' own.
+    above = np.log(targets) + np.cumsum(np.log(2 + 2 * targets[::-1]))[::-1] - np.log1p(targets)
+    output = above.max() + np.log((row.users.noise / waveguide.one_antenna_gains(row, x)).max())
+    noise = np.log((row.relay_noise + row.si_ratio * np.exp(output)) / row.gain_relay)[0]
+    point, status = joint.minimized(
+        partial(_logs, row, order, scale),
+        np.array([x / scale, *(noise + above), output, 0.0]),
+        [(low / scale, high / scale), *[(-150, 300)] * (len(targets) + 1), (0, None)],
+    )
+    position = np.full((1, 1), np.clip(point[0] * scale, low, high))
+    return orders.assemble(row, status, position, order[:, None], *_design(row, order, point[None]))
+
+
+def _solve_row(row: Instances, starts: int, failures: list[Solutions]) -> Solutions:
+    end = float(reach(row)[0])
+    spans = [(0.0, end, np.linspace(0, end, starts + 1))]
+    if row.on_slots[0]:
+        slots = waveguide.slot_position(row, np.arange(every_order.slots_within_reach(row)[0]))
+        spans = [(x, x, np.array([x])) for x in slots[slots <= end]]
+    best = [Solutions.without_answer(INFEASIBLE)]
+    for order in orders.tried_orders(row)[1].T:
+        for low, high, positions in spans:
+            found = [_descend(row, order, x, low, high) for x in np.unique(positions)]
+            failures += [one for one in found if one.status[0] == FAILED]
+            best += [one for one in found if one.status[0] != FAILED] or found
+    return answers.cheapest(row, best)
+
+
+def _idle(row: Instances) -> Solutions:
+    x = np.zeros((1, 1))
+    return every_order.in_best_order(row, x, waveguide.user_gains(row, x), inner.allocate)
+
+
+def solve_counting(problem: Instances) -> tuple[Solutions, Array]:
+    return joint.counting(problem, _solve_row, idle=_idle)
+
+
+def solve(problem: Instances) -> Solutions:
+    return solve_counting(problem)[0]

@@ -1,0 +1,84 @@
+"""Records of equally long arrays, one entry for each problem. Extra axes go in front, so that they broadcast."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Self, TypeAlias
+
+import numpy as np
+
+from system_model.units import Array
+
+Selection: TypeAlias = Array | list[int] | slice
+
+
+_FIELD_NAMES: dict[type, tuple[str, ...]] = {}
+
+
+def _field_names(kind: type) -> tuple[str, ...]:
+    if kind not in _FIELD_NAMES:
+        _FIELD_NAMES[kind] = tuple(one.name for one in fields(kind) if one.name != "extra")
+    return _FIELD_NAMES[kind]
+
+
+@dataclass(frozen=True)
+class Rows:
+    def columns(self) -> dict[str, Array]:
+        return {name: getattr(self, name) for name in _field_names(type(self))}
+
+    def column(self, name: str) -> Array:
+        return getattr(self, name)
+
+    @classmethod
+    def from_columns(cls, columns: dict[str, Array]) -> Self:
+        return cls(**columns)
+
+    def __len__(self) -> int:
+        return len(getattr(self, _field_names(type(self))[0]))
+
+    def take(self, rows: Selection) -> Self:
+        return self.from_columns({name: values[rows] for name, values in self.columns().items()})
+
+    def updated(self, rows: Selection, other: Self) -> Self:
+        """A copy with `other` in the given rows."""
+        columns = {name: self.column(name).copy() for name in self.columns() | other.columns()}
+        for name, values in columns.items():
+            values[rows] = other.column(name)
+        return self.from_columns(columns)
+
+    @classmethod
+    def join(cls, parts: Sequence[Self]) -> Self:
+        names = dict.fromkeys(name for part in parts for name in part.columns())
+        return parts[0].from_columns({name: np.concatenate([part.column(name) for part in parts]) for name in names})
+
+
+@dataclass(frozen=True)
+class OpenRows(Rows):
+    """With `extra` columns, which only some batches have. One that a batch lacks is at its default."""
+
+    extra: Mapping[str, Array] = field(default_factory=dict, kw_only=True)
+
+    def default(self, name: str) -> Array:
+        return np.full(len(self), np.nan)
+
+    @classmethod
+    def extra_order(cls, name: str) -> tuple[int, ...]:
+        raise NotImplementedError
+
+    def columns(self) -> dict[str, Array]:
+        return {**super().columns(), **self.extra}
+
+    def column(self, name: str) -> Array:
+        if name in self.extra:
+            return self.extra[name]
+        return getattr(self, name) if name in _field_names(type(self)) else self.default(name)
+
+    @classmethod
+    def from_columns(cls, columns: dict[str, Array]) -> Self:
+        own = _field_names(cls)
+        extra = sorted(columns.keys() - own, key=cls.extra_order) if len(columns) > len(own) else []
+        return cls(**{name: columns[name] for name in own}, extra={name: columns[name] for name in extra})
+
+
+def differs(first: Array, second: Array) -> Array:
+    """As `!=`, but two empty cells are alike."""
+    return (first != second) & ((first == first) | (second == second))

@@ -1,0 +1,179 @@
+"""Our claims about several antennas: the channel, the exact optimum on slots, and the bracket in free placement."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from closed_form import optimum
+from reference_solvers import answers
+from reference_solvers.extended import antennas, inner
+from system_model import equations, waveguide
+from system_model.instances import Instances
+from system_model.solutions import BOUND, FAILED, INFEASIBLE
+from system_model.units import Array
+from verification.claims.claim import Claim, Finding, against
+from verification.claims.solved_cases import SolvedCases
+from verification.results.claim_results import PASSED_OVER
+from verification.results.gaps import cost_or_infinity, excess
+from verification.results.tolerance import TOLERANCES
+
+SOURCE = "Beyond the paper: several antennas"
+_EXAMPLES = 30
+
+
+def _lowest(cases: SolvedCases) -> Array:
+    """The optimum on slots, and the bound otherwise."""
+    bound = np.where(cases.answer.status == INFEASIBLE, np.inf, cases.answer.column(BOUND))
+    return np.where(cases.problem.on_slots, cost_or_infinity(cases.problem, cases.answer), bound)
+
+
+def one_antenna(cases: SolvedCases) -> Iterator[Finding]:
+    from closed_form.antennas import designs
+
+    problem = cases.problem.changed(antennas=1)
+    x = cases.somewhere
+    gains = waveguide.combined_gains(problem, x[None]), waveguide.one_antenna_gains(problem, x)
+    yield Finding("the paper's channel", cases.tier("all"), abs(excess(*gains)).max(axis=0))
+    searched, stated = designs.solve_with_reasons(problem)[0], optimum.solve(problem)
+    gap = excess(cost_or_infinity(problem, searched), cost_or_infinity(problem, stated))
+    yield Finding("the optimum for one", cases.tier("all"), gap)
+
+
+def channel(cases: SolvedCases) -> Iterator[Finding]:
+    """At scattered positions, where the fields may cancel, so the error is measured against the aligned gain."""
+    from verification.proofs import oracle
+
+    problem = cases.problem
+    positions = np.stack([cases.bits(40 + index) / 2.0**64 * problem.length for index in range(4)])
+    gains = waveguide.combined_gains(problem, positions)
+    errors = []
+    for row in range(len(problem)):
+        exact, aligned = np.array(oracle.antenna_gains(problem.take([row]), positions[:, row].tolist()))
+        errors.append((abs(gains[problem.users.present[:, row], row] - exact) / aligned.clip(1e-300)).max())
+    phase = 2 * np.pi * problem.n_eff * positions.max(axis=0) / problem.wavelength
+    yield Finding("50 digits", cases.tier("all"), np.array(errors), branches={"over 10,000 radians": phase > 1e4})
+
+
+def best_subset(cases: SolvedCases) -> Iterator[Finding]:
+    if (rows := cases.tier("all", cases.problem.on_slots)).size:
+        problem = cases.problem.take(rows)
+        answer = cases.answer.take(rows)
+        used = (~np.isnan(answer.positions())).sum(axis=0)
+        branches = {
+            "every antenna used": used == problem.antennas,
+            "fewer used": answer.solved & (used < problem.antennas),
+            "infeasible": answer.status == INFEASIBLE,
+        }
+        yield against("every subset", rows, problem, answer, antennas.solve_on_slots(problem), branches=branches)
+
+
+def more_antennas(cases: SolvedCases) -> Iterator[Finding]:
+    fewer = cases.problem.changed(antennas=cases.problem.antennas - 1)
+    found = optimum.solve(fewer)
+    # A row that the bracket leaves undecided has no design, and so claims nothing.
+    cost = np.where(found.status == FAILED, np.inf, cost_or_infinity(fewer, found))
+    branches = {"on slots": fewer.on_slots, "placed freely": ~fewer.on_slots}
+    if (undecided := (found.status == FAILED) & np.isfinite(found.column(BOUND))).any():
+        branches[f"{PASSED_OVER}a row that one antenna fewer leaves undecided"] = undecided
+    gap = np.where((found.status == FAILED) & ~undecided, np.nan, excess(_lowest(cases), cost))
+    yield Finding("one antenna fewer", cases.tier("all"), gap, branches=branches)
+
+
+def _cheapest_example(row: Instances, bound: float, design: Array) -> float:
+    """Hypothesis steers placements, anywhere or near the design, toward a cost below the bound."""
+    import hypothesis
+
+    from verification.cases import strategies
+    from verification.cases.hypothesis_search import smallest_failure
+
+    costs = [np.inf]
+
+    def below(positions: Array) -> bool:
+        merit = inner.best_merits(
+            row, abs(antennas.arrivals(row, positions[:, None]).sum(axis=1)) ** 2 / len(positions)
+        )[0]
+        hypothesis.target(-float(np.nan_to_num(merit)))
+        costs.append(np.exp(merit + answers.OFFSET) if merit < 0 else np.inf)
+        return costs[-1] < bound * (1 - TOLERANCES.algebra)
+
+    smallest_failure(strategies.placements(row, design), below, _EXAMPLES, seed=0)
+    return min(costs)
+
+
+def bracket(cases: SolvedCases) -> Iterator[Finding]:
+    if not (rows := cases.tier("all", ~cases.problem.on_slots & cases.problem.relay_on)).size:
+        return
+    problem = cases.problem.take(rows)
+    answer = cases.answer.take(rows)
+    bound = _lowest(cases)[rows]
+    undecided = (answer.status == FAILED) & np.isfinite(bound)
+    violation = np.where(answer.status == INFEASIBLE, -1.0, equations.worst_violation(problem, answer)[0])
+    used = (~np.isnan(answer.positions())).sum(axis=0)
+    branches = {"every antenna used": used == problem.antennas, "fewer used": answer.solved & (used < problem.antennas)}
+    detail = np.where(undecided, "the limits rule out the design found, but not the bound", "")
+    yield Finding("raw constraints", rows, violation, unknown=undecided, detail=detail, branches=branches)
+    singly = [problem.take([index]) for index in range(len(rows))]
+    for name, phases in (("differential evolution", True), ("the same without phases", False)):
+        counts = [range(1 if row.antennas[0] == 2 else 2, int(row.antennas[0]) + 1)[-3:] for row in singly]
+        searched = [
+            np.min([antennas.searched_cost(row, n, phases) for n in own])
+            for row, own in zip(singly, counts, strict=True)
+        ]
+        yield Finding(name, rows, excess(bound, np.array(searched)), unknown=np.isnan(searched))
+    if (steered := np.flatnonzero(np.isin(rows, cases.tier("scipy")))).size:
+        designs = answer.positions().T
+        cheapest = [_cheapest_example(singly[at], bound[at], designs[at][~np.isnan(designs[at])]) for at in steered]
+        # The margin would depend on Hypothesis's version.
+        yield Finding("hypothesis", rows[steered], np.maximum(excess(bound[steered], np.array(cheapest)), 0))
+
+
+CLAIMS = (
+    Claim(
+        id="antenna-subsets",
+        statement="On slots, pruning never loses the best of all subsets.",
+        math=r"P^\star=\min_{|S|\le N}P^\star(S)",
+        source=SOURCE,
+        check=best_subset,
+        models=("antennas",),
+        tolerance=TOLERANCES.subsets,
+        below="inconclusive",
+        branches=("every antenna used", "fewer used", "infeasible"),
+    ),
+    Claim(
+        id="antenna-bracket",
+        statement="Placed freely, the design meets every constraint, and no placement found costs less than the bound.",
+        math=r"P_{bound}\le P^\star\le P_{design}",
+        source=SOURCE,
+        check=bracket,
+        models=("antennas",),
+        below="pass",
+        branches=("every antenna used", "fewer used"),
+    ),
+    Claim(
+        id="one-antenna",
+        statement="One antenna gives the paper's channel and optimum.",
+        math=r"N=1\Rightarrow H_k=\xi\eta e^{-\alpha x}/\ell_k(x)",
+        source=SOURCE,
+        check=one_antenna,
+        models=("antennas",),
+    ),
+    Claim(
+        id="antenna-channel",
+        statement="The channel agrees with its evaluation at 50 digits.",
+        math=r"H_k=\frac{\xi\eta}{N}|\sum_n e^{-\alpha s_n/2}e^{-2\pi j(r_{kn}+n_{eff}s_n)/\lambda}/r_{kn}|^2",
+        source=SOURCE,
+        check=channel,
+        models=("antennas",),
+        branches=("over 10,000 radians",),
+    ),
+    Claim(
+        id="more-antennas",
+        statement="Allowing one more antenna never raises the optimum, nor the bound above the smaller design's power.",
+        math=r"P^\star_{N+1}\le P^\star_N",
+        source=SOURCE,
+        check=more_antennas,
+        models=("antennas",),
+        below="pass",
+        branches=("on slots", "placed freely"),
+    ),
+)

@@ -1,0 +1,96 @@
+"""Our claims that relate an extended instance's optimum to that of a simpler or an altered one."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from closed_form import optimum
+from system_model.columns import MOST_SLOTS, MOST_USERS, USER_PARTS
+from system_model.instances import Instances
+from system_model.units import Array
+from verification.claims.claim import Claim, Finding
+from verification.claims.extended import SOURCE
+from verification.claims.solved_cases import SolvedCases
+from verification.results.gaps import cost_or_infinity, excess
+
+
+def _compared(name: str, cases: SolvedCases, rows: Array, altered: Instances, **branches: Array) -> Iterator[Finding]:
+    """The altered rows' optimum, by the general formulas, over the cases' own."""
+    if rows.size:
+        own = cost_or_infinity(cases.problem.take(rows), cases.answer.take(rows))
+        gap = excess(cost_or_infinity(altered, optimum.one_antenna(altered)[0]), own)
+        yield Finding(name, rows, gap, branches={branch: reached[rows] for branch, reached in branches.items()})
+
+
+def zero_residuals(cases: SolvedCases) -> Iterator[Finding]:
+    rows = cases.tier("gp", ~cases.problem.ordered_split)
+    ideal = cases.problem.take(rows).changed(sic_residual=0.0, si_ratio=0.0)
+    return _compared("Algorithm 1", cases, rows, ideal, limits=cases.problem.limited)
+
+
+def zero_target_user(cases: SolvedCases) -> Iterator[Finding]:
+    """The silent user is a copy of user 1 at another distance, so it may be the best or the worst."""
+    problem = cases.problem
+    user = min(problem.last_user + 1, MOST_USERS)
+    rows = cases.tier("all", np.isnan(problem.column(f"x{user}")))
+    noisier = 10 ** (cases.bits(6) / 2.0**62 - 2)
+    silent = dict(zip(USER_PARTS, (cases.somewhere, problem.y1, problem.noise1 * noisier, 0.0), strict=True))
+    larger = problem.changed(**{f"{part}{user}": values for part, values in silent.items()})
+    return _compared("one more user", cases, rows, larger.take(rows))
+
+
+def nested_slots(cases: SolvedCases) -> Iterator[Finding]:
+    rows = cases.tier("all", cases.problem.on_slots)
+    problem = cases.problem.take(rows)
+    finer = (problem.slots - 1) * (2 + cases.bits(7)[rows] % 3) + 1
+    yield from _compared("finer slots", cases, rows, problem.changed(slots=np.where(finer > MOST_SLOTS, np.inf, finer)))
+    yield from _compared("anywhere", cases, rows, problem.changed(slots=np.inf))
+
+
+def relabel_users(cases: SolvedCases) -> Iterator[Finding]:
+    problem = cases.problem
+    present = problem.users.present
+    keys = np.stack([cases.bits(8 + user) / 2.0**64 for user in range(len(present))])
+    shuffled = np.argsort(np.where(present, keys, np.inf), axis=0)
+    columns = {}
+    for part in USER_PARTS:
+        values = np.stack([problem.column(f"{part}{user + 1}") for user in range(len(present))])
+        columns |= {f"{part}{user}": row for user, row in enumerate(np.take_along_axis(values, shuffled, axis=0), 1)}
+    return _compared("relabelled copy", cases, cases.tier("all"), problem.changed(**columns))
+
+
+CLAIMS = (
+    Claim(
+        id="zero-residuals",
+        statement="With two users and zero residuals, the general formulas give the optimum of the paper's Algorithm 1.",
+        math=r"e=\rho=0,\ K=2\Rightarrow P^\star=P^\star_{paper}",
+        source=SOURCE,
+        check=zero_residuals,
+        branches=("limits",),
+    ),
+    Claim(
+        id="zero-target-user",
+        statement="A further user with a zero target changes nothing.",
+        math=r"\Gamma_{K+1}=0\Rightarrow P^\star_{K+1}=P^\star_K",
+        source=SOURCE,
+        check=zero_target_user,
+        models=("extended",),
+    ),
+    Claim(
+        id="nested-slots",
+        statement="More slots never cost more, if they include the old ones.",
+        math=r"S\subset S'\Rightarrow P^\star(S')\le P^\star(S)",
+        source=SOURCE,
+        check=nested_slots,
+        models=("extended",),
+        below="pass",
+    ),
+    Claim(
+        id="relabel-users",
+        statement="Numbering the users otherwise leaves the optimum unchanged.",
+        math=r"P^\star(U_{\pi(1)},\ldots,U_{\pi(K)})=P^\star(U_1,\ldots,U_K)",
+        source=SOURCE,
+        check=relabel_users,
+        models=("extended",),
+    ),
+)

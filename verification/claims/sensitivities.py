@@ -1,0 +1,113 @@
+"""Our claim about the optimum's derivatives, against the GP's dual values and against finite differences."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from closed_form import ordered_split, sensitivities
+from reference_solvers import grid
+from reference_solvers.extended import gp
+from reference_solvers.posynomials import Program
+from system_model import equations, waveguide
+from system_model.columns import LIMITS
+from system_model.instances import Instances
+from system_model.solutions import Solutions
+from system_model.units import Array
+from verification.claims.claim import Claim, Finding
+from verification.claims.solved_cases import SolvedCases
+from verification.results.tolerance import TOLERANCES
+
+
+@np.errstate(all="ignore")
+def _by_duals(problem: Instances, best: Solutions, names: list[str]) -> Array:
+    """The sum over the GP's monomials of the dual value times d log coefficient / d log parameter."""
+    users = problem.users
+    # A user without a target goes first, where it constrains nothing.
+    order = np.argsort(np.where(users.gamma > 0, best.ranks(len(users)), 0), axis=0, kind="stable")
+    follows_length = problem.on_slots | (best.x >= problem.length * (1 - 1e-12))
+    copies = problem.take(np.tile(np.arange(len(problem)), 1 + len(names)))
+    # One complex step for each parameter, so that a limit's cancellation costs no digits.
+    steps = {name: np.repeat(np.arange(1 + len(names)) == index, len(problem)) for index, name in enumerate(names, 1)}
+    stepped = Instances.from_columns(
+        copies.columns() | {n: copies.column(n) * (1 + 1e-30j * s) for n, s in steps.items()}
+    )
+    x = np.tile(best.x, 1 + len(names)) * (1 + 1e-30j * steps["length"] * np.tile(follows_length, 1 + len(names)))
+    stepped_gains = waveguide.one_antenna_gains(stepped, x)
+    found = np.full((len(names), len(problem)), np.nan)
+    gains = waveguide.one_antenna_gains(problem, best.x)
+    for rows, streams in gp.by_shape(problem, order, gains, np.arange(len(problem))):
+        duals = Program(gp.monomials(streams), len(rows)).solve(gp.units(streams)).duals
+        every = (rows + len(problem) * np.arange(1, 1 + len(names))[:, None]).ravel()
+        part = stepped.take(every)
+        in_order = np.take_along_axis(np.tile(order[:, rows], len(names)), np.tile(streams.places, len(names)), axis=0)
+        targets, floors = (
+            np.take_along_axis(values, in_order, axis=0)
+            for values in (part.users.gamma, part.users.noise / stepped_gains[:, every])
+        )
+        moved = gp.monomials(gp.Streams(part, in_order, targets, floors))
+        slopes = np.stack([np.broadcast_to(np.angle(one.coefficient) * 1e30, len(every)) for one in moved], axis=1)
+        found[:, rows] = (slopes.reshape(len(names), len(rows), -1) * duals).sum(axis=-1)
+    return found
+
+
+def _difference_error(problem: Instances, names: list[str], stated: Array, direction: Array) -> Array:
+    """Along one direction in all the parameters, from the side that agrees better, since a kink may lie to one side."""
+    size = np.maximum(abs(stated).max(axis=0), 1)
+    step = 2e-5 / size
+    copies = problem.take(np.tile(np.arange(len(problem)), 5))
+    factors = np.exp(direction[:, None] * step * np.arange(-2, 3)[:, None]).reshape(len(names), -1)
+    moved = copies.changed(**{name: copies.column(name) * factor for name, factor in zip(names, factors, strict=True)})
+    costs = equations.cost(moved, (grid.solve_extended if problem.has_new_columns else grid.solve)(moved)).reshape(
+        5, -1
+    )
+    sides = np.array([[1, -4, 3], [-3, 4, -1]])
+    slopes = [
+        side @ np.log(part / costs[2]) / (2 * step) for side, part in zip(sides, (costs[:3], costs[2:]), strict=True)
+    ]
+    return np.fmin.reduce(abs(slopes - (stated * direction).sum(axis=0)), axis=0) / size
+
+
+def derivatives(cases: SolvedCases) -> Iterator[Finding]:
+    # Under Remark 3 the stated values take a hundred searches, so only the deep tier has them.
+    searched = ordered_split.may_bind(cases.problem)
+    solved = cases.answer.solved & cases.problem.relay_on
+    if not (rows := np.union1d(cases.tier("scipy", solved & ~searched), cases.tier("deep", solved))).size:
+        return
+    found = sensitivities.sensitivities(cases.problem.take(rows), cases.answer.take(rows))
+    smooth = found.note == ""
+    if (declined := rows[~smooth]).size:
+        given = np.isfinite(list(found.values.values())).any(axis=0)[~smooth]
+        branches = {"a kink or a tie": np.ones(len(declined), bool)}
+        yield Finding("no number given", declined, given * 1.0, branches=branches)
+    if not (rows := rows[smooth]).size:
+        return
+    problem = cases.problem.take(rows)
+    names = list(found.values)
+    lacking = np.isnan([problem.column(name) for name in names])
+    stated = np.where(lacking, 0.0, np.array(list(found.values.values()))[:, smooth])
+    direction = np.stack([cases.bits(20 + index)[rows] / 2.0**63 - 1 for index in range(len(names))])
+    error = _difference_error(problem, names, stated, direction)
+    branches = {f"{limit} active": stated[names.index(limit)] != 0 for limit in LIMITS}
+    branches["the length counts"] = stated[names.index("length")] != 0
+    unknown = np.isnan(error) & np.isfinite(stated).all(axis=0)
+    yield Finding("finite differences", rows, error, unknown=unknown, branches=branches)
+    # The GP holds the position fixed, which under Remark 3 may move with a switching point.
+    if (fixed := ~searched[rows]).any():
+        part = problem.take(fixed).changed(ordered_split=False)
+        duals = np.where(lacking[:, fixed], 0.0, _by_duals(part, cases.reference("grid").take(rows[fixed]), names))
+        error = (abs(stated[:, fixed] - duals) / np.maximum(abs(duals), 1)).max(axis=0)
+        yield Finding("gp duals", rows[fixed], error, unknown=np.isnan(duals).any(axis=0))
+
+
+CLAIMS = (
+    Claim(
+        id="sensitivities",
+        statement="Each stated sensitivity is the optimum's derivative, and none is stated at a kink or a tie.",
+        math=r"\frac{d\log P^\star}{d\log\theta}=\sum_i\delta_i\frac{\partial\log c_i}{\partial\log\theta}",
+        source="Beyond the paper: sensitivities",
+        check=derivatives,
+        models=("paper", "extended"),
+        tolerance=TOLERANCES.derivative,
+        branches=(*(f"{limit} active" for limit in LIMITS), "the length counts", "a kink or a tie"),
+    ),
+)
