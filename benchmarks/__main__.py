@@ -2,7 +2,7 @@
 
 import argparse
 
-from benchmarks import certificates, commands, solvers, tables
+from benchmarks import certificates, commands, extensions, release, solvers, tables
 from verification.results.provenance import provenance
 
 BENCHMARKS = {
@@ -11,6 +11,9 @@ BENCHMARKS = {
     "gp": solvers.geometric_program,
     "start": commands.start_up,
     "certificates": certificates.beside_scip,
+    "users": extensions.more_users,
+    "antennas": extensions.several_antennas,
+    "release": release.against_the_release,
     "campaign": commands.campaign,
 }
 

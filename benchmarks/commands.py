@@ -53,7 +53,7 @@ def campaign() -> Iterator[Row]:
         require(filecmp.cmp(*files, shallow=False), "one worker and two gave different results")
     seconds, memory = zip(*measured, strict=True)
     times = f"{seconds[1]:.0f} s", f"{seconds[3]:.0f} s"
-    yield f"{middle:,} cases on 2 workers, against 1", *times, f"{seconds[3] / seconds[1]:.2f} times faster", "1.7"
+    yield f"{middle:,} cases on 2 workers, against 1", *times, f"{seconds[3] / seconds[1]:.2f} times faster", "1.8"
     early = (seconds[1] - seconds[0]) / (middle - small)
     late = (seconds[2] - seconds[1]) / (large - middle)
     path = f"Time for each further case from {middle:,} to {large:,}, against from {small:,} to {middle:,}"

@@ -60,7 +60,7 @@ def closed_form() -> Iterator[Row]:
             f"{each * 1e6:.2f} us a row",
             f"{theirs * 1e3:.1f} ms",
             f"{theirs / each:,.0f} times faster",
-            "10,000",
+            "20,000",
         )
 
 

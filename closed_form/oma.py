@@ -36,19 +36,29 @@ def slots(problem: Instances, schedule: Schedule) -> tuple[Solutions, Solutions]
     return allocation.allocate(first, schedule.x[0], 1)[0], allocation.allocate(second, schedule.x[1], 2)[0]
 
 
+def _slot_targets(problem: Instances, share: Numbers) -> tuple[Array, Array]:
+    return slot_target(problem.gamma1, share), slot_target(problem.gamma2, 1 - share)
+
+
 @np.errstate(all="ignore")
-def _mean_cost(problem: Instances, noises: tuple[Array, Array], share: Numbers) -> Array:
+def _cost_for(problem: Instances, noises: tuple[Array, Array], share: Numbers, targets: tuple[Array, Array]) -> Array:
     total: Numbers = 0.0
-    for gamma, noise, part in ((problem.gamma1, noises[0], share), (problem.gamma2, noises[1], 1 - share)):
-        target = slot_target(gamma, part)
+    for target, noise, part in zip(targets, noises, (share, 1 - share), strict=True):
         demand = allocation.Demand(target * problem.relay_noise / problem.gain_relay, target * noise)
         total = total + part * allocation.free_cost(problem, demand)
     return np.fmin(total, np.inf)
 
 
 @np.errstate(all="ignore")
-def _cost_at(problem: Instances, x: Array, share: Numbers) -> Array:
-    return _mean_cost(problem, allocation.user_noises(problem, x), share)
+def _mean_cost(problem: Instances, noises: tuple[Array, Array], share: Numbers) -> Array:
+    return _cost_for(problem, noises, share, _slot_targets(problem, share))
+
+
+@np.errstate(all="ignore")
+def _cost_along(problem: Instances, share: Numbers) -> Callable[[Array], Array]:
+    """The mean cost as a function of the common position."""
+    targets = _slot_targets(problem, share)
+    return np.errstate(all="ignore")(lambda x: _cost_for(problem, allocation.user_noises(problem, x), share, targets))
 
 
 def _schedule(problem: Instances, x: tuple[Array, Array], share: Numbers) -> Schedule:
@@ -64,12 +74,12 @@ def _best_on(grid: Array, cost: Callable[[Array], Array]) -> Array:
 
 def equal_time(problem: Instances, points: int = 81) -> Schedule:
     """The paper's benchmark: half the time each, at the best common position of a uniform grid."""
-    x = _best_on(np.linspace(0, problem.length, points), partial(_cost_at, problem, share=0.5))
+    x = _best_on(np.linspace(0, problem.length, points), _cost_along(problem, 0.5))
     return _schedule(problem, (x, x), 0.5)
 
 
 def _best_position(problem: Instances, share: Numbers) -> Array:
-    cost = partial(_cost_at, problem, share=share)
+    cost = _cost_along(problem, share)
     x = _best_on(np.linspace(0, problem.length, 81), cost)
     return zoom(cost, x, problem.length / 80, 0 * problem.length, problem.length, 8)
 
@@ -92,7 +102,7 @@ def optimized_shares(problem: Instances) -> Schedule:
         for _ in range(5):
             share = _best_share(problem, allocation.user_noises(problem, x))
             x = _best_position(problem, share)
-        found.append((x, share, _cost_at(problem, x, share)))
+        found.append((x, share, _cost_along(problem, share)(x)))
     positions, shares, costs = map(np.stack, zip(*found, strict=True))
     x = pick(positions, costs.argmin(axis=0))
     return _schedule(problem, (x, x), pick(shares, costs.argmin(axis=0)))

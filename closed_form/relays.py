@@ -25,8 +25,11 @@ class ArrayBeams:
 
 def array_beams(matrix: Array, direct: Array) -> ArrayBeams:
     """From H_BR of shape (n, N_R, N_t) and h_d: the dominant mode that nulls the direct user."""
-    projected = project_out(matrix.conj(), direct[:, None]).conj()
-    dominant = np.linalg.svd(projected, full_matrices=False)[2][:, 0].conj()
+    # Without scatter, and with the direct user at a fixed angle, every topology has the same projected matrix.
+    alike = len(matrix) > 1 and (matrix == matrix[0]).all() and abs(unit(direct) - unit(direct[:1])).max() < 1e-15
+    distinct = slice(1 if alike else None)
+    projected = project_out(matrix[distinct].conj(), direct[distinct, None]).conj()
+    dominant = np.broadcast_to(np.linalg.svd(projected, full_matrices=False)[2][:, 0].conj(), direct.shape)
     beam_relay = beam_along(project_out(dominant, direct), dominant)
     combiner = unit((matrix @ beam_relay[..., None])[..., 0])
     equivalent = (combiner[:, None] @ matrix.conj())[:, 0]

@@ -131,4 +131,6 @@ class Program:
             point[waiting[accepted]] = np.where(optimal[:, None], polished, rough)[accepted]
             prices[waiting[accepted]] = np.where(optimal[:, None], polished_prices, rough_prices)[accepted]
             waiting = waiting[~accepted]
-        return Optima(point + units, self._parts(logs, point)[1] * (prices @ self._members.T))
+        loads, shares = self._parts(logs, point)
+        # What an interior point leaves on a slack constraint is no price.
+        return Optima(point + units, shares * (np.where(prices < -loads, 0.0, prices) @ self._members.T))

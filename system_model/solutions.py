@@ -1,7 +1,7 @@
 """A batch of answers."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -64,9 +64,6 @@ class Solutions(OpenRows):
     def with_status(self, rows: Array, status: int) -> Self:
         values = {name: column for name, column in self.columns().items() if name != "status"}
         return self.of(np.where(rows, status, self.status), **values)
-
-    def without_antennas(self) -> Self:
-        return replace(self, extra={name: v for name, v in self.extra.items() if not name.startswith("antenna")})
 
     @property
     def solved(self) -> Array:

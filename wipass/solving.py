@@ -7,14 +7,19 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from closed_form import algorithm, allocation, optimum
+from closed_form import sensitivities as derivatives
 from system_model.errors import InputError, require_count, require_seed
-from system_model.tables.instance_table import instance_frame, read_instances
+from system_model.instances import Instances
+from system_model.solutions import Solutions
+from system_model.tables.instance_table import instance_frame, read_instances, require_none, require_paper_model
 from system_model.tables.raw_table import MAX_ROWS
 from system_model.tables.solution_table import labels, solution_frame
 from system_model.tables.table_files import Table
 from wipass.name_clash import require_ours
 
 _RULES = {"closed-form": None, "three-candidate": algorithm.three_candidates}
+# From this many rows on, the compiled Algorithm 1 repays the loading of Numba.
+_COMPILED_FROM = 500_000
 
 
 def _reference_answer(method: str, table: Table) -> pd.DataFrame:
@@ -24,23 +29,51 @@ def _reference_answer(method: str, table: Table) -> pd.DataFrame:
     if method not in REFERENCE_METHODS:
         raise InputError(f"unknown method {method!r}; choose from {', '.join([*_RULES, *REFERENCE_METHODS])}")
     ids, problem = read_instances(table)
+    cause = "no reference finds the optimum of antennas placed freely; give slots, or let the closed form bracket it"
+    require_none(problem.several_antennas & ~problem.on_slots, table, "antennas", cause)
     return solution_frame(ids, problem, solve_by(method, problem))
 
 
-def solve(table: Table, method: str = "closed-form") -> pd.DataFrame:
-    """The solution table for an instance table, given as a DataFrame or a path."""
+def _algorithm_1(problem: Instances, method: str) -> tuple[Solutions, algorithm.Reasons]:
+    if method == "closed-form" and len(problem) >= _COMPILED_FROM:
+        from closed_form import fused
+
+        return fused.solve_with_reasons(problem, algorithm.solve_with_reasons)
+    return algorithm.solve_with_reasons(problem, _RULES[method])
+
+
+def solve(table: Table, method: str = "closed-form", *, sensitivities: bool = False) -> pd.DataFrame:
+    """The solution table for an instance table, given as a DataFrame or a path.
+
+    `sensitivities` adds d log p_path / d log NAME for each positive parameter.
+    """
     if method not in _RULES:
+        if sensitivities:
+            raise InputError(f"--sensitivities needs --method {' or '.join(_RULES)}")
         return _reference_answer(method, table)
     ids, problem = read_instances(table)
-    answer, reasons = optimum.solve_with_reasons(problem, partial(algorithm.solve_with_reasons, rule=_RULES[method]))
+    answer, reasons = optimum.solve_with_reasons(problem, partial(_algorithm_1, method=method))
     origin = labels((*algorithm.KINDS, ""), np.where(answer.solved, reasons.kind, len(algorithm.KINDS)))
     blocked_by = labels(allocation.BLOCKERS, reasons.blocker)
-    return solution_frame(ids, problem, answer, position_from=origin, blocked_by=blocked_by)
+    frame = solution_frame(ids, problem, answer, position_from=origin, blocked_by=blocked_by)
+    if not sensitivities:
+        return frame
+    found = derivatives.sensitivities(problem, answer)
+    columns = {f"sensitivity_{name}": values for name, values in found.values.items()}
+    return frame.assign(**columns, sensitivity_note=pd.array(found.note, dtype="str"))
+
+
+def _paper_rows(table: Table, what: str) -> tuple[pd.Series, Instances]:
+    ids, problem = read_instances(table)
+    require_paper_model(
+        problem, table, f"{what} is the paper's, for two users, ideal hardware and one antenna anywhere"
+    )
+    return ids, problem.paper_columns()
 
 
 def allocate(table: Table, x: ArrayLike, strong_user: ArrayLike) -> pd.DataFrame:
     """Proposition 1: the best powers at a given position and order, each a number or one for every row."""
-    ids, problem = read_instances(table)
+    ids, problem = _paper_rows(table, "Proposition 1")
     try:
         x, user = (np.broadcast_to(np.asarray(value, float), len(problem)) for value in (x, strong_user))
     except ValueError as error:
@@ -53,7 +86,7 @@ def allocate(table: Table, x: ArrayLike, strong_user: ArrayLike) -> pd.DataFrame
 
 def candidates(table: Table) -> pd.DataFrame:
     """Algorithm 1's candidate set: position, kind, order and power, under each row's limits."""
-    ids, problem = read_instances(table)
+    ids, problem = _paper_rows(table, "Algorithm 1's candidate set")
     found = algorithm.candidates(problem)
     row, slot = np.nonzero(~np.isnan(found.x.T))
     part = problem.take(row)

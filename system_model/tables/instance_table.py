@@ -11,6 +11,7 @@ import pyarrow as pa
 from system_model.columns import COLUMNS, EXTRA_COLUMNS, HARDWARE, LIMIT, LIMITS, POSITION, SLOT_COUNT, Column, user_of
 from system_model.errors import InputError, InputWarning
 from system_model.instances import Instances, PlacedInstances
+from system_model.rows import differs
 from system_model.scope import refusals
 from system_model.tables.raw_table import RawTable
 from system_model.tables.slips import slips
@@ -144,3 +145,11 @@ def require_none(rows: Array, table: Table, column: str, cause: str) -> None:
     if rows.any():
         source = "table" if isinstance(table, pd.DataFrame) else table
         raise InputError(f"{source}, row {rows.argmax() + 1}, column {column}: {cause}")
+
+
+def require_paper_model(problem: Instances, table: Table, cause: str) -> None:
+    if problem.extended.any():
+        require_none(np.isnan(problem.x2), table, "x2", cause)
+        for name, values in problem.extra.items():
+            if name.startswith("x") or name in ("sic_residual", "si_ratio", "slots", "antennas"):
+                require_none(differs(values, problem.default(name)), table, name, cause)

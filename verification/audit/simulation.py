@@ -69,9 +69,12 @@ class Simulation:
     count: int
     seed: int
     _gains: dict[float, BeamGains] = field(default_factory=dict)
+    _without_algorithm_1: dict[Point, dict[str, Array]] = field(default_factory=dict)
 
     def varied(self, **changes: Any) -> "Simulation":
         """The same draws under another set-up. Beam gains are kept unless a change can reach them."""
+        if not changes:
+            return self
         kept = set(changes) <= {"xi", "alpha", "relay_rf_chains"}
         return Simulation(replace(self.setup, **changes), self.count, self.seed, self._gains if kept else {})
 
@@ -120,16 +123,15 @@ class Simulation:
             si=units.from_dbm(at.si_dbm + setup.array_si_extra_db),
             pc_relay=relays.array_circuit_power(setup),
         )
-        totals = np.stack(
-            [
-                direct.allocate(horn, gains.without_relay.T).p_total,
-                relays.without_pass(array, setup).p_total,
-                relays.without_pass(horn, setup).p_total,
-                pass_solver(array),
-                oma.equal_time(horn, setup.oma_grid_points).p_total,
-                pass_solver(horn),
-            ]
-        )
+        if at not in self._without_algorithm_1:
+            self._without_algorithm_1[at] = {
+                "direct": direct.allocate(horn, gains.without_relay.T).p_total,
+                "array_relay": relays.without_pass(array, setup).p_total,
+                "horn_relay": relays.without_pass(horn, setup).p_total,
+                "oma": oma.equal_time(horn, setup.oma_grid_points).p_total,
+            }
+        by_scheme = self._without_algorithm_1[at] | {"array_pass": pass_solver(array), "proposed": pass_solver(horn)}
+        totals = np.stack([by_scheme[scheme] for scheme in SCHEMES])
         if not np.isfinite(totals).all():
             scheme = SCHEMES[int(np.isfinite(totals).all(axis=1).argmin())]
             raise InputError(f"with this set-up the power of the {scheme} scheme overflows at {at}")

@@ -41,7 +41,7 @@ def users_of(given: dict[str, Any]) -> list[int]:
 
 
 def column_names(given: dict[str, Any]) -> list[str]:
-    shared = [name for name in NUMBERS if name[:-1] not in _PARTS]
+    shared = [name for name in NUMBERS if not name[-1].isdigit()]
     by_user = [f"{part}{user}" for user in users_of(given) for part in _PARTS]
     return [*shared, *by_user, "sic_residual", "si_ratio", *["slots"] * ("slots" in given)]
 

@@ -110,7 +110,7 @@ _PROOFS = (
 CLAIMS = (
     Claim(
         id="extended-optimum",
-        statement="With up to 8 users, imperfect SIC, power-dependent SI, slots and limits, a few candidates hold the optimum.",
+        statement="With up to 8 users, imperfect SIC and SI, slots and limits, a few candidates hold the optimum.",
         math=r"\sum_k q_k=\sum_k w_k(Au+B_k),\quad w_k=\frac{T_k\prod_{j<k}(1+T_j)}{1-eR}",
         source=SOURCE,
         check=global_optimum,
@@ -124,7 +124,7 @@ CLAIMS = (
     ),
     Claim(
         id="extended-oracle",
-        statement="Up to 5 users, that optimum is the one found at 50 digits over every order, and the proved formulas'.",
+        statement="Up to 5 users, that optimum equals a 50-digit search of every order, and the proved formulas.",
         math=r"P_{code}=\min_{\pi}\min_x P_{50}(x;\pi)",
         source=SOURCE,
         check=high_precision,

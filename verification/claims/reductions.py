@@ -34,7 +34,7 @@ def zero_target_user(cases: SolvedCases) -> Iterator[Finding]:
     user = min(problem.last_user + 1, MOST_USERS)
     rows = cases.tier("all", np.isnan(problem.column(f"x{user}")))
     noisier = 10 ** (cases.bits(6) / 2.0**62 - 2)
-    silent = dict(zip(USER_PARTS, (cases.somewhere, problem.y1, problem.noise1 * noisier, 0.0), strict=True))
+    silent = {"x": cases.somewhere, "y": problem.y1, "noise": problem.noise1 * noisier, "gamma": np.zeros(len(problem))}
     larger = problem.changed(**{f"{part}{user}": values for part, values in silent.items()})
     return _compared("one more user", cases, rows, larger.take(rows))
 
@@ -52,7 +52,7 @@ def relabel_users(cases: SolvedCases) -> Iterator[Finding]:
     present = problem.users.present
     keys = np.stack([cases.bits(8 + user) / 2.0**64 for user in range(len(present))])
     shuffled = np.argsort(np.where(present, keys, np.inf), axis=0)
-    columns = {}
+    columns: dict[str, Array] = {}
     for part in USER_PARTS:
         values = np.stack([problem.column(f"{part}{user + 1}") for user in range(len(present))])
         columns |= {f"{part}{user}": row for user, row in enumerate(np.take_along_axis(values, shuffled, axis=0), 1)}
@@ -62,7 +62,7 @@ def relabel_users(cases: SolvedCases) -> Iterator[Finding]:
 CLAIMS = (
     Claim(
         id="zero-residuals",
-        statement="With two users and zero residuals, the general formulas give the optimum of the paper's Algorithm 1.",
+        statement="With two users and zero residuals, the general formulas give Algorithm 1's optimum.",
         math=r"e=\rho=0,\ K=2\Rightarrow P^\star=P^\star_{paper}",
         source=SOURCE,
         check=zero_residuals,

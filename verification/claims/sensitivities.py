@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from closed_form import ordered_split, sensitivities
-from reference_solvers import grid
+from reference_solvers import answers, grid
 from reference_solvers.extended import gp
 from reference_solvers.posynomials import Program
 from system_model import equations, waveguide
@@ -15,7 +15,13 @@ from system_model.solutions import Solutions
 from system_model.units import Array
 from verification.claims.claim import Claim, Finding
 from verification.claims.solved_cases import SolvedCases
+from verification.results.claim_results import PASSED_OVER
 from verification.results.tolerance import TOLERANCES
+
+_STEPS = (2e-5, 2e-6, 2e-7)
+# A step in a smaller share of the BS limit is lost in rounding, so only the dual values check what sets it.
+_LEAST_HEADROOM = 1e-4
+_SET_THE_HEADROOM = ("p_bs_max", "gamma_direct", "noise_direct", "gain_direct")
 
 
 @np.errstate(all="ignore")
@@ -50,21 +56,39 @@ def _by_duals(problem: Instances, best: Solutions, names: list[str]) -> Array:
     return found
 
 
-def _difference_error(problem: Instances, names: list[str], stated: Array, direction: Array) -> Array:
-    """Along one direction in all the parameters, from the side that agrees better, since a kink may lie to one side."""
-    size = np.maximum(abs(stated).max(axis=0), 1)
-    step = 2e-5 / size
+def _headroom(problem: Instances) -> Array:
+    return 1 - answers.least_direct_power(problem) / problem.p_bs_max
+
+
+def _one_sided_error(problem: Instances, names: list[str], direction: Array, step: Array, expected: Array) -> Array:
+    """From the side that agrees better, since a kink may lie to one side."""
     copies = problem.take(np.tile(np.arange(len(problem)), 5))
     factors = np.exp(direction[:, None] * step * np.arange(-2, 3)[:, None]).reshape(len(names), -1)
     moved = copies.changed(**{name: copies.column(name) * factor for name, factor in zip(names, factors, strict=True)})
-    costs = equations.cost(moved, (grid.solve_extended if problem.has_new_columns else grid.solve)(moved)).reshape(
-        5, -1
-    )
-    sides = np.array([[1, -4, 3], [-3, 4, -1]])
-    slopes = [
-        side @ np.log(part / costs[2]) / (2 * step) for side, part in zip(sides, (costs[:3], costs[2:]), strict=True)
-    ]
-    return np.fmin.reduce(abs(slopes - (stated * direction).sum(axis=0)), axis=0) / size
+    solve = grid.solve_extended if problem.has_new_columns else grid.solve
+    costs = equations.cost(moved, solve(moved, points=33)).reshape(5, -1)
+    logs = np.log(costs / costs[2])
+    slopes = np.stack([logs[0] - 4 * logs[1], 4 * logs[3] - logs[4]]) / (2 * step)
+    return np.fmin.reduce(abs(slopes - expected), axis=0)
+
+
+def _difference_error(problem: Instances, names: list[str], stated: Array, direction: Array) -> Array:
+    """Along one direction in all the parameters, relative to the largest term of the derivative."""
+    # The direct user may leave a sliver of the BS limit, and a step must be small beside that.
+    scale = np.where(_headroom(problem) < _LEAST_HEADROOM, 0.0, _headroom(problem))
+    direction = np.where(np.isin(names, _SET_THE_HEADROOM)[:, None], direction * scale, direction)
+    terms = stated * direction
+    size = np.maximum(abs(terms).max(axis=0), 1)
+    error = np.full(len(problem), np.nan)
+    rows = np.arange(len(problem))
+    # Near the edge of feasibility the cost curves sharply, and the first step's own error shows.
+    for step in _STEPS:
+        part = problem.take(rows)
+        found = _one_sided_error(part, names, direction[:, rows], step / size[rows], terms[:, rows].sum(axis=0))
+        error[rows] = np.fmin(error[rows], found / size[rows])
+        if not (rows := rows[~(error[rows] <= TOLERANCES.derivative / 100)]).size:
+            break
+    return error
 
 
 def derivatives(cases: SolvedCases) -> Iterator[Finding]:
@@ -76,7 +100,7 @@ def derivatives(cases: SolvedCases) -> Iterator[Finding]:
     found = sensitivities.sensitivities(cases.problem.take(rows), cases.answer.take(rows))
     smooth = found.note == ""
     if (declined := rows[~smooth]).size:
-        given = np.isfinite(list(found.values.values())).any(axis=0)[~smooth]
+        given = np.isfinite(list(found.values.values())).sum(axis=0)[~smooth]
         branches = {"a kink or a tie": np.ones(len(declined), bool)}
         yield Finding("no number given", declined, given * 1.0, branches=branches)
     if not (rows := rows[smooth]).size:
@@ -89,14 +113,15 @@ def derivatives(cases: SolvedCases) -> Iterator[Finding]:
     error = _difference_error(problem, names, stated, direction)
     branches = {f"{limit} active": stated[names.index(limit)] != 0 for limit in LIMITS}
     branches["the length counts"] = stated[names.index("length")] != 0
-    unknown = np.isnan(error) & np.isfinite(stated).all(axis=0)
+    branches[f"{PASSED_OVER}differences in a BS limit that is all but used up"] = _headroom(problem) < _LEAST_HEADROOM
+    unknown = np.isnan(error) & np.isfinite(stated.sum(axis=0))
     yield Finding("finite differences", rows, error, unknown=unknown, branches=branches)
     # The GP holds the position fixed, which under Remark 3 may move with a switching point.
     if (fixed := ~searched[rows]).any():
         part = problem.take(fixed).changed(ordered_split=False)
         duals = np.where(lacking[:, fixed], 0.0, _by_duals(part, cases.reference("grid").take(rows[fixed]), names))
         error = (abs(stated[:, fixed] - duals) / np.maximum(abs(duals), 1)).max(axis=0)
-        yield Finding("gp duals", rows[fixed], error, unknown=np.isnan(duals).any(axis=0))
+        yield Finding("gp duals", rows[fixed], error, unknown=np.isnan(duals.sum(axis=0)))
 
 
 CLAIMS = (

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Sequence
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from verification.check.cases import Cases
 from verification.check.diagnosis.findings import findings
 from verification.check.judge import Judge
 from verification.check.replies import CRASH, Reply, Trouble
+from verification.check.schemes import fitted
 from verification.check.schemes.proposed import Proposed
 from verification.check.schemes.scheme import Optimum
 from verification.check.solvers.solver import Deadline
@@ -26,7 +28,6 @@ from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS
 
 PAPER_TOPOLOGIES = 1000
 _BATCH = 250
-_JUDGE = Judge(Proposed())
 
 
 class _InProcess:
@@ -58,19 +59,23 @@ class Bench:
 
     def __init__(self, tested: Cases) -> None:
         self.cases = tested
+        self._judge = Judge(fitted(Proposed(), tested.problem))
         self._optima: dict[int, Optimum] = {}
 
     def _best(self, start: int) -> Optimum:
         if start not in self._optima:
-            self._optima[start] = _JUDGE.scheme.search(self.cases.problem.take(slice(start, start + _BATCH)))
+            self._optima[start] = self._judge.scheme.search(self.cases.problem.take(slice(start, start + _BATCH)))
         return self._optima[start]
 
     def first_miss(self, variant: Variant, verdicts: tuple[str, ...]) -> FirstMiss | None:
         """The first case whose verdict is among `verdicts`."""
         solver = _InProcess(variant)
-        for start in range(0, len(self.cases), _BATCH):
-            part = self.cases.problem.take(slice(start, start + _BATCH))
-            found = _JUDGE.verdicts(part, _JUDGE.scheme.collect(solver.ask(part)), self._best(start))
+        # Most faults show within a few cases, so the first batch is cut in three.
+        for start, end in pairwise([0, 10, 60, *range(_BATCH, len(self.cases) + _BATCH, _BATCH)]):
+            part = self.cases.problem.take(slice(start, end))
+            offset = start % _BATCH
+            best = self._best(start - offset).take(slice(offset, offset + len(part)))
+            found = self._judge.verdicts(part, self._judge.scheme.collect(solver.ask(part)), best)
             if (hits := np.flatnonzero(np.isin(found.verdict, verdicts))).size:
                 return FirstMiss(after=start + hits[0] + 1, kind=found.kind[hits[0]])
         return None
@@ -78,9 +83,9 @@ class Bench:
     def naming(self, variant: Variant) -> Naming:
         """What the check says of a fault after all the cases."""
         solver = _InProcess(variant)
-        answers = _JUDGE.scheme.collect(solver.ask(self.cases.problem))
+        answers = self._judge.scheme.collect(solver.ask(self.cases.problem))
         best = Optimum.join([self._best(start) for start in range(0, len(self.cases), _BATCH)])
-        trial = Trial(_JUDGE, self.cases, answers, best, _JUDGE.verdicts(self.cases.problem, answers, best))
+        trial = Trial(self._judge, self.cases, answers, best, self._judge.verdicts(self.cases.problem, answers, best))
         found = findings(trial, solver, Deadline())
         named = [finding.diagnosis for finding in found if finding.diagnosis]
         return Naming(

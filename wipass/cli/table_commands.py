@@ -1,6 +1,6 @@
 """The commands that write a table."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Option
@@ -10,6 +10,17 @@ from reference_solvers.registry import REFERENCE_METHODS
 from wipass.cli import output
 from wipass.cli.options import File, Force, InstanceFile, Seed
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def _describe_brackets(table: "pd.DataFrame") -> None:
+    widths = 100 * (table.p_path / table.p_path_bound - 1).dropna()
+    if len(widths):
+        wide = f"; {(widths > 1).sum():,} wide, over 1 %" if widths.max() > 1 else ""
+        figures = f"median {widths.median():.2g} %, widest {widths.max():.2g} % ({table.id[widths.idxmax()]}){wide}"
+        output.warn(f"Bracketed between p_path_bound and p_path: {len(widths):,} of {len(table):,} optima; {figures}")
+
 
 def solve(
     instances: InstanceFile,
@@ -18,11 +29,18 @@ def solve(
     ] = "closed-form",
     out: File = None,
     candidates: Annotated[bool, Option("--candidates", help="List Algorithm 1's candidates instead.")] = False,
+    sensitivities: Annotated[
+        bool, Option("--sensitivities", help="Add what a dB of each parameter is worth, in dB of p_path.")
+    ] = False,
     force: Force = False,
 ) -> None:
     """Write the solution table for an instance table."""
-    table = wipass.candidates(instances) if candidates else wipass.solve(instances, method)
+    if candidates and sensitivities:
+        raise wipass.InputError("give --candidates or --sensitivities, not both")
+    table = wipass.candidates(instances) if candidates else wipass.solve(instances, method, sensitivities=sensitivities)
     output.emit(table, out, force)
+    if "p_path_bound" in table:
+        _describe_brackets(table)
     if not candidates and (failed := table.id[table.status == "failed"]).size:
         output.warn(f"No answer for {len(failed):,} of {len(table):,} instances, the first being {failed.iloc[0]}")
         raise typer.Exit(3)
@@ -30,7 +48,7 @@ def solve(
 
 def generate(
     count: Annotated[int, Option(help="Rows.")],
-    family: Annotated[str, Option(help="paper, base, stress, all, or a family of docs/claims.md.")] = "paper",
+    family: Annotated[str, Option(help="paper, extended, a mix such as stress, or any of docs/claims.md.")] = "paper",
     seed: Seed = 0,
     out: File = None,
     force: Force = False,

@@ -1,6 +1,7 @@
 """The problems that a solver may be checked on."""
 
 from system_model.errors import InputError
+from system_model.instances import Instances
 from verification.check.schemes.fixed_position import FixedPosition
 from verification.check.schemes.oma import EqualTime
 from verification.check.schemes.proposed import Proposed
@@ -14,3 +15,7 @@ def scheme_named(name: str) -> Scheme:
         if scheme.name == name.lower().replace("_", "-"):
             return scheme
     raise InputError(f"--scheme {name}: unknown; choose from {', '.join(scheme.name for scheme in SCHEMES)}")
+
+
+def fitted(scheme: Scheme, problem: Instances) -> Scheme:
+    return scheme
