@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from reports import common_pages, figures
+from reports import common_pages, figures, sweep_pages
 from reports.document import (
     BAD,
     GOOD,
@@ -64,7 +64,7 @@ def answer(audit: Audit) -> Answer:
         text += f" The cells that differ are under {columns}"
         text += ", where the method as printed needs less power than the table says." if lower else "."
     verdicts = {record.verdict for record in (*audit.cells, *audit.statements)}
-    return Answer("Which published numbers reproduce?", text, GOOD if verdicts == {REPRODUCED} else UNSURE)
+    return Answer("Do the published numbers reproduce?", text, GOOD if verdicts == {REPRODUCED} else UNSURE)
 
 
 def _interval(record: Judged, otherwise: str) -> str:
@@ -242,4 +242,11 @@ def reproduce_document(folder: Path, summary: ReproduceSummary) -> Document:
         answers.append(Answer("What could explain the rest?", why))
     fitting = sum(cell.verdict == REPRODUCED for cell in audit.cells)
     headline = Cell(f"{fitting} of {len(audit.cells)} cells of Table II reproduce", answers[0].tone)
-    return Document("Reproduction", headline, answers, [*sections(audit), common_pages.provenance(folder, summary)])
+    parts = sections(audit)
+    if summary.robustness:
+        answers.append(sweep_pages.robustness_answer(summary.robustness))
+        parts.append(sweep_pages.robustness_section(summary.robustness))
+    if summary.antennas:
+        answers.append(sweep_pages.antennas_answer(summary.antennas))
+        parts.append(sweep_pages.antennas_section(summary.antennas))
+    return Document("Reproduction", headline, answers, [*parts, common_pages.provenance(folder, summary)])

@@ -129,6 +129,15 @@ def check_headline(summary: CheckSummary) -> Cell:
     return Cell(text, TONES[summary.verdict])
 
 
+def _paragraph(summary: CheckSummary) -> str:
+    method = (
+        "We checked the solver with wipass, by substituting its answers into the original constraints and comparing "
+        "their relay-path power with the optimum of a grid search that a geometric program confirms."
+    )
+    outcomes = " ".join(answer.text for answer in outcome_answers(summary))
+    return f"{method} {check_headline(summary).text}: {outcomes} {common_pages.versions(summary.provenance)}"
+
+
 def check_document(folder: Path, summary: CheckSummary) -> Document:
     failures: list[Block] = []
     for rank, failure in enumerate(summary.failures, 1):
@@ -154,4 +163,7 @@ def check_document(folder: Path, summary: CheckSummary) -> Document:
         answers.insert(1, _what_went_wrong(summary))
     if summary.coverage:
         answers.append(Answer("What was tested?", common_pages.coverage_text(summary.coverage)))
-    return Document("Solver check", check_headline(summary), answers, sections)
+    headline = check_headline(summary)
+    return Document(
+        "Solver check", headline, answers, sections, paragraph=_paragraph(summary), command=summary.provenance.command
+    )

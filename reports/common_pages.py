@@ -4,12 +4,13 @@ import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
-from reports import figures
-from reports.document import BAD, UNSURE, Cell, Command, Picture, Section, Table, alarm, gap, typed
+from reports import case_figures
+from reports.document import BAD, UNSURE, Cell, Command, Picture, Section, Table, alarm, gap, listed, typed
 from verification.results.claim_results import CostCurves, Coverage, GapStatistics
 from verification.results.json_records import to_json
-from verification.results.summaries import Summary
+from verification.results.summaries import Provenance, Summary
 
+_CITED = ("wipass", "python", "numpy", "scipy", "cvxpy", "clarabel", "hypothesis")
 GROUP_HEADINGS = (
     "Checks",
     "Failed",
@@ -36,8 +37,8 @@ def group_cells(group: GapStatistics) -> list[Cell | str]:
 
 
 def case_picture(name: str, case: CostCurves) -> Picture:
-    drawn = {f"{name}-topology": figures.topology(case), f"{name}-cost": figures.cost_along(case)}
-    return Picture(drawn, "The topology from above, and the least relay-path power at each position in both orders.")
+    drawn = {f"{name}-topology": case_figures.topology(case), f"{name}-cost": case_figures.cost_along(case)}
+    return Picture(drawn, "The topology from above, and the least relay-path power at each position of one antenna.")
 
 
 def replay_command(folder: Path, *options: str) -> Command:
@@ -68,3 +69,8 @@ def coverage_text(coverage: Sequence[Coverage]) -> str:
         f"{part.triples_seen:,} of the {part.triples:,} triples of {part.special_cases} special cases were met."
         for part in coverage
     )
+
+
+def versions(origin: Provenance) -> str:
+    named = [f"{name} {origin.packages[name]}" for name in _CITED if name in origin.packages]
+    return f"The run used {listed(named, 9)}, at revision {origin.revision or 'unknown'}."

@@ -29,6 +29,7 @@ SCHEME_NAMES = {
     "oma": "Equal-time OMA",
     "proposed": "Proposed",
 }
+CURVE_NAMES = SCHEME_NAMES | {"greedy": "Greedy switching", "nearest": "Nearest the users"}
 
 
 @dataclass(frozen=True)
@@ -43,13 +44,17 @@ class Cell:
 
 @dataclass(frozen=True)
 class Table:
-    """A `folded` table is look-up material: closed in the page, and left out of the LaTeX."""
+    """A `folded` table is look-up material: closed in the page, and left out of the LaTeX.
+
+    One that is not `on_page` is for the other formats alone, since the page says the same in another shape.
+    """
 
     name: str
     title: str
     headings: Sequence[str]
     rows: Sequence[Sequence[Cell | str]]
     folded: bool = False
+    on_page: bool = True
 
     @property
     def cells(self) -> list[list[Cell]]:
@@ -79,7 +84,18 @@ class Subheading:
     text: str
 
 
-Block = str | Table | Picture | Command | Subheading
+@dataclass(frozen=True)
+class Statement:
+    """A statement with its verdict and evidence, and the `checks` that support it folded beneath."""
+
+    title: str
+    verdict: Cell
+    statement: Cell
+    evidence: str
+    checks: Table
+
+
+Block = str | Table | Picture | Command | Subheading | Statement
 Kind = TypeVar("Kind")
 
 
@@ -98,13 +114,19 @@ class Answer:
 
 @dataclass(frozen=True)
 class Document:
+    """`picture` stands beside the answers. `paragraph` is for a manuscript, and `command` ends it."""
+
     title: str
     headline: Cell
     answers: list[Answer]
     sections: list[Section] = field(default_factory=list)
+    picture: Picture | None = None
+    paragraph: str = ""
+    command: str = ""
 
     def blocks(self, kind: type[Kind]) -> list[Kind]:
-        return [block for section in self.sections for block in section.blocks if isinstance(block, kind)]
+        every = [self.picture, *(block for section in self.sections for block in section.blocks)]
+        return [block for block in every if isinstance(block, kind)]
 
 
 def printable(text: str) -> str:

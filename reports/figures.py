@@ -8,12 +8,13 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, NullLocator
 
-from reports.document import SCHEME_NAMES
+from reports.document import CURVE_NAMES, SCHEME_NAMES
 from system_model.units import Array
 from verification.results.audit_results import Audit
-from verification.results.claim_results import CostCurves, SolverGaps
+from verification.results.claim_results import SolverGaps
+from verification.results.sweep_results import CurvePoint
 
 STYLE: Any = {
     "font.family": "STIXGeneral",
@@ -30,7 +31,7 @@ STYLE: Any = {
     "svg.hashsalt": "wipass",
 }
 # Okabe and Ito's palette, which survives colour blindness.
-_COLOURS = ("#000000", "#E69F00", "#56B4E9", "#009E73", "#CC79A7", "#D55E00", "#0072B2")
+COLOURS = ("#000000", "#E69F00", "#56B4E9", "#009E73", "#CC79A7", "#D55E00", "#0072B2")
 _MARKERS = "v^sDoP*"
 _SWEEP_LABELS = {
     "sinr_db": "SINR target (dB)",
@@ -39,7 +40,7 @@ _SWEEP_LABELS = {
 }
 
 
-def _axes(height: float = 2.7, legend_rows: int = 0) -> tuple[Figure, Axes]:
+def new_axes(height: float = 2.7, legend_rows: int = 0) -> tuple[Figure, Axes]:
     """Fixed margins, which draw three times as fast as a computed layout."""
     figure = Figure(figsize=(3.5, height))
     bottom = 0.45 / height
@@ -47,22 +48,22 @@ def _axes(height: float = 2.7, legend_rows: int = 0) -> tuple[Figure, Axes]:
     return figure, figure.add_axes((0.18, bottom, 0.79, top - bottom))
 
 
-def _legend(figure: Figure, columns: int) -> None:
+def legend(figure: Figure, columns: int) -> None:
     figure.legend(loc="upper center", ncols=columns, columnspacing=0.9, handletextpad=0.4, borderaxespad=0.1)
 
 
-def _numbers(values: Sequence[float | None]) -> Array:
+def numbers(values: Sequence[object]) -> Array:
     return np.array(values, float)
 
 
 def sweep(audit: Audit, name: str) -> Figure:
-    figure, axes = _axes(3.2, legend_rows=3)
-    for (scheme, label), colour, marker in zip(SCHEME_NAMES.items(), _COLOURS, _MARKERS, strict=False):
+    figure, axes = new_axes(3.2, legend_rows=3)
+    for (scheme, label), colour, marker in zip(SCHEME_NAMES.items(), COLOURS, _MARKERS, strict=False):
         rows = [row for row in audit.sweeps if (row.sweep, row.scheme) == (name, scheme)]
-        x = _numbers([row.value for row in rows])
-        mean = _numbers([row.mean_w for row in rows])
-        low = _numbers([row.ci_low_w for row in rows])
-        high = _numbers([row.ci_high_w for row in rows])
+        x = numbers([row.value for row in rows])
+        mean = numbers([row.mean_w for row in rows])
+        low = numbers([row.ci_low_w for row in rows])
+        high = numbers([row.ci_high_w for row in rows])
         axes.fill_between(x, low, high, color=colour, alpha=0.2, linewidth=0)
         axes.plot(x, mean, marker=marker, color=colour, label=label)
         # Table II's 20 dB row is also the point of the other sweeps at 50 m and -85 dBm.
@@ -75,16 +76,16 @@ def sweep(audit: Audit, name: str) -> Figure:
     )
     axes.set(yscale="log", xlabel=_SWEEP_LABELS[name], ylabel="Mean consumed power (W)")
     axes.minorticks_off()
-    _legend(figure, 3)
+    legend(figure, 3)
     return figure
 
 
 def gap_distribution(decades: dict[str, dict[int, int]], tolerance: float) -> Figure:
     """For each reference, the share of its gaps in each power of ten."""
-    figure, axes = _axes(max(1.7, 0.75 + 0.33 * len(decades)))
+    figure, axes = new_axes(max(1.7, 0.75 + 0.33 * len(decades)))
     for row, (name, counts) in enumerate(decades.items()):
-        powers = _numbers(list(counts))
-        shares = _numbers(list(counts.values()))
+        powers = numbers(list(counts))
+        shares = numbers(list(counts.values()))
         # A floor on the height keeps a lone outlier visible.
         heights = np.maximum(0.62 * shares / shares.max(initial=1), 0.04)
         colours = np.where(powers >= np.log10(tolerance) - 1e-9, "#D55E00", "#0072B2")
@@ -105,70 +106,65 @@ def gap_distribution(decades: dict[str, dict[int, int]], tolerance: float) -> Fi
 
 
 def accuracy_and_time(solvers: list[SolverGaps], seconds: dict[str, float], tolerance: float) -> Figure:
-    figure, axes = _axes(3.05, legend_rows=3)
-    for solver, colour, marker in zip(solvers, _COLOURS, _MARKERS, strict=False):
+    figure, axes = new_axes(3.05, legend_rows=3)
+    for solver, colour, marker in zip(solvers, COLOURS, _MARKERS, strict=False):
         if solver.min is not None and solver.max is not None and solver.name in seconds:
             worst = max(abs(solver.min), abs(solver.max), 1e-17)
             axes.plot(seconds[solver.name], worst, marker, color=colour, markersize=6, label=solver.name)
     axes.axhline(tolerance, color="#D55E00", linestyle="--", label="tolerance")
     axes.set(xscale="log", yscale="log", xlabel="Time for one case (s)", ylabel="Largest gap")
     axes.minorticks_off()
-    _legend(figure, 3)
+    legend(figure, 3)
     return figure
 
 
-def topology(case: CostCurves) -> Figure:
-    figure, axes = _axes(2.5, legend_rows=2)
-    instance = case.instance
-    axes.plot([0, instance["length"]], [0, 0], color="#999999", linewidth=3, label="waveguide")
-    for user, colour in ((1, "#0072B2"), (2, "#E69F00")):
-        axes.plot(
-            instance[f"x{user}"],
-            instance[f"y{user}"],
-            "os"[user - 1],
-            color=colour,
-            markersize=6,
-            label=f"user {user}",
-        )
-    for answer, marker, colour in zip(case.answers[:2], "x+", ("#D55E00", "#000000"), strict=False):
-        if answer.x is not None:
-            axes.plot(answer.x, 0, marker, color=colour, markersize=9, label=answer.solver)
-    axes.set(xlabel="x (m)", ylabel="y (m)")
-    axes.margins(0.08, 0.15)
-    _legend(figure, 3)
-    return figure
+def _spread(values: Array) -> bool:
+    """Whether they need a logarithmic axis."""
+    return bool(values.size and values.min() > 0 and values.max() >= 10 * values.min())
 
 
-def cost_along(case: CostCurves) -> Figure:
-    figure, axes = _axes(2.5, legend_rows=3 if len(case.answers) > 3 else 2)
-    curves = {user: _numbers(values) for user, values in case.curves.items()}
-    for (user, values), colour, style in zip(curves.items(), ("#0072B2", "#E69F00"), ("-", "--"), strict=False):
-        axes.plot(_numbers(case.x), values, style, color=colour, label=f"user {user} strong" if user else "least power")
-    if points := [(candidate.x, candidate.cost) for candidate in case.candidates]:
-        axes.plot(*zip(*points, strict=True), ".", color="#555555", markersize=6, label="candidates")
-    colours = ("#D55E00", "#000000", "#009E73", "#CC79A7", "#56B4E9")
-    for answer, marker, colour in zip(case.answers, "x+sDo", colours, strict=False):
-        label = answer.solver if answer.status == "optimal" else f"{answer.solver}: {answer.status}"
-        at = _numbers([answer.x, answer.cost])
-        axes.plot(*at, marker, color=colour, markersize=9 if marker in "x+" else 6, fillstyle="none", label=label)
-    drawn = np.concatenate([*curves.values(), _numbers([answer.cost for answer in case.answers])])
-    positive, unit = drawn[drawn > 0], "W"
-    if not np.isfinite(drawn).any():
-        axes.text(0.5, 0.5, "No position is feasible", ha="center", transform=axes.transAxes)
-    if positive.size and positive.max() > 30 * positive.min():
+def curves(points: Sequence[CurvePoint], label: str) -> Figure:
+    """Each scheme's mean against the value, above the share of infeasible rows if there are any."""
+    blocked = any(point.infeasible for point in points)
+    figure, axes = new_axes(3.3 if blocked else 2.7, legend_rows=1)
+    lower = axes
+    if blocked:
+        axes.set_position((0.18, 0.36, 0.79, 0.56))
+        axes.tick_params(labelbottom=False)
+        lower = figure.add_axes((0.18, 0.14, 0.79, 0.17), sharex=axes, ylim=(-8, 108), ylabel="Infeasible (%)")
+    values = sorted({point.value for point in points}, key=lambda value: np.inf if value is None else value)
+    positive = [value for value in values if value]
+    # "None" has no place on a scale, nor has zero among decades.
+    in_turn = None in values or (0 in values and _spread(numbers(positive)) and max(positive) > 100 * min(positive))
+    place = {value: index if in_turn else value for index, value in enumerate(values)}
+    for scheme in dict.fromkeys(point.scheme for point in points):
+        own = sorted((point for point in points if point.scheme == scheme), key=lambda one: values.index(one.value))
+        index = list(CURVE_NAMES).index(scheme) % len(COLOURS)
+        style: Any = {"color": COLOURS[index], "marker": _MARKERS[index]}
+        x = numbers([place[point.value] for point in own])
+        mean, low, high = numbers([(point.mean_w, point.ci_low_w, point.ci_high_w) for point in own]).T
+        axes.fill_between(x, low, high, color=style["color"], alpha=0.2, linewidth=0)
+        axes.plot(x, mean, label=CURVE_NAMES[scheme], **style)
+        partial = np.array([point.infeasible + point.failed > 0 for point in own])
+        axes.plot(x[partial], mean[partial], linestyle="", markerfacecolor="white", markersize=5, **style)
+        if blocked:
+            lower.plot(x, [100 * point.infeasible / point.rows for point in own], **style)
+    if in_turn:
+        lower.set_xticks(range(len(values)), ["none" if value is None else f"{value:g}" for value in values])
+    elif _spread(numbers(values)) and max(positive) >= 30 * min(positive):
+        axes.set_xscale("log")
+    if not in_turn and len(values) <= 8 and all(value % 1 == 0 and value < 1000 for value in positive):
+        lower.set_xticks(numbers(values), [f"{value:g}" for value in values])
+    if _spread(numbers([point.mean_w for point in points if point.mean_w is not None])):
         axes.set_yscale("log")
-        axes.minorticks_off()
-    else:
-        # The unit goes in the label, where an offset above the axis would run into the legend.
-        power = 3 * int(np.log10(positive.max()) // 3) if positive.size else 0
-        unit = f"$10^{{{power}}}$ W" if power else unit
-        axes.yaxis.set_major_formatter(lambda value, _: f"{value / 10.0**power:.6g}")
-    axes.set(xlabel="Antenna position (m)", ylabel=f"Relay-path power ({unit})")
-    _legend(figure, 3)
+    axes.set_ylabel("Mean consumed power (W)")
+    lower.set_xlabel(label, parse_math=False)
+    lower.xaxis.set_minor_locator(NullLocator())
+    legend(figure, 3)
     return figure
 
 
-def encoded(figure: Figure, kind: str) -> bytes:
+def encoded(figure: Figure, kind: str, dpi: int = 300) -> bytes:
     """Without time stamps, so that the same results give the same file."""
     buffer = io.BytesIO()
     with mpl.rc_context(STYLE):
@@ -177,5 +173,5 @@ def encoded(figure: Figure, kind: str) -> bytes:
             "svg": {"Date": None, "Creator": None},
             "png": {"Software": None},
         }[kind]
-        figure.savefig(buffer, format=kind, dpi=300, metadata=metadata)
+        figure.savefig(buffer, format=kind, dpi=dpi, metadata=metadata)
     return buffer.getvalue()

@@ -1,6 +1,7 @@
 """Tables as LaTeX and CSV, and a document's first screen as Markdown."""
 
 import csv
+import html
 import io
 import re
 
@@ -93,8 +94,18 @@ def markdown(document: Document) -> str:
             ["---"] * len(table.headings),
             *([c.text for c in row] for row in table.cells),
         ]
-        lines += ["", f"<details><summary>{table.title}</summary>", ""]
+        lines += ["", f"<details><summary>{html.escape(table.title)}</summary>", ""]
         lines += ["| " + " | ".join(_markdown(row[index]) for index in kept) + " |" for row in rows]
         lines += ["", "</details>"]
     commands = [line for command in document.blocks(Command) for line in command.text.splitlines()]
     return "\n".join([*lines, "", "To repeat:", "", *(f"    {line}" for line in commands), ""])
+
+
+def latex_paragraph(document: Document) -> str:
+    text = re.sub(r"(\d\.\d)e-0?(\d+)\b", r"$\1\\times10^{-\2}$", _escaped(document.paragraph))
+    return f"{text} The command was \\texttt{{{_escaped(document.command)}}}.\n"
+
+
+def markdown_paragraph(document: Document) -> str:
+    command = "\n".join(f"    {line}" for line in document.command.splitlines())
+    return f"{_markdown(document.paragraph)} The command was:\n\n{command}\n"

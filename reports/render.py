@@ -4,7 +4,7 @@ from pathlib import Path
 
 import matplotlib as mpl
 
-from reports import audit_pages, check_page, compare_page, faults_page, figures, manuscript, verify_page
+from reports import audit_pages, check_page, compare_page, faults_page, figures, manuscript, sweep_pages, verify_page
 from reports.document import Document, Picture, Table
 from reports.junit import junit
 from reports.page import page
@@ -16,6 +16,7 @@ from verification.results.summaries import (
     FaultsSummary,
     ReproduceSummary,
     Summary,
+    SweepSummary,
     VerifySummary,
 )
 
@@ -26,6 +27,8 @@ def _document(folder: Path, summary: Summary) -> Document:
             return verify_page.document(folder, summary)
         case ReproduceSummary():
             return audit_pages.reproduce_document(folder, summary)
+        case SweepSummary():
+            return sweep_pages.sweep_document(folder, summary)
         case CheckSummary():
             return check_page.check_document(folder, summary)
         case CompareSummary():
@@ -45,9 +48,16 @@ def render(run: Run) -> Document:
     made |= {f"manuscript/{table.name}.csv": manuscript.csv_table(table) for table in tables}
     made |= {f"manuscript/{table.name}.tex": manuscript.latex_table(table) for table in shown}
     made["manuscript/all-tables.tex"] = manuscript.latex_document(shown)
+    if document.paragraph:
+        made["manuscript/paragraph.tex"] = manuscript.latex_paragraph(document)
+        made["manuscript/paragraph.md"] = manuscript.markdown_paragraph(document)
     for picture in document.blocks(Picture):
         for name, figure in picture.figures.items():
-            kinds = ("pdf", "png") if name in audit_pages.SWEEPS.values() or name.startswith("failure") else ("pdf",)
+            kinds = (
+                ("pdf", "png")
+                if name in audit_pages.SWEEPS.values() or name.startswith(("failure", "sweep"))
+                else ("pdf",)
+            )
             made |= {f"figures/{name}.{kind}": figures.encoded(figure, kind) for kind in kinds}
     if isinstance(summary, CheckSummary):
         made["junit.xml"] = junit(run.folder, summary)

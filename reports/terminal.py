@@ -3,14 +3,23 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from reports import audit_pages, check_page, compare_page, faults_page, verify_answers
+from reports import audit_pages, check_page, compare_page, faults_page, sweep_pages, verify_answers
 from reports.common_pages import coverage_text
 from reports.document import BAD, SCHEME_NAMES, TONES, UNSURE, Cell, Document, counted, gap, listed, number
+from reports.statements import OURS, PAPER, topic_of, worst_gap
 from system_model.setup import ASSUMED
 from verification.results.audit_results import Audit
 from verification.results.claim_results import PASSED_OVER, ClaimResult
 from verification.results.run import Run, typed_summary
-from verification.results.summaries import CheckSummary, CompareSummary, FaultsSummary, ReproduceSummary, VerifySummary
+from verification.results.summaries import (
+    CheckSummary,
+    CompareSummary,
+    FaultsSummary,
+    ReproduceSummary,
+    SweepSummary,
+    VerifySummary,
+)
+from verification.results.sweep_results import CurvePoint
 from verification.results.verdicts import PASS
 
 
@@ -22,7 +31,7 @@ def _audit(audit: Audit) -> Iterator[Cell]:
 
 
 def _claim(claim: ClaimResult) -> Iterator[Cell]:
-    figures = f"{claim.cases:>10,}{verify_answers.worst_gap(claim):>11}{claim.tolerance:>11.0e}"
+    figures = f"{claim.cases:>10,}{worst_gap(claim):>11}{claim.tolerance:>11.0e}"
     evidence = claim.evidence[0] if claim.evidence else "none"
     yield Cell(f"{claim.verdict:<13}{claim.id:<24}{figures}  {evidence}", TONES[claim.verdict])
     if (claim.failed or claim.inconclusive) and (worst := claim.worst):
@@ -37,8 +46,10 @@ def _claim(claim: ClaimResult) -> Iterator[Cell]:
 
 def _verify(summary: VerifySummary) -> Iterator[Cell]:
     yield Cell(f"{'verdict':<13}{'claim':<24}{'cases':>10}{'worst gap':>11}{'tolerance':>11}  evidence")
-    for claim in summary.claims:
-        yield from _claim(claim)
+    for title, topics in (("The paper's statements", PAPER), ("Our extensions", OURS)):
+        yield Cell(f"{title}:")
+        for claim in (claim for claim in summary.claims if topic_of(claim) in topics):
+            yield from _claim(claim)
     for lemma in summary.proofs:
         if lemma.verdict != PASS:
             yield Cell(f"lemma {lemma.id}: {lemma.verdict}", BAD)
@@ -61,6 +72,13 @@ def _reproduce(audit: Audit) -> Iterator[Cell]:
     assumed = [f"{setting.name} = {setting.value}" for setting in audit.setup if setting.origin == ASSUMED]
     yield Cell(f"Assumed: {', '.join(assumed)}")
     yield from _audit(audit)
+
+
+def _sweep(points: list[CurvePoint]) -> Iterator[Cell]:
+    table = sweep_pages.points_table("sweeps", "", points)
+    rows = [list(table.headings), *([cell.text for cell in row] for row in table.cells)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    yield from (Cell("  ".join(map(str.ljust, row, widths)).rstrip()) for row in rows)
 
 
 def _check(summary: CheckSummary) -> Iterator[Cell]:
@@ -96,6 +114,13 @@ def lines(run: Run) -> Iterator[Cell]:
             yield from _verify(summary)
         case ReproduceSummary():
             yield from _reproduce(summary.audit)
+            if summary.robustness:
+                yield Cell(sweep_pages.robustness_answer(summary.robustness).text)
+            if summary.antennas:
+                yield Cell(sweep_pages.antennas_answer(summary.antennas).text)
+        case SweepSummary():
+            yield from _sweep(summary.points)
+            yield from (Cell(one.text, one.tone) for one in sweep_pages.sweep_answers(summary.points))
         case CheckSummary():
             yield from _check(summary)
         case CompareSummary():

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from reports import audit_pages
+from reports.common_pages import versions
 from reports.document import BAD, GOOD, TONES, UNSURE, Answer, Cell, counted, gap, listed
-from reports.faults_page import fault_sentence
+from reports.statements import PAPER, topic_of
 from verification.results.claim_results import ClaimResult
 from verification.results.summaries import VerifySummary
 from verification.results.verdicts import FAIL, INCONCLUSIVE, NOT_REACHED, NOT_REPRODUCED, PASS
@@ -20,10 +21,6 @@ def _open(summary: VerifySummary) -> list[str]:
 
 def claim_named(summary: VerifySummary, name: str) -> ClaimResult:
     return next(claim for claim in summary.claims if claim.id == name)
-
-
-def worst_gap(claim: ClaimResult) -> str:
-    return gap(claim.worst.gap if claim.worst else None)
 
 
 def headline(summary: VerifySummary) -> Cell:
@@ -47,41 +44,46 @@ def headline(summary: VerifySummary) -> Cell:
 
 def _theorems(summary: VerifySummary) -> Answer:
     question = "Do the theorems hold?"
-    cases = counted(summary.cases, "case")
-    if failed := _failed(summary):
+    papers = [claim for claim in summary.claims if topic_of(claim) in PAPER]
+    cases = counted(max(claim.cases for claim in papers), "case")
+    if failed := [claim.id for claim in papers if claim.verdict == FAIL]:
         text = f"Not as implemented. On {cases}, these claims failed: {listed(failed)}."
         return Answer(question, f"{text} The fault may lie in the code or in the theorem.", BAD)
-    if undecided := _open(summary):
-        return Answer(
-            question, f"Undecided. Nothing failed on {cases}, but these are open: {listed(undecided)}.", UNSURE
-        )
+    if undecided := [claim.id for claim in papers if claim.verdict != PASS]:
+        text = f"Undecided. Nothing failed on {cases}, but these are open: {listed(undecided)}."
+        return Answer(question, text, UNSURE)
     theorem = claim_named(summary, "theorem-1")
     references = len({group.reference for group in theorem.groups})
     text = (
-        f"Yes. Every claim held on {cases}. Theorem 1's largest gap to {references} independent references was "
-        f"{worst_gap(theorem)}, against a tolerance of {gap(theorem.tolerance)}."
+        f"Yes. All {len(papers)} checks of the paper's statements passed, on up to {cases}. The power that Theorem 1 "
+        f"gives differs from that of {references} independent solvers by a relative {_largest(theorem)} at most."
     )
-    return Answer(question, text, GOOD)
+    if others := _failed(summary) + _open(summary):
+        return Answer(question, f"{text} Of our own claims, these did not pass: {listed(others)}.", UNSURE)
+    return Answer(question, f"{text} Our {len(summary.claims) - len(papers)} further claims hold too.", GOOD)
+
+
+def _largest(claim: ClaimResult) -> str:
+    return gap(max(abs(claim.min or 0), abs(claim.max or 0)))
 
 
 def _strength(summary: VerifySummary) -> Answer:
-    certificate = claim_named(summary, "certificate")
+    certified = sum(
+        claim.cases - claim.inconclusive - claim.failed for claim in summary.claims if claim.id.endswith("certificate")
+    )
     proved_lemmas = sum(lemma.verdict == PASS for lemma in summary.proofs)
     proved_claims = sum("proved" in claim.evidence for claim in summary.claims)
     text = (
-        f"{proved_lemmas} of {len(summary.proofs)} lemmas were machine-proved for all parameters; they cover "
-        f"{proved_claims} claims whose code matches the proved formulas. "
-        f"{counted(certificate.cases - certificate.inconclusive, 'case')} got a rigorous certificate. The "
-        "rest is observed on samples."
+        f"A computer proved {proved_lemmas} of {len(summary.proofs)} lemmas for all parameters, which cover "
+        f"{proved_claims} claims. For {counted(certified, 'case')} a certificate bounds the optimum rigorously. The "
+        "rest is observed on random and designed cases, against solvers that use none of the paper's derivation."
     )
-    if summary.faults:
-        text += f" {fault_sentence(summary.faults)}"
-    return Answer("How strong is the evidence?", text)
+    return Answer("On what evidence?", text)
 
 
 def _published_numbers(summary: VerifySummary) -> Answer:
     if summary.audit is None:
-        return Answer("Which published numbers reproduce?", "The audit was lost.", UNSURE)
+        return Answer("Do the published numbers reproduce?", "The audit was lost.", UNSURE)
     found = audit_pages.answer(summary.audit)
     if _failed(summary):
         return Answer(found.question, f"Computed by code that failed claims, so unreliable: {found.text}", UNSURE)
@@ -105,16 +107,33 @@ def _concerns(summary: VerifySummary) -> Iterator[str]:
         yield f"planted faults that survived ({listed(survivors)})"
 
 
-def _attention(summary: VerifySummary) -> Answer:
-    if concerns := list(_concerns(summary)):
-        text = f"Look at {listed(concerns, 4)}."
+def paragraph(summary: VerifySummary) -> str:
+    """For a paper or a reply to reviewers."""
+    theorem = claim_named(summary, "theorem-1")
+    papers = sum(topic_of(claim) in PAPER for claim in summary.claims)
+    references = sorted({group.reference for group in theorem.groups})
+    text = (
+        f"We checked {papers} claims on the paper's statements and {len(summary.claims) - papers} further ones with "
+        f"wipass, on {counted(summary.cases, 'instance')} in all. On {theorem.cases:,} of them Theorem 1 was compared "
+        f"with solvers that do not use its derivation ({listed(references, 9)}; the number of instances differs by "
+        f"solver). The largest relative difference in relay-path power was {_largest(theorem)}, against a tolerance "
+        f"of {gap(theorem.tolerance)}. {sum(lemma.verdict == PASS for lemma in summary.proofs)} of "
+        f"{len(summary.proofs)} lemmas were machine-proved."
+    )
+    if summary.verdict == PASS:
+        text += " No check of these claims failed or was inconclusive."
     else:
-        text = "No check failed, none was inconclusive, and every required branch was reached."
-    if why := audit_pages.explanation(summary.audit) if summary.audit else "":
-        text += f" Table II needs an explanation. {why}"
-    tone = BAD if summary.verdict == FAIL else UNSURE if concerns or why else GOOD
-    return Answer("What needs attention?", text, tone)
+        text += f" The run did not pass. {headline(summary).text}."
+    if concerns := list(_concerns(summary)):
+        text += f" The adverse results are {listed(concerns, 8)}."
+    if summary.audit:
+        text += f" Of the published numbers, {_published_numbers(summary).text}"
+    return f"{text} {versions(summary.provenance)}"
 
 
 def answers(summary: VerifySummary) -> list[Answer]:
-    return [_theorems(summary), _strength(summary), _published_numbers(summary), _attention(summary)]
+    found = [_theorems(summary), _strength(summary), _published_numbers(summary)]
+    if concerns := list(_concerns(summary)):
+        tone = BAD if summary.verdict == FAIL else UNSURE
+        found.append(Answer("What needs attention?", f"Look at {listed(concerns, 4)}.", tone))
+    return found

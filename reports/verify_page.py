@@ -4,7 +4,6 @@ from pathlib import Path
 
 from reports import audit_pages, common_pages, figures, verify_answers
 from reports.document import (
-    BAD,
     UNSURE,
     Block,
     Cell,
@@ -13,68 +12,37 @@ from reports.document import (
     Section,
     Subheading,
     Table,
-    alarm,
     gap,
     typed,
     verdict,
 )
 from reports.faults_page import fault_blocks
+from reports.statements import OURS, PAPER, claims_table, statements
 from verification.results.claim_results import ClaimResult, LemmaResult, WorstCase
 from verification.results.summaries import VerifySummary
-from verification.results.verdicts import FAIL, INCONCLUSIVE, NOT_REACHED, PASS
 
 
-def _claims(claims: list[ClaimResult]) -> Table:
-    order = (FAIL, INCONCLUSIVE, NOT_REACHED, PASS)
-    rows: list[list[Cell | str]] = [
-        [
-            claim.id,
-            verdict(claim.verdict),
-            Cell(claim.statement, math=claim.math),
-            claim.source,
-            ", ".join(claim.evidence) or "none",
-            f"{claim.cases:,}",
-            alarm(claim.failed, BAD),
-            alarm(claim.inconclusive, UNSURE),
-            verify_answers.worst_gap(claim),
-            gap(claim.tolerance),
-        ]
-        for claim in sorted(claims, key=lambda claim: order.index(claim.verdict))
-    ]
-    headings = (
-        "Claim",
-        "Verdict",
-        "Statement",
-        "Where",
-        "Evidence",
-        "Cases",
-        "Failed checks",
-        "Inconclusive checks",
-        "Worst gap",
-        "Tolerance",
+def _gap_picture(summary: VerifySummary) -> Picture | None:
+    decades = {solver.name: solver.decades for solver in summary.solvers if solver.name != "closed-form"}
+    tolerance = verify_answers.claim_named(summary, "theorem-1").tolerance
+    caption = (
+        "The gap is the relative difference in power between the paper's optimum and an independent solver's. Each row "
+        "is one solver, with its number of cases. A bar to the right of the dashed line would be a disagreement."
     )
-    return Table("claims", "Claims, the adverse ones first", headings, rows)
+    return Picture({"gaps": figures.gap_distribution(decades, tolerance)}, caption) if decades else None
 
 
 def _gaps(summary: VerifySummary) -> list[Block]:
     claims, solvers = summary.claims, summary.solvers
     tolerance = verify_answers.claim_named(summary, "theorem-1").tolerance
-    decades = {solver.name: solver.decades for solver in solvers if solver.name != "closed-form"}
-    drawn = (
-        {
-            "gaps": figures.gap_distribution(decades, tolerance),
-            "accuracy": figures.accuracy_and_time(solvers, summary.seconds_a_case, tolerance),
-        }
-        if decades
-        else {}
-    )
+    drawn = {"accuracy": figures.accuracy_and_time(solvers, summary.seconds_a_case, tolerance)} if solvers else {}
     groups = [[c.id, g.reference, g.family, *common_pages.group_cells(g)] for c in claims for g in c.groups]
     return [
         "A gap is the closed form's relative excess of relay-path power over a reference, so a positive one counts "
         "against the paper. Medians and percentiles are rounded to two digits.",
         Picture(
             drawn,
-            "Gaps to each reference under Theorem 1 and Remarks 3 and 4, and accuracy against time. The closed form is "
+            "Each solver's largest gap under Theorem 1 and Remarks 3 and 4, against its time. The closed form is "
             "measured against its formulas at 120 digits; gp solves only at the grid's position.",
         ),
         Table(
@@ -134,12 +102,16 @@ def _proofs(proofs: list[LemmaResult]) -> list[Block]:
 
 def document(folder: Path, summary: VerifySummary) -> Document:
     levels = (
-        "A case is checked once for each reference. Proved: for all parameters. Certified: rigorously, for "
+        "A case is one instance of the problem. Proved: for all parameters. Certified: rigorously, for "
         "some of the cases. Sampled: observed on the cases counted. Where a claim is an inequality, a negative "
         "gap is margin."
     )
+    claims = summary.claims
+    every_claim = claims_table("claims", "Claims, the adverse ones first", claims, on_page=False)
+    ours = "The paper does not make these claims. They are ours, held to the same references."
     sections = [
-        Section("Claims", [levels, _claims(summary.claims)]),
+        Section("The paper's statements", [levels, every_claim, *statements(PAPER, claims)]),
+        Section("Our extensions", [ours, *statements(OURS, claims)]),
         Section("Gaps", _gaps(summary)),
         Section("Worst cases", _worst_cases(folder, summary.worst_cases)),
         Section("Proofs", _proofs(summary.proofs)),
@@ -148,4 +120,12 @@ def document(folder: Path, summary: VerifySummary) -> Document:
     if summary.audit:
         sections += audit_pages.sections(summary.audit)
     sections.append(common_pages.provenance(folder, summary))
-    return Document("Verification report", verify_answers.headline(summary), verify_answers.answers(summary), sections)
+    return Document(
+        title="Verification report",
+        headline=verify_answers.headline(summary),
+        answers=verify_answers.answers(summary),
+        sections=sections,
+        picture=_gap_picture(summary),
+        paragraph=verify_answers.paragraph(summary),
+        command=summary.provenance.command,
+    )

@@ -11,7 +11,8 @@ from wipass import name_clash
 # Each module's exports, and the package that it loads besides `system_model`.
 _EXPORTS = {
     "wipass.solving": (["solve", "allocate", "candidates", "generate"], "closed_form"),
-    "wipass.running": (["verify", "reproduce", "report"], "verification"),
+    "wipass.running": (["verify", "reproduce", "sweep", "report"], "verification"),
+    "wipass.plotting": (["plot"], "verification"),
     "wipass.checking": (["check", "assert_passes", "compare", "faults"], "verification"),
     "wipass.starting": (["init"], "system_model"),
     "wipass.certifying": (["certify", "check_certificate"], "verification"),
@@ -32,11 +33,13 @@ if TYPE_CHECKING:
     from wipass.checking import check as check
     from wipass.checking import compare as compare
     from wipass.checking import faults as faults
+    from wipass.plotting import plot as plot
     from wipass.replaying import Replay as Replay
     from wipass.replaying import replay as replay
     from wipass.replaying import replay_case as replay_case
     from wipass.running import report as report
     from wipass.running import reproduce as reproduce
+    from wipass.running import sweep as sweep
     from wipass.running import verify as verify
     from wipass.solving import allocate as allocate
     from wipass.solving import candidates as candidates

@@ -80,6 +80,8 @@ def check(
     ways = sum(way is not None for way in (solver, command, solutions))
     if ways != 1 or (solutions is not None and instances is None):
         raise InputError("give exactly one of --solver, --command, or --instances with --solutions")
+    if "antennas" in f"{features} {family}":
+        require_ours("closed_form")
     require_count("--count", count, 1, run.MOST_INSTANCES)
     settings = CheckSettings(
         solver=callable_name(solver) if callable(solver) else None if solver is None else str(solver),

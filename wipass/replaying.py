@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from system_model.errors import InputError
+from system_model.tables.instance_table import read_instances
 from system_model.tables.setup_file import parse_setup
 from verification.results import run_folder
 from verification.results.differences import run_differences, version_differences
@@ -18,6 +19,7 @@ from verification.results.summaries import (
     FaultsSummary,
     ReproduceSummary,
     Summary,
+    SweepSummary,
     VerifySummary,
 )
 from verification.results.verdicts import FAIL, PASS
@@ -41,7 +43,7 @@ class Replay:
 
 
 def _recomputed(
-    folder: Path, summary: ReproduceSummary | CompareSummary | FaultsSummary, progress: Progress
+    folder: Path, summary: ReproduceSummary | CompareSummary | FaultsSummary | SweepSummary, progress: Progress
 ) -> Summary:
     match summary:
         case ReproduceSummary():
@@ -49,7 +51,13 @@ def _recomputed(
             from verification.audit.study import reproduction
 
             setup = parse_setup(summary.settings.setup, str(folder / "summary.json"))
-            return reproduction(summary.settings, setup, "", progress)
+            return reproduction(summary.settings, setup, "", progress, beyond=summary.robustness is not None)
+        case SweepSummary():
+            require_ours("closed_form", "reference_solvers")
+            from verification.audit.user_sweeps import sweep_summary
+
+            table = None if summary.settings.topologies else read_instances(folder / "input.parquet")[1]
+            return sweep_summary(summary.settings, table, "", progress)
         case CompareSummary():
             from verification.check.regressions import compare
 

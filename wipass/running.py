@@ -1,6 +1,7 @@
-"""The runs that check the paper, and the rendering of any stored run."""
+"""The runs that check the paper or vary its parameters, and the rendering of any stored run."""
 
 import warnings
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 
@@ -10,12 +11,13 @@ from msgspec import structs
 from system_model.errors import InputError, InputWarning, require_count, require_seed
 from system_model.setup import Setup
 from system_model.tables import files
-from system_model.tables.instance_table import read_instances
+from system_model.tables.instance_table import instance_frame, read_instances
 from system_model.tables.setup_file import read_setup
 from system_model.tables.table_files import Table, table_bytes
 from verification.results import run_folder
 from verification.results.run import Run, command_of, store_summary
-from verification.results.summaries import ReproduceSettings
+from verification.results.summaries import ReproduceSettings, SweepSettings
+from verification.results.sweep_results import CurvePoint
 from wipass.name_clash import require_ours
 from wipass.publishing import Location, Progress, command_line, optional_path, published
 from wipass.threads import one_thread_at_a_time
@@ -79,7 +81,7 @@ def reproduce(
     force: bool = False,
     progress: Progress = lambda done, total: None,
 ) -> Run:
-    """The three sweeps, and the audit of the paper's numbers."""
+    """The three sweeps, the audit of the paper's numbers, and the studies of robustness and of several antennas."""
     require_ours("closed_form", "reference_solvers", "reports")
     from verification.audit.study import MOST_TOPOLOGIES, reproduction
 
@@ -95,6 +97,55 @@ def reproduce(
     folder = run_folder.claim(optional_path(out), "reproduce", settings, force)
     sweeps = pd.DataFrame(map(structs.asdict, summary.audit.sweeps))
     files.write(folder / "sweeps.csv", table_bytes(sweeps[_SWEEP_COLUMNS]))
+    for name, study in (("robustness.csv", summary.robustness), ("antennas.csv", summary.antennas)):
+        if study:
+            _write_points(folder / name, study.points)
+    return published(store_summary(folder, summary))
+
+
+def _write_points(path: Path, points: list[CurvePoint]) -> None:
+    frame = pd.DataFrame(map(structs.asdict, points))
+    files.write(path, table_bytes(frame.drop(columns=["bound_w"] * bool(frame.bound_w.isna().all()))))
+
+
+@one_thread_at_a_time
+def sweep(
+    instances: Table | None = None,
+    *,
+    vary: str | Sequence[str] | Mapping[str, Iterable[float]],
+    topologies: int | None = None,
+    seed: int = 0,
+    out: Location | None = None,
+    force: bool = False,
+    progress: Progress = lambda done, total: None,
+) -> Run:
+    """Mean total power against any column. `vary` is "NAME=V1,V2,...", a list of those, or {NAME: values}.
+
+    Without `instances` it takes 1,000 of the paper's topologies, or `topologies` of them.
+    """
+    require_ours("closed_form", "reference_solvers", "reports")
+    from verification.audit.study import MOST_TOPOLOGIES
+    from verification.audit.user_sweeps import sweep_summary
+
+    if isinstance(vary, Mapping):
+        vary = [f"{name}={','.join(map(str, values))}" for name, values in vary.items()]
+    if not (texts := [vary] if isinstance(vary, str) else list(vary)):
+        raise InputError("give --vary NAME=V1,V2,...")
+    if instances is None:
+        topologies = 1000 if topologies is None else topologies
+        require_count("--topologies", topologies, 1, MOST_TOPOLOGIES)
+    elif topologies is not None:
+        raise InputError("give a table or --topologies, not both")
+    require_seed(seed)
+    run_folder.require_free(optional_path(out), "sweep", force)
+    table = None if instances is None else read_instances(instances)
+    settings = SweepSettings(vary=texts, topologies=topologies, seed=seed)
+    command = command_line("sweep", instances, vary=texts, topologies=topologies, seed=None if table else seed)
+    summary = sweep_summary(settings, table[1] if table else None, command, progress)
+    folder = run_folder.claim(optional_path(out), "sweep", settings, force)
+    if table:
+        files.write(folder / "input.parquet", instance_frame(*table).to_parquet(index=False))
+    _write_points(folder / "sweeps.csv", summary.points)
     return published(store_summary(folder, summary))
 
 

@@ -3,12 +3,15 @@
 from collections.abc import Callable
 
 import numpy as np
+from msgspec import structs
 
 from system_model.setup import STATED, Setup
 from system_model.units import Array
 from verification.audit import fairness, rivals, sampling, verdicts
+from verification.audit.curves import mean_with_interval
 from verification.audit.published import FIGURES, ORDERINGS
-from verification.audit.simulation import SCHEMES, Simulation, sweep_points
+from verification.audit.robustness import robustness
+from verification.audit.simulation import SCHEMES, Simulation, point, sweep_points
 from verification.results.audit_results import Audit, SweepMean
 from verification.results.provenance import provenance
 from verification.results.summaries import ReproduceSettings, ReproduceSummary
@@ -16,22 +19,22 @@ from verification.results.verdicts import FAIL, INCONCLUSIVE, NOT_REPRODUCED, PA
 
 MOST_TOPOLOGIES = 200_000
 _FEWEST_TO_JUDGE = 200
+_ROBUSTNESS_TOPOLOGIES = 5000
+_ANTENNA_TOPOLOGIES = 100
 
 
 _HEAVY_TAIL = "A few samples dominate a mean behind this, so its interval cannot refute the paper."
 
 
 def _sweep_mean(sweep: str, value: float, scheme: str, powers: Array) -> SweepMean:
-    """The mean with a 95 % normal interval on the log scale, which stays positive under a heavy tail."""
-    mean = powers.mean()
-    factor = np.exp(1.96 * powers.std(ddof=1) / np.sqrt(len(powers)) / mean)
+    mean, low, high = mean_with_interval(powers)
     return SweepMean(
         sweep=sweep,
         value=value,
         scheme=scheme,
         mean_w=mean,
-        ci_low_w=mean / factor,
-        ci_high_w=mean * factor,
+        ci_low_w=low,
+        ci_high_w=high,
         median_w=np.median(powers),
         top_share=sampling.top_share(powers),
     )
@@ -102,9 +105,18 @@ def study(
 
 
 def reproduction(
-    settings: ReproduceSettings, setup: Setup, command: str, progress: Callable[[int, int], None]
+    settings: ReproduceSettings, setup: Setup, command: str, progress: Callable[[int, int], None], beyond: bool = True
 ) -> ReproduceSummary:
     """A published number that does not reproduce is a finding, and fails the run only under --strict."""
     audit = study(setup, settings.topologies, settings.seed, progress)
     verdict = audit.verdict if settings.strict else PASS
-    return ReproduceSummary(settings=settings, provenance=provenance(command), verdict=verdict, audit=audit)
+    summary = ReproduceSummary(settings=settings, provenance=provenance(command), verdict=verdict, audit=audit)
+    if not beyond:
+        return summary
+    from verification.audit.antenna_study import antenna_study  # loads Numba
+
+    problem = Simulation(setup, min(settings.topologies, _ROBUSTNESS_TOPOLOGIES), settings.seed).horn_problem(
+        point(setup)
+    )
+    few = problem.take(slice(min(max(settings.topologies // 100, 2), _ANTENNA_TOPOLOGIES)))
+    return structs.replace(summary, robustness=robustness(problem, setup, settings.seed), antennas=antenna_study(few))

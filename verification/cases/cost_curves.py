@@ -9,7 +9,7 @@ from reference_solvers.extended import inner as extended_inner
 from reference_solvers.stretches import reach
 from system_model import equations, waveguide
 from system_model.instances import Instances
-from system_model.solutions import STATUSES, Solutions
+from system_model.solutions import BOUND, STATUSES, Solutions
 from system_model.units import Array
 from verification.results.claim_results import CostCurves, MarkedAnswer, MarkedCandidate
 
@@ -26,10 +26,11 @@ def curves_with_marks(
     Beyond the paper's model there is one curve, numbered 0: that of one antenna in its best order. So with `cost_at`.
     """
     end = float(np.fmin(row.length, np.maximum(2 * reach(row), 5 / row.alpha))[0])
-    marked = [mark.x for mark in marks if mark.x is not None and 0 <= mark.x <= row.length[0]]
+    places = [at for mark in marks for at in (mark.x, *mark.antennas)]
+    marked = [at for at in places if at is not None and 0 <= at <= row.length[0]]
     end = max([end, *marked])
     x = np.union1d(np.linspace(0, end, 201), marked)
-    if row.has_new_columns:
+    if row.extended[0]:
         merit = extended_inner.best_merits(row, waveguide.one_antenna_gains(row, x))
         curves = {0: np.where(merit < 0, np.exp(merit + answers.OFFSET), np.nan)}
     elif cost_at:
@@ -62,6 +63,7 @@ def cost_curves(
             x=one.x[0],
             cost=equations.cost(row, one)[0],
             antennas=several(one.positions()[:, 0]),
+            bound=bound if np.isfinite(bound := one.column(BOUND)[0]) else None,
         )
         for name, one in solvers.items()
     ]

@@ -13,6 +13,7 @@ from system_model.units import Array
 from verification.cases import random_families
 from verification.cases.features import (
     ONE_ANTENNA,
+    WITH_ANTENNAS,
     WITH_LIMITS,
     WITH_SI_RATIO,
     WITH_SIC_RESIDUAL,
@@ -100,10 +101,33 @@ def with_features(rng: Generator, n: int, features: Collection[str], most_users:
     return problem
 
 
-def many_users(rng: Generator, n: int) -> Instances:
+def many_users(rng: Generator, n: int, features: Collection[str] = (WITH_SIC_RESIDUAL,)) -> Instances:
     """Six to eight users, half of them under imperfect SIC."""
     problem = with_users(rng, random_families.mixed(rng, n), rng.integers(6, 9, n))
-    return with_residual(rng, problem, _some(rng, n, 0.5))
+    return with_residual(rng, problem, _some(rng, n, 0.5)) if WITH_SIC_RESIDUAL in features else problem
+
+
+def added_to_half(rng: Generator, problem: Instances, features: Collection[str]) -> Instances:
+    """Each of the features on half the rows, but for those under Remark 3."""
+    n = len(problem)
+
+    def half() -> Array:
+        return _some(rng, n, 0.5) & ~problem.ordered_split
+
+    if WITH_USERS in features:
+        problem = with_users(rng, problem, np.where(half(), rng.choice([1, 3, 4, 5], n), 2))
+    for feature, add in ((WITH_SIC_RESIDUAL, with_residual), (WITH_SI_RATIO, with_si_ratio), (WITH_SLOTS, with_slots)):
+        if feature in features:
+            problem = add(rng, problem, half())
+    if WITH_ANTENNAS in features:
+        rows = half()
+        problem = problem.changed(
+            antennas=np.where(rows, rng.integers(2, 5, n), 1),
+            slots=np.where(rows, np.where(half(), rng.integers(4, 17, n), np.inf), problem.slots),
+            n_eff=problem.n_eff,
+            spacing=problem.spacing,
+        )
+    return problem
 
 
 def _for_antennas(rng: Generator, n: int, features: Collection[str]) -> Instances:

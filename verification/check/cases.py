@@ -1,5 +1,6 @@
 """The instances that a solver is tested on."""
 
+import math
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 
@@ -9,8 +10,16 @@ from system_model.errors import InputError
 from system_model.instances import Instances, PlacedInstances
 from system_model.rows import Selection
 from system_model.units import Array
-from verification.cases import families, random_families, special_cases, sweeps, typed_values
-from verification.cases.features import FEATURES, FIXED_POSITION, WITH_LIMITS, WITH_ORDERED_SPLIT, placed
+from verification.cases import extended_families, families, random_families, special_cases, sweeps, typed_values
+from verification.cases.features import (
+    BEYOND_THE_PAPER,
+    FEATURES,
+    FIXED_POSITION,
+    WITH_LIMITS,
+    WITH_ORDERED_SPLIT,
+    placed,
+)
+from verification.check.extended_cases import ADDED, needs_no_other, unasked_columns
 
 COUNT = 3000
 SWEEPS = "sweeps"
@@ -68,10 +77,14 @@ def features(named: Collection[str]) -> list[str]:
     return sorted(wanted)
 
 
-def in_scope(problem: Instances, wanted: Collection[str]) -> Array:
+def in_scope(cases: Cases, wanted: Collection[str]) -> Cases:
+    """The cases that need no other feature, without the columns of any other."""
+    problem = cases.problem
     limits = (WITH_LIMITS in wanted) | ~problem.limited
     split = (WITH_ORDERED_SPLIT in wanted) | ~problem.ordered_split
-    return problem.relay_on & limits & split
+    unasked = unasked_columns(problem, wanted)
+    narrowed = problem.from_columns({name: values for name, values in problem.columns().items() if name not in unasked})
+    return replace(cases, problem=narrowed).take(problem.relay_on & limits & split & needs_no_other(problem, wanted))
 
 
 def _drawn(names: Sequence[str], count: int, spare: int, seed: int) -> Cases:
@@ -100,19 +113,36 @@ def _designed(family: _Designed, count: int, wanted: Collection[str], seed: int)
 
 
 def default_cases(count: int, wanted: Collection[str], seed: int) -> Cases:
-    """The designed families, `count` random cases, and then some of them all again."""
+    """Any wanted beyond the paper, the designed families, `count` random cases, and then some of them all again."""
     parts = [
         _designed(family, min(family.size, count), wanted, seed)
         for family in _DESIGNED
         if family.needs is None or family.needs in wanted
     ]
-    cases = Cases.join([*parts, random_cases(count, wanted, seed)])
+    beyond = [
+        Cases.numbered(family.name, family.drawn(max(math.ceil(family.share * count), min(count, 10)), wanted, seed))
+        for family in ADDED
+        if set(family.features) & set(wanted)
+    ]
+    cases = Cases.join([*beyond, *parts, random_cases(count, wanted, seed)])
     again = np.random.default_rng([seed, 11]).choice(len(cases), min(_ASKED_AGAIN, count), replace=False)
     return Cases.join([cases, Cases.numbered("asked-again", cases.problem.take(again))])
 
 
 def family_cases(name: str, count: int, wanted: Collection[str], seed: int) -> Cases:
-    """`count` cases of one family or mix. Half of them get each wanted remark that the family lacks."""
+    """`count` cases of one family or mix. Half of them get each wanted feature that the family lacks."""
+    for added in ADDED:
+        if name == added.name and name.startswith("antenna"):
+            return Cases.numbered(name, added.drawn(count, wanted, seed))
+    cases = _paper_family_cases(name, count, wanted, seed)
+    if cases.problem.has_new_columns or not set(wanted) & set(BEYOND_THE_PAPER):
+        return cases
+    return replace(
+        cases, problem=extended_families.added_to_half(np.random.default_rng([seed, 14]), cases.problem, wanted)
+    )
+
+
+def _paper_family_cases(name: str, count: int, wanted: Collection[str], seed: int) -> Cases:
     names = families.mix(name)
     if name == "base":
         return random_cases(count, wanted, seed)
@@ -123,7 +153,7 @@ def family_cases(name: str, count: int, wanted: Collection[str], seed: int) -> C
     problem = cases.problem
     rng = np.random.default_rng([seed, 12])
     if WITH_ORDERED_SPLIT in wanted and not problem.ordered_split.any():
-        problem = problem.changed(ordered_split=rng.random(len(problem)) < 0.5)
+        problem = problem.changed(ordered_split=(rng.random(len(problem)) < 0.5) & ~problem.extended)
     if WITH_LIMITS in wanted and not problem.limited.any():
         rows = np.arange(0, len(problem), 2)
         problem = problem.updated(rows, random_families.with_limits(rng, problem.take(rows)))

@@ -9,8 +9,8 @@ from system_model.instances import Instances
 from system_model.rows import Rows
 from system_model.solutions import INFEASIBLE
 from system_model.units import Array, Numbers, from_db
-from verification.check.kinds import ALLOCATION, FEASIBILITY, TOTAL, UNSURE, VIOLATED
-from verification.check.replies import NOT_RUN, Answers
+from verification.check.kinds import ALLOCATION, FEASIBILITY, IN_BRACKET, TOTAL, UNSURE, VIOLATED
+from verification.check.replies import MALFORMED, NOT_RUN, Answers
 from verification.check.schemes.scheme import Optimum, Scheme, Substitution
 from verification.results.gaps import excess
 from verification.results.tolerance import TOLERANCES
@@ -21,7 +21,8 @@ from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS
 class Judgements(Rows):
     """`kind` is empty for a pass. `error` is the size of what is wrong, where it has one.
 
-    `loss` is the gap plus any waste of P_d, and is NaN unless the answer meets the constraints.
+    `loss` is the gap plus any waste of P_d, and is NaN unless the answer meets the constraints. Where the optimum is
+    bracketed, both are measured from the lower bound.
     """
 
     verdict: Array
@@ -49,15 +50,13 @@ class Judge:
     tolerance: float = TOLERANCES.solver
     allow_loss: float = 0.0
 
-    def _loosened_optimum(self, problem: Instances, rows: Array, slack: Numbers, optimum: Array) -> Array:
-        bound = optimum.copy()
-        if rows.any():
-            bound[rows] = self.scheme.search(problem.loosened(slack).take(rows)).cost
-        return bound
+    def _loosened_optimum(self, problem: Instances, rows: Array, slack: Numbers, best: Optimum) -> Optimum:
+        return best.updated(rows, self.scheme.search(problem.loosened(slack).take(rows))) if rows.any() else best
 
-    def _rules(self, problem: Instances, answers: Answers, found: Substitution, optimum: Array) -> list[Rule]:
+    def _rules(self, problem: Instances, answers: Answers, found: Substitution, best: Optimum) -> list[Rule]:
         """The first rule that applies to a row decides it."""
         tolerance = self.tolerance
+        optimum = best.cost
         permitted = tolerance + (from_db(self.allow_loss) - 1)
         gap = excess(found.cost, optimum)
         # With neither a position of its own nor the reference's, an answer cannot be substituted.
@@ -68,22 +67,30 @@ class Judge:
         # last digits, and "infeasible" may be true of a problem within the tolerance.
         declined = answers.status == INFEASIBLE
         slack = np.where(declined, -tolerance, -(2.0**-50))
-        highest = self._loosened_optimum(problem, problem.limited & (gap > permitted) & ~violated, slack, optimum)
+        highest = self._loosened_optimum(problem, problem.limited & (gap > permitted) & ~violated, slack, best).cost
         highest = self.scheme.accepted_cost(problem, found, highest)
         leaning = 2 * np.fmax(found.violation, 1e-13)
-        lowest = self._loosened_optimum(problem, (gap < -tolerance) & ~violated, leaning, optimum)
+        cheap = (excess(found.cost, best.bound) < -tolerance) & ~violated
+        lowest = self._loosened_optimum(problem, cheap, leaning, best).bound
+        bracketed = best.bound < optimum
         costly = answers.solved & (excess(found.cost, highest) > permitted)
         wasteful = answers.solved & (found.direct_error > tolerance)
+        waste = _waste(problem, answers, found)
         if self.allow_loss:
-            wasteful &= excess(found.cost + _waste(problem, answers, found), highest) > permitted
+            wasteful &= excess(found.cost + waste, highest) > permitted
         unbounded = answers.solved & (gap > permitted) & np.isinf(highest)
         blamed = np.full(len(problem), "", object)
         if (rows := np.flatnonzero(costly & ~violated)).size:
-            blamed[rows] = self.scheme.blame(problem.take(rows), found.take(rows), optimum[rows])
+            blamed[rows] = self.scheme.blame(problem.take(rows), answers.take(rows), found.take(rows), optimum[rows])
 
         return [
             Rule(where=answers.trouble == NOT_RUN, verdict=INCONCLUSIVE, kind=NOT_RUN, wording="{trouble}"),
             Rule(where=answers.trouble != "", kind=answers.trouble, wording="{trouble}"),
+            Rule(
+                where=answers.solved & (self.scheme.lacking(problem, answers) != ""),
+                kind=MALFORMED,
+                wording="no {lacking} in the answer",
+            ),
             Rule(
                 where=violated & np.isinf(optimum),
                 kind=FEASIBILITY,
@@ -99,6 +106,12 @@ class Judge:
                 where=declined & (highest < np.inf),
                 kind=FEASIBILITY,
                 wording="declared infeasible, but {optimum:.9g} W is feasible",
+            ),
+            Rule(
+                where=costly & bracketed,
+                kind=blamed,
+                error=gap,
+                wording="relay-path power {cost:.9g} W against a design of {optimum:.9g} W, a gap of {error:.2g}",
             ),
             Rule(
                 where=costly,
@@ -125,6 +138,12 @@ class Judge:
                 wording="the references failed or disagreed here",
             ),
             Rule(
+                where=answers.solved & bracketed & (excess(found.cost + waste, best.bound) > permitted),
+                verdict=INCONCLUSIVE,
+                kind=IN_BRACKET,
+                wording="the optimum is only bracketed, and the loss may or may not exceed --allow-loss",
+            ),
+            Rule(
                 where=~(excess(found.cost, lowest) >= -tolerance),
                 verdict=INCONCLUSIVE,
                 kind=UNSURE,
@@ -143,19 +162,20 @@ class Judge:
         error = np.full(count, np.nan)
         facts = {
             "trouble": answers.trouble_detail,
+            "lacking": self.scheme.lacking(problem, answers),
             "constraint": found.constraint,
             "cost": found.cost,
             "optimum": best.cost,
             "error": error,
         }
-        for rule in self._rules(problem, answers, found, best.cost):
+        for rule in self._rules(problem, answers, found, best):
             rows = np.flatnonzero(rule.where & (verdict == PASS))
             verdict[rows] = rule.verdict
             kind[rows] = np.broadcast_to(rule.kind, count)[rows]
             error[rows] = np.broadcast_to(rule.error, count)[rows]
             detail[rows] = [rule.wording.format(**{name: fact[row] for name, fact in facts.items()}) for row in rows]
-        gap = excess(found.cost, best.cost)
-        loss = excess(found.cost + _waste(problem, answers, found), best.cost)
+        gap = excess(found.cost, best.bound)
+        loss = excess(found.cost + _waste(problem, answers, found), best.bound)
         feasible = answers.solved & (found.violation <= self.tolerance) & np.isfinite(best.cost) & np.isfinite(loss)
         return Judgements(
             verdict=verdict,

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from system_model.instances import Instances
 from system_model.units import Array
 from verification.results.solver_results import Loss
 
@@ -26,8 +27,14 @@ def summed_loss(group: str, loss: Array) -> Loss:
     )
 
 
-def losses(loss: Array, families: Array) -> list[Loss]:
-    """On the paper's topologies, and on the others."""
-    paper = families == "paper"
-    groups = {"the paper's topologies": paper, "the other instances" if paper.any() else "all instances": ~paper}
+def losses(loss: Array, families: Array, problem: Instances) -> list[Loss]:
+    """On the paper's topologies, on the others, and with several antennas."""
+    several = problem.several_antennas
+    paper = (families == "paper") & ~several
+    groups = {
+        "the paper's topologies": paper,
+        "the other instances" if (paper | several).any() else "all instances": ~paper & ~several,
+        "several antennas on slots": several & problem.on_slots,
+        "antennas placed freely, from the bracket's lower bound": several & ~problem.on_slots,
+    }
     return [summed_loss(group, loss[rows]) for group, rows in groups.items() if rows.any()]

@@ -125,6 +125,8 @@ def compare(old: Run, new: Run, settings: CompareSettings, command: str) -> Comp
         "hypothesis",
         "hypothesis-extended",
         "counterexample",
+        "sweeps-extended",
+        "typed-extended",
         *([] if (families == "typed").all() else ["typed"]),
     ]
     if not (shared & ~families.isin([*fixed, "asked-again"]).to_numpy()).any():

@@ -17,8 +17,8 @@ from verification.results.verdicts import FAIL, INCONCLUSIVE, overall
 
 def rejudged(run: Run, summary: CheckSummary) -> list[str]:
     """How the verdicts and gaps change."""
-    judge = judge_of(summary.settings)
     ids, problem = stored_cases(run.folder)
+    judge = judge_of(summary.settings, problem)
     stored = pd.read_parquet(run.folder / "results.parquet")
     answers = pd.read_parquet(run.folder / "solutions.parquet").to_dict("records")
     replies: list[Reply] = [

@@ -1,6 +1,7 @@
 """What a solver gave for each instance: an answer, or the reason that there is none."""
 
 import difflib
+import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -91,7 +92,13 @@ def _number(name: str, cell: Any) -> float | Trouble:
     return value.real if np.isfinite(value.real) else Trouble(NOT_FINITE, f"{name} is {value.real}")
 
 
-def _parsed(reply: Reply, given: Sequence[str], objection: str) -> list[float] | Trouble | None:
+def _is_empty(cell: Any) -> bool:
+    return cell is None or str(cell).lower() in ("", "nan", "<na>", "a double of 0 elements")
+
+
+def _parsed(
+    reply: Reply, given: Sequence[str], optional: Collection[str], objection: str
+) -> list[float] | Trouble | None:
     """The values, or None for "infeasible"."""
     if isinstance(reply, Trouble):
         return reply
@@ -104,6 +111,9 @@ def _parsed(reply: Reply, given: Sequence[str], objection: str) -> list[float] |
         return Trouble(MALFORMED, objection)
     values = []
     for name in given:
+        if name in optional and _is_empty(reply.get(name)):
+            values.append(np.nan)
+            continue
         value = _number(name, reply[name]) if name in reply else Trouble(MALFORMED, f"no {name} in the answer")
         if isinstance(value, Trouble):
             return value
@@ -123,16 +133,22 @@ def _objection(keys: Collection[str], given: Collection[str], columns: Sequence[
 
 
 def collected(
-    replies: Sequence[Reply], columns: Sequence[str], needed: Sequence[str], given: Sequence[str] | None = None
+    replies: Sequence[Reply],
+    columns: Sequence[str],
+    needed: Sequence[str],
+    given: Sequence[str] | None = None,
+    optional: Collection[str] = (),
 ) -> Answers:
-    """A column that any answer has is `given`, and so is owed by all. One of the `needed` must be."""
+    """A column that any answer has is `given`, and unless `optional` is owed by all. One of the `needed` must be."""
     named = [r if isinstance(r, Trouble) else {_name(key): cell for key, cell in r.items()} for r in replies]
     keys = {key for reply in named if not isinstance(reply, Trouble) for key in reply}
     if not given:
         # p_path stands in for p_total; beside it, it is a solver's own note.
         given = [name for name in columns if name in keys and not (name == "p_path" and "p_total" in keys)]
-    objection = _objection(keys, given, columns, needed)
-    parsed = [_parsed(reply, given, objection) for reply in named]
+    # Of each numbered kind only the first is sure to be there.
+    expected = [name for name in columns if name in given or name not in optional or re.fullmatch(r"\D+1", name)]
+    objection = _objection(keys, given, expected, needed)
+    parsed = [_parsed(reply, given, optional, objection) for reply in named]
     table = np.array([one if isinstance(one, list) else [np.nan] * len(given) for one in parsed], float)
     troubles = [one if isinstance(one, Trouble) else Trouble("") for one in parsed]
     return Answers(

@@ -16,7 +16,7 @@ from system_model.instances import Instances
 from system_model.tables.instance_table import read_instances
 from system_model.tables.solution_table import read_solutions
 from system_model.tables.table_files import Table
-from verification.cases.features import FIXED_POSITION
+from verification.cases.features import BEYOND_THE_PAPER, FIXED_POSITION
 from verification.cases.special_cases import coverage
 from verification.check import baseline, cases, counterexamples
 from verification.check.cases import Cases
@@ -25,7 +25,7 @@ from verification.check.diagnosis.rounding import rounding_digits
 from verification.check.judge import Judge
 from verification.check.losses import losses
 from verification.check.replies import NOT_RUN, Reply, matched, own_ids
-from verification.check.schemes import scheme_named
+from verification.check.schemes import fitted, scheme_named
 from verification.check.schemes.oma import EqualTime
 from verification.check.schemes.scheme import Scheme
 from verification.check.shrink import shrunk
@@ -65,8 +65,8 @@ class Request:
     stage: Callable[[str], None] = lambda stage: None
 
 
-def judge_of(settings: CheckSettings) -> Judge:
-    return Judge(scheme_named(settings.scheme), settings.tolerance, settings.allow_loss)
+def judge_of(settings: CheckSettings, problem: Instances) -> Judge:
+    return Judge(fitted(scheme_named(settings.scheme), problem), settings.tolerance, settings.allow_loss)
 
 
 def _opened(settings: CheckSettings, request: Request, scheme: Scheme, deadline: Deadline) -> Solver:
@@ -87,13 +87,17 @@ def _chosen_cases(settings: CheckSettings, request: Request, remembered: Cases |
         ids, problem = read_instances(request.instances, placed)
         if len(ids) > MOST_INSTANCES:
             raise InputError(f"check takes at most {MOST_INSTANCES:,} instances, not {len(ids):,}")
+        if problem.several_antennas.any():
+            problem = problem.changed(n_eff=problem.n_eff, spacing=problem.spacing)
         return Cases(ids.tolist(), np.full(len(ids), "table"), problem)
+    if settings.scheme != "proposed" and (beyond := set(settings.features) & set(BEYOND_THE_PAPER)):
+        raise InputError(f"--scheme {settings.scheme}: is defined for the paper's model only, not --with {min(beyond)}")
     wanted = [*settings.features, *[FIXED_POSITION] * placed]
     if settings.family:
         drawn = cases.family_cases(settings.family, settings.count, wanted, settings.seed)
     else:
         drawn = cases.default_cases(settings.count, wanted, settings.seed)
-    return Cases.join([remembered.take(cases.in_scope(remembered.problem, wanted)), drawn]) if remembered else drawn
+    return Cases.join([cases.in_scope(remembered, wanted), drawn]) if remembered else drawn
 
 
 def _ids_by_position(table: pd.DataFrame, tested: Cases, scheme: Scheme, source: str) -> list[str]:
@@ -127,10 +131,16 @@ def _table_replies(solutions: Table, tested: Cases, scheme: Scheme) -> list[Repl
     return matched(tested.ids, table)
 
 
+def _can_shrink(finding: Finding) -> bool:
+    """With several antennas, each of the hundreds of candidates would need a search of its own."""
+    stateful = finding.diagnosis and finding.diagnosis.id == STATE
+    return not stateful and not finding.example.problem.several_antennas.any()
+
+
 def _with_shrunk_examples(found: list[Finding], solver: Solver) -> list[Finding]:
     return [
         replace(finding, example=shrunk(finding.example, solver, any_kind=finding.diagnosis is not None))
-        if rank < _FINDINGS_SHRUNK and not (finding.diagnosis and finding.diagnosis.id == STATE)
+        if rank < _FINDINGS_SHRUNK and _can_shrink(finding)
         else finding
         for rank, finding in enumerate(found)
     ]
@@ -173,7 +183,7 @@ def _against_baseline(
 
 
 def _tried(settings: CheckSettings, request: Request, tested: Cases, began: float) -> tuple[Trial, list[Finding]]:
-    judge = judge_of(settings)
+    judge = judge_of(settings, tested.problem)
     budget = settings.budget or math.inf
     deadline = Deadline(began + _ASKING * budget)
     live = request.solutions is None
@@ -196,6 +206,7 @@ def run(settings: CheckSettings, request: Request) -> Run:
     scheme = scheme_named(settings.scheme)
     remembered = counterexamples.load(request.memory, scheme.name == FIXED_POSITION) if request.memory else None
     tested = _chosen_cases(settings, request, remembered)
+    scheme = fitted(scheme, tested.problem)
     if isinstance(scheme, EqualTime) and (tested.problem.limited | tested.problem.ordered_split).any():
         raise InputError("--scheme oma: the paper defines neither limits nor an ordered split for this benchmark")
     identity: dict[str, str] = {}
@@ -237,9 +248,11 @@ def run(settings: CheckSettings, request: Request) -> Run:
             stored_failure(folder, number, one, trial.found.kind, settings) for number, one in enumerate(found, 1)
         ],
         given=given,
-        unchecked=scheme.unchecked(given) if trial.answers.solved.any() else [],
-        losses=losses(trial.found.loss, tested.families),
-        coverage=coverage(tested.problem.take(verdicts != INCONCLUSIVE)) if designed.any() else [],
+        unchecked=scheme.unchecked(given, tested.problem) if trial.answers.solved.any() else [],
+        losses=losses(trial.found.loss, tested.families, tested.problem),
+        coverage=coverage(tested.problem.take((verdicts != INCONCLUSIVE) & ~tested.problem.extended))
+        if designed.any()
+        else [],
         baseline=outcome,
     )
     return store_summary(folder, summary)

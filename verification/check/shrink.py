@@ -5,9 +5,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from system_model.columns import COLUMNS, DEFAULTS, POSITION, Column
+from system_model.columns import COLUMN_NAMED, COLUMNS, EXTRA_COLUMNS, MORE_USERS, POSITION, Column
 from system_model.instances import PlacedInstances
-from system_model.units import Array
+from system_model.units import SPEED_OF_LIGHT, Array
 from verification.check.replies import CRASH, HANG
 from verification.check.solvers.solver import Solver
 from verification.check.trial import Trial
@@ -21,23 +21,31 @@ _ASKED_SINGLY = {CRASH: 60, HANG: 4}
 
 def unusual(row: Row) -> Row:
     """The columns that differ from the defaults."""
-    defaults = DEFAULTS | {"ordered_split": False}
-    return {name: v for name, v in row.items() if name not in defaults or abs(v - defaults[name]) > 1e-14 * abs(v)}
+    defaults = {name: column.default for name, column in COLUMN_NAMED.items()} | {"ordered_split": False}
+    defaults["spacing"] = SPEED_OF_LIGHT / row["frequency"] / 2
+    shown = {name: v for name, v in row.items() if name not in ("n_eff", "spacing") or row.get("antennas", 1) > 1}
+    return {
+        name: v
+        for name, v in shown.items()
+        if (usual := defaults.get(name)) is None or not abs(v - usual) <= 1e-14 * abs(v)
+    }
 
 
 def _plainer(column: Column, value: float) -> list[float]:
     """Replacements for a value, plainest first."""
-    plain = _PLAIN_USERS.get(column.name) or (DEFAULTS.get(column.name, 0.0),)
+    plain = _PLAIN_USERS.get(column.name) or (column.default or 0.0,)
     decade = [np.copysign(10.0 ** round(np.log10(abs(value))), value)] if 0 < abs(value) < np.inf else []
     rounded = [float(f"{value:.{digits}g}") for digits in (1, 2, 3, 5)]
     steps = [float(step) for step in (*plain, *decade, *rounded, value) if column.allowed.holds(step)]
-    return list(dict.fromkeys(steps[: steps.index(value)]))
+    without_user = [np.nan] * (column in MORE_USERS and column.name.startswith("x"))
+    return without_user + list(dict.fromkeys(steps[: steps.index(value)]))
 
 
 def _steps(row: Row) -> dict[str, list[float]]:
     """The users come last, so that the radio's parameters get their defaults first."""
     steps: dict[str, list[float]] = {"ordered_split": [False] if row["ordered_split"] else []}
-    columns = [column for column in (POSITION, *COLUMNS) if column.name in row]
+    columns = [column for column in (POSITION, *COLUMNS, *EXTRA_COLUMNS) if not np.isnan(row.get(column.name, np.nan))]
+    columns = [column for column in columns if column.name not in ("antennas", "n_eff", "spacing")]
     steps |= {column.name: _plainer(column, row[column.name]) for column in reversed(columns)}
     return {name: values for name, values in steps.items() if values}
 

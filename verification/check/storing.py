@@ -12,9 +12,10 @@ from system_model.tables import files
 from system_model.tables.instance_table import instance_frame
 from system_model.tables.table_files import table_bytes
 from system_model.units import Array
-from verification.cases.cost_curves import curves_with_marks
+from verification.cases.cost_curves import curves_with_marks, several
 from verification.check.diagnosis.findings import Finding
 from verification.check.replies import HANG
+from verification.check.schemes.extended_completion import positions_of
 from verification.check.schemes.oma import EqualTime
 from verification.check.shrink import unusual
 from verification.check.trial import Trial
@@ -35,7 +36,8 @@ def _given_frame(trial: Trial) -> pd.DataFrame:
 def _solution_frame(trial: Trial) -> pd.DataFrame:
     """Every column of the scheme: as given, or else empty. `p_path` is then what the answer consumes."""
     scheme = trial.judge.scheme
-    frame = _given_frame(trial).reindex(columns=["id", "status", *scheme.columns])
+    columns = [name for name in scheme.columns if name in trial.answers.values or name not in scheme.optional]
+    frame = _given_frame(trial).reindex(columns=["id", "status", *columns])
     if "p_path" not in trial.answers.values:
         cost = scheme.substitute(trial.problem, trial.answers, trial.best, trial.judge.tolerance).cost
         frame["p_path"] = np.where(trial.answers.solved, cost, np.nan)
@@ -69,8 +71,11 @@ def _curves(one: Trial) -> CostCurves:
     own = scheme.substitute(one.problem, one.answers, one.best, one.judge.tolerance)
     optimum = one.best.cost[0]
     status = "optimal" if np.isfinite(optimum) else "infeasible" if np.isinf(optimum) else "failed"
+    placed = several(positions_of(one.answers.values)[:, 0]) if "antenna1" in one.answers.values else []
     marks = [
-        MarkedAnswer(solver="your solver", status=STATUSES[one.answers.status[0]], x=own.x[0], cost=own.cost[0]),
+        MarkedAnswer(
+            solver="your solver", status=STATUSES[one.answers.status[0]], x=own.x[0], cost=own.cost[0], antennas=placed
+        ),
         MarkedAnswer(solver="reference", status=status, x=one.best.x[0], cost=optimum),
     ]
     return curves_with_marks(one.problem, marks, cost_at=scheme.cost_at if isinstance(scheme, EqualTime) else None)

@@ -19,6 +19,7 @@ from verification.check.schemes.proposed import Proposed
 from verification.check.schemes.scheme import Optimum
 from verification.check.solvers.solver import Deadline
 from verification.check.trial import Trial
+from verification.faults import beyond_the_paper
 from verification.faults.catalogue import CORRECT, FAULTS
 from verification.faults.variant import Variant
 from verification.results.provenance import provenance
@@ -100,8 +101,8 @@ def measure(
 ) -> FaultStudy:
     """Each variant, or each of those named, meets the default check's cases and judge, in this process.
 
-    `in_full` adds the correct solvers and, on the first seed, the diagnoses. Runs of release 324778f are replayed
-    without the `designed` cases, which they did not have.
+    `in_full` adds the correct solvers, the faults beyond the paper's model and, on the first seed, the diagnoses.
+    Runs of release 324778f are replayed without the `designed` cases, which they did not have.
     """
 
     @cache
@@ -118,7 +119,7 @@ def measure(
             paper=paper.first_miss(fault, (FAIL,)),
             naming=bench(seeds[0], fault.features).naming(fault) if in_full and designed else None,
         )
-        for fault in FAULTS
+        for fault in (*FAULTS, *beyond_the_paper.FAULTS * in_full)
         if only is None or fault.id in only
     ]
     correct = [
@@ -132,7 +133,7 @@ def measure(
                 if (miss := bench(seed, features).first_miss(solver, (FAIL, INCONCLUSIVE)))
             ],
         )
-        for solver in CORRECT
+        for solver in (*CORRECT, *beyond_the_paper.CORRECT)
         if in_full and (only is None or solver.id in only)
     ]
     caught = all(all(fault.caught) and (fault.naming is None or fault.naming.right) for fault in planted)

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from verification.cases.features import FEATURES
+from verification.cases.features import FEATURES, ONE_ANTENNA
+from verification.faults.many_users import ManyUsers
 from verification.faults.textbook import Answer, Ordered, Problem, Textbook
 
 
@@ -23,7 +24,8 @@ def variant(
     area: str, name: str, text: str, cause: str | None = None, needs: str | None = None, **steps: Callable[..., object]
 ) -> Variant:
     features = tuple(feature for feature in FEATURES if feature in (area, needs))
-    solver = type(name, (Ordered if "ordered-split" in features else Textbook,), steps)
+    base = ManyUsers if area in ONE_ANTENNA else Ordered if "ordered-split" in features else Textbook
+    solver = type(name, (base,), steps)
     return Variant(id=name, area=area, text=text, new_solver=solver, features=features, cause=cause)
 
 

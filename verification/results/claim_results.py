@@ -81,6 +81,7 @@ class MarkedAnswer(Struct, frozen=True, kw_only=True, omit_defaults=True):
     x: Measured
     cost: Measured
     antennas: list[float] = []
+    bound: Measured = None
 
 
 class MarkedCandidate(Struct, frozen=True, kw_only=True):

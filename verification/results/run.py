@@ -1,6 +1,9 @@
 """A finished run, as users get it and as reports read it."""
 
+import html
+import re
 from dataclasses import dataclass
+from itertools import chain, repeat
 from os import PathLike
 from pathlib import Path
 from typing import cast
@@ -39,6 +42,31 @@ class Run:
     @property
     def passed(self) -> bool:
         return self.verdict == PASS
+
+    def _repr_html_(self) -> str:
+        """For a notebook: the report's headline and first table, which rendering stored."""
+        try:
+            return _shown(self.verdict, (self.folder / "summary.md").read_text(encoding="utf-8"), self.folder)
+        except OSError:
+            return _shown(self.verdict, "", self.folder)
+
+    def __repr__(self) -> str:
+        return f"Run({command_of(self)}, {self.verdict}, {str(self.folder)!r})"
+
+
+def _shown(verdict: str, markdown: str, folder: Path) -> str:
+    def text(piece: str) -> str:
+        return html.escape(re.sub(r"\\(.)", r"\1", piece.strip()))
+
+    lines = markdown.splitlines()
+    rows = [line[2:-2].split(" | ") for line in lines if line.startswith("| ") and not line.startswith("| ---")]
+    body = "".join(
+        "<tr>" + "".join(f"<{tag}>{text(cell)}</{tag}>" for cell in row) + "</tr>"
+        for tag, row in zip(chain(["th"], repeat("td")), rows, strict=False)
+    )
+    headline = text(lines[0].removeprefix("## wipass:")) if lines else ""
+    report = html.escape(str(folder / "report.html"))
+    return f"<p><b>{html.escape(verdict)}</b>: {headline}</p><table>{body}</table><p>Report: {report}</p>"
 
 
 def typed_summary(run: Run) -> Summary:

@@ -15,7 +15,8 @@ _TABLES = ("results.parquet", "instances.parquet")
 _WRITES = {
     "verify": (*_COMMON, *_TABLES, "input.parquet", "chunks", "certificates"),
     "check": (*_COMMON, *_TABLES, "solutions.parquet", "counterexamples.csv", "failures", "junit.xml"),
-    "reproduce": (*_COMMON, "sweeps.csv"),
+    "reproduce": (*_COMMON, "sweeps.csv", "robustness.csv", "antennas.csv"),
+    "sweep": (*_COMMON, "sweeps.csv", "input.parquet"),
     "compare": _COMMON,
     "faults": _COMMON,
 }

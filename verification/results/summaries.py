@@ -9,6 +9,7 @@ from verification.results.audit_results import Audit
 from verification.results.claim_results import ClaimResult, Coverage, FamilyGaps, LemmaResult, SolverGaps, WorstCase
 from verification.results.json_records import Measured
 from verification.results.solver_results import BaselineOutcome, Changes, Failure, FaultStudy, Loss, LossChange
+from verification.results.sweep_results import AntennaStudy, CurvePoint, Robustness
 from verification.results.verdicts import Verdict
 
 
@@ -71,6 +72,21 @@ class ReproduceSettings(Struct, frozen=True, kw_only=True):
 class ReproduceSummary(_Summary, frozen=True, kw_only=True, tag="reproduce"):
     settings: ReproduceSettings
     audit: Audit
+    robustness: Robustness | None = None
+    antennas: AntennaStudy | None = None
+
+
+class SweepSettings(Struct, frozen=True, kw_only=True):
+    """`topologies` is None for the user's own table, which the folder then holds."""
+
+    vary: list[str]
+    topologies: int | None
+    seed: int
+
+
+class SweepSummary(_Summary, frozen=True, kw_only=True, tag="sweep"):
+    settings: SweepSettings
+    points: list[CurvePoint]
 
 
 class CheckSettings(Struct, frozen=True, kw_only=True, omit_defaults=True):
@@ -140,4 +156,4 @@ class FaultsSummary(_Summary, frozen=True, kw_only=True, tag="faults"):
     faults: FaultStudy
 
 
-Summary: TypeAlias = VerifySummary | ReproduceSummary | CheckSummary | CompareSummary | FaultsSummary
+Summary: TypeAlias = VerifySummary | ReproduceSummary | CheckSummary | CompareSummary | FaultsSummary | SweepSummary

@@ -1,4 +1,4 @@
-"""The commands that check the paper."""
+"""The commands that check the paper, or vary its parameters."""
 
 from pathlib import Path
 from typing import Annotated
@@ -16,7 +16,7 @@ def verify(
     seed: Seed = 0,
     out: Folder = None,
     count: Annotated[int | None, Option(help="Generated cases. Default: the profile's.")] = None,
-    family: Annotated[str, Option(help="all (half the paper's, half stress), stress, or one family.")] = "all",
+    family: Annotated[str, Option(help="all (half the paper's, half stress), stress, every, or one family.")] = "all",
     jobs: Jobs = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     resume: Annotated[bool, Option("--resume", help="Finish an interrupted run with the same settings.")] = False,
@@ -55,10 +55,31 @@ def reproduce(
     strict: Strict = False,
     force: Force = False,
 ) -> None:
-    """Run the three sweeps and audit the published numbers."""
+    """Audit the published numbers, and study how far they carry."""
 
     with output.progress_bar("Steps") as progress:
         run = wipass.reproduce(
             topologies=topologies, seed=seed, config=config, out=out, strict=strict, force=force, progress=progress
+        )
+    output.finish(run)
+
+
+def sweep(
+    vary: Annotated[
+        list[str],
+        Option(metavar="NAME=V1,V2,...", help="A column, with a unit if you like: si_dbm=-90,-80. May be repeated."),
+    ],
+    instances: Annotated[
+        Path | None, Argument(metavar="[INSTANCES]", help="Your own rows. Default: the paper's topologies.")
+    ] = None,
+    topologies: Annotated[int | None, Option(help="How many of the paper's topologies. Default: 1000.")] = None,
+    seed: Seed = 0,
+    out: Folder = None,
+    force: Force = False,
+) -> None:
+    """Give the mean total power against any column."""
+    with output.progress_bar("Values") as progress:
+        run = wipass.sweep(
+            instances, vary=vary, topologies=topologies, seed=seed, out=out, force=force, progress=progress
         )
     output.finish(run)

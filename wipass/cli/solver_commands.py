@@ -33,7 +33,12 @@ def check(
     vectorized: Annotated[bool, Option("--vectorized", help="The function takes and returns whole columns.")] = False,
     python: Annotated[str | None, Option(metavar="PATH", help="The solver's own interpreter or environment.")] = None,
     scheme: Annotated[str, Option(help="The problem: proposed, oma or fixed-position.")] = "proposed",
-    features: Annotated[list[str] | None, Option("--with", help="limits or ordered-split; may be repeated.")] = None,
+    features: Annotated[
+        list[str] | None,
+        Option(
+            "--with", help="limits, ordered-split, users, sic-residual, si-ratio, slots or antennas; may be repeated."
+        ),
+    ] = None,
     family: Annotated[str | None, Option(help="Only these instances, such as paper. Default: every kind.")] = None,
     allow_loss: Annotated[float, Option(metavar="DB", help="The loss that a heuristic may have.")] = 0.0,
     tolerance: Annotated[float, Option(help="Relative, on constraints and on the gap.")] = 1e-6,

@@ -1,5 +1,6 @@
-"""The commands that write a table."""
+"""The commands that write a table, or draw a row of one."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -7,6 +8,7 @@ from typer import Option
 
 import wipass
 from reference_solvers.registry import REFERENCE_METHODS
+from reports.document import Cell
 from wipass.cli import output
 from wipass.cli.options import File, Force, InstanceFile, Seed
 
@@ -55,3 +57,14 @@ def generate(
 ) -> None:
     """Write a random instance table."""
     output.emit(wipass.generate(count, family, seed), out, force)
+
+
+def plot(
+    instances: InstanceFile,
+    id: Annotated[str | None, Option(help="The row to draw. Default: the first.")] = None,
+    out: Annotated[Path, Option(metavar="FILE", help=".png, .pdf or .svg.")] = Path("wipass-plot.png"),
+    force: Force = False,
+) -> None:
+    """Draw one instance: its geometry, and its power against position."""
+    wipass.plot(instances, id, out=out, force=force)
+    output.show([Cell(f"Wrote {out}")])

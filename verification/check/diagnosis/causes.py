@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from system_model.columns import LIMITS
 from system_model.instances import Instances, PlacedInstances
+from system_model.rows import differs
 from system_model.units import Array, Numbers
 from verification.check.judge import Judge
 from verification.check.kinds import TOTAL
@@ -21,7 +23,7 @@ Values = Mapping[str, Array]
 # Each round's failing and passing answers, and the least share of the failing on which a cause must predict.
 # Few causes survive the first round, and the last has every failure.
 _ROUNDS = ((3, 0, 0.0), (24, 24, 0.1), (None, 500, 0.3))
-_SIGNED = ("x1", "y1", "x2", "y2")
+_MAY_BE_ABSENT = (*LIMITS, "slots")
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,8 @@ def _meaningful(misread: Instances, problem: Instances) -> Array:
     """A misread value may overflow or turn negative, and then predicts nothing."""
     sound = np.ones(len(problem), bool)
     for name, values in misread.columns().items():
-        sound &= (values == getattr(problem, name)) | ((abs(values) < 1e100) & ((values >= 0) | (name in _SIGNED)))
+        in_range = (abs(values) < 1e100) & ((values >= 0) | (name[:-1] in ("x", "y")))
+        sound &= ~differs(values, problem.column(name)) | in_range | ((values == np.inf) & (name in _MAY_BE_ABSENT))
     return sound
 
 
@@ -88,8 +91,13 @@ def _tested(causes: Sequence[Cause], sample: Trial) -> tuple[Array, Array]:
     answers = Answers.join(undone)
     meaningful = _meaningful(problem, original.problem)
     problem = problem.updated(~meaningful, original.problem.take(~meaningful))
-    changed = np.any([values != getattr(original.problem, name) for name, values in problem.columns().items()], axis=0)
-    best = original.best.updated(changed, scheme.search(problem.take(changed))) if changed.any() else original.best
+    changed = np.any(
+        [differs(values, original.problem.column(name)) for name, values in problem.columns().items()], axis=0
+    )
+    changed |= problem.several_antennas
+    best = original.best
+    if changed.any():
+        best = best.updated(changed, scheme.search_for(problem.take(changed), answers.take(changed)))
     meaningful &= ~np.isnan(best.cost)
 
     total_error = scheme.substitute(original.problem, original.answers, original.best, judge.tolerance).total_error

@@ -5,14 +5,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from system_model.rows import differs
 from system_model.units import Array
 from verification.check.diagnosis.causes import Cause, Diagnosis, explaining, spread
+from verification.check.diagnosis.extended_causes import extended_search, rounded_positions
 from verification.check.diagnosis.known_slips import KNOWN_SLIPS
 from verification.check.diagnosis.regions import region
 from verification.check.diagnosis.rounding import rounding
 from verification.check.diagnosis.scales import fitted_scales
 from verification.check.diagnosis.searches import narrow_search
 from verification.check.diagnosis.sequences import Dependence, dependence
+from verification.check.kinds import POSITION
 from verification.check.schemes.proposed import Proposed
 from verification.check.shrink import unusual
 from verification.check.solvers.solver import Deadline, Solver
@@ -48,7 +51,7 @@ def common_cause(trial: Trial) -> Diagnosis | None:
     # A position alone is often an end of the waveguide, and so fits many causes by chance.
     enough = set(trial.answers.values) != {"x"} or trial.failed.sum() >= 5
     causes = explaining(KNOWN_SLIPS, trial) if enough else []
-    if not causes and (found := rounding(trial) or narrow_search(trial)):
+    if not causes and (found := rounding(trial) or narrow_search(trial) or extended_search(trial)):
         return found
     causes = causes or fitted_scales(trial) or _slips_of_a_heuristic(trial)
     if not 0 < len(causes) <= _MOST_ALTERNATIVES:
@@ -60,7 +63,7 @@ def common_cause(trial: Trial) -> Diagnosis | None:
 def _state(found: Dependence) -> Diagnosis:
     problem = found.sequence.problem
     text = f"an answer depends on earlier calls: right alone ({found.confirmed} tried), and wrong in sequence"
-    differing = [name for name, values in problem.columns().items() if values[0] != values[-1]]
+    differing = [name for name, values in problem.columns().items() if differs(values[0], values[-1])]
     if len(problem) == 2 and 0 < len(differing) <= 3:
         text += f". It takes two calls that differ only in {', '.join(differing)}"
         text += "; look for a cache key that lacks or rounds it"
@@ -82,16 +85,42 @@ def _fails_alone(example: Trial, solver: Solver | None) -> bool:
     return example.ask_again(solver, example.problem, afresh=True).found.verdict[0] != PASS
 
 
+def _explained(trial: Trial, left: Array) -> tuple[Array, Diagnosis] | None:
+    """The most failures that one cause explains: all, or else those in the paper's model."""
+    # A placement that is merely worse than the best says nothing of a slip.
+    misplaced = trial.problem.several_antennas & (trial.found.kind == POSITION)
+    evidence = trial.answered & ~misplaced & (left | ~trial.failed)
+    if (wrong := left & evidence).any() and (diagnosis := common_cause(trial.take(evidence))):
+        return wrong, diagnosis
+    evidence &= ~trial.problem.extended
+    if trial.problem.extended.any() and (wrong := left & evidence).any():
+        diagnosis = common_cause(_in_the_papers_terms(trial.take(evidence)))
+        return (wrong, diagnosis) if diagnosis else None
+    return None
+
+
+def _in_the_papers_terms(trial: Trial) -> Trial:
+    values = {name: column for name, column in trial.answers.values.items() if name in Proposed.columns}
+    return replace(
+        trial,
+        judge=replace(trial.judge, scheme=Proposed()),
+        cases=replace(trial.cases, problem=trial.problem.paper_columns()),
+        answers=replace(trial.answers, values=values),
+    )
+
+
 def findings(trial: Trial, solver: Solver | None, deadline: Deadline) -> list[Finding]:
     """The most frequent first."""
     found = []
     left = trial.failed
-    wrong = left & trial.answered
-    diagnosis = common_cause(trial.take(trial.answered)) if wrong.any() and not deadline.passed else None
-    if diagnosis and _fails_alone(example := _plainest(trial, wrong), solver):
-        found.append(Finding(rows=wrong, example=example, diagnosis=diagnosis))
-        left = left & ~wrong
-    elif solver and (dependent := dependence(trial, solver)):
+    if rounded := rounded_positions(trial):
+        found.append(Finding(rows=rounded[0], example=_plainest(trial, rounded[0]), diagnosis=rounded[1]))
+        left = left & ~rounded[0]
+    explained = None if deadline.passed else _explained(trial, left)
+    if explained and _fails_alone(example := _plainest(trial, explained[0]), solver):
+        found.append(Finding(rows=explained[0], example=example, diagnosis=explained[1]))
+        left = left & ~explained[0]
+    elif solver and not rounded and (dependent := dependence(trial, solver)):
         rows = np.isin(np.arange(len(left)), dependent.rows)
         found.append(Finding(rows=rows, example=dependent.sequence, diagnosis=_state(dependent)))
         left = left & ~rows

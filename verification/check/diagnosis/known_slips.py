@@ -9,8 +9,11 @@ from reference_solvers.answers import least_direct_power
 from system_model import units
 from system_model.columns import DEFAULTS, LIMITS
 from system_model.equations import weak_and_strong
+from system_model.instances import Instances
+from system_model.solutions import numbered
 from system_model.units import Array
 from verification.check.diagnosis.causes import Cause, Values
+from verification.check.schemes.extended_completion import by_user
 
 TARGETS = ("gamma1", "gamma2", "gamma_direct")
 NOISES = ("noise1", "noise2", "noise_direct", "noise_relay")
@@ -22,7 +25,13 @@ _NEPERS_IN_A_DB = math.log(10) / 10
 
 
 def misread(name: str, text: str, columns: Sequence[str], taken: Callable[[Array], Array]) -> Cause:
-    return Cause(id=name, text=text, read=lambda p: {column: taken(getattr(p, column)) for column in columns})
+    def read(p: Instances) -> Values:
+        own = p.columns()
+        # What is done to user 2's column, along with user 1's, is done to every further user's.
+        alike = [one for one in p.extra if {f"{one[:-1]}1", f"{one[:-1]}2"} <= set(columns)]
+        return {column: taken(own[column]) for column in (*columns, *alike)}
+
+    return Cause(id=name, text=text, read=read)
 
 
 def miswritten(name: str, text: str, columns: Sequence[str], meant: Callable[[Array], Array]) -> Cause:
@@ -200,6 +209,33 @@ def _conventions() -> Iterator[Cause]:
     )
 
 
+def _ranks(text: str, meant: Callable[[Array, Array], Array]) -> Cause:
+    def undo(p: Instances, a: Values) -> Values:
+        stated = by_user(p, {**a, "rank1": a["rank1"]}, "rank")
+        return {
+            name: v for name, v in numbered("rank", meant(stated, p.users.present.sum(axis=0))).items() if name in a
+        }
+
+    return Cause(id="ranks", text=text, undo=undo)
+
+
+def _beyond_the_paper() -> Iterator[Cause]:
+    yield _set_to("sic-residual", "sic_residual is ignored", ["sic_residual"], 0)
+    yield misread("sic-residual", "sic_residual is squared, but is a share of power", ["sic_residual"], np.square)
+    yield _set_to("si-ratio", "si_ratio is ignored", ["si_ratio"], 0)
+    yield _set_to("slots", "slots is ignored", ["slots"], np.inf)
+    yield misread("slots", "there is one slot too many: slots counts both ends", ["slots"], lambda count: count + 1)
+    yield _set_to("n-eff", "the phase inside the waveguide is left out", ["n_eff"], 0)
+    yield _set_to("n-eff", "the guided wave is taken to travel at c; use n_eff", ["n_eff"], 1)
+    yield _set_to("n-eff", "n_eff is fixed at 1.4, not read", ["n_eff"], 1.4)
+    yield _ranks("the ranks count from 0; give 1 to the first decoded", lambda ranks, _: ranks + 1)
+    yield _ranks("the ranks run backward; give 1 to the first decoded", lambda ranks, count: count + 1 - ranks)
+    yield _ranks(
+        "the ranks list the users in order; rank k is user k's place",
+        lambda ranks, _: np.where(np.isnan(ranks), np.nan, np.argsort(ranks, axis=0) + 1),
+    )
+
+
 KNOWN_SLIPS = (
     *_constants(),
     *_attenuation(),
@@ -208,4 +244,5 @@ KNOWN_SLIPS = (
     *_consumed_power(),
     *_remarks(),
     *_conventions(),
+    *_beyond_the_paper(),
 )

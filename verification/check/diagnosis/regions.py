@@ -32,7 +32,14 @@ def _conditions(trial: Trial, first: int) -> Iterator[tuple[str, Array]]:
     yield "a limit is set", problem.limited
     yield "no limit is set", ~problem.limited
     yield "ordered_split is set", problem.ordered_split
-    yield from ((f"{name} is set", columns[name] < np.inf) for name in LIMITS)
+    yield from ((f"{name} is set", problem.column(name) < np.inf) for name in (*LIMITS, "slots"))
+    if problem.has_new_columns:
+        users = problem.users.present.sum(axis=0)
+        yield "there is one user", users == 1
+        yield from ((f"there are over {count} users", users > count) for count in range(2, problem.last_user))
+        yield from ((f"{name} > 0", problem.column(name) > 0) for name in ("sic_residual", "si_ratio"))
+        yield "there are several antennas", problem.several_antennas
+        yield "the antennas are placed freely", problem.several_antennas & ~problem.on_slots
     yield from ((case.name, case.holds(problem)) for case in SPECIAL_CASES)
     for name, values in columns.items():
         if np.isfinite(values[first]):
@@ -46,7 +53,7 @@ def _conditions(trial: Trial, first: int) -> Iterator[tuple[str, Array]]:
         yield from ((f"the optimum is {place}", there) for place, there in places(problem, trial.best.x).items())
         yield from ((f"user {user} is strong at the optimum", trial.best.strong_user == user) for user in (1, 2))
     for one, other in (("x1", "x2"), ("noise1", "noise2"), ("gamma1", "gamma2"), ("eta_bs", "eta_relay")):
-        yield f"{one} differs from {other}", columns[one] != columns[other]
+        yield f"{one} differs from {other}", abs(columns[one] - columns[other]) > 0
         yield f"{one} < {other}", columns[one] < columns[other]
         yield f"{one} > {other}", columns[one] > columns[other]
 
@@ -86,7 +93,7 @@ def region(trial: Trial, failing: Array, least_failing: float = 0.0) -> str:
     if not passing.any():
         return ""
     # A sweep's rows are near copies, and count as one.
-    in_sweeps = failing & (trial.cases.families == SWEEPS)
+    in_sweeps = failing & np.isin(trial.cases.families, (SWEEPS, f"{SWEEPS}-extended"))
     evidence = (failing & ~in_sweeps).sum() + in_sweeps.any()
     options = [
         (words, holds, 1.0) for words, holds in _conditions(trial, int(failing.argmax())) if holds[failing].all()

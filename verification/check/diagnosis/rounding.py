@@ -10,7 +10,8 @@ from verification.check.trial import Trial
 
 def significant_digits(answers: Answers) -> int | None:
     """The digits that every reported power fits in, if they are few enough to matter."""
-    powers = [column[answers.solved] for name, column in answers.values.items() if name not in ("x", "strong_user")]
+    others = ("x", "strong_user", "rank", "antenna")
+    powers = [column[~np.isnan(column)] for name, column in answers.values.items() if not name.startswith(others)]
     values = np.concatenate(powers).tolist() if powers else []
     return next((n for n in range(2, 10) if values and all(float(f"{v:.{n}g}") == v for v in values)), None)
 

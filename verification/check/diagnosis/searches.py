@@ -41,7 +41,7 @@ def places(problem: Instances, x: Array) -> dict[str, Array]:
     return {"at x = 0": start, "at x = L": end, "inside the waveguide": ~start & ~end & ~np.isnan(x)}
 
 
-def _as_good_as(trial: Trial, cost: Array) -> bool:
+def as_good_as(trial: Trial, cost: Array) -> bool:
     """Whether every answer meets the constraints, and costs and reports just this. "Infeasible" costs no less."""
     found = trial.judge.scheme.substitute(trial.problem, trial.answers, trial.best, TOLERANCES.solver)
     errors = [found.violation, abs(found.total_error), found.direct_error, abs(excess(found.cost, cost))]
@@ -66,7 +66,7 @@ def order_rule(trial: Trial) -> Diagnosis | None:
         at_best = rule(failing.problem, failing.best.x)
         forbidden = np.where(failing.best.strong_user == 1, at_best, -at_best) > -_TIE
         ordered = replace(failing, answers=failing.answers.changed(strong_user=stated[trial.failed]))
-        if wrong_here.any() and (wrong_here | forbidden).all() and _as_good_as(ordered, own):
+        if wrong_here.any() and (wrong_here | forbidden).all() and as_good_as(ordered, own):
             return Diagnosis("order", text)
     return None
 
@@ -133,6 +133,8 @@ def narrow_search(trial: Trial) -> Diagnosis | None:
     if ordered := order_rule(trial):
         return ordered
     failing = trial.take(trial.failed)
-    if not _as_good_as(failing, trial.judge.scheme.cost_at(failing.problem, failing.answers.values["x"])):
+    if (failing.problem.on_slots | failing.problem.several_antennas).any():
+        return None
+    if not as_good_as(failing, trial.judge.scheme.cost_at(failing.problem, failing.answers.values["x"])):
         return None
     return _grid(trial) or (_missing_candidate(trial) if len(failing.cases) >= _EVIDENCE else None)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from system_model.rows import differs
 from system_model.units import Array
 from verification.check.diagnosis.causes import spread
 from verification.check.replies import HANG, NOT_RUN
@@ -46,7 +47,7 @@ class _Search:
         """The earlier rows that are most like the target in answer and instance, then ever longer stretches."""
         trial = self._trial
         target = self._target
-        differing = sum(values[:target] != values[target] for values in trial.problem.columns().values())
+        differing = sum(differs(values[:target], values[target]) for values in trial.problem.columns().values())
         shared = sum(values[:target] == values[target] for values in trial.answers.values.values())
         rank = np.where(np.equal(differing, 0), np.inf, differing - 100.0 * shared)
         yield from (np.array([row]) for row in np.argsort(rank, kind="stable")[:_PAIRS_TRIED])

@@ -2,6 +2,7 @@
 
 from system_model.errors import InputError
 from system_model.instances import Instances
+from verification.check.schemes.extended import Extended
 from verification.check.schemes.fixed_position import FixedPosition
 from verification.check.schemes.oma import EqualTime
 from verification.check.schemes.proposed import Proposed
@@ -18,4 +19,9 @@ def scheme_named(name: str) -> Scheme:
 
 
 def fitted(scheme: Scheme, problem: Instances) -> Scheme:
-    return scheme
+    """The scheme that takes these instances' columns."""
+    if not problem.has_new_columns:
+        return scheme
+    if not isinstance(scheme, Proposed):
+        raise InputError(f"--scheme {scheme.name}: is defined for the paper's model and its columns only")
+    return Extended()

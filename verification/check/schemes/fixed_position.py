@@ -35,7 +35,7 @@ class FixedPosition(Scheme):
     def search(self, problem: Instances) -> Optimum:
         shifted = _at_the_input(problem)
         costs = np.stack([_FREE.cost_in_order(shifted, shifted.length, user) for user in (1, 2)])
-        return Optimum(costs.min(axis=0), _position(problem), costs.argmin(axis=0) + 1.0)
+        return Optimum.exact(costs.min(axis=0), _position(problem), costs.argmin(axis=0) + 1.0)
 
     def optimum(self, problem: Instances) -> Optimum:
         return replace(_FREE.optimum(_at_the_input(problem)), x=_position(problem))
@@ -51,8 +51,8 @@ class FixedPosition(Scheme):
     def fixes_the_cost(self, given: Sequence[str]) -> bool:
         return _FREE.fixes_the_cost(["x", *given])
 
-    def blame(self, problem: Instances, design: Design, optimum: Array) -> Array:
-        return _FREE.blame(problem, design, optimum)
+    def blame(self, problem: Instances, answers: Answers, design: Design, optimum: Array) -> Array:
+        return _FREE.blame(problem, answers, design, optimum)
 
-    def unchecked(self, given: Sequence[str]) -> list[str]:
-        return super().unchecked(["x", *given])
+    def unchecked(self, given: Sequence[str], problem: Instances) -> list[str]:
+        return super().unchecked(["x", *given], problem)

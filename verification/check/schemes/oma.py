@@ -24,7 +24,7 @@ class EqualTime(Scheme):
 
     def search(self, problem: Instances) -> Optimum:
         x = equal_time.best_position(problem)
-        return Optimum(self.cost_at(problem, x), x, np.full(len(problem), np.nan))
+        return Optimum.exact(self.cost_at(problem, x), x, np.full(len(problem), np.nan))
 
     def optimum(self, problem: Instances) -> Optimum:
         """The grid's, if the GP of each slot agrees at its position."""
@@ -32,7 +32,7 @@ class EqualTime(Scheme):
         slots = [gp.allocate(equal_time.slot(problem, user), best.x, user) for user in (1, 2)]
         second = sum(equations.cost(problem, answer) for answer in slots) / 2
         agree = abs(excess(best.cost, np.asarray(second))) <= TOLERANCES.solver
-        return Optimum(np.where(agree, best.cost, np.nan), best.x, best.strong_user)
+        return Optimum.exact(np.where(agree, best.cost, np.nan), best.x, best.strong_user)
 
     def cost_at(self, problem: Instances, x: Array) -> Array:
         return equal_time.mean_cost(problem, x)

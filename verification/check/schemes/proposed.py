@@ -28,7 +28,10 @@ def placed_values(answers: Answers, best: Optimum) -> Mapping[str, Array]:
 
 
 def design_of(problem: Instances, values: Mapping[str, Array], tolerance: float) -> Design:
-    answer = completed(problem, values, tolerance)
+    return substituted(problem, completed(problem, values, tolerance))
+
+
+def substituted(problem: Instances, answer: Solutions) -> Design:
     violation, constraint = equations.worst_violation(problem, answer)
     each = equations.violations(problem, answer)
     tightest = np.max([each["weak_sinr"], each["sic_sinr"], each["strong_sinr"]], axis=0)
@@ -48,7 +51,7 @@ class Proposed(Scheme):
 
     def search(self, problem: Instances) -> Optimum:
         best = grid.solve(problem)
-        return Optimum(cost_or_infinity(problem, best), best.x, best.strong_user)
+        return Optimum.exact(cost_or_infinity(problem, best), best.x, best.strong_user)
 
     def optimum(self, problem: Instances) -> Optimum:
         """The grid's, if the GP agrees at its position."""
@@ -59,7 +62,7 @@ class Proposed(Scheme):
             second: Solutions = gp.allocate(part, best.x[rows], best.strong_user[rows])
             agree = abs(excess(cost[rows], cost_or_infinity(part, second))) <= TOLERANCES.solver
             cost[rows[~agree]] = np.nan
-        return Optimum(cost, best.x, best.strong_user)
+        return Optimum.exact(cost, best.x, best.strong_user)
 
     def cost_in_order(self, problem: Instances, x: Array, strong_user: Array | int) -> Array:
         return cost_or_infinity(problem, inner.allocate(problem, x, strong_user))
@@ -73,7 +76,7 @@ class Proposed(Scheme):
     def fixes_the_cost(self, given: Sequence[str]) -> bool:
         return {"x", "p_feed", "beta"} <= set(given)
 
-    def blame(self, problem: Instances, design: Design, optimum: Array) -> Array:
+    def blame(self, problem: Instances, answers: Answers, design: Design, optimum: Array) -> Array:
         """Split the excess into three factors, by putting right the allocation, then the order, then the position."""
         x = np.clip(design.x, 0, problem.length)
         own = np.fmin(self.cost_in_order(problem, x, design.strong_user), design.cost)

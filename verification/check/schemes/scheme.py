@@ -18,15 +18,23 @@ from verification.results.gaps import excess
 
 @dataclass(frozen=True)
 class Optimum(Rows):
-    """A reference's relay-path power: infinite where nothing is feasible, NaN where the references failed."""
+    """A reference's relay-path power: infinite where nothing is feasible, NaN where the references failed.
+
+    Where the optimum is only bracketed, `cost` is that of a true design, and no design costs less than `bound`.
+    """
 
     cost: Array
     x: Array
     strong_user: Array
+    bound: Array
+
+    @classmethod
+    def exact(cls, cost: Array, x: Array, strong_user: Array) -> "Optimum":
+        return cls(cost, x, strong_user, cost)
 
     @classmethod
     def unknown(cls, count: int) -> "Optimum":
-        return cls(*np.full((3, count), np.nan))
+        return cls(*np.full((4, count), np.nan))
 
 
 @dataclass(frozen=True)
@@ -56,6 +64,8 @@ class Substitution(Design):
 class Scheme(ABC):
     name: str
     columns: tuple[str, ...]
+    # The columns that only some rows have.
+    optional: tuple[str, ...] = ()
     # An answer without one of these leaves nothing to judge.
     needed: tuple[str, ...] = ("x", "p_total", "p_path")
 
@@ -78,7 +88,15 @@ class Scheme(ABC):
     def fixes_the_cost(self, given: Sequence[str]) -> bool:
         """Whether these columns leave no power to be chosen."""
 
-    def blame(self, problem: Instances, design: Design, optimum: Array) -> Array:
+    def search_for(self, problem: Instances, answers: Answers) -> Optimum:
+        """What a cause is tested against."""
+        return self.search(problem)
+
+    def lacking(self, problem: Instances, answers: Answers) -> Array:
+        """For each row, an optional column that it needs and lacks, if any."""
+        return np.full(len(problem), "", object)
+
+    def blame(self, problem: Instances, answers: Answers, design: Design, optimum: Array) -> Array:
         """Which decision accounts for most of the gap."""
         here = np.fmin(self.cost_at(problem, np.clip(design.x, 0, problem.length)), design.cost)
         return np.where(design.cost / here >= here / optimum, ALLOCATION, POSITION)
@@ -87,7 +105,7 @@ class Scheme(ABC):
         """The cost that counts as optimal."""
         return optimum
 
-    def unchecked(self, given: Sequence[str]) -> list[str]:
+    def unchecked(self, given: Sequence[str], problem: Instances) -> list[str]:
         """The columns on which a pass says nothing."""
         if "x" in self.needed and "x" not in given:
             given = [name for name in given if name in ("p_direct", "p_total", "p_path")]
@@ -95,7 +113,7 @@ class Scheme(ABC):
         return [name for name in self.columns if name not in stated]
 
     def collect(self, replies: Sequence[Reply], given: Sequence[str] | None = None) -> Answers:
-        return collected(replies, self.columns, self.needed, given)
+        return collected(replies, self.columns, self.needed, given, self.optional)
 
     @np.errstate(all="ignore")
     def substitute(self, problem: Instances, answers: Answers, best: Optimum, tolerance: float) -> Substitution:

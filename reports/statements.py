@@ -1,0 +1,110 @@
+"""The claims, gathered under the paper's statements in its order, and then under our own."""
+
+from dataclasses import dataclass
+
+from reports.document import BAD, UNSURE, Block, Cell, Statement, Table, alarm, counted, gap, verdict
+from verification.results.claim_results import ClaimResult
+from verification.results.verdicts import FAIL, INCONCLUSIVE, NOT_REACHED, PASS
+
+_WORST_FIRST = (FAIL, INCONCLUSIVE, NOT_REACHED, PASS)
+_HEADINGS = (
+    "Claim",
+    "Verdict",
+    "Statement",
+    "Where",
+    "Evidence",
+    "Cases",
+    "Failed",
+    "Inconclusive",
+    "Worst gap",
+    "Tolerance",
+)
+
+
+@dataclass(frozen=True)
+class Topic:
+    """It takes the claims whose source begins with one of `sources`. The claim `lead` states it, or else `text`."""
+
+    title: str
+    sources: tuple[str, ...]
+    lead: str = ""
+    text: str = ""
+
+
+PAPER = (
+    Topic("Zero forcing and the direct user's power", ("Section II-A", "Section III-A"), lead="direct-power"),
+    Topic(
+        "Proposition 1: the powers at a fixed position",
+        ("Proposition 1", "Section II-C", "Section III-B"),
+        lead="proposition-1-optimal",
+    ),
+    Topic(
+        "Theorem 1: the best position",
+        ("Theorem 1", "Section III-C", "Algorithm 1", "Symmetry", "Homogeneity"),
+        lead="theorem-1",
+    ),
+    Topic("Remark 1: the number of candidates", ("Remark 1",), lead="remark-1"),
+    Topic("Remark 3: an ordered power split", ("Remark 3",), lead="remark-3"),
+    Topic("Remark 4: limits on power and gain", ("Remark 4",), lead="remark-4"),
+    Topic("Section IV: the benchmark schemes", ("Section IV",), text="Each benchmark's powers are the least for it."),
+    Topic("Section V: the trends", ("Section V",), text="Higher targets and more self-interference never cost less."),
+)
+OURS = (
+    Topic("More users, imperfect hardware and slots", ("Beyond the paper: more users",), lead="extended-optimum"),
+    Topic("Several antennas", ("Beyond the paper: several antennas",), lead="antenna-subsets"),
+    Topic("Sensitivities", ("Beyond the paper: sensitivities",), lead="sensitivities"),
+    Topic("A simpler algorithm", ("Beyond the paper",), lead="three-candidates"),
+    Topic(
+        "The suite's own tools", ("",), text="The solvers and formulas behind the other checks agree with each other."
+    ),
+)
+
+
+def worst_gap(claim: ClaimResult) -> str:
+    return gap(claim.worst.gap if claim.worst else None)
+
+
+def topic_of(claim: ClaimResult) -> Topic:
+    return next(topic for topic in (*PAPER, *OURS) if claim.source.startswith(topic.sources))
+
+
+def claims_table(name: str, title: str, claims: list[ClaimResult], on_page: bool = True) -> Table:
+    rows: list[list[Cell | str]] = [
+        [
+            claim.id,
+            verdict(claim.verdict),
+            Cell(claim.statement, math=claim.math),
+            claim.source,
+            ", ".join(claim.evidence) or "none",
+            f"{claim.cases:,}",
+            alarm(claim.failed, BAD),
+            alarm(claim.inconclusive, UNSURE),
+            worst_gap(claim),
+            gap(claim.tolerance),
+        ]
+        for claim in sorted(claims, key=lambda claim: _WORST_FIRST.index(claim.verdict))
+    ]
+    headings = [f"{one} checks" if one in ("Failed", "Inconclusive") and not on_page else one for one in _HEADINGS]
+    return Table(name, title, headings, rows, on_page=on_page)
+
+
+def _statement(topic: Topic, claims: list[ClaimResult]) -> Statement:
+    """Its verdict is the worst of its claims'."""
+    lead = next((claim for claim in claims if claim.id == topic.lead), None)
+    evidence = f"Observed on up to {counted(max(claim.cases for claim in claims), 'case')}."
+    if lead:
+        levels = ", ".join(lead.evidence).capitalize() or "No evidence"
+        largest = f"largest gap {worst_gap(lead)}, tolerance {gap(lead.tolerance)}"
+        evidence = f"{levels}: {counted(lead.cases, 'case')}, {largest}."
+    return Statement(
+        title=topic.title,
+        verdict=verdict(min((claim.verdict for claim in claims), key=_WORST_FIRST.index)),
+        statement=Cell(lead.statement, math=lead.math) if lead else Cell(topic.text),
+        evidence=evidence,
+        checks=claims_table(f"claims-{(*PAPER, *OURS).index(topic) + 1}", counted(len(claims), "check"), claims),
+    )
+
+
+def statements(topics: tuple[Topic, ...], claims: list[ClaimResult]) -> list[Block]:
+    gathered = [(topic, [claim for claim in claims if topic_of(claim) == topic]) for topic in topics]
+    return [_statement(topic, own) for topic, own in gathered if own]

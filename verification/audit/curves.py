@@ -1,0 +1,62 @@
+"""The schemes' mean power on one table of instances: a point of a curve for each."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from closed_form import extended_oma, optimum
+from system_model import equations
+from system_model.instances import Instances
+from system_model.setup import Setup
+from system_model.solutions import BOUND, INFEASIBLE, Solutions
+from system_model.units import Array
+from verification.results.sweep_results import CurvePoint
+
+
+def mean_with_interval(powers: Array) -> tuple[float, float, float]:
+    """The 95 % normal interval is on the log scale, where it stays positive under a heavy tail."""
+    mean = powers.mean() if len(powers) else np.nan
+    if len(powers) < 2:
+        return mean, np.nan, np.nan
+    factor = np.exp(1.96 * (powers / mean).std(ddof=1) / np.sqrt(len(powers))) if mean else 1.0
+    return mean, mean / factor, mean * factor
+
+
+def _point(sweep: str, value: float, scheme: str, totals: Array, infeasible: int, bound: float) -> CurvePoint:
+    known = totals[np.isfinite(totals)]
+    mean, low, high = mean_with_interval(known)
+    return CurvePoint(
+        sweep=sweep,
+        value=float(value),
+        scheme=scheme,
+        mean_w=mean,
+        ci_low_w=low,
+        ci_high_w=high,
+        median_w=np.median(known) if known.size else np.nan,
+        rows=len(totals),
+        infeasible=infeasible,
+        failed=len(totals) - len(known) - infeasible,
+        bound_w=bound,
+    )
+
+
+def answered_point(sweep: str, value: float, scheme: str, problem: Instances, answer: Solutions) -> CurvePoint:
+    margin = (equations.cost(problem, answer) - answer.column(BOUND))[answer.solved]
+    bound = np.mean(answer.p_total[answer.solved] - np.nan_to_num(margin)) if np.isfinite(margin).any() else np.nan
+    return _point(sweep, value, scheme, answer.p_total, int((answer.status == INFEASIBLE).sum()), bound)
+
+
+def oma_point(sweep: str, value: float, problem: Instances, points: int = Setup.oma_grid_points) -> CurvePoint:
+    return _point(sweep, value, "oma", extended_oma.equal_time(problem, points), infeasible=0, bound=np.nan)
+
+
+def scheme_points(sweep: str, value: float, problem: Instances) -> Iterator[CurvePoint]:
+    """Each scheme that the instances define. The other benchmarks need the BS's channels, which a table lacks."""
+    # Without PASS the relay radiates from the input's place, as in `reproduce`.
+    fixed = problem.changed(length=0.0, height=Setup.relay_height, xi=1.0)
+    if problem.several_antennas.any():
+        fixed = fixed.changed(antennas=1)
+    yield answered_point(sweep, value, "horn_relay", fixed, optimum.solve(fixed))
+    if extended_oma.defined_for(problem).all():
+        yield oma_point(sweep, value, problem)
+    yield answered_point(sweep, value, "proposed", problem, optimum.solve(problem))

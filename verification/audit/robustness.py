@@ -1,0 +1,68 @@
+"""How far the paper's conclusions carry: NOMA and equal-time OMA as each of its idealizations is dropped."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from closed_form import extended_oma, optimum
+from system_model.columns import MOST_USERS
+from system_model.instances import Instances
+from system_model.setup import Setup
+from system_model.solutions import INFEASIBLE
+from verification.audit.curves import answered_point, oma_point
+from verification.results.sweep_results import Robustness
+
+_VALUES = {
+    "sic_residual": (1e-6, 3e-6, 1e-5, 3e-5, 5e-5, 6e-5, 7e-5, 9e-5, 1e-4, 1e-3, 1e-2),
+    "si_ratio": (1e-14, 1e-13, 1e-12, 1e-11, 1e-10, 1e-9),
+    "slots": (2, 4, 8, 16, 32, 64),
+}
+
+
+def _with_users(problem: Instances, setup: Setup, seed: int) -> Iterator[tuple[int, Instances]]:
+    """Each further user is uniform on the area, with user 1's noise and target."""
+    yield 1, problem.changed(x2=np.nan)
+    yield 2, problem
+    for user in range(3, MOST_USERS + 1):
+        along, across = np.random.default_rng([seed, 15, user]).random((len(problem), 2)).T
+        added = {
+            f"x{user}": setup.area_x + setup.area_length * along,
+            f"y{user}": setup.area_y + setup.area_width * across,
+            f"noise{user}": problem.noise1,
+            f"gamma{user}": problem.gamma1,
+        }
+        yield user, (problem := problem.changed(**added))
+
+
+def _least_residual(holds: Callable[[float], bool]) -> float | None:
+    """By bisection on its logarithm; 0 if it holds for ideal SIC, and None if for no residual."""
+    low, high = -40.0, -1e-9
+    if holds(0.0) or not holds(np.exp(high)):
+        return 0.0 if holds(0.0) else None
+    for _ in range(28):
+        middle = (low + high) / 2
+        low, high = (low, middle) if holds(np.exp(middle)) else (middle, high)
+    return float(np.exp(high))
+
+
+def robustness(problem: Instances, setup: Setup, seed: int) -> Robustness:
+    changed = [(name, value, problem.changed(**{name: value})) for name, values in _VALUES.items() for value in values]
+    changed += [("users", count, more) for count, more in _with_users(problem, setup, seed)]
+    points = []
+    for name, value, one in changed:
+        points.append(oma_point(name, value, one, setup.oma_grid_points))
+        points.append(answered_point(name, value, "proposed", one, optimum.solve(one)))
+    oma = extended_oma.equal_time(problem, setup.oma_grid_points).mean()
+
+    def oma_wins(residual: float) -> bool:
+        return not optimum.solve(problem.changed(sic_residual=residual)).p_total.mean() <= oma
+
+    def nothing_is_feasible(residual: float) -> bool:
+        return bool((optimum.solve(problem.changed(sic_residual=residual)).status == INFEASIBLE).all())
+
+    return Robustness(
+        sinr_db=setup.sinr_db,
+        points=points,
+        oma_wins_from=_least_residual(oma_wins),
+        infeasible_from=_least_residual(nothing_is_feasible),
+    )

@@ -1,0 +1,127 @@
+"""`wipass sweep`: any column, set to each of some values in every row of one table."""
+
+import math
+import re
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from system_model.columns import user_of
+from system_model.errors import InputError, InputWarning
+from system_model.instances import Instances
+from system_model.tables.headings import Meaning, Vocabulary
+from system_model.tables.instance_table import instance_frame, read_instances
+from system_model.tables.vocabularies import instance_vocabulary
+from verification.audit.curves import scheme_points
+from verification.cases import families
+from verification.results.provenance import provenance
+from verification.results.summaries import SweepSettings, SweepSummary
+from verification.results.sweep_results import CurvePoint
+from verification.results.verdicts import INCONCLUSIVE, PASS, overall
+
+_MOST_VALUES = 200
+# Names for all the targets, or all the noise powers, at once.
+_GROUPS = Vocabulary({"gamma": "target", "noise": "power"}, {"sinr": Meaning("gamma")})
+_WORDS = {"none": math.inf, "anywhere": math.inf, "true": 1.0, "false": 0.0}
+_VALUE = re.compile(r"([+-]?(?:inf|(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?))\s*([a-zµμ%][a-z/]*)?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Variation:
+    """`label` is a column's or a group's name, with the unit that the values are in."""
+
+    text: str
+    meaning: Meaning
+    label: str
+    values: list[float]
+
+
+def _meaning(heading: str, text: str) -> Meaning:
+    vocabulary = instance_vocabulary()
+    found = _GROUPS.meaning(heading) or vocabulary.meaning(heading)
+    if found is None or found.name == "id":
+        meant = vocabulary.meant(heading) if found is None else None
+        advice = f"did you mean {meant}?" if meant else "docs/formats.md lists the columns"
+        raise InputError(f"--vary {text}: {heading} is no numeric instance column; {advice}")
+    return found
+
+
+def parsed(text: str) -> Variation:
+    heading, equals, listed = (part.strip() for part in text.partition("="))
+    words = [word.strip() for word in listed.strip("[]()").split(",")]
+    if not equals or not heading or not all(words) or len(words) > _MOST_VALUES:
+        raise InputError(f"--vary {text}: expected NAME=V1,V2,... with 1 to {_MOST_VALUES} values")
+    values = []
+    units = set()
+    for word in words:
+        if word.lower() in _WORDS:
+            values.append(_WORDS[word.lower()])
+        elif found := _VALUE.fullmatch(word):
+            values.append(float(found[1]))
+            units.add(found[2] or "")
+        else:
+            raise InputError(f"--vary {text}: {word!r} is not a number")
+    if len(units) > 1:
+        raise InputError(f"--vary {text}: give all values in one unit, as in 'frequency (GHz)=28,60'")
+    if len(set(values)) < len(values):
+        raise InputError(f"--vary {text}: a value is repeated")
+    label = f"{heading} ({unit})" if (unit := "".join(units)) else heading
+    return Variation(text, _meaning(label, text), label, values)
+
+
+def _columns(variation: Variation, problem: Instances) -> list[str]:
+    name = variation.meaning.name
+    if name in _GROUPS.quantities:
+        present = problem.users.present.sum(axis=1)
+        return [one for one in problem.columns() if one.startswith(name) and present[(user_of(one) or 1) - 1]]
+    return [name]
+
+
+def varied(problem: Instances, variation: Variation, value: float) -> Instances:
+    """Through the reader of tables, so that units, ranges and refusals are those of a file."""
+    names = _columns(variation, problem)
+    frame = instance_frame(np.arange(len(problem)).astype(str).tolist(), problem).drop(columns="id")
+    frame = frame.drop(columns=names, errors="ignore")
+    unit = f" ({variation.meaning.unit})" if variation.meaning.unit else ""
+    for name in names:
+        lacking = np.isnan(problem.column(f"x{user_of(name) or 1}"))
+        if lacking.all():
+            raise InputError(f"--vary {variation.text}: the instances have no user {user_of(name)}")
+        frame[name + unit] = np.where(lacking, np.nan, value)
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            found = read_instances(frame)[1]
+    except InputError as error:
+        cause = re.sub(r"^table(, row \d+)?, ", "", str(error))
+        raise InputError(f"--vary {variation.label}={value:g}: {cause}") from error
+    for message in (str(one.message) for one in caught):
+        if f"column {names[0]}" in message:
+            warnings.warn(
+                f"--vary {variation.label}={value:g}: {message.partition(': ')[2]}", InputWarning, stacklevel=2
+            )
+    return found
+
+
+def sweep_summary(
+    settings: SweepSettings, table: Instances | None, command: str, progress: Callable[[int, int], None]
+) -> SweepSummary:
+    """Without a `table`, on the rows of `wipass generate` for the same count and seed."""
+    if table is None:
+        table = families.draw(["paper"], settings.topologies or 0, np.random.default_rng([settings.seed, 0]))[2]
+    variations = [parsed(text) for text in settings.vary]
+    if len({one.label for one in variations}) < len(variations):
+        raise InputError("--vary: a name is given twice; list all its values once")
+    steps = [(one, value) for one in variations for value in one.values]
+    # A bad value is refused before any time is spent.
+    for variation, value in steps:
+        varied(table, variation, value)
+    points: list[CurvePoint] = []
+    for done, (variation, value) in enumerate(steps, 1):
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            points += scheme_points(variation.label, value, varied(table, variation, value))
+        progress(done, len(steps))
+    verdict = overall(INCONCLUSIVE if point.failed else PASS for point in points)
+    return SweepSummary(settings=settings, provenance=provenance(command), verdict=verdict, points=points)
