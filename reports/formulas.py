@@ -37,7 +37,7 @@ def formula(latex: str) -> Markup:
         shown = [] if code == Path.CLOSEPOLY else (points.reshape(-1, 2) * [1, -1]).tolist()
         drawn.append(_COMMANDS[code] + " ".join(f"{x:.0f} {y:.0f}" for x, y in shown))
         corners += shown
-    across, down = zip(*corners or [(0, 0)], strict=True)
+    across, down = zip(*corners or [[0.0, 0.0]], strict=True)
     width = max(across) - min(across) + 4
     box = f"{min(across) - 2:.0f} {min(down) - 2:.0f} {width:.0f} {max(down) - min(down) + 4:.0f}"
     svg = '<svg class="formula" role="img" aria-label="{}" viewBox="{}" style="width:{}em"><path d="{}"/></svg>'

@@ -1,9 +1,11 @@
 """Causes that only the models beyond the paper have."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from reference_solvers.golden import golden
 from system_model import waveguide
 from system_model.solutions import numbered
 from system_model.units import Array
@@ -24,10 +26,16 @@ def _nearest_slot(trial: Trial) -> Diagnosis | None:
         return None
     scheme = trial.judge.scheme
     x = failing.answers.values["x"]
-    free = scheme.search(problem.changed(slots=np.inf)).x
-    off = abs(waveguide.slot_index(problem, x) - waveguide.slot_index(problem, free))
-    # Of two tied free optima the solver may have rounded the other.
-    if (off[failing.answers.solved] <= 0.501).mean() < 0.9 or not as_good_as(failing, scheme.cost_at(problem, x)):
+    free = scheme.search(problem.changed(slots=np.inf))
+    index = waveguide.slot_index(problem, x)
+    # Of two tied free optima the solver may have rounded the other, so the stretch around its slot is searched.
+    if (rows := np.flatnonzero(abs(index - waveguide.slot_index(problem, free.x)) > 0.501)).size:
+        part = problem.take(rows)
+        low, high = (np.clip(waveguide.slot_position(part, index[rows] + side), 0, part.length) for side in (-0.5, 0.5))
+        nearby = np.fmin(golden(partial(scheme.cost_at, part), low, high, 25)[1], scheme.cost_at(part, low))
+        if len(rows) > len(problem) / 10 or (nearby > free.cost[rows] * (1 + 1e-4)).any():
+            return None
+    if not as_good_as(failing, scheme.cost_at(problem, x)):
         return None
     return Diagnosis(
         "nearest-slot", "the best free position is rounded to the nearest slot, which need not be the best"
