@@ -18,7 +18,7 @@ SIZES = (10_000, 70_000)
 def _seconds(checkout: Path, *options: object) -> float:
     with tempfile.TemporaryDirectory() as out:
         command = [sys.executable, "-m", "wipass", "verify", "--jobs", "2", "--out", out, *map(str, options)]
-        environment = os.environ | {"PYTHONPATH": str(checkout)}
+        environment = os.environ | {"PYTHONPATH": str(checkout), "PYTHONDONTWRITEBYTECODE": ""}
         seconds, done = timed(partial(subprocess.run, command, cwd=checkout, env=environment, capture_output=True))
     require(done.returncode == 0, f"verify {options} did not pass in {checkout}")
     return seconds

@@ -35,6 +35,10 @@ def search(problem: Instances, unconstrained: Array) -> tuple[Array, Array]:
     row = np.tile(row, 2)
     low = marks[piece, row]
     high = marks[piece + 1, row]
+    # The order changes only at a landmark, so a piece that forbids it at both ends and between them is left out.
+    allowed = order_excess(problem.take(row), np.stack([low, (low + high) / 2, high]), user) <= ORDER_TIE
+    kept = allowed.any(axis=0) | (piece == 0)
+    row, user, low, high = row[kept], user[kept], low[kept], high[kept]
     part = problem.take(row)
 
     def rank(x: Array) -> Array:

@@ -1,6 +1,7 @@
 """A formula as outlines of the fonts that matplotlib ships, so that a page needs none of the reader's."""
 
 import re
+from functools import lru_cache
 
 from markupsafe import Markup
 from matplotlib import rc_context
@@ -21,6 +22,7 @@ _SPELLINGS = {
 }
 
 
+@lru_cache(maxsize=256)
 def formula(latex: str) -> Markup:
     """An inline SVG. What mathtext cannot set is shown as its source, since a stored run may come from anyone."""
     spelt = re.sub(r"\\([A-Za-z]+)", lambda found: "\\" + _SPELLINGS.get(found[1], found[1]), latex)

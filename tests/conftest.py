@@ -191,3 +191,8 @@ def table():
 def unrendered(monkeypatch):
     """Drawing the report is most of a small check's time."""
     monkeypatch.setattr("reports.render.render", lambda run: None)
+
+
+@pytest.fixture(scope="session")
+def reproduction(once):
+    return once("reproduction", lambda out: wipass.reproduce(topologies=150, out=out))

@@ -9,20 +9,22 @@ from verification.campaign import plan, scope, summary
 from verification.claims import CLAIMS, optimum
 
 STUDIES = ("audit", "faults")
+QUOTAS = {"landmarks": {"gp": 99, "scipy": 1, "deep": 1}, "landmarks-extended": {"gp": 99, "scipy": 1, "deep": 0}}
+FEW_CASES = ("certificate", "extended-certificate", "extended-oracle", "sensitivities")
 
 
 def shrink(patch, *, count=32, examples=3, without=STUDIES, references=2):
-    """Few landmarks go to the dear tiers, so the certificate's branches are left to test_claims.py."""
+    """Few landmarks go to the dear tiers, so the branches of their claims are left to test_claims.py."""
     planned = plan.tasks
 
     def tasks(*given):
         kept = [task for task in planned(*given) if task.kind not in without]
-        return [replace(t, quotas={"gp": 99, "scipy": 1, "deep": 1}) if t.kind == "landmarks" else t for t in kept]
+        return [replace(t, quotas=QUOTAS[t.kind]) if t.kind in QUOTAS else t for t in kept]
 
     profile = plan.Profile(count=count, gp=32, scipy=4, deep=1, examples=examples, topologies=4000)
     patch.setitem(plan.PROFILES, "quick", profile)
     patch.setattr(plan, "tasks", tasks)
-    patch.setattr(scope, "CLAIMS", [replace(c, branches=()) if c.id == "certificate" else c for c in CLAIMS])
+    patch.setattr(scope, "CLAIMS", [replace(c, branches=()) if c.id in FEW_CASES else c for c in CLAIMS])
     patch.setattr(summary, "_PICTURES", 1)
     # Only for this process: a worker imports its own.
     patch.setattr(optimum, "REFERENCES", REFERENCES[:references])

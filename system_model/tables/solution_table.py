@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from system_model.equations import cost
 from system_model.instances import Instances
@@ -20,6 +21,8 @@ _COMPLEX = rf"^\(?({_REAL})\s*(?:[+-]\s*)+({_REAL})\s*[ij]\)?$"
 
 
 def labels(names: Sequence[str], codes: Array) -> pd.arrays.StringArray:
+    if len(codes) > 1000 and codes.min() == codes.max():
+        return pd.array(pa.repeat(pa.scalar(names[codes[0]], pa.large_string()), len(codes)), dtype="str")
     return pd.array(names, dtype="str").take(codes)
 
 

@@ -11,8 +11,9 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import wipass
-from reports import manuscript, page
+from reports import manuscript
 from reports.document import Table, typed
+from reports.formulas import formula
 
 MARKUP = "<b>a_1 & 5%</b>"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
@@ -25,23 +26,44 @@ def check_run():
     return wipass.check(instances=table, solutions=answers).folder.resolve()
 
 
-def test_pages_open_offline_without_errors_and_keep_ids_as_text(passing_run, failing_run, check_run, tool):
-    pages = {passing_run: "All 34", failing_run: "Failed: ", check_run: "The solver failed on 2 of 2"}
+# With every fold opened: the elements that reach beyond the page, or whose content is wider than they are.
+CUT_OFF = """() => {
+    document.querySelectorAll('details').forEach(fold => fold.open = true);
+    const right = document.documentElement.clientWidth;
+    return [...document.querySelectorAll('main *:not(path)')]
+        .filter(e => e.getBoundingClientRect().right > right + 1 || (e.clientWidth && e.scrollWidth > e.clientWidth + 1))
+        .map(e => e.id || e.tagName).slice(0, 5);
+}"""
+A4_TEXT_WIDTH = 700
+
+
+def test_pages_open_offline_whole_and_keep_ids_as_text(passing_run, failing_run, check_run, reproduction, tool):
+    sweep = wipass.sweep(vary=["p_bs_max=1,2,none", "si (dBm)=-90,-80"], topologies=20).folder.resolve()
+    pages = {passing_run: "All 51", failing_run: "Failed: ", check_run: "The solver failed on 2 of 2"}
+    pages |= {sweep: "Mean power against p_bs_max", reproduction: "0 of 30 cells"}
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=tool("chromium"), args=QUIET)
         for folder, headline in pages.items():
-            for width in (1280, 390):
+            for width in (1280, 390, A4_TEXT_WIDTH):
                 tab, events = browser.new_page(viewport={"width": width, "height": 800}), []
                 for event in ("console", "pageerror", "request"):
                     tab.on(event, lambda seen, events=events: events.append(getattr(seen, "url", seen)))
+                tab.emulate_media(media="print" if width == A4_TEXT_WIDTH else "screen")
                 tab.goto(address := (folder / "report.html").as_uri())
                 assert [event for event in events if not str(event).startswith("data:")] == [address]
                 assert tab.inner_text("h1").startswith(headline)
-                assert tab.evaluate("document.documentElement.scrollWidth") <= width
+                if (folder, width) == (passing_run, 1280):
+                    assert tab.locator("dt").count() == 3 and tab.locator(".first").bounding_box()["height"] < 620
+                    titles = " ".join(tab.locator("article h3").all_inner_texts())
+                    assert re.search("Proposition 1.*Theorem 1.*Remark 4.*More users", titles)
+                assert (folder.name, width, tab.evaluate(CUT_OFF)) == (folder.name, width, [])
                 assert tab.evaluate("document.images.length > 0 && [...document.images].every(i => i.naturalWidth > 0)")
                 assert tab.locator("b, script").count() == 0
-                assert folder == passing_run or MARKUP in tab.text_content("main")
-                assert tab.locator("math").count() == len(wipass.Run.load(folder).summary.get("claims", []))
+                assert folder not in (failing_run, check_run) or MARKUP in tab.text_content("main")
+                # Outlines need no font.
+                assert tab.locator("td svg path").count() == len(wipass.Run.load(folder).summary.get("claims", []))
+                assert tab.locator("math, svg text, code.formula").count() == 0
+                tab.close()
 
 
 def test_the_page_is_small_and_shows_inconclusive_cases(passing_run):
@@ -64,7 +86,9 @@ def compiled(path, tool):
 
 def test_the_latex_compiles(passing_run, failing_run, check_run, tool):
     assert all(compiled(folder / "manuscript/all-tables.tex", tool) for folder in (passing_run, failing_run, check_run))
-    body = "\n\n".join(rf"\input{{{path}}}" for path in (passing_run / "manuscript").glob("table-2*.tex"))
+    parts = [*(passing_run / "manuscript").glob("table-2*.tex")]
+    parts += [folder / "manuscript/paragraph.tex" for folder in (passing_run, failing_run, check_run)]
+    body = "\n\n".join(rf"\input{{{path}}}" for path in parts)
     Path("paper.tex").write_text(
         rf"\documentclass{{article}}\usepackage{{booktabs}}\begin{{document}}{body}\end{{document}}"
     )
@@ -81,7 +105,18 @@ def test_ids_stay_text_in_latex_and_spreadsheets(tool):
 
 
 def test_stored_mathematics_cannot_bring_markup():
-    assert not re.search("<script|href", page._mathml(r"\text{<script>x</script>}\href{a}{b}"))
+    for latex in (r"\text{<script>x</script>}\href{a}{b}", r'\mathrm{"><script>}', "{" * 200):
+        assert "<script" not in formula(latex)
+
+
+def test_the_paragraph_has_the_runs_own_figures(passing_run, failing_run):
+    summary = wipass.Run.load(passing_run).summary
+    theorem = next(claim for claim in summary["claims"] if claim["id"] == "theorem-1")
+    text, failed = ((folder / "manuscript/paragraph.md").read_text() for folder in (passing_run, failing_run))
+    largest = f"{max(abs(theorem['min']), abs(theorem['max'])):.1e}"
+    facts = [largest, f"{summary['cases']:,} instances", summary["provenance"]["command"], "scipy-joint", "cvxpy 1."]
+    assert [fact for fact in facts if fact not in text] == [] and "did not pass" not in text
+    assert "The run did not pass" in failed and "theorem-1" in failed and "No check" not in failed
 
 
 def test_report_renders_the_same_page_without_a_solver(failing_run):

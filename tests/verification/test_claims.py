@@ -6,13 +6,27 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from closed_form import algorithm, allocation, direct, oma, ordered_split, position, relays
+from closed_form import (
+    algorithm,
+    allocation,
+    direct,
+    extended_allocation,
+    extended_position,
+    fused,
+    many_users,
+    oma,
+    ordered_split,
+    position,
+    relays,
+    sensitivities,
+)
+from closed_form.antennas import bound, subsets
 from reference_solvers import gp, grid, inner, joint
-from system_model import beamforming
+from system_model import beamforming, streams, waveguide
 from system_model.instances import Instances
 from system_model.solutions import FAILED, INFEASIBLE, Solutions
 from verification.cases import families
-from verification.cases.landmarks import landmarks
+from verification.cases.landmarks import extended_landmarks, landmarks
 from verification.claims import CLAIMS
 from verification.claims.claim import Claim, Finding, evaluate
 from verification.claims.solved_cases import SolvedCases
@@ -55,6 +69,27 @@ FAULTS = {
     "sic-redundant": REVERSED,
     "order-optimal": REVERSED,
     "inner-solver": (inner, "_received", result(lambda pair: (pair[0] * 1.0001, pair[1]))),
+    "two-user-kernel": (streams, "stream_sinrs", result(lambda sinrs: sinrs * (1 + 1e-7))),
+    "compiled-paths": (fused, "solve_with_reasons", allocated(beta=1 + 1e-7)),
+    "extended-optimum": (extended_position, "best_position", misread(alpha=0.0)),
+    "extended-oracle": (many_users, "sic_load", result(lambda load: load * 1.001)),
+    "extended-certificate": (extended_allocation, "allocate", allocated(beta=1 + 1e-7)),
+    "few-orders": (extended_position, "cuts", result(lambda edges: edges[[0, -1]])),
+    "extended-blocker": (
+        extended_allocation,
+        "relay_optimum",
+        result(lambda o: replace(o, blocker=np.sign(o.blocker))),
+    ),
+    "zero-residuals": (many_users, "weights", result(lambda weights: weights * (1 + 1e-7))),
+    "zero-target-user": (many_users, "weights", result(lambda weights: weights + 1e-3)),
+    "nested-slots": (extended_position, "best_position", lambda f: lambda p: np.where(p.on_slots, f(p), 0.0)),
+    "relabel-users": (many_users, "best_order", lambda f: lambda p, floors: f(p, 0 * floors)),
+    "sensitivities": (sensitivities, "_at_the_relay", result(lambda values: values | {"B": values["B"] * 1.001})),
+    "antenna-subsets": (subsets, "strongest_sums", result(lambda sums: sums / 2)),
+    "antenna-bracket": (bound, "relaxation", result(lambda found: replace(found, bound=found.bound * 1.02))),
+    "one-antenna": (waveguide, "combined_gains", misread(alpha=2.0)),
+    "antenna-channel": (waveguide, "combined_gains", misread(n_eff=1 + 1e-11)),
+    "more-antennas": (subsets, "best_subset", lambda f: lambda layout, slots, most: slots[:most]),
     "switching-points": (position, "switching_points", result(lambda roots: roots * [[np.nan], [1]])),
     "stationary-roots": NO_ROOT,
     "derivative": (position, "cost_derivative", misread(eta_bs=0.99)),
@@ -87,9 +122,20 @@ def sample(deep=False):
     return SolvedCases(problem, {"gp": 35, "scipy": 6, "deep": 3 * deep})
 
 
+def extended_sample():
+    return SolvedCases(extended_landmarks()[1], {"gp": 99, "scipy": 99})
+
+
 @pytest.fixture(scope="module")
-def clean():
-    return evaluate(CLAIMS, SolvedCases.whole(landmarks()[1]))
+def clean(once):
+    def build(out):
+        parts = [
+            SolvedCases.whole(landmarks()[1]),
+            replace(extended_sample(), quotas={"gp": 99, "scipy": 99, "deep": 3}),
+        ]
+        pd.concat([evaluate(CLAIMS, cases) for cases in parts]).to_parquet(out)
+
+    return pd.read_parquet(once("landmark-results", build))
 
 
 @pytest.mark.parametrize("claim", CLAIMS, ids=BY_ID)
@@ -104,7 +150,19 @@ def test_the_claim_holds_and_the_landmarks_reach_its_branches(claim, clean):
 def test_the_claim_fails_under_a_fault(name, monkeypatch):
     module, function, plant = FAULTS[name]
     monkeypatch.setattr(module, function, plant(getattr(module, function)))
-    assert "fail" in set(evaluate([BY_ID[name]], sample(deep=name in ("certificate", "proved-formulas"))).verdict)
+    cases = (
+        sample(deep=name in ("certificate", "proved-formulas")) if "paper" in BY_ID[name].models else extended_sample()
+    )
+    assert "fail" in set(evaluate([BY_ID[name]], cases).verdict)
+
+
+def test_a_sensitivity_beside_a_used_up_bs_limit_is_no_false_alarm():
+    """The direct user leaves a thousandth of the limit, or a billionth, and a step must be small beside that."""
+    free = landmarks()[1].take([0, 0]).changed(gamma_direct=np.array([3e5, 3e11]))
+    best = algorithm.solve(free)
+    tight = free.changed(p_bs_max=best.p_direct + 0.8 * best.p_feed)
+    found = evaluate([BY_ID["sensitivities"]], SolvedCases.whole(tight, "scipy"))
+    assert set(found.verdict) == {"pass"} and found.branches.str.contains("passed over").sum() == 1
 
 
 @pytest.mark.parametrize(

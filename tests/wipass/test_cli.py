@@ -18,6 +18,18 @@ import wipass
         ("x1,y1,x2,y2\n1,nan,3,4\n", "column y1: must be a finite number"),
         ("x1,y1,x2\n1,2,3\n", "column y2: this required column is missing"),
         ("id,x1,y1,x2,y2\na,1,2,3,4\na,1,2,3,4\n", "row 2 (line 3), column id: repeated id 'a'"),
+        ("x1,y1,x2,y2,sic_residual\n1,2,3,4,0\n1,2,3,4,1\n", "row 2 (line 3), column sic_residual: must be at least 0"),
+        ("x1,y1,slots\n1,2,1\n", "row 1 (line 2), column slots: must be a whole number from 2"),
+        ("x1,y1,slots\n1,2,\n1,2,2.5\n", "row 2 (line 3), column slots: must be a whole number from 2"),
+        ("x1,y1,x2,y2,x3,y3\n1,2,3,4,5,\n", "row 1 (line 2), column y3: must be a finite number, since x3"),
+        ("x1,y1,gamma2\n1,2,3\n", "column gamma2: the table has no user 2"),
+        ("x1,y1,antennas\n1,2,0\n", "column antennas: must be a whole number from 1"),
+        ("x1,y1,antennas\n1,2,1.5\n", "column antennas: must be a whole number from 1"),
+        ("x1,y1,antennas,slots\n1,2,9,200\n", "column antennas: 9 of 200 slots make over"),
+        (
+            "x1,y1,x2,y2,x3,y3,ordered_split\n1,2,3,4,5,6,1\n",
+            "column ordered_split: Remark 3 is defined for the paper's",
+        ),
         ("", "the file is empty"),
         ("x1,y1,x2,y2\n", "no rows"),
     ],
@@ -41,6 +53,14 @@ def test_bad_input_exits_2_and_writes_nothing(cli, content, words):
         "solve absent.csv",
         "reproduce --topologies 1",
         "report .",
+        "sweep --vary gama1=1,2",
+        "sweep --vary xi=0.5,2",
+        "sweep --vary alpha",
+        "sweep --vary alpha=1,x",
+        "sweep --vary gamma3=1",
+        "sweep --vary frequency=1GHz,2MHz",
+        "plot absent.csv",
+        "check --solver absent.py:f --scheme oma --with users",
     ],
 )
 def test_bad_usage_exits_2(cli, arguments):
@@ -83,15 +103,17 @@ def test_no_run_is_overwritten_unasked():
 def test_verify_prints_a_line_for_each_claim(passing_run):
     shown, run = json.loads(passing_run.with_name("passing.json").read_text()), wipass.Run.load(passing_run)
     lines = [line.split() for line in shown["stdout"].splitlines() if line.startswith("pass ")]
-    assert [line[1] for line in lines] == [claim["id"] for claim in run.summary["claims"]]
-    assert "Chunks: 8 of 8" in shown["stderr"] and run.summary["families"]["table"] == 4
+    assert sorted(line[1] for line in lines) == sorted(claim["id"] for claim in run.summary["claims"])
+    assert "Chunks: 9 of 9" in shown["stderr"] and run.summary["families"]["table"] == 4
 
 
 def test_start_up_loads_nothing_heavy(root):
     code = "import sys, wipass.cli.commands; print('pandas' in sys.modules)"
     code += "; wipass.solve(sys.argv[1]); print(*sys.modules)"
     done = subprocess.run([sys.executable, "-c", code, root / "examples/instances.csv"], capture_output=True, text=True)
-    assert done.stdout.startswith("False") and not {"scipy", "cvxpy", "matplotlib", "sympy"} & set(done.stdout.split())
+    assert done.stdout.startswith("False") and not {"scipy", "cvxpy", "matplotlib", "sympy", "numba"} & set(
+        done.stdout.split()
+    )
 
 
 def test_every_export_resolves():

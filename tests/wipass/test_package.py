@@ -26,6 +26,8 @@ calls = {
     "zero_forcing": lambda: wipass.zero_forcing([1, 2], [2, 1]),
     "verify": lambda: wipass.verify(progress=stop),
     "reproduce": lambda: wipass.reproduce(progress=stop),
+    "sweep": lambda: wipass.sweep(table, vary="xi=1", progress=stop),
+    "plot": lambda: wipass.plot(table, "absent"),
     "report": lambda: wipass.report("runs/compare"),
     "check": lambda: wipass.check(instances="absent.csv", solutions=table),
     "assert_passes": lambda: wipass.assert_passes(wipass.Run.load("runs/check-passing")),

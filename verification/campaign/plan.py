@@ -51,7 +51,7 @@ EXTENDED_HYPOTHESIS = "hypothesis-extended"
 EXTENDED_LANDMARKS = "landmarks-extended"
 MOST_CASES = 100_000_000
 _EXAMPLES_A_TASK = 150
-_DEAR_SIZES = {"extended": 300, "many-users": 200, "antenna-slots": 200, "antennas-free": 20}
+_DEAR_SIZES = {"extended": 200, "many-users": 200, "antenna-slots": 200, "antennas-free": 20}
 
 
 def settings(

@@ -1,7 +1,8 @@
 """A verification run from start, or from where it stopped, to its summary."""
 
 import shutil
-from collections.abc import Callable, Mapping
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import closing, nullcontext
 from dataclasses import dataclass
 from functools import partial
@@ -23,6 +24,7 @@ from verification.results.summaries import LostChunk, VerifySettings
 from verification.results.tally import Tally
 
 Progress = Callable[[int, int], None]
+_MERGED_AT_A_TIME = 4
 
 
 def _differences(folder: Path, marks: Mapping[str, object]) -> list[str]:
@@ -49,20 +51,44 @@ def _chunk_path(folder: Path, task: plan.Task) -> Path:
     return folder / "chunks" / f"{task.name}.zip"
 
 
-def _compute(folder: Path, tasks: list[plan.Task], execute: Callable, progress: Progress) -> dict[str, str]:
-    """Store every chunk that is not there yet, and return why some could not be."""
-    paths = {task.name: _chunk_path(folder, task) for task in tasks}
-    missing = [task for task in tasks if not (paths[task.name].is_file() and is_whole(paths[task.name].read_bytes()))]
-    lost: dict[str, str] = {}
-    progress(len(tasks) - len(missing), len(tasks))
-    with closing(execute(missing)) as outputs:
-        for done, (task, output) in enumerate(outputs, len(tasks) - len(missing) + 1):
-            if isinstance(output, str):
-                lost[task.name] = output
-            else:
-                files.write(paths[task.name], output)
-            progress(done, len(tasks))
-    return lost
+class _Computation:
+    """Stores every chunk that is not there yet. `lost` says why some could not be computed."""
+
+    def __init__(self, folder: Path, tasks: list[plan.Task], execute: Callable, progress: Progress) -> None:
+        self._folder = folder
+        self._tasks = tasks
+        self._execute = execute
+        self._progress = progress
+        self.lost: dict[str, str] = {}
+
+    def _is_stored(self, task: plan.Task) -> bool:
+        path = _chunk_path(self._folder, task)
+        return path.is_file() and is_whole(path.read_bytes())
+
+    def _finished(self) -> Iterator[plan.Task]:
+        """The tasks in their order, each once it is done, so that merging runs beside the workers."""
+        missing = [task for task in self._tasks if not self._is_stored(task)]
+        pending = {task.name for task in missing}
+        waiting = deque(self._tasks)
+        self._progress(len(self._tasks) - len(pending), len(self._tasks))
+        with closing(self._execute(missing)) as outputs:
+            for task, output in outputs:
+                if isinstance(output, str):
+                    self.lost[task.name] = output
+                else:
+                    files.write(_chunk_path(self._folder, task), output)
+                pending.remove(task.name)
+                self._progress(len(self._tasks) - len(pending), len(self._tasks))
+                # Only a few at a time, so that a finished chunk never waits long to be stored.
+                for _ in range(_MERGED_AT_A_TIME):
+                    if waiting and waiting[0].name not in pending:
+                        yield waiting.popleft()
+        yield from waiting
+
+    def chunks(self) -> Generator[Chunk, None, None]:
+        for task in self._finished():
+            if task.name not in self.lost:
+                yield Chunk.unpacked(_chunk_path(self._folder, task).read_bytes())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,15 +130,16 @@ def run(
             execute = partial(executors.on_cluster, perform, client=client)
         else:
             execute = partial(executors.locally, perform, jobs=execution.jobs)
-        reasons = _compute(folder, tasks, execute, execution.progress)
+        shutil.rmtree(folder / "certificates", ignore_errors=True)
+        for outdated in ("manifest.json", "summary.json"):
+            (folder / outdated).unlink(missing_ok=True)
+        claims = scope.covered_claims()
+        tally = Tally({claim.id for claim in claims if claim.inequality})
+        computation = _Computation(folder, tasks, execute, execution.progress)
+        with closing(computation.chunks()) as chunks:
+            merged = merge(folder, chunks, tally, plan.has_new_columns(tasks))
 
-    shutil.rmtree(folder / "certificates", ignore_errors=True)
-    (folder / "manifest.json").unlink(missing_ok=True)
-    claims = scope.covered_claims()
-    chunks = (Chunk.unpacked(_chunk_path(folder, task).read_bytes()) for task in tasks if task.name not in reasons)
-    merged = merge(
-        folder, chunks, Tally({claim.id for claim in claims if claim.inequality}), plan.has_new_columns(tasks)
-    )
+    reasons = computation.lost
     lost = [LostChunk(chunk=t.name, cases=t.size, reason=reasons[t.name]) for t in tasks if t.name in reasons]
     finished = store_summary(folder, summarize(folder, settings, claims, merged, lost=lost, command=command))
     # With a chunk lost the others stay, so that --resume can try that one again.

@@ -1,6 +1,7 @@
 """What a solver gave for each instance: an answer, or the reason that there is none."""
 
 import difflib
+import math
 import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
@@ -83,13 +84,15 @@ _status = cache(status_of)
 
 
 def _number(name: str, cell: Any) -> float | Trouble:
+    if type(cell) is float and cell - cell == 0:
+        return cell
     try:
         value = complex(cell[:-1] + "j" if isinstance(cell, str) and cell.endswith("i") else cell)
     except (TypeError, ValueError, OverflowError):
         return Trouble(MALFORMED, f"{name} is {cell!r:.40}")
     if value.imag:
         return Trouble(MALFORMED, f"{name} is complex: {value:.6g}")
-    return value.real if np.isfinite(value.real) else Trouble(NOT_FINITE, f"{name} is {value.real}")
+    return value.real if math.isfinite(value.real) else Trouble(NOT_FINITE, f"{name} is {value.real}")
 
 
 def _is_empty(cell: Any) -> bool:

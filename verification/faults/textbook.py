@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import cache
 from itertools import pairwise
 from types import SimpleNamespace
 from typing import Any
@@ -38,9 +39,11 @@ class Textbook:
 
     def quadratic(self, p: Problem, s: int) -> tuple[float, float, float]:
         weights = self.weights(p, s)
-        users = [(weight / sum(weights), k) for weight, k in zip(weights, (1 - s, s), strict=True)]
-        linear = sum(2 * weight * (1 - p.alpha * p.x[k]) for weight, k in users)
-        return p.alpha, linear, sum(weight * (p.alpha * self.distance(p, k, 0) - 2 * p.x[k]) for weight, k in users)
+        linear = constant = 0.0
+        for weight, k in ((weights[0] / sum(weights), 1 - s), (weights[1] / sum(weights), s)):
+            linear += 2 * weight * (1 - p.alpha * p.x[k])
+            constant += weight * (p.alpha * self.distance(p, k, 0) - 2 * p.x[k])
+        return p.alpha, linear, constant
 
     def roots(self, a: float, b: float, c: float) -> list[float]:
         if b * b < 4 * a * c:
@@ -100,8 +103,8 @@ class Textbook:
         for s in self.orders(p, x):
             floors = self.floor(p, 1 - s, x), self.floor(p, s, x)
             lines = self.lines(p, s, floors)
-            low = max(self.lowest_gain(p, *line) for line in lines)
-            high = min(self.highest_gain(p, *line) for line in lines)
+            low = max([self.lowest_gain(p, *line) for line in lines])
+            high = min([self.highest_gain(p, *line) for line in lines])
             for trial in self.trial_gains(p, lines):
                 if u := self.project(trial, low, high):
                     weak, strong = self.streams(p, s, floors, u)
@@ -162,10 +165,13 @@ class Ordered(Textbook):
         return marks + [self.refined(p, *piece) for piece in pairwise(marks)]
 
     def refined(self, p: Problem, low: float, high: float) -> float:
+        @cache
+        def cost(x: float) -> float:
+            return min([option["p_path"] for option in self.options(p, x)], default=math.inf)
+
         for _ in range(14):
             step = (high - low) / 8
-            trials = [low + step * index for index in range(9)]
-            best = min(trials, key=lambda x: min((option["p_path"] for option in self.options(p, x)), default=math.inf))
+            best = min([low + step * index for index in range(9)], key=cost)
             low = max(low, best - step)
             high = min(high, best + step)
         return best
