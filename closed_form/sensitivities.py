@@ -135,7 +135,7 @@ def _by_differences(problem: Instances) -> Sensitivities:
         moved = copies.changed(**{name: copies.column(name) * steps})
         logs = np.log(equations.cost(moved, algorithm.solve(moved))).reshape(5, -1)
         left, right = np.array([[1, -4, 3, 0, 0], [0, 0, -3, 4, -1]]) @ (logs - logs[2]) / (2 * _STEP)
-        values[name] = (left + right) / 2
+        values[name] = np.array([1, -8, 0, 8, -1]) @ (logs - logs[2]) / (12 * _STEP)
         kinked |= ~(abs(left - right) <= TIE * np.maximum(abs(values[name]), 1))
     return Sensitivities(values, np.where(kinked, "a kink at or near these values, under ordered_split", ""))
 

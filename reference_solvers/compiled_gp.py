@@ -45,11 +45,15 @@ class CompiledProgram:
         )
 
     def solve_priced(self, logs: Array, setting: int) -> tuple[Array, float] | None:
-        """The variables' logarithms and the largest dual value, or None unless Clarabel converged."""
+        """The variables' logarithms and the largest dual value, or None unless Clarabel converged.
+
+        The dual value is infinite where Clarabel reached only its reduced accuracy.
+        """
         result = self._conic.solve(self._right + self._map @ logs, setting)
         if not converged(result):
             return None
-        return np.array(result.x)[self._columns], max(result.z[: self._conic.zero + self._conic.non_negative])
+        price = max(result.z[: self._conic.zero + self._conic.non_negative])
+        return np.array(result.x)[self._columns], price if str(result.status) == "Solved" else np.inf
 
     def solve(self, logs: Array, setting: int) -> Array | None:
         found = self.solve_priced(logs, setting)

@@ -177,10 +177,12 @@ def _polished(problem: Instances, x: Array, user: Array) -> Solutions:
     return answers.assemble(problem, OPTIMAL, x, user, (found.streams[0], found.streams[1]), found.beta)
 
 
-def _allocate(problem: Instances, x: Numbers, strong_user: Numbers) -> tuple[Solutions, Array]:
+def _allocate(problem: Instances, x: Numbers, strong_user: Numbers, final: bool = True) -> tuple[Solutions, Array]:
+    """A search's trials are not `final`, and need no last digits unless a limit magnifies them."""
     x, user = (np.broadcast_to(value, len(problem)) for value in (x, strong_user))
     answer, violation, price = _attempt(problem, x, user, 0)
-    if (rows := np.flatnonzero((answer.status == FAILED) | (price > _POLISHED_ABOVE))).size:
+    rough = (price > _POLISHED_ABOVE) & (final | problem.limited)
+    if (rows := np.flatnonzero((answer.status == FAILED) | rough)).size:
         polished = _polished(problem.take(rows), x[rows], user[rows])
         answer = answer.updated(rows[polished.solved], polished.take(polished.solved))
     for setting in range(1, len(SETTINGS)):
@@ -203,7 +205,7 @@ def allocate_best_order(problem: Instances, x: Numbers) -> Solutions:
 def _merit(problem: Instances, strong_user: int) -> answers.Merit:
     def merit(which: Array, x: Array) -> Array:
         part = problem.take(which)
-        answer, violation = _allocate(part, x, strong_user)
+        answer, violation = _allocate(part, x, strong_user, final=False)
         return np.where(~answer.solved & (violation > 0), violation, np.log(cost(part, answer)) - answers.OFFSET)
 
     return merit

@@ -8,7 +8,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, NullLocator
+from matplotlib.ticker import FixedLocator, MaxNLocator, NullFormatter, NullLocator
 
 from reports.document import CURVE_NAMES, SCHEME_NAMES
 from system_model.units import Array
@@ -157,6 +157,9 @@ def curves(points: Sequence[CurvePoint], label: str) -> Figure:
         lower.set_xticks(numbers(values), [f"{value:g}" for value in values])
     if _spread(numbers([point.mean_w for point in points if point.mean_w is not None])):
         axes.set_yscale("log")
+        axes.yaxis.set_minor_formatter(NullFormatter())
+    if axes.get_xscale() == "linear" and not isinstance(lower.xaxis.get_major_locator(), FixedLocator):
+        lower.xaxis.set_major_formatter("{x:.4g}")
     axes.set_ylabel("Mean consumed power (W)")
     lower.set_xlabel(label, parse_math=False)
     lower.xaxis.set_minor_locator(NullLocator())

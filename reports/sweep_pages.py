@@ -138,10 +138,10 @@ def robustness_answer(study: Robustness) -> Answer:
     else:
         text += f"equal-time OMA needs less than NOMA from a SIC residual of {study.oma_wins_from:.2g}"
     text += "." if study.infeasible_from is None else f", and no power suffices from {study.infeasible_from:.2g}."
-    for name, points in _by_sweep(study.points).items():
-        if name != "sic_residual":
-            wins = _where_oma_wins(points)
-            text += f" Against {name}, OMA wins at {listed(wins) or 'no value tried'}."
+    wins = {name: _where_oma_wins(own) for name, own in _by_sweep(study.points).items() if name != "sic_residual"}
+    text += "".join(f" OMA also wins with {name} at {listed(values)}." for name, values in wins.items() if values)
+    if never := [name for name, values in wins.items() if not values]:
+        text += f" OMA wins at none of the values tried for {listed(never)}."
     return Answer("How far do the conclusions carry?", text)
 
 

@@ -75,9 +75,11 @@ def direct_snr(problem: Instances, p_direct: Numbers) -> Array:
 
 def relay_output(problem: Instances, p_feed: Numbers, beta: Numbers) -> Array:
     """P_R^out = beta^2 (P_r G + sigma_R^2 + sigma_SI^2): the relay amplifies its noise too."""
-    if "si_ratio" in problem.extra:
-        return beta**2 * p_feed * problem.gain_relay + forwarded_noise(problem, p_feed, beta)
-    return beta**2 * (p_feed * problem.gain_relay + problem.relay_noise)
+    under_fixed_si = beta**2 * (p_feed * problem.gain_relay + problem.relay_noise)
+    if "si_ratio" not in problem.extra:
+        return under_fixed_si
+    looped = beta**2 * p_feed * problem.gain_relay + forwarded_noise(problem, p_feed, beta)
+    return np.where(problem.si_ratio > 0, looped, under_fixed_si)
 
 
 def path_power(problem: Instances, p_feed: Numbers, beta: Numbers) -> Array:

@@ -59,18 +59,28 @@ def _nested(values: Any) -> bool:
     return any(isinstance(value, dict) or (isinstance(value, list) and _nested(value)) for value in values)
 
 
+def _even(rows: list[Any], names: list[Any], source: str) -> list[Any]:
+    """pandas would pad a short row, whose missing limit would then read as none."""
+    for number, row in enumerate(rows, 1):
+        if isinstance(row, list) and len(row) != len(names):
+            raise InputError(f"{source}, row {number}: has {len(row)} values for {len(names)} columns")
+    return rows
+
+
 def _frame(content: Any, source: str, vocabulary: Vocabulary) -> pd.DataFrame | None:
     """None for what is no flat table."""
     if isinstance(content, list):
         if content and isinstance(content[0], list) and known_names(map(str, content[0]), vocabulary):
-            return pd.DataFrame(content[1:], columns=content[0])
+            return pd.DataFrame(_even(content[1:], content[0], source), columns=content[0])
         if not all(isinstance(row, dict) for row in content):
             raise InputError(f"{source}: a bare matrix has no column names; save it with to_json(orient='records')")
         return None if any(_nested(row.values()) for row in content) else pd.DataFrame(content)
     if not isinstance(content, dict):
         raise InputError(f"{source}: holds a single value, not a table")
     if {"columns", "data"} <= set(content) <= {"columns", "index", "data"}:
-        return pd.DataFrame(content["data"], content.get("index"), content["columns"])
+        return pd.DataFrame(
+            _even(content["data"], content["columns"], source), content.get("index"), content["columns"]
+        )
     if set(content) == {"schema", "data"}:
         frame = pd.DataFrame(content["data"])
         return frame.set_index("index").rename_axis(None) if "index" in frame else frame

@@ -6,7 +6,7 @@ import pytest
 
 import wipass
 from closed_form import algorithm
-from reference_solvers import answers, compiled_gp, gp, inner
+from reference_solvers import answers, conic, gp, inner
 from reference_solvers.golden import golden
 from reference_solvers.registry import REFERENCE_METHODS, REFERENCES
 from system_model import equations
@@ -52,10 +52,11 @@ def test_an_answer_that_breaks_a_constraint_does_not_count(stress):
 
 
 def test_the_gp_falls_back_and_then_fails(stress, monkeypatch):
-    problem, solve = stress(2, "paper"), compiled_gp.CompiledProgram.solve
-    monkeypatch.setattr(compiled_gp.CompiledProgram, "solve", lambda s, logs, k: solve(s, logs, k) - 0.01 * (k < 2))
+    problem, solve = stress(2, "paper"), conic.Conic.solve
+    # Every coefficient is misread under the first two settings, and then under all.
+    monkeypatch.setattr(conic.Conic, "solve", lambda s, right, k: solve(s, right + 0.01 * (k < 2), k))
     assert gp.allocate(problem, 5.0, 1).status.tolist() == [OPTIMAL] * 2
-    monkeypatch.setattr(compiled_gp.CompiledProgram, "solve", lambda *_: None)
+    monkeypatch.setattr(conic.Conic, "solve", lambda s, right, k: solve(s, right * np.nan, k))
     assert gp.solve(problem.changed(p_bs_max=9.0)).status.tolist() == [FAILED] * 2
 
 

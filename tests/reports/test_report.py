@@ -31,7 +31,8 @@ CUT_OFF = """() => {
     document.querySelectorAll('details').forEach(fold => fold.open = true);
     const right = document.documentElement.clientWidth;
     return [...document.querySelectorAll('main *:not(path)')]
-        .filter(e => e.getBoundingClientRect().right > right + 1 || (e.clientWidth && e.scrollWidth > e.clientWidth + 1))
+        .filter(e => e.getBoundingClientRect().right > right + 1
+            || (e.clientWidth && e.scrollWidth > e.clientWidth + 1))
         .map(e => e.id || e.tagName).slice(0, 5);
 }"""
 A4_TEXT_WIDTH = 700

@@ -174,3 +174,11 @@ def test_ids_are_refused_exactly_when_repeated(ids, repeat):
             read_instances(table)
     else:
         assert read_instances(table)[0].tolist() == ids
+
+
+@pytest.mark.parametrize("shape", ['{"columns": NAMES, "data": [ROWS]}', "[NAMES, ROWS]"])
+def test_a_short_json_row_is_refused(shape):
+    text = shape.replace("NAMES", '["x1", "y1", "beta_max"]').replace("ROWS", "[1, 2, 900], [1, 2]")
+    Path("in.json").write_text(text)
+    with pytest.raises(wipass.InputError, match="row 2: has 2 values for 3 columns"):
+        wipass.solve("in.json")

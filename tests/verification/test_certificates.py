@@ -102,7 +102,7 @@ def test_the_checker_rejects(texts, edit):
         (lambda text: text.replace('"x1": 5.0', '"x1": ' + "9" * 9999), "40 digits"),
         (lambda text: text.replace('"x1": 5.0', '"x1": 6.0, "x1": 5.0'), "twice"),
         (lambda text: text.replace('"height": 3.0', '"height": 0'), "height"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "version 1"),
+        (lambda text: text.replace('"version": 1', '"version": 3'), "version"),
         (lambda text: "[" * 100_000, "not valid JSON"),
     ],
 )

@@ -198,7 +198,7 @@ def test_the_octave_example_passes_and_a_faulty_copy_fails(root, tool):
 def test_every_fault_is_caught_and_every_correct_solver_passes(monkeypatch):
     # test_diagnosis.py covers the naming, and `wipass faults` measures it on the whole catalogue.
     monkeypatch.setattr("verification.faults.power.Bench.naming", lambda *_: None)
-    found = measure([1], in_full=True)
+    found = measure([1], in_full=True, only={variant.id for variant in (*FAULTS, *CORRECT)})
     assert len(FAULTS) >= 77 and len(CORRECT) >= 9
     assert [fault.id for fault in found.planted if not all(fault.caught)] == []
     assert [solver.id for solver in found.correct if solver.alarms] == []
@@ -207,6 +207,8 @@ def test_every_fault_is_caught_and_every_correct_solver_passes(monkeypatch):
 def test_a_survivor_fails_the_catalogue(monkeypatch):
     monkeypatch.setattr("verification.faults.power.FAULTS", CORRECT[:1])
     monkeypatch.setattr("verification.faults.power.CORRECT", FAULTS[:1])
+    monkeypatch.setattr("verification.faults.beyond_the_paper.FAULTS", ())
+    monkeypatch.setattr("verification.faults.beyond_the_paper.CORRECT", ())
     monkeypatch.setattr(cases, "COUNT", 50)
     run = wipass.faults(seeds=1)
     assert run.exit_status == 1 and "catch 0 of 1 planted" in (run.folder / "summary.md").read_text()

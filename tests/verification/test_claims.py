@@ -15,6 +15,7 @@ from closed_form import (
     fused,
     many_users,
     oma,
+    optimum,
     ordered_split,
     position,
     relays,
@@ -73,7 +74,7 @@ FAULTS = {
     "compiled-paths": (fused, "solve_with_reasons", allocated(beta=1 + 1e-7)),
     "extended-optimum": (extended_position, "best_position", misread(alpha=0.0)),
     "extended-oracle": (many_users, "sic_load", result(lambda load: load * 1.001)),
-    "extended-certificate": (extended_allocation, "allocate", allocated(beta=1 + 1e-7)),
+    "extended-certificate": (optimum, "solve", result(lambda answer: replace(answer, beta=answer.beta * (1 + 1e-7)))),
     "few-orders": (extended_position, "cuts", result(lambda edges: edges[[0, -1]])),
     "extended-blocker": (
         extended_allocation,
@@ -89,7 +90,11 @@ FAULTS = {
     "antenna-bracket": (bound, "relaxation", result(lambda found: replace(found, bound=found.bound * 1.02))),
     "one-antenna": (waveguide, "combined_gains", misread(alpha=2.0)),
     "antenna-channel": (waveguide, "combined_gains", misread(n_eff=1 + 1e-11)),
-    "more-antennas": (subsets, "best_subset", lambda f: lambda layout, slots, most: slots[:most]),
+    "more-antennas": (
+        subsets,
+        "best_subset",
+        lambda f: lambda layout, slots, most: f(layout, slots[most - 1 :: 7], most),
+    ),
     "switching-points": (position, "switching_points", result(lambda roots: roots * [[np.nan], [1]])),
     "stationary-roots": NO_ROOT,
     "derivative": (position, "cost_derivative", misread(eta_bs=0.99)),
@@ -221,7 +226,7 @@ def test_a_reference_that_leans_on_its_tolerance_refutes_nothing(monkeypatch, sh
 
 def tallied(check, **options):
     claim, tally = Claim(id="c", statement="", math="", source="", check=check, **options), Tally(set())
-    results = evaluate([claim], sample())
+    results = evaluate([claim], SolvedCases(landmarks()[1].take(np.zeros(1001, int)), {}))
     tally.add(results.assign(case=results.row, id="a", family="f").drop(columns="row"))
     return tally.claim("c", claim.branches)
 

@@ -48,9 +48,15 @@ def test_the_cause_is_named(name):
     assert fault.cause in Bench(cases.family_cases("two-switches", 400, fault.features, 0)).naming(fault).cause
 
 
+@pytest.mark.xdist_group("benches")
+@pytest.mark.parametrize("solver", beyond_the_paper.CORRECT, ids=lambda solver: solver.id)
+def test_each_correct_solver_passes(solver):
+    assert bench(solver.features).first_miss(solver, ("fail", "inconclusive")) is None
+
+
 def test_a_correct_solver_passes_with_everything_and_replays():
     run = wipass.check(ManyUsers(), features=[*ONE_ANTENNA, "limits"], count=60)
-    assert run.passed and not run.summary["unchecked"] and wipass.replay(run.folder).verdict == "pass"
+    assert run.passed and "unchecked" not in run.summary and wipass.replay(run.folder).verdict == "pass"
 
 
 def test_a_counterexample_is_shrunk_and_kept_from_a_solver_that_cannot_read_it():

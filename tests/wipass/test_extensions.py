@@ -115,7 +115,7 @@ def scaled(text, factor):
         lambda c: c["instance"].update(sic_residual=2e-7),
         lambda c: c["instance"].update(si_ratio=2e-13),
         lambda c: c["instance"].update(gamma3=99.0),
-        lambda c: c.update(status="infeasible", lower_bound=None, upper_bound=None),
+        lambda c: c.update(status="infeasible", lower_bound=None, upper_bound=None) or c.pop("point"),
     ],
 )
 @pytest.mark.parametrize("slots", [np.nan, 9])

@@ -18,7 +18,7 @@ def identical(left: sp.Expr, right: sp.Expr) -> bool | None:
     if sp.expand(sp.numer(sp.together(difference))) == 0:
         return True
     symbols = sorted(difference.free_symbols, key=str)
-    at_a_point = difference.subs({symbol: sp.Rational(7 + 3 * i, 11 + i) for i, symbol in enumerate(symbols)})
+    at_a_point = difference.subs({symbol: sp.Rational(8 + 3 * i, 11 + i) for i, symbol in enumerate(symbols)})
     if abs(at_a_point.evalf(40)) > 1e-25:
         return False
     return True if sp.simplify(difference) == 0 else None

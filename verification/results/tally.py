@@ -78,7 +78,7 @@ class Tally:
     def add(self, results: pd.DataFrame) -> None:
         """Take in the results of some cases; a case's rows all come in one call."""
         gap = results.gap.to_numpy()
-        severity = sum(rank * (results.verdict == verdict).to_numpy() for verdict, rank in _SEVERITY.items())
+        severity = np.select([(results.verdict == verdict).to_numpy() for verdict in _SEVERITY], [*_SEVERITY.values()])
         size = np.nan_to_num(np.where(results.claim.isin(self._one_sided), gap, abs(gap)), nan=np.inf)
         shrunk = results.id.str.startswith("hypothesis-shrunk").to_numpy() & (severity == _SEVERITY[FAIL])
         rounded = _two_digits(gap)
