@@ -46,14 +46,14 @@ def _run(count: int, jobs: int, out: Path) -> tuple[float, float]:
 
 def campaign() -> Iterator[Row]:
     small, middle, large = SIZES
-    runs = [*((count, 2) for count in SIZES), (middle, 1)]
+    runs = [*((count, 2) for count in SIZES), (large, 1)]
     with tempfile.TemporaryDirectory() as scratch:
         measured = [_run(count, jobs, Path(scratch, f"{count}-{jobs}")) for count, jobs in runs]
-        files = [Path(scratch, f"{middle}-{jobs}", "results.parquet") for jobs in (1, 2)]
+        files = [Path(scratch, f"{large}-{jobs}", "results.parquet") for jobs in (1, 2)]
         require(filecmp.cmp(*files, shallow=False), "one worker and two gave different results")
     seconds, memory = zip(*measured, strict=True)
-    times = f"{seconds[1]:.0f} s", f"{seconds[3]:.0f} s"
-    yield f"{middle:,} cases on 2 workers, against 1", *times, f"{seconds[3] / seconds[1]:.2f} times faster", "1.8"
+    times = f"{seconds[2]:.0f} s", f"{seconds[3]:.0f} s"
+    yield f"{large:,} cases on 2 workers, against 1", *times, f"{seconds[3] / seconds[2]:.2f} times faster", "1.8"
     early = (seconds[1] - seconds[0]) / (middle - small)
     late = (seconds[2] - seconds[1]) / (large - middle)
     path = f"Time for each further case from {middle:,} to {large:,}, against from {small:,} to {middle:,}"

@@ -56,6 +56,7 @@ def test_the_gp_falls_back_and_then_fails(stress, monkeypatch):
     # Every coefficient is misread under the first two settings, and then under all.
     monkeypatch.setattr(conic.Conic, "solve", lambda s, right, k: solve(s, right + 0.01 * (k < 2), k))
     assert gp.allocate(problem, 5.0, 1).status.tolist() == [OPTIMAL] * 2
+    monkeypatch.setattr("reference_solvers.posynomials._NEWTON_STEPS", 0)
     monkeypatch.setattr(conic.Conic, "solve", lambda s, right, k: solve(s, right * np.nan, k))
     assert gp.solve(problem.changed(p_bs_max=9.0)).status.tolist() == [FAILED] * 2
 

@@ -4,6 +4,7 @@ import os
 import signal
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
@@ -61,6 +62,8 @@ def _alone(work: Work, task: Task, jobs: int) -> bytes | str:
 
 def locally(work: Work, tasks: Sequence[Task], jobs: int) -> Finished:
     """With one job, in this process."""
+    # joblib replaces a worker that has grown by 300 MB, as one does by loading the solvers. No task is lost.
+    warnings.filterwarnings("ignore", "A worker stopped while some jobs were given", UserWarning)
     pending = dict(enumerate(tasks))
     while pending:
         try:
