@@ -5,6 +5,7 @@ depend on the size of its table. The claim `compiled-paths` holds it to them.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,23 +16,48 @@ from system_model.instances import Instances
 from system_model.solutions import OPTIMAL, Solutions
 from system_model.units import SPEED_OF_LIGHT, Array
 
-_READ = (
-    *("x1", "y1", "x2", "y2", "length", "height", "alpha", "frequency", "xi", "gain_relay", "gain_direct"),
-    *("noise1", "noise2", "noise_direct", "noise_relay", "si", "gamma1", "gamma2", "gamma_direct"),
-    *("eta_bs", "eta_relay", "pc_bs", "pc_relay"),
-)
+
+class _Columns(NamedTuple):
+    """What is read of `Instances`, in a form that Numba takes."""
+
+    x1: Array
+    y1: Array
+    x2: Array
+    y2: Array
+    length: Array
+    height: Array
+    alpha: Array
+    frequency: Array
+    xi: Array
+    gain_relay: Array
+    gain_direct: Array
+    noise1: Array
+    noise2: Array
+    noise_direct: Array
+    noise_relay: Array
+    si: Array
+    gamma1: Array
+    gamma2: Array
+    gamma_direct: Array
+    eta_bs: Array
+    eta_relay: Array
+    pc_bs: Array
+    pc_relay: Array
+
+
+_X, _STRONG_USER, _P_FEED, _P_DIRECT, _BETA, _A1, _A2, _P_TOTAL = range(8)
 
 
 @compiled
-def _solve(columns: tuple[Array, ...], answers: Array, kinds: Array) -> None:
+def _solve(p: _Columns, answers: Array, kinds: Array) -> None:
     for row in range(len(kinds)):
-        x1, y1, x2, y2 = columns[0][row], columns[1][row], columns[2][row], columns[3][row]
-        length, height, alpha = columns[4][row], columns[5][row], columns[6][row]
-        radiated = columns[8][row] * (SPEED_OF_LIGHT / (4 * np.pi * columns[7][row])) ** 2
-        gain_relay, noise1, noise2 = columns[9][row], columns[11][row], columns[12][row]
-        relay_noise = columns[14][row] + columns[15][row]
-        gamma1, gamma2 = columns[16][row], columns[17][row]
-        eta_bs, eta_relay = columns[19][row], columns[20][row]
+        x1, y1, x2, y2 = p.x1[row], p.y1[row], p.x2[row], p.y2[row]
+        length, height, alpha = p.length[row], p.height[row], p.alpha[row]
+        radiated = p.xi[row] * (SPEED_OF_LIGHT / (4 * np.pi * p.frequency[row])) ** 2
+        gain_relay, noise1, noise2 = p.gain_relay[row], p.noise1[row], p.noise2[row]
+        relay_noise = p.noise_relay[row] + p.si[row]
+        gamma1, gamma2 = p.gamma1[row], p.gamma2[row]
+        eta_bs, eta_relay = p.eta_bs[row], p.eta_relay[row]
         across1 = y1**2 + height**2
         across2 = y2**2 + height**2
         ratio = noise1 / noise2
@@ -48,7 +74,7 @@ def _solve(columns: tuple[Array, ...], answers: Array, kinds: Array) -> None:
         large = -(apart + np.copysign(np.sqrt(ratio * apart**2 - excess * sideways), apart))
         switches = x1 + large / excess, x1 + (sideways - apart**2) / large
 
-        scale = 1 / (gain_relay * columns[8][row] * (SPEED_OF_LIGHT / (4 * np.pi * columns[7][row])) ** 2)
+        scale = 1 / (gain_relay * p.xi[row] * (SPEED_OF_LIGHT / (4 * np.pi * p.frequency[row])) ** 2)
         best, x, kind, best_offset = np.inf, np.nan, START, np.inf
         for sign in (1, -1):
             first = gamma1 * noise1 * scale * (1 + gamma2 if sign == 1 else 1.0)
@@ -94,18 +120,18 @@ def _solve(columns: tuple[Array, ...], answers: Array, kinds: Array) -> None:
         q_strong = target_strong * (forwarded + floor_strong)
         q_weak = target_weak * (q_strong + forwarded + max(floor1, floor2))
         q_sum = q_weak + q_strong
-        p_direct = columns[18][row] * columns[13][row] / columns[10][row]
+        p_direct = p.gamma_direct[row] * p.noise_direct[row] / p.gain_direct[row]
         cost = least_cost + cost_slope * offset + 2 * np.sqrt(offset * under_root)
 
-        answers[0, row] = x
-        answers[1, row] = 1 if first_is_strong else 2
-        answers[2, row] = q_sum / u
-        answers[3, row] = p_direct
-        answers[4, row] = np.sqrt(u)
-        answers[5, row] = (q_strong if first_is_strong else q_weak) / q_sum
-        answers[6, row] = (q_weak if first_is_strong else q_strong) / q_sum
-        answers[7, row] = cost + p_direct / eta_bs + columns[21][row] + columns[22][row]
-        usual = np.isfinite(answers[2, row] + answers[4, row] + answers[5, row] + answers[7, row])
+        answers[_X, row] = x
+        answers[_STRONG_USER, row] = 1 if first_is_strong else 2
+        answers[_P_FEED, row] = q_sum / u
+        answers[_P_DIRECT, row] = p_direct
+        answers[_BETA, row] = np.sqrt(u)
+        answers[_A1, row] = (q_strong if first_is_strong else q_weak) / q_sum
+        answers[_A2, row] = (q_weak if first_is_strong else q_strong) / q_sum
+        answers[_P_TOTAL, row] = cost + p_direct / eta_bs + p.pc_bs[row] + p.pc_relay[row]
+        usual = np.isfinite(answers[_P_FEED, row] + answers[_BETA, row] + answers[_A1, row] + answers[_P_TOTAL, row])
         kinds[row] = kind if usual else -1
 
 
@@ -122,7 +148,7 @@ def solve_with_reasons(
     """Rows under a remark, with the relay off or beyond double precision go to the `readable` algorithm."""
     answers = np.empty((8, len(problem)))
     kinds = np.empty(len(problem), np.int8)
-    _solve(tuple(_read_only(problem.column(name)) for name in _READ), answers, kinds)
+    _solve(_Columns(*(_read_only(problem.column(name)) for name in _Columns._fields)), answers, kinds)
     answer = Solutions(np.full(len(problem), OPTIMAL, np.int8), *answers)
     reasons = Reasons(kinds, np.zeros(len(problem), np.int8))
     if (rows := np.flatnonzero((kinds < 0) | problem.limited | problem.ordered_split)).size:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from reports import common_pages, figures, sweep_pages
+from reports import common_pages, figures, study_pages
 from reports.document import (
     BAD,
     GOOD,
@@ -244,9 +244,9 @@ def reproduce_document(folder: Path, summary: ReproduceSummary) -> Document:
     headline = Cell(f"{fitting} of {len(audit.cells)} cells of Table II reproduce", answers[0].tone)
     parts = sections(audit)
     if summary.robustness:
-        answers.append(sweep_pages.robustness_answer(summary.robustness))
-        parts.append(sweep_pages.robustness_section(summary.robustness))
+        answers.append(study_pages.robustness_answer(summary.robustness))
+        parts.append(study_pages.robustness_section(summary.robustness))
     if summary.antennas:
-        answers.append(sweep_pages.antennas_answer(summary.antennas))
-        parts.append(sweep_pages.antennas_section(summary.antennas))
+        answers.append(study_pages.antennas_answer(summary.antennas))
+        parts.append(study_pages.antennas_section(summary.antennas))
     return Document("Reproduction", headline, answers, [*parts, common_pages.provenance(folder, summary)])

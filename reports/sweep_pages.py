@@ -1,4 +1,4 @@
-"""Mean power against a parameter: the report of `wipass sweep`, and the studies beyond the paper."""
+"""Mean power against a parameter: its table and picture, and the report of `wipass sweep`."""
 
 import re
 from collections.abc import Sequence
@@ -23,9 +23,9 @@ from reports.document import (
     typed,
 )
 from verification.results.summaries import SweepSummary
-from verification.results.sweep_results import AntennaStudy, CurvePoint, Robustness
+from verification.results.sweep_results import CurvePoint
 
-_LABELS = {
+LABELS = {
     "sic_residual": "SIC residual",
     "si_ratio": "Residual SI over the relay's output",
     "slots": "Slots",
@@ -44,7 +44,7 @@ def value_text(value: float | None) -> str:
     return "none" if value is None else f"{value:.12g}"
 
 
-def _by_sweep(points: Sequence[CurvePoint]) -> dict[str, list[CurvePoint]]:
+def by_sweep(points: Sequence[CurvePoint]) -> dict[str, list[CurvePoint]]:
     return {name: [point for point in points if point.sweep == name] for name in (point.sweep for point in points)}
 
 
@@ -69,17 +69,17 @@ def points_table(name: str, title: str, points: Sequence[CurvePoint], folded: bo
     return Table(name, title, [*headings, "Median, W", "Rows", "Infeasible", "No answer"], rows, folded=folded)
 
 
-def _picture(prefix: str, points: Sequence[CurvePoint]) -> Picture:
+def curves_picture(prefix: str, points: Sequence[CurvePoint]) -> Picture:
     drawn = {
         f"{prefix}-{index}-{re.sub(r'[^A-Za-z0-9]+', '_', name).strip('_')}": figures.curves(
-            own, _LABELS.get(name, name)
+            own, LABELS.get(name, name)
         )
-        for index, (name, own) in enumerate(_by_sweep(points).items(), 1)
+        for index, (name, own) in enumerate(by_sweep(points).items(), 1)
     }
     return Picture(drawn, _CAPTION)
 
 
-def _where_oma_wins(points: Sequence[CurvePoint]) -> list[str]:
+def where_oma_wins(points: Sequence[CurvePoint]) -> list[str]:
     """The values at which OMA has the lower mean, or NOMA has infeasible rows."""
     oma = {point.value: point.mean_w for point in points if point.scheme == "oma"}
     return [
@@ -102,7 +102,7 @@ def _trend(name: str, points: Sequence[CurvePoint]) -> Answer:
         text += f" Of {own[0].rows:,} rows, those that are infeasible, and so in no mean, are {listed(blocked)}."
     if failed := sum(point.failed for point in points):
         text += f" There is no answer for {counted(failed, 'row')}, counted over all schemes and values."
-    if wins := _where_oma_wins(points):
+    if wins := where_oma_wins(points):
         text += f" Equal-time OMA wins at {listed(wins)}."
     if sum(point.scheme == "oma" for point in points) < len(own):
         text += " OMA is left out under limits, an ordered split, several antennas or over 1,024 slots."
@@ -112,88 +112,20 @@ def _trend(name: str, points: Sequence[CurvePoint]) -> Answer:
 
 
 def sweep_answers(points: Sequence[CurvePoint]) -> list[Answer]:
-    return [_trend(name, own) for name, own in _by_sweep(points).items()]
+    return [_trend(name, own) for name, own in by_sweep(points).items()]
 
 
 def sweep_document(folder: Path, summary: SweepSummary) -> Document:
     points = summary.points
-    sweeps = _by_sweep(points)
+    sweeps = by_sweep(points)
     source = "of the paper's topologies" if summary.settings.topologies else "rows of your table"
     headline = f"Mean power against {listed([typed(name).text for name in sweeps])}, on {points[0].rows:,} {source}"
     if any(point.failed for point in points):
         headline = f"Inconclusive, since some rows have no answer. {headline}"
-    blocks: list[Block] = [_picture("sweep", points), points_table("sweeps", "Total consumed power", points)]
+    blocks: list[Block] = [curves_picture("sweep", points), points_table("sweeps", "Total consumed power", points)]
     return Document(
         title="Sweep",
         headline=Cell(headline, TONES[summary.verdict]),
         answers=sweep_answers(points),
         sections=[Section("Results", blocks), common_pages.provenance(folder, summary)],
-    )
-
-
-def robustness_answer(study: Robustness) -> Answer:
-    text = f"At {study.sinr_db:g} dB, "
-    if study.oma_wins_from is None:
-        text += "NOMA needs less than equal-time OMA at every SIC residual"
-    else:
-        text += f"equal-time OMA needs less than NOMA from a SIC residual of {study.oma_wins_from:.2g}"
-    text += "." if study.infeasible_from is None else f", and no power suffices from {study.infeasible_from:.2g}."
-    wins = {name: _where_oma_wins(own) for name, own in _by_sweep(study.points).items() if name != "sic_residual"}
-    text += "".join(f" OMA also wins with {name} at {listed(values)}." for name, values in wins.items() if values)
-    if never := [name for name, values in wins.items() if not values]:
-        text += f" OMA wins at none of the values tried for {listed(never)}."
-    return Answer("How far do the conclusions carry?", text)
-
-
-def robustness_section(study: Robustness) -> Section:
-    method = (
-        f"This study is ours. Each curve drops one of the paper's idealizations, on the same {study.points[0].rows:,} "
-        "topologies. OMA needs no SIC; with K users each has 1/K of the time at the same mean rate."
-    )
-    table = points_table("robustness", "Total consumed power", study.points, folded=True)
-    return Section("Robustness", [method, robustness_answer(study).text, _picture("robustness", study.points), table])
-
-
-def antennas_answer(study: AntennaStudy) -> Answer:
-    free = [point for point in study.points if (point.sweep, point.scheme) == ("antennas_placed_freely", "proposed")]
-    greedy = [loss for loss in study.losses if (loss.sweep, loss.rule) == ("antennas_on_16_slots", "greedy")][-1]
-    text = (
-        f"On {study.topologies:,} topologies, one antenna needs {number(free[0].mean_w, '.3g')} W, and "
-        f"{value_text(free[-1].value)} placed freely need {number(free[-1].mean_w, '.3g')} W (bracketed). On 16 slots, "
-        f"greedy switching misses the best subset on {greedy.missed:,} of them, by up to "
-        f"{number(greedy.worst_db, '.2g')} dB."
-    )
-    return Answer("What do more antennas save?", text)
-
-
-def antennas_section(study: AntennaStudy) -> Section:
-    losses = [
-        [
-            _LABELS[one.sweep],
-            value_text(one.value),
-            CURVE_NAMES[one.rule],
-            f"{one.missed:,}",
-            number(one.mean_db, ".2f"),
-            number(one.worst_db, ".2f"),
-        ]
-        for one in study.losses
-    ]
-    widths = [
-        [str(one.antennas), number(one.median_percent, ".3f"), number(one.worst_percent, ".3f")] for one in study.widths
-    ]
-    method = (
-        "This study is ours. On slots the optimum is exact. Placed freely it is bracketed, and a loss is measured "
-        "against our design. Greedy switching turns on or off the slot that helps most, until none helps. The other "
-        "rule puts antennas abreast of the users, on slots at most one each, and leaves the phases to chance."
-    )
-    headings = ("Curve", "Value", "Rule", f"Missed, of {study.topologies:,}", "Mean loss, dB", "Worst loss, dB")
-    return Section(
-        "Several antennas",
-        [
-            method,
-            _picture("antennas", study.points),
-            Table("antenna-losses", "What two rules lose in relay-path power", headings, losses),
-            Table("antenna-brackets", "The bracket's width", ("Antennas", "Median, %", "Worst, %"), widths),
-            points_table("antennas", "Total consumed power", study.points, folded=True),
-        ],
     )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from reports import audit_pages, check_page, compare_page, faults_page, sweep_pages, verify_answers
+from reports import audit_pages, check_page, compare_page, faults_page, study_pages, sweep_pages, verify_answers
 from reports.common_pages import coverage_text
 from reports.document import BAD, SCHEME_NAMES, TONES, UNSURE, Cell, Document, counted, gap, listed, number
 from reports.statements import OURS, PAPER, topic_of, worst_gap
@@ -115,9 +115,9 @@ def lines(run: Run) -> Iterator[Cell]:
         case ReproduceSummary():
             yield from _reproduce(summary.audit)
             if summary.robustness:
-                yield Cell(sweep_pages.robustness_answer(summary.robustness).text)
+                yield Cell(study_pages.robustness_answer(summary.robustness).text)
             if summary.antennas:
-                yield Cell(sweep_pages.antennas_answer(summary.antennas).text)
+                yield Cell(study_pages.antennas_answer(summary.antennas).text)
         case SweepSummary():
             yield from _sweep(summary.points)
             yield from (Cell(one.text, one.tone) for one in sweep_pages.sweep_answers(summary.points))

@@ -117,3 +117,16 @@ def test_the_greedy_example_is_measured(root):
     on_slots, free = run.summary["losses"][-2:]
     assert run.passed and on_slots["worst_db"] > 0.05 and "bracket" in free["group"]
     assert Path(run.folder, "solutions.parquet").exists() and wipass.replay(run.folder).verdict == "pass"
+
+
+def test_a_lone_antenna_must_be_where_x_says():
+    instances = wipass.generate(2).assign(slots=4)
+    answers = wipass.solve(instances)
+    assert wipass.check(instances=instances, solutions=answers.assign(antenna1=answers.x)).passed
+    assert wipass.check(instances=instances, solutions=answers.assign(antenna1=30 - answers.x)).summary["passed"] == 0
+
+
+@pytest.mark.parametrize("family", ["paper", "slots", "sweeps"])
+def test_a_named_family_gets_each_feature_that_it_lacks(family):
+    problem = cases.family_cases(family, 40, ["users", "antennas", "si-ratio"], 0).problem
+    assert problem.last_user > 2 and problem.several_antennas.any() and problem.si_ratio.any()

@@ -12,14 +12,14 @@ from system_model.rows import Selection
 from system_model.units import Array
 from verification.cases import extended_families, families, random_families, special_cases, sweeps, typed_values
 from verification.cases.features import (
-    BEYOND_THE_PAPER,
     FEATURES,
     FIXED_POSITION,
+    WITH_ANTENNAS,
     WITH_LIMITS,
     WITH_ORDERED_SPLIT,
     placed,
 )
-from verification.check.extended_cases import ADDED, needs_no_other, unasked_columns
+from verification.check.extended_cases import ADDED, lacking_features, needs_no_other, unasked_columns
 
 COUNT = 3000
 SWEEPS = "sweeps"
@@ -132,13 +132,13 @@ def default_cases(count: int, wanted: Collection[str], seed: int) -> Cases:
 def family_cases(name: str, count: int, wanted: Collection[str], seed: int) -> Cases:
     """`count` cases of one family or mix. Half of them get each wanted feature that the family lacks."""
     for added in ADDED:
-        if name == added.name and name.startswith("antenna"):
+        if name == added.name and added.features == (WITH_ANTENNAS,):
             return Cases.numbered(name, added.drawn(count, wanted, seed))
     cases = _paper_family_cases(name, count, wanted, seed)
-    if cases.problem.has_new_columns or not set(wanted) & set(BEYOND_THE_PAPER):
+    if not (lacking := lacking_features(cases.problem, wanted)):
         return cases
     return replace(
-        cases, problem=extended_families.added_to_half(np.random.default_rng([seed, 14]), cases.problem, wanted)
+        cases, problem=extended_families.added_to_half(np.random.default_rng([seed, 14]), cases.problem, lacking)
     )
 
 

@@ -64,3 +64,9 @@ def needs_no_other(problem: Instances, wanted: Collection[str]) -> Array:
     for name in set(unasked_columns(problem, wanted)) - {"n_eff", "spacing"}:
         fits &= ~differs(problem.column(name), problem.default(name))
     return fits
+
+
+def lacking_features(problem: Instances, wanted: Collection[str]) -> list[str]:
+    """The wanted features beyond the paper for which the instances have no column."""
+    present = {_ASKED_FOR_BY.get(name, (WITH_USERS,))[0] for name in problem.extra}
+    return [feature for feature in BEYOND_THE_PAPER if feature in wanted and feature not in present]

@@ -25,7 +25,11 @@ def _certificates(table: "pd.DataFrame", name: str) -> NoReturn:
     output.exit_with(table.verdict)
 
 
-def certify(instances: InstanceFile, out: Annotated[Path, Option(metavar="DIR")], force: Force = False) -> None:
+def certify(
+    instances: InstanceFile,
+    out: Annotated[Path, Option(metavar="DIR", help="The folder for them.")],
+    force: Force = False,
+) -> None:
     """Write a certificate of the optimum for each row."""
     with output.progress_bar("Certificates") as progress:
         table = wipass.certify(instances, out, force=force, progress=progress)

@@ -11,7 +11,7 @@ from wipass.cli.options import Folder, Force, Jobs, Seed, Strict
 
 
 def verify(
-    instances: Annotated[Path | None, Argument(metavar="[INSTANCES]", help="Your own cases, checked as well.")] = None,
+    instances: Annotated[Path | None, Argument(metavar="INSTANCES", help="Your own cases, checked as well.")] = None,
     profile: Annotated[str, Option(help="quick, standard or thorough.")] = "standard",
     seed: Seed = 0,
     out: Folder = None,
@@ -55,7 +55,7 @@ def reproduce(
     strict: Strict = False,
     force: Force = False,
 ) -> None:
-    """Audit the published numbers, and study how far they carry."""
+    """Audit the published numbers, and their robustness."""
 
     with output.progress_bar("Steps") as progress:
         run = wipass.reproduce(
@@ -70,7 +70,7 @@ def sweep(
         Option(metavar="NAME=V1,V2,...", help="A column, with a unit if you like: si_dbm=-90,-80. May be repeated."),
     ],
     instances: Annotated[
-        Path | None, Argument(metavar="[INSTANCES]", help="Your own rows. Default: the paper's topologies.")
+        Path | None, Argument(metavar="INSTANCES", help="Your own rows. Default: the paper's topologies.")
     ] = None,
     topologies: Annotated[int | None, Option(help="How many of the paper's topologies. Default: 1000.")] = None,
     seed: Seed = 0,

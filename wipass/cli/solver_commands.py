@@ -14,7 +14,7 @@ from wipass.cli.options import Folder, Force, Seed
 
 def init(
     language: Annotated[str, Argument(metavar="python|matlab")],
-    folder: Annotated[Path, Argument(metavar="[DIR]")] = Path(),
+    folder: Annotated[Path, Argument(metavar="DIR", help="Default: the working folder.")] = Path(),
 ) -> None:
     """Write a short solver that passes, to start from."""
     path = wipass.init(language, folder)

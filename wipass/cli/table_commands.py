@@ -65,6 +65,6 @@ def plot(
     out: Annotated[Path, Option(metavar="FILE", help=".png, .pdf or .svg.")] = Path("wipass-plot.png"),
     force: Force = False,
 ) -> None:
-    """Draw one instance: its geometry, and its power against position."""
+    """Draw one row's geometry, and its power by position."""
     wipass.plot(instances, id, out=out, force=force)
     output.show([Cell(f"Wrote {out}")])

@@ -152,7 +152,7 @@ def completed(problem: Instances, values: Values, tolerance: float) -> Solutions
     """`values` has the positions and any of the other variables, which are all kept as they are."""
     positions = positions_of(values)
     given = {name: column for name, column in values.items() if not name.startswith(("p_total", "p_path", "antenna"))}
-    given = {"x": positions[0], **given, **(numbered("antenna", positions) if len(positions) > 1 else {})}
+    given = {"x": positions[0], **given, **numbered("antenna", positions)}
     gains = waveguide.user_gains(problem, np.clip(positions, 0, problem.length))
     owner, order = _possible_orders(problem, given, gains)
     tries = problem.take(owner)
