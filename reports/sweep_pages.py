@@ -94,12 +94,12 @@ def where_oma_wins(points: Sequence[CurvePoint]) -> list[str]:
 def _trend(name: str, points: Sequence[CurvePoint]) -> Answer:
     own = [point for point in points if point.scheme == "proposed"]
     ends = [
-        f"{'no feasible answer' if point.mean_w is None else f'{point.mean_w:.4g} W'} at {value_text(point.value)}"
+        f"{'undefined' if point.mean_w is None else f'{point.mean_w:.4g} W'} at {value_text(point.value)}"
         for point in dict.fromkeys([own[0], own[-1]])
     ]
     text = f"The proposed scheme's mean is {' and '.join(ends)}."
     if blocked := [f"{point.infeasible:,} at {value_text(point.value)}" for point in own if point.infeasible]:
-        text += f" Of {own[0].rows:,} rows, those that are infeasible, and so in no mean, are {listed(blocked)}."
+        text += f" Of {own[0].rows:,} rows, {listed(blocked)} are infeasible, and so in no mean."
     if failed := sum(point.failed for point in points):
         text += f" There is no answer for {counted(failed, 'row')}, counted over all schemes and values."
     if wins := where_oma_wins(points):

@@ -128,7 +128,10 @@ def sweep(
     from verification.audit.user_sweeps import sweep_summary
 
     if isinstance(vary, Mapping):
-        vary = [f"{name}={','.join(map(str, values))}" for name, values in vary.items()]
+        vary = [
+            f"{name}={','.join(map(str, values if isinstance(values, Iterable) else [values]))}"
+            for name, values in vary.items()
+        ]
     if not (texts := [vary] if isinstance(vary, str) else list(vary)):
         raise InputError("give --vary NAME=V1,V2,...")
     if instances is None:
