@@ -4,7 +4,10 @@ It repeats the arithmetic of `algorithm`, `position` and `allocation` step for s
 depend on the size of its table. The claim `compiled-paths` holds it to them.
 """
 
+import os
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -46,11 +49,12 @@ class _Columns(NamedTuple):
 
 
 _X, _STRONG_USER, _P_FEED, _P_DIRECT, _BETA, _A1, _A2, _P_TOTAL = range(8)
+_ROWS_A_THREAD = 200_000
 
 
 @compiled
-def _solve(p: _Columns, answers: Array, kinds: Array) -> None:
-    for row in range(len(kinds)):
+def _solve(p: _Columns, answers: Array, kinds: Array, start: int, stop: int) -> None:
+    for row in range(start, stop):
         x1, y1, x2, y2 = p.x1[row], p.y1[row], p.x2[row], p.y2[row]
         length, height, alpha = p.length[row], p.height[row], p.alpha[row]
         radiated = p.xi[row] * (SPEED_OF_LIGHT / (4 * np.pi * p.frequency[row])) ** 2
@@ -148,7 +152,11 @@ def solve_with_reasons(
     """Rows under a remark, with the relay off or beyond double precision go to the `readable` algorithm."""
     answers = np.empty((8, len(problem)))
     kinds = np.empty(len(problem), np.int8)
-    _solve(_Columns(*(_read_only(problem.column(name)) for name in _Columns._fields)), answers, kinds)
+    columns = _Columns(*(_read_only(problem.column(name)) for name in _Columns._fields))
+    threads = max(min(os.cpu_count() or 1, len(problem) // _ROWS_A_THREAD), 1)
+    edges = np.linspace(0, len(problem), threads + 1).astype(int).tolist()
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(partial(_solve, columns, answers, kinds), edges[:-1], edges[1:]))
     answer = Solutions(np.full(len(problem), OPTIMAL, np.int8), *answers)
     reasons = Reasons(kinds, np.zeros(len(problem), np.int8))
     if (rows := np.flatnonzero((kinds < 0) | problem.limited | problem.ordered_split)).size:

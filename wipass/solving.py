@@ -18,7 +18,8 @@ from system_model.tables.table_files import Table
 from wipass.name_clash import require_ours
 
 _RULES = {"closed-form": None, "three-candidate": algorithm.three_candidates}
-# From this many rows on, the compiled Algorithm 1 repays the loading of Numba.
+# Loading Numba takes as long as the compiled Algorithm 1 saves on two million rows. So it serves large DataFrames,
+# which a program tends to solve again and again, and no file.
 _COMPILED_FROM = 500_000
 
 
@@ -34,8 +35,8 @@ def _reference_answer(method: str, table: Table) -> pd.DataFrame:
     return solution_frame(ids, problem, solve_by(method, problem))
 
 
-def _algorithm_1(problem: Instances, method: str) -> tuple[Solutions, algorithm.Reasons]:
-    if method == "closed-form" and len(problem) >= _COMPILED_FROM:
+def _algorithm_1(problem: Instances, method: str, in_memory: bool) -> tuple[Solutions, algorithm.Reasons]:
+    if method == "closed-form" and in_memory and len(problem) >= _COMPILED_FROM:
         from closed_form import fused
 
         return fused.solve_with_reasons(problem, algorithm.solve_with_reasons)
@@ -52,7 +53,9 @@ def solve(table: Table, method: str = "closed-form", *, sensitivities: bool = Fa
             raise InputError(f"--sensitivities needs --method {' or '.join(_RULES)}")
         return _reference_answer(method, table)
     ids, problem = read_instances(table)
-    answer, reasons = optimum.solve_with_reasons(problem, partial(_algorithm_1, method=method))
+    answer, reasons = optimum.solve_with_reasons(
+        problem, partial(_algorithm_1, method=method, in_memory=isinstance(table, pd.DataFrame))
+    )
     origin = labels((*algorithm.KINDS, ""), np.where(answer.solved, reasons.kind, len(algorithm.KINDS)))
     blocked_by = labels(allocation.BLOCKERS, reasons.blocker)
     frame = solution_frame(ids, problem, answer, position_from=origin, blocked_by=blocked_by)

@@ -1,7 +1,10 @@
 """Where tasks run: local processes, or a Dask cluster. Each task ends in its bytes or in why it has none."""
 
+import ctypes
+import gc
 import os
 import signal
+import sys
 import threading
 import time
 import warnings
@@ -19,6 +22,7 @@ from verification.campaign.plan import Task
 Work = Callable[[Task], bytes | str]
 Finished = Iterator[tuple[Task, bytes | str]]
 _RETRIES = 2
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # mallopt's names for them
 _DIED = "its worker died on every attempt"
 _PATIENCE = 60  # seconds to wait for a cluster that has no worker
 
@@ -41,12 +45,22 @@ def _follow_parent(parent: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+def _start_worker(parent: int) -> None:
+    _follow_parent(parent)
+    # The solvers' libraries hold a million objects, which each full collection would visit.
+    gc.set_threshold(50_000, 20, 100)
+    # glibc otherwise returns each large temporary array to the system, and pays page faults for the next.
+    if mallopt := sys.platform == "linux" and getattr(ctypes.CDLL(None), "mallopt", None):
+        mallopt(_MMAP_THRESHOLD, 32 * 2**20)
+        mallopt(_TRIM_THRESHOLD, 64 * 2**20)
+
+
 def _numbered(work: Work, index: int, task: Task) -> tuple[int, bytes | str]:
     return index, work(task)
 
 
 def _pool(work: Work, tasks: dict[int, Task], jobs: int) -> Iterator[tuple[int, bytes | str]]:
-    options = {"initializer": _follow_parent, "initargs": (os.getpid(),)} if jobs > 1 else {}
+    options = {"initializer": _start_worker, "initargs": (os.getpid(),)} if jobs > 1 else {}
     pool = Parallel(jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None, **options)
     return pool(delayed(_numbered)(work, index, task) for index, task in list(tasks.items()))
 
