@@ -19,11 +19,19 @@ _NEWTON_STEPS = 40
 
 @dataclass(frozen=True)
 class Monomial:
-    """`powers` maps a variable's index to its exponent. The coefficient may differ between problems."""
+    """`powers` maps a variable's index to its exponent. The coefficient may differ between problems.
+
+    `times` is a further factor, kept apart because its product with the coefficient may underflow.
+    """
 
     group: str
     coefficient: Numbers
     powers: Mapping[int, int]
+    times: Numbers = 1.0
+
+    @property
+    def log_coefficient(self) -> Array:
+        return np.asarray(np.log(self.coefficient) + np.log(self.times))
 
 
 @dataclass(frozen=True)
@@ -58,7 +66,7 @@ class Program:
         self._members = np.eye(len(names))[list(groups)]
         self.logs = np.empty((problems, len(monomials)))
         for column, monomial in zip(self.logs.T, monomials, strict=True):
-            column[:] = np.log(monomial.coefficient)
+            column[:] = monomial.log_coefficient
 
     def _parts(self, logs: Array, point: Array) -> tuple[Array, Array]:
         """The logarithm of each group's sum, and each monomial's share of its group."""

@@ -6,7 +6,7 @@ shortfall out of P_r changes no SINR.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -54,12 +54,13 @@ def by_shape(problem: Instances, order: Array, gains: Array, rows: Array) -> Ite
         yield alike, Streams(problem.take(alike), places, targets[places, alike], floors[places, alike])
 
 
-def _interference(streams: Streams, place: int, first_share: int) -> Iterator[tuple[Array, dict[int, int]]]:
+def _interference(streams: Streams, place: int, first_share: int) -> Iterator[Monomial]:
     residual = streams.problem.sic_residual
     for other in range(len(streams.targets)):
         if other > place or (other < place and residual[0] > 0):
             left = 1.0 if other > place else residual
-            yield streams.targets[place] * left, {first_share + other: 1, first_share + place: -1}
+            powers = {first_share + other: 1, first_share + place: -1}
+            yield Monomial(f"stream {place}", streams.targets[place], powers, times=left)
 
 
 def monomials(streams: Streams, overload: bool = False) -> list[Monomial]:
@@ -77,11 +78,11 @@ def monomials(streams: Streams, overload: bool = False) -> list[Monomial]:
             continue
         group = f"stream {place}"
         signal = {_FEED: -1, _FIRST_SHARE + place: -1}
-        found += [Monomial(group, *term) for term in _interference(streams, place, _FIRST_SHARE)]
+        found += _interference(streams, place, _FIRST_SHARE)
         found.append(Monomial(group, target * p.relay_noise / p.gain_relay, signal))
         found.append(Monomial(group, target * floor / p.gain_relay, signal | {_BETA: -2}))
         if p.si_ratio[0] > 0:
-            found.append(Monomial(group, target * p.si_ratio / p.gain_relay, signal | {_OUTPUT: 1}))
+            found.append(Monomial(group, target / p.gain_relay, signal | {_OUTPUT: 1}, times=p.si_ratio))
     if p.ordered_split[0] and len(streams.targets) == 2:
         found.append(Monomial("ordered", 1.0, {_FIRST_SHARE + 1: 1, _FIRST_SHARE: -1}))
     eased = {_OBJECTIVE: -1} if overload else {}
@@ -112,7 +113,7 @@ def _interference_overload(streams: Streams) -> Array:
     found = [Monomial("at most", 0.5, {1: 1}), Monomial("at least", 1.0, {1: -1})]
     for place in range(count):
         terms = _interference(streams, place, first_share=1)
-        found += [Monomial(f"stream {place}", factor, powers | {_OBJECTIVE: -1}) for factor, powers in terms]
+        found += [replace(term, powers={**term.powers, _OBJECTIVE: -1}) for term in terms]
     return Program(found, len(streams.problem)).solve(np.zeros((len(streams.problem), count + 1))).point[:, 0]
 
 

@@ -16,7 +16,7 @@ from verification.claims import CLAIMS
 from verification.claims.claim import evaluate
 from verification.claims.solved_cases import SolvedCases
 
-HARD = Path(__file__).parent.parent / "cases/hard.csv"
+HARD = [Path(__file__).parents[1] / "cases" / name for name in ("hard.csv", "hard-extended.csv")]
 TOLERANCES = {"closed-form": 1e-9, "three-candidate": 1e-9} | dict.fromkeys(REFERENCE_METHODS, 1e-6)
 
 
@@ -74,9 +74,11 @@ def test_the_gp_does_not_depend_on_earlier_solves(stress):
     np.testing.assert_array_equal(forward.p_total, backward.p_total[::-1])
 
 
-@pytest.mark.parametrize("row", pd.read_csv(HARD, dtype="str").id)
-def test_hard_cases_from_campaigns(row):
+@pytest.mark.parametrize(
+    ("table", "row"), [pytest.param(table, row, id=row) for table in HARD for row in pd.read_csv(table, dtype="str").id]
+)
+def test_hard_cases_from_campaigns(table, row):
     """Each was inconclusive once; tests/cases/README.md says why."""
-    ids, problem = read_instances(HARD)
+    ids, problem = read_instances(table)
     results = evaluate(CLAIMS, SolvedCases.whole(problem.take(np.flatnonzero(ids == row))))
     assert results[results.verdict != "pass"].values.tolist() == []

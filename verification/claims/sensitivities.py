@@ -51,7 +51,7 @@ def _by_duals(problem: Instances, best: Solutions, names: list[str]) -> Array:
             for values in (part.users.gamma, part.users.noise / stepped_gains[:, every])
         )
         moved = gp.monomials(gp.Streams(part, in_order, targets, floors))
-        slopes = np.stack([np.broadcast_to(np.angle(one.coefficient) * 1e30, len(every)) for one in moved], axis=1)
+        slopes = np.stack([np.broadcast_to(one.log_coefficient.imag * 1e30, len(every)) for one in moved], axis=1)
         found[:, rows] = (slopes.reshape(len(names), len(rows), -1) * duals).sum(axis=-1)
     return found
 
