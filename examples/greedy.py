@@ -1,6 +1,6 @@
 """A heuristic for two users and several antennas: add the antenna that helps most, until none helps.
 
-wipass check --solver examples/greedy.py:solve --family antenna-slots --count 100 --allow-loss 3
+wipass check --solver examples/greedy.py:solve --family antenna-slots --count 30 --allow-loss 3
 """
 
 import numpy as np
