@@ -17,23 +17,39 @@ def forwarded_noise(problem: Instances, p_feed: Numbers, beta: Numbers) -> Array
     return np.where(loop >= 1, np.inf, settled)
 
 
+def interfering_shares(problem: Instances, ranks: Array) -> Array:
+    """How much of each other stream is left while a stream is decoded, of shape (streams, others, n).
+
+    The later streams interfere in full, and the earlier ones with the share `sic_residual` of their power.
+    """
+    later = ranks[None] > ranks[:, None]
+    earlier = ranks[None] < ranks[:, None]
+    return later + problem.sic_residual * earlier
+
+
+def received_sinrs(problem: Instances, *, powers: Array, interfering: Array, forwarded: Array, gains: Array) -> Array:
+    """Of shape (streams, receivers, n), from the streams' `powers` and the `forwarded` noise at the relay's output."""
+    disturbance = (interfering * powers).sum(axis=1) + forwarded
+    return powers[:, None] / (disturbance[:, None] + problem.users.noise / gains)
+
+
 @np.errstate(all="ignore")
 def stream_sinrs(problem: Instances, answer: Solutions) -> Array:
     """Of shape (streams, receivers, n); infinite where the receiver need not decode the stream.
 
-    A user decodes the streams ranked before its own, and then its own. While it decodes one, the later streams
-    interfere in full, and the earlier ones with the share `sic_residual` of their power.
+    A user decodes the streams ranked before its own, and then its own.
     """
     users = problem.users
     ranks = np.where(users.present, answer.ranks(len(users)), np.nan)
     signal = answer.p_feed * answer.beta**2 * problem.gain_relay
-    powers = signal * np.where(users.present, answer.shares(len(users)), 0.0)
-    later = ranks[None] > ranks[:, None]
+    sinrs = received_sinrs(
+        problem,
+        powers=signal * np.where(users.present, answer.shares(len(users)), 0.0),
+        interfering=interfering_shares(problem, ranks),
+        forwarded=forwarded_noise(problem, answer.p_feed, answer.beta),
+        gains=user_gains(problem, answer.positions()),
+    )
     earlier = ranks[None] < ranks[:, None]
-    interference = ((later + problem.sic_residual * earlier) * powers).sum(axis=1)
-    disturbance = interference + forwarded_noise(problem, answer.p_feed, answer.beta)
-    gains = user_gains(problem, answer.positions())
-    sinrs = powers[:, None] / (disturbance[:, None] + users.noise / gains)
     return np.where(earlier | ~users.present | ~users.present[:, None], np.inf, sinrs)
 
 

@@ -21,9 +21,8 @@ def slot_index(problem: Instances, x: Numbers) -> Array:
 def user_distances(problem: Instances, x: Numbers) -> Array:
     """l_k(x), the squared distances, of shape (K, ..., n)."""
     users = problem.users
-    return np.stack(
-        [(x - along) ** 2 + (across**2 + problem.height**2) for along, across in zip(users.x, users.y, strict=True)]
-    )
+    by_user = (slice(None), *[None] * (np.ndim(x) - 1))
+    return (x - users.x[by_user]) ** 2 + (users.y**2 + problem.height**2)[by_user]
 
 
 def one_antenna_gains(problem: Instances, x: Numbers) -> Array:

@@ -1,15 +1,15 @@
 """A multi-start SciPy search over all variables at once, for any number of users, on the model's equations."""
 
-from functools import partial
+from collections.abc import Callable
 
 import numpy as np
 
 from reference_solvers import answers, joint
 from reference_solvers.extended import every_order, inner, orders
 from reference_solvers.stretches import reach
-from system_model import equations, streams, waveguide
+from system_model import streams, waveguide
 from system_model.instances import Instances
-from system_model.solutions import FAILED, INFEASIBLE, Solutions, numbered
+from system_model.solutions import FAILED, INFEASIBLE, Solutions
 from system_model.units import Array
 
 
@@ -24,25 +24,34 @@ def _design(row: Instances, order: Array, points: Array) -> tuple[Array, Array]:
     return powers, np.sqrt(output / (powers.sum(axis=0) * row.gain_relay + row.relay_noise + row.si_ratio * output))
 
 
-def _logs(row: Instances, order: Array, scale: float, points: Array) -> Array:
-    """The objective, then each constraint's margin."""
+def _logs_in(row: Instances, order: Array, scale: float) -> Callable[[Array], Array]:
+    """The objective, then each constraint's margin, as a function of the points."""
     users = row.users
-    powers, beta = _design(row, order, points)
-    feed = powers.sum(axis=0)
     places = np.argsort(order)
-    trial = Solutions.from_columns(
-        dict.fromkeys(("status", "strong_user", "p_direct", "p_total"), np.zeros(len(points)))
-        | {"x": points[:, 0] * scale, "p_feed": feed, "beta": beta}
-        | numbered("a", powers[places] / feed)
-        | numbered("rank", np.outer(places, np.ones(len(points))))
-    )
+    interfering = streams.interfering_shares(row, places[:, None])
     decodes = (places >= places[:, None]) & users.present[:, 0] & (users.gamma > 0)
-    margins = [*np.log(streams.stream_sinrs(row, trial) / users.gamma[:, None])[decodes]]
-    used = (feed, np.exp(points[:, -2]), beta)
-    limits = (answers.feed_limit(row), row.p_relay_max, row.beta_max)
-    margins += [np.log(cap / use) for use, cap in zip(used, limits, strict=True) if cap[0] < np.inf]
-    objective = np.log(equations.path_power(row, feed, beta)) + points[:, -1]
-    return np.vstack([objective, np.array(margins) + points[:, -1] / joint.PENALTY])
+    targets = users.gamma[np.nonzero(decodes)[0]]
+    limits = np.stack([answers.feed_limit(row), row.p_relay_max, row.beta_max])
+    limited = limits[:, 0] < np.inf
+
+    def logs(points: Array) -> Array:
+        powers, beta = _design(row, order, points)
+        feed = powers.sum(axis=0)
+        output = np.exp(points[:, -2])
+        overload = points[:, -1]
+        sinrs = streams.received_sinrs(
+            row,
+            powers=powers[places] * (beta**2 * row.gain_relay),
+            interfering=interfering,
+            forwarded=beta**2 * (row.relay_noise + row.si_ratio * output),
+            gains=waveguide.one_antenna_gains(row, points[:, 0] * scale),
+        )
+        room = (limits / np.array([feed, output, beta]))[limited]
+        margins = np.log(np.concatenate([sinrs[decodes] / targets, room])) + overload / joint.PENALTY
+        objective = np.log(feed / row.eta_bs + output / row.eta_relay) + overload
+        return np.concatenate([objective[None], margins])
+
+    return logs
 
 
 def _descend(row: Instances, order: Array, x: float, low: float, high: float) -> Solutions:
@@ -54,7 +63,7 @@ def _descend(row: Instances, order: Array, x: float, low: float, high: float) ->
     output = above.max() + np.log((row.users.noise / waveguide.one_antenna_gains(row, x)).max())
     noise = np.log((row.relay_noise + row.si_ratio * np.exp(output)) / row.gain_relay)[0]
     point, status = joint.minimized(
-        partial(_logs, row, order, scale),
+        _logs_in(row, order, scale),
         np.array([x / scale, *(noise + above), output, 0.0]),
         [(low / scale, high / scale), *[(-150, 300)] * (len(targets) + 1), (0, None)],
     )
