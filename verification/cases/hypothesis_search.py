@@ -51,6 +51,8 @@ def smallest_failure(
             failures.append(example)
             raise _Found
 
+    # Our strategies never use `random`, but a Dask worker's other threads do, and Hypothesis cannot tell them apart.
+    warnings.filterwarnings("ignore", "Do not use the `random` module inside strategies")
     with _without_local_constants(), suppress(_Found):
         search()
     # Hypothesis runs the smallest failure once more at the end.
