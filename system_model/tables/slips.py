@@ -15,6 +15,14 @@ def _loud(power: Array, problem: Instances) -> Array:
     return (power > 2e5) | ((power > 1e-4) & (power != 1) & (circuits > 0) & (power > 1e-3 * circuits))
 
 
+def _target_hint(name: str, unit: str) -> str:
+    if unit == "db":
+        return f"if it is linear, write {name} without a unit"
+    if unit == "bit/s/hz":
+        return "a rate is read in bit/s/Hz, so is it still to be divided by the bandwidth?"
+    return "is it converted from dB twice?"
+
+
 def _suspects(name: str, unit: str, values: Array, problem: Instances) -> Iterator[tuple[Array, str]]:
     """Each test first looks at an extreme, which is cheap on a large table."""
     if name == "frequency":
@@ -32,7 +40,7 @@ def _suspects(name: str, unit: str, values: Array, problem: Instances) -> Iterat
     elif name == "n_eff":
         yield (values < 1) | (values > 10), "is no usual refractive index; 1.4 is typical"
     elif name.startswith("gamma") and np.fmax.reduce(values) > 1e9:
-        yield values > 1e9, f"is a target over 90 dB; if it is linear, write {name} without a unit"
+        yield values > 1e9, f"is a target over 90 dB; {_target_hint(name, unit)}"
     elif unit == "%":
         yield (values > 0) & (values <= 0.01) & name.startswith(("eta", "xi")), "is at most 1 %; is it a fraction?"
 

@@ -102,6 +102,20 @@ def test_junk_is_refused(name, content, recwarn):
         read(content, name)
 
 
+@pytest.mark.parametrize(
+    ("column", "value", "hint"),
+    [
+        ("gamma1 (dB)", "100", "write gamma1 without a unit"),
+        ("gamma1", "1e10", "converted from dB twice"),
+        ("rate1", "100", "divided by the bandwidth"),
+        ("rate1 (bps/Hz)", "100", "divided by the bandwidth"),
+    ],
+)
+def test_the_hint_at_a_huge_target_fits_its_unit(column, value, hint):
+    with pytest.warns(InputWarning, match=f"over 90 dB; .*{hint}"):
+        read(f"x1,y1,x2,y2,{column}\n1,2,3,4,{value}\n")
+
+
 def test_an_unrelated_column_is_ignored_aloud():
     with pytest.warns(InputWarning, match="column comment"):
         assert read("x1,y1,x2,y2,comment\n1,2,3,4,hello\n")[0] == ["1"]
