@@ -22,6 +22,7 @@ from system_model.tables.instance_table import read_instances
 from verification.campaign import scope
 from verification.cases import families
 from verification.faults import power
+from verification.results.drafts import digest
 from wipass.cli import main
 
 ROOT = Path(__file__).parent.parent
@@ -147,10 +148,19 @@ def failing_run(once):
 
 
 @pytest.fixture(scope="session")
-def released_runs(once):
-    """Runs and certificates as the release 324778f stored them. Copy before changing."""
-    archive = ROOT / "tests/release/324778f/runs.tar.xz"
-    return once("released", lambda out: shutil.unpack_archive(archive, out, filter="data")) / "runs"
+def runs_of(once):
+    """Runs, baselines and certificates as a release stored them. Copy before changing."""
+
+    def unpacked(release):
+        archive = ROOT / "tests/release" / release / "runs.tar.xz"
+        return once(release, lambda out: shutil.unpack_archive(archive, out, filter="data")) / "runs"
+
+    return unpacked
+
+
+@pytest.fixture(scope="session")
+def released_runs(runs_of):
+    return runs_of("324778f")
 
 
 @pytest.fixture
@@ -183,6 +193,18 @@ def program(solver):
 
 
 @pytest.fixture
+def reseal():
+    """Give a run's manifest fresh hashes, as a forger would."""
+
+    def with_fresh_hashes(folder):
+        manifest = json.loads((folder / "manifest.json").read_text())
+        manifest["sha256"] = {name: digest(folder / name) for name in manifest["sha256"]}
+        (folder / "manifest.json").write_text(json.dumps(manifest))
+
+    return with_fresh_hashes
+
+
+@pytest.fixture
 def table():
     return wipass.generate(6).assign(x1=[1.0, 2, 3, 4, 5, 6])
 
@@ -190,7 +212,7 @@ def table():
 @pytest.fixture
 def unrendered(monkeypatch):
     """Drawing the report is most of a small check's time."""
-    monkeypatch.setattr("reports.render.render", lambda run: None)
+    monkeypatch.setattr("reports.render.rendered", lambda run, home: {})
 
 
 @pytest.fixture(scope="session")

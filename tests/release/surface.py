@@ -19,6 +19,7 @@ import typer
 import wipass
 from wipass.cli.commands import app
 
+RELEASES = ("324778f", "2cb0ae9")
 METHODS = ("closed-form", "three-candidate", "gp", "scipy", "grid", "joint")
 FAMILIES = [
     "paper",
@@ -39,8 +40,33 @@ FAMILIES = [
     "stress",
     "all",
 ]
+LATER_FAMILIES = [
+    "sweeps",
+    "typed",
+    "combined",
+    "combined-limits",
+    "users",
+    "sic-residual",
+    "si-ratio",
+    "slots",
+    "extended",
+    "many-users",
+    "antenna-slots",
+    "antennas-free",
+    "every",
+]
 SEEDS = (0, 7)
+# The first release has none of the extensions.
+EXTENDED = hasattr(wipass, "sweep")
 ONE_ROW = pd.DataFrame({"x1": [5.0], "y1": [2.0], "x2": [20.0], "y2": [8.0]})
+MORE_ROWS = """id,x1,y1,x2,y2,x3,y3,sic_residual,si_ratio,slots,p_relay_max,antennas
+three-users,5,2,20,8,12,-4,1e-7,0,16,,1
+one-user,5,2,,,,,0,1e-12,,,1
+residual-blocks,5,2,20,8,,,2e-4,0,,,1
+limit-blocks,5,2,20,8,,,1e-6,0,,1,1
+on-slots,5,2,20,8,,,0,0,8,,2
+placed-freely,5,2,20,8,,,0,0,,,2
+"""
 # Wrong on tall waveguides only, so that its run holds passes and failures.
 FAULTY_SOLVER = """
 from solver import solve as correct
@@ -99,11 +125,16 @@ def tables(verify_run):
     found["certify"] = wipass.certify(ONE_ROW, "certified")
     found["check_certificate"] = wipass.check_certificate(*found["certify"].file)
     found["replay_case"] = wipass.replay_case(verify_run, 1)
+    if EXTENDED:
+        Path("more.csv").write_text(MORE_ROWS)
+        found["solve extended"] = wipass.solve("more.csv")
+        found["solve sensitivities"] = wipass.solve("more.csv", sensitivities=True)
+        found["generate extended"] = wipass.generate(40, "extended")
     return {name: [f"{column}: {kind}" for column, kind in table.dtypes.items()] for name, table in found.items()}
 
 
-def generated():
-    drawn = [wipass.generate(34, name, seed).assign(family=name, seed=seed) for name in FAMILIES for seed in SEEDS]
+def generated(families):
+    drawn = [wipass.generate(34, name, seed).assign(family=name, seed=seed) for name in families for seed in SEEDS]
     return pd.concat(drawn, ignore_index=True)
 
 
@@ -121,6 +152,20 @@ def _store_runs():
     wipass.compare("runs/check-passing", "runs/check-failing", out="runs/compare")
     wipass.faults(seeds=1, out="runs/faults")
     wipass.certify("instances.csv", "runs/certificates")
+    if EXTENDED:
+        _store_later_runs()
+
+
+def _store_later_runs():
+    Path("more.csv").write_text(MORE_ROWS)
+    wipass.sweep(vary=["length=30,2000", "sic_residual=1e-6,1e-3"], topologies=50, out="runs/sweep")
+    wipass.sweep("more.csv", vary="si_dbm=-90,-70", out="runs/sweep-table")
+    answers = wipass.solve("more.csv")
+    wipass.check(instances="more.csv", solutions=answers, allow_loss=0.05, out="runs/check-extended")
+    options = {"features": ["limits"], "count": 120, "baseline": "runs/faulty.baseline", "update_baseline": True}
+    wipass.check("faulty.py:solve", **options, out="runs/check-baseline")
+    wipass.check("faulty.py:solve", instances="instances.csv", baseline="runs/table.baseline", update_baseline=True)
+    wipass.certify(pd.read_csv("more.csv").query("antennas == 1"), "runs/certificates-2")
 
 
 def record(folder):
@@ -132,7 +177,9 @@ def record(folder):
         found = {"callables": callables(), "classes": classes(), "commands": commands()}
         found["tables"] = tables("runs/verify")
     (folder / "surface.json").write_text(json.dumps(found, indent=1) + "\n")
-    generated().to_parquet(folder / "generated.parquet", compression="zstd")
+    generated(FAMILIES + LATER_FAMILIES if EXTENDED else FAMILIES).to_parquet(
+        folder / "generated.parquet", compression="zstd"
+    )
 
 
 if __name__ == "__main__":

@@ -7,18 +7,29 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+import surface
 
 import wipass
+from verification.results.differences import run_differences
 from verification.results.json_records import to_json
 from verification.results.run import typed_summary
 
-CHECKS = ["check-passing", "check-failing", "check-table"]
-RUNS = ["verify", "reproduce", "compare", "faults", *CHECKS]
+RUNS = ["verify", "reproduce", "compare", "faults", "check-passing", "check-failing", "check-table"]
+LATER_RUNS = ["sweep", "sweep-table", "check-extended", "check-baseline"]
+FIRST, SECOND = surface.RELEASES
+STORED = [(FIRST, name) for name in RUNS] + [(SECOND, name) for name in RUNS + LATER_RUNS]
+each_release = pytest.mark.parametrize("release", surface.RELEASES)
+each_run = pytest.mark.parametrize(("release", "name"), STORED)
+
+
+@pytest.fixture
+def release():
+    return SECOND
 
 
 @pytest.fixture(autouse=True)
-def _copy(released_runs):
-    shutil.copytree(released_runs, "runs")
+def _copy(runs_of, release):
+    shutil.copytree(runs_of(release), "runs")
 
 
 def key_paths(value, place=""):
@@ -29,7 +40,7 @@ def key_paths(value, place=""):
     return {place}
 
 
-@pytest.mark.parametrize("name", RUNS)
+@each_run
 def test_a_stored_run_renders_whole(name):
     folder = Path("runs", name)
     summary, files = (folder / "summary.json").read_text(), set(folder.rglob("*"))
@@ -41,12 +52,16 @@ def test_a_stored_run_renders_whole(name):
     assert "Provenance" in (folder / "report.html").read_text() and files <= set(folder.rglob("*"))
 
 
-@pytest.mark.parametrize("name", RUNS)
+# The second release's catalogue of faults takes minutes.
+@pytest.mark.parametrize(
+    ("release", "name"), [pytest.param(*one, marks=[pytest.mark.slow] * (one == (SECOND, "faults"))) for one in STORED]
+)
 def test_a_stored_run_replays(name):
     found = wipass.replay(Path("runs", name), jobs=1)
     assert (found.verdict, found.altered, found.differences) == ("pass", [], [])
 
 
+@each_release
 @pytest.mark.parametrize("case", [1, 20, 100])
 def test_a_stored_case_replays(case):
     stored = pd.read_parquet("runs/verify/results.parquet").query("case == @case")
@@ -54,31 +69,67 @@ def test_a_stored_case_replays(case):
     assert len(both) == len(stored) > 20 and abs(both.gap_x - both.gap_y).max() < 1e-7
 
 
+@each_release
 def test_stored_runs_compare():
     assert wipass.compare("runs/verify", "runs/verify").passed
     found = wipass.compare("runs/check-passing", "runs/check-failing")
     assert found.summary["new_failures"] == wipass.Run.load(Path("runs/compare")).summary["new_failures"]
 
 
+@each_release
 def test_a_new_check_holds_the_stored_ones_instances_keys_and_columns(root):
     old = wipass.Run.load(Path("runs/check-passing"))
     new = wipass.check(f"{root}/examples/solver.py:solve", features=["limits"], count=120)
     found = wipass.compare(old.folder, new.folder)
-    assert found.passed and (found.summary["matched"], found.summary["only_old"]) == (120, 0)
+    assert found.passed and (found.summary["matched"], found.summary["only_old"]) == (old.summary["cases"], 0)
     assert key_paths(old.summary) <= key_paths(new.summary)
     for table in ("results.parquet", "instances.parquet", "solutions.parquet"):
         assert list(pd.read_parquet(new.folder / table)) == list(pd.read_parquet(old.folder / table))
 
 
+@each_release
 def test_a_new_verification_holds_the_stored_ones_keys(passing_run):
     old, new = (wipass.Run.load(folder).summary for folder in (Path("runs/verify"), passing_run))
     # A branch is listed only if some case reached it, and a limit only if the case has it.
     assert {path for path in key_paths(old) - key_paths(new) if not re.search("/branches/|_max$", path)} == set()
 
 
+@each_release
 def test_stored_certificates_check():
-    paths = [*Path("runs/certificates").iterdir(), *Path("runs/verify/certificates").iterdir()]
+    paths = [*Path("runs").glob("certificates*/*"), *Path("runs/verify/certificates").iterdir()]
     assert wipass.check_certificate(*paths).verdict.tolist() == ["pass"] * len(paths) and len(paths) > 30
+
+
+@pytest.mark.parametrize("name", ["faulty", "table"])
+def test_a_stored_baseline_still_knows_the_same_failures(root, name, unrendered):
+    shutil.copy(root / "examples/solver.py", "solver.py")
+    Path("faulty.py").write_text(surface.FAULTY_SOLVER)
+    options = (
+        {"features": ["limits"], "count": 120} if name == "faulty" else {"instances": root / "examples/instances.csv"}
+    )
+    run = wipass.check("faulty.py:solve", baseline=f"runs/{name}.baseline", **options)
+    # The example does not know the ordered split, which one row of the table has.
+    known = wipass.Run.load("runs/check-baseline").summary["failed"] if name == "faulty" else 1
+    outcome = run.summary["baseline"]
+    assert (run.verdict, outcome["known"], outcome["worse"], outcome["fixed"]) == ("pass", known, 0, 0)
+
+
+@pytest.mark.parametrize("release", [FIRST])
+def test_a_branch_that_the_first_release_counted_twice_is_no_difference(release):
+    """It counted a case once for each of its references that reached other branches besides."""
+    shutil.copytree("runs/verify", "again")
+    results = pd.read_parquet("again/results.parquet")
+    twice = results[results.branches.str.contains("no attenuation") & results.reference.str.contains("user 1")].index[0]
+    results.loc[twice, "branches"] = "2 roots; no attenuation"
+    old, new = wipass.Run.load("runs/verify"), wipass.Run.load("again")
+    for run in (old, new):
+        results.to_parquet(run.folder / "results.parquet")
+    (stored,) = (claim["branches"] for claim in old.summary["claims"] if claim["id"] == "stationary-roots")
+    stored["no attenuation"] += 1
+    stored["2 roots"] += 1
+    assert run_differences(old, new) == []
+    stored["no attenuation"] += 1
+    assert "no attenuation" in run_differences(old, new)[0]
 
 
 def test_a_later_format_is_refused_clearly():
@@ -106,7 +157,7 @@ def test_a_damaged_summary_is_refused_by_field(name, damage, words):
         wipass.report(path.parent)
 
 
-@pytest.mark.parametrize("name", RUNS)
+@each_run
 def test_the_typed_records_encode_to_the_stored_json(name):
     run = wipass.Run.load(Path("runs", name))
     assert {"format": "wipass-run", "version": 1, **to_json(typed_summary(run))} == run.summary

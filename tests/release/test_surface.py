@@ -10,9 +10,13 @@ import surface
 
 import wipass
 
-RELEASE = Path(__file__).with_name("324778f")
-PINNED = json.loads((RELEASE / "surface.json").read_text())
+PINNED = {name: json.loads((Path(__file__).with_name(name) / "surface.json").read_text()) for name in surface.RELEASES}
 LIMITS = ["p_bs_max", "p_relay_max", "beta_max"]
+
+
+def each(part):
+    pinned = [(release, name, value) for release in PINNED for name, value in PINNED[release][part].items()]
+    return pytest.mark.parametrize(("name", "released"), [pytest.param(n, v, id=f"{r}-{n}") for r, n, v in pinned])
 
 
 def breaks_of_a_call(released, now):
@@ -23,9 +27,9 @@ def breaks_of_a_call(released, now):
     return moved + changed + demanded
 
 
-@pytest.mark.parametrize("name", PINNED["callables"])
-def test_every_released_call_still_works(name):
-    assert breaks_of_a_call(PINNED["callables"][name], surface.callables()[name]) == []
+@each("callables")
+def test_every_released_call_still_works(name, released):
+    assert breaks_of_a_call(released, surface.callables()[name]) == []
 
 
 @pytest.mark.parametrize(
@@ -42,14 +46,14 @@ def test_a_changed_signature_is_noticed(now, broken):
     assert set(breaks_of_a_call(released, surface.parameters(now))) == broken
 
 
-@pytest.mark.parametrize("name", PINNED["classes"])
-def test_classes_keep_their_attributes_and_bases(name):
-    assert set(PINNED["classes"][name]) <= set(surface.classes()[name])
+@each("classes")
+def test_classes_keep_their_attributes_and_bases(name, released):
+    assert set(released) <= set(surface.classes()[name])
 
 
-@pytest.mark.parametrize("command", PINNED["commands"])
-def test_commands_keep_their_options(command):
-    released, now = PINNED["commands"][command], surface.commands()[command]
+@each("commands")
+def test_commands_keep_their_options(name, released):
+    now = surface.commands()[name]
     assert {name: now.get(name) for name in released} == released
     assert [name for name in now if name not in released and now[name]["required"]] == []
     arguments = [name for name in released if not name.startswith("-")]
@@ -57,11 +61,15 @@ def test_commands_keep_their_options(command):
 
 
 def test_tables_keep_their_columns(released_runs):
-    assert surface.tables(released_runs / "verify") == PINNED["tables"]
+    now = surface.tables(released_runs / "verify")
+    for pinned in PINNED.values():
+        assert {name: now[name] for name in pinned["tables"]} == pinned["tables"]
 
 
-def test_a_seed_keeps_its_rows():
-    released, now = pd.read_parquet(RELEASE / "generated.parquet"), surface.generated()
+@pytest.mark.parametrize("release", surface.RELEASES)
+def test_a_seed_keeps_its_rows(release):
+    released = pd.read_parquet(Path(__file__).with_name(release) / "generated.parquet")
+    now = surface.generated(released.family.unique())
     # Another processor may round exp differently. Limits are placed by a search, which magnifies that.
     pd.testing.assert_frame_equal(now.drop(columns=LIMITS), released.drop(columns=LIMITS), rtol=1e-13, atol=0)
     np.testing.assert_allclose(now[LIMITS], released[LIMITS], rtol=1e-5)

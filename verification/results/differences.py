@@ -2,6 +2,7 @@
 
 import filecmp
 import math
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
@@ -11,12 +12,15 @@ import pyarrow.parquet as pq
 from system_model.units import Array
 from verification.results.json_records import Json
 from verification.results.provenance import provenance, source_digest
+from verification.results.result_tables import opened
 from verification.results.run import Run, command_of, typed_summary
 from verification.results.summaries import Provenance
+from verification.results.verdicts import INCONCLUSIVE
 
 # Timings, and whatever rounding noise decides, such as which of many tiny gaps is the largest.
 _INCIDENTAL = {"provenance", "seconds_a_case", "worst_cases", "worst", "decades"}
 _WORDING = {"statement", "math", "source", "text", "meaning", "reason"}
+_FIRST_RELEASE = "e4687bcfffac4420"  # the source digest of 324778f
 _RELATIVE = 1e-6
 _ABSOLUTE = 1e-7
 
@@ -51,8 +55,8 @@ def _same_results(old: Path, new: Path) -> bool:
     """A batch at a time, since a campaign does not fit in memory."""
     if filecmp.cmp(old, new, shallow=False):
         return True
-    left = pq.ParquetFile(old)
-    right = pq.ParquetFile(new)
+    left = pq.ParquetFile(opened(old))
+    right = pq.ParquetFile(opened(new))
     if left.metadata.num_rows != right.metadata.num_rows:
         return False
     keys = ["case", "claim", "reference", "verdict"]
@@ -63,12 +67,36 @@ def _same_results(old: Path, new: Path) -> bool:
     return True
 
 
+def _as_first_counted(run: Run, first: Run) -> dict[str, Json]:
+    """The run's summary, with the branches of `first` counted as by the release 324778f, which stored that.
+
+    It counted a case once for each different list of branches that its references gave, and so sometimes twice.
+    """
+    known = {claim["id"]: claim["branches"] for claim in first.summary["claims"]}
+    counts: Counter[tuple[str, str]] = Counter()
+    file = pq.ParquetFile(opened(run.folder / "results.parquet"))
+    for chunk in range(file.num_row_groups):
+        rows = file.read_row_group(chunk, ["case", "claim", "verdict", "branches"]).to_pandas()
+        cases: dict[tuple[str, frozenset[str]], set[int]] = defaultdict(set)
+        for (claim, names), alike in rows[rows.verdict != INCONCLUSIVE].groupby(["claim", "branches"]):
+            cases[claim, frozenset(names.split("; ")).intersection(known.get(claim, ()))].update(alike.case)
+        for (claim, branches), numbers in cases.items():
+            counts.update({(claim, name): len(numbers) for name in branches})
+    claims = [
+        claim | {"branches": {name: counts[claim["id"], name] for name in claim["branches"]}}
+        for claim in run.summary["claims"]
+    ]
+    return run.summary | {"claims": claims}
+
+
 def run_differences(old: Run, new: Run) -> list[str]:
     """Another release may word a statement otherwise, so words count only under the same source."""
-    same_source = typed_summary(old).provenance.source_digest == source_digest()
-    found = list(unequal(old.summary, new.summary, "summary", _INCIDENTAL if same_source else _INCIDENTAL | _WORDING))
-    if command_of(old) == "verify" and not _same_results(
-        old.folder / "results.parquet", new.folder / "results.parquet"
-    ):
+    digest = typed_summary(old).provenance.source_digest
+    skipped = _INCIDENTAL if digest == source_digest() else _INCIDENTAL | _WORDING
+    if command_of(old) != "verify":
+        return list(unequal(old.summary, new.summary, "summary", skipped))
+    again = _as_first_counted(new, old) if digest == _FIRST_RELEASE else new.summary
+    found = list(unequal(old.summary, again, "summary", skipped))
+    if not _same_results(old.folder / "results.parquet", new.folder / "results.parquet"):
         found.append("results.parquet has other rows, verdicts or gaps")
     return found
