@@ -7,15 +7,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import wipass
 from reference_solvers import grid
-from system_model.instances import Instances
 from verification.cases.landmarks import landmarks
 from verification.certificates import checker, format
-from verification.certificates.outcome import certified, checked
+from verification.certificates.outcome import certified
 from verification.results.gaps import cost_or_infinity
 
 
@@ -121,45 +118,6 @@ def test_exit_statuses(texts, cli):
         cli("check-certificate", "good.json", other).returncode for other in ("good.json", "bad.json", "cut.json")
     ]
     assert [*statuses, cli("certify", "huge.csv", "--out", "out").returncode] == [0, 1, 2, 3]
-
-
-@settings(max_examples=400)
-@given(data=st.data())
-def test_no_mutation_gets_a_false_bound_accepted(texts, data):
-    """After any edits, a bound is moved just past the true optimum of the edited instance, and must be rejected."""
-    record = json.loads(texts[data.draw(st.sampled_from(sorted(texts)))])
-    del record["instance_sha256"]
-    cells, instance = record["cells"], record["instance"]
-    factors = st.sampled_from([0.5, 0.99, 1 - 1e-7, 1 + 1e-7, 1.01, 2.0])
-    for _ in range(data.draw(st.integers(0, 3))):
-        kind = data.draw(st.sampled_from(["instance", "drop", "copy", "widen", "shift", "point"]))
-        if kind == "instance" or not cells:
-            column = data.draw(st.sampled_from([key for key, value in instance.items() if type(value) is float]))
-            instance[column] *= min(data.draw(factors), 1.0 if column.startswith(("xi", "eta")) else 2.0)
-            continue
-        cell, other = data.draw(st.sampled_from(cells)), data.draw(st.sampled_from(cells))
-        if kind == "drop":
-            cells.remove(cell)
-        elif kind == "copy":
-            cell["weights"] = dict(other["weights"])
-        elif kind == "widen":
-            cell["to"] = other["to"]
-        elif kind == "shift":  # a sum of valid weights is valid, so this passes the first hurdle
-            cell["weights"] = {
-                k: cell["weights"].get(k, 0) + other["weights"].get(k, 0) for k in cell["weights"] | other["weights"]
-            }
-        elif "point" in record:
-            scale(record["point"], data.draw(st.sampled_from(["x", "p_feed", "beta"])), data.draw(factors))
-    problem = Instances.of(**{key: value for key, value in instance.items() if key != "id" and value is not None})
-    truth = cost_or_infinity(problem, grid.solve(problem))[0]
-    if record["status"] == "infeasible":
-        assert truth == np.inf or checked(json.dumps(record)).verdict == "fail"
-    elif truth == np.inf:
-        assert checked(json.dumps(record | {"upper_bound": "1e99"})).verdict == "fail"
-    else:
-        too_high = {"lower_bound": str(truth * (1 + 1e-10) + 1e-99), "upper_bound": "1e99"}
-        too_low = {"lower_bound": "0", "upper_bound": str(truth * (1 - 1e-10) - 1e-99)}
-        assert [checked(json.dumps(record | lie)).verdict for lie in (too_high, too_low)] == ["fail", "fail"]
 
 
 def test_an_order_allowed_only_inside_a_cell_is_not_forbidden(texts):

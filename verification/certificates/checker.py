@@ -138,6 +138,25 @@ def cell_bound(p: Instance, program: dict[str, Term], cell: Cell) -> arb | None:
     raise Rejected("the weights do not show infeasibility")
 
 
+def covers(cells: list[tuple[Fraction, Fraction]], end: Fraction, on_slots: bool = False) -> bool:
+    """Whether every point of [0, end] lies in some cell, ends included. On slots, only whole numbers count."""
+    if any(low > high for low, high in cells):
+        raise Rejected("a cell ends before it starts")
+    needed = Fraction(0)  # all before this point is covered, and the next cell must hold the point itself
+    for low, high in sorted(cells):
+        if low <= needed <= high:
+            needed = Fraction(high // 1 + 1) if on_slots else high
+            if high >= end:
+                return True
+    return False
+
+
+def require_ordered(lower: Fraction | None, upper: Fraction | None) -> None:
+    """The two proofs imply this. It is checked too, so that a flaw in either cannot pass an absurd claim."""
+    if lower is not None and upper is not None and lower > upper:
+        raise Rejected("the lower bound exceeds the upper bound")
+
+
 def check_lower_bound(certificate: Certificate) -> None:
     p, bound = certificate.instance, certificate.lower_bound
     served = p["gamma1"] > 0 or p["gamma2"] > 0
@@ -148,16 +167,14 @@ def check_lower_bound(certificate: Certificate) -> None:
         if bound is None or bound > 0:
             raise Rejected("with both targets zero the relay can be off, at no cost")
         return
-    if any(cell.strong_user not in (1, 2) or cell.low > cell.high for cell in certificate.cells):
-        raise Rejected("a cell has no valid order, or ends before it starts")
+    if any(cell.strong_user not in (1, 2) for cell in certificate.cells):
+        raise Rejected("a cell has no valid order")
     for strong in (1, 2):
         program = terms(p, certificate.ordered_split, strong)
-        reached = Fraction(0)
-        cells = sorted((cell for cell in certificate.cells if cell.strong_user == strong), key=lambda cell: cell.low)
+        cells = [cell for cell in certificate.cells if cell.strong_user == strong]
+        if not covers([(cell.low, cell.high) for cell in cells], p["length"]):
+            raise Rejected(f"the cells with user {strong} strong do not cover the waveguide")
         for cell in cells:
-            if cell.low > reached:
-                break
-            reached = max(reached, cell.high)
             if certificate.ordered_split and order_forbidden(p, cell):
                 continue
             proved = cell_bound(p, program, cell)
@@ -165,8 +182,6 @@ def check_lower_bound(certificate: Certificate) -> None:
             if proved is not None and (bound is None or not proved >= ball(bound)):
                 start = ball(cell.low).str(6, radius=False)
                 raise Rejected(f"the cell from x = {start} with user {strong} strong does not prove the lower bound")
-        if not cells or reached < p["length"]:
-            raise Rejected(f"the cells with user {strong} strong do not cover the waveguide")
 
 
 def point_cost(p: Instance, ordered: bool, point: dict[str, Fraction]) -> Fraction:
@@ -213,3 +228,4 @@ def check(certificate: Certificate) -> None:
             if certificate.upper_bound is None or cost > certificate.upper_bound:
                 raise Rejected("the point costs more than the upper bound")
         check_lower_bound(certificate)
+    require_ordered(certificate.lower_bound, certificate.upper_bound)

@@ -21,8 +21,10 @@ from verification.certificates.checker import (
     Instance,
     Rejected,
     ball,
+    covers,
     feed_limit,
     loss_at_one_metre,
+    require_ordered,
     squared_distance,
 )
 from verification.certificates.extended_format import Certificate, Point
@@ -115,16 +117,6 @@ def cost_bound(program: dict[str, Term], weights: dict[str, int]) -> arb | None:
     raise Rejected("the weights do not show infeasibility")
 
 
-def _require_cover(p: Instance, cells: list[tuple[Fraction, Fraction]]) -> None:
-    reached = Fraction(-1 if "slots" in p else 0)
-    for low, high in sorted(cells):
-        if low > high or low > (reached // 1 + 1 if "slots" in p else reached):
-            raise Rejected("the cells leave a gap, or one ends before it starts")
-        reached = max(reached, high)
-    if not cells or reached < (p["slots"] - 1 if "slots" in p else p["length"]):
-        raise Rejected("the cells do not cover the waveguide")
-
-
 def check_lower_bound(certificate: Certificate) -> None:
     p, bound = certificate.instance, certificate.lower_bound
     targets = effective_targets(p, certificate.users)
@@ -138,7 +130,8 @@ def check_lower_bound(certificate: Certificate) -> None:
     slope, margin = slope_and_margin(p, targets)
     if margin <= 0:
         return
-    _require_cover(p, certificate.cells)
+    if not covers(certificate.cells, p["slots"] - 1 if "slots" in p else p["length"], on_slots="slots" in p):
+        raise Rejected("the cells do not cover the waveguide")
     least = reduce(arb.min, [cell_need(p, targets, cell) for cell in certificate.cells]).lower()
     proved = cost_bound(terms(p, slope / margin, least / ball(margin)), certificate.weights)
     # A comparison of balls is true only if it holds for all their members.
@@ -186,3 +179,4 @@ def check(certificate: Certificate) -> None:
             if certificate.upper_bound is None or cost > certificate.upper_bound:
                 raise Rejected("the point costs more than the upper bound")
         check_lower_bound(certificate)
+    require_ordered(certificate.lower_bound, certificate.upper_bound)
