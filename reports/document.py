@@ -131,7 +131,7 @@ class Document:
 
 def printable(text: str) -> str:
     """Control characters made visible, so that text cannot steer a terminal or break XML."""
-    return re.sub("[\x00-\x1f\x7f-\x9f\ufffe\uffff]", lambda found: ascii(found[0])[1:-1], text)
+    return re.sub("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", lambda found: ascii(found[0])[1:-1], text)
 
 
 def typed(text: str) -> Cell:

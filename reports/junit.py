@@ -1,5 +1,6 @@
 """A solver check as JUnit XML. An inconclusive instance is an error, never a skip; a baseline's failure is skipped."""
 
+import io
 from collections.abc import Iterator
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, tostring
@@ -54,7 +55,7 @@ def _xml(rows: Iterator, summary: CheckSummary) -> bytes:
 
 
 def junit(folder: Path, summary: CheckSummary) -> bytes:
-    results = pd.read_parquet(folder / "results.parquet")
+    results = pd.read_parquet(io.BytesIO((folder / "results.parquet").read_bytes()), use_threads=False)
     results["known"] = results.detail.str.endswith(IN_BASELINE) & (summary.baseline is not None)
     adverse = summary.failed + summary.inconclusive
     if len(results) + 5 * adverse <= _MOST_ROWS and len(whole := _xml(results.itertuples(), summary)) <= _MOST_BYTES:

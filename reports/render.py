@@ -8,7 +8,6 @@ from reports import audit_pages, check_page, compare_page, faults_page, figures,
 from reports.document import Document, Picture, Table
 from reports.junit import junit
 from reports.page import page
-from system_model.tables import files
 from verification.results.run import Run, typed_summary
 from verification.results.summaries import (
     CheckSummary,
@@ -37,11 +36,14 @@ def _document(folder: Path, summary: Summary) -> Document:
             return faults_page.faults_document(folder, summary)
 
 
-def render(run: Run) -> Document:
-    """All files are made in memory first, so that a damaged run leaves the old ones as they were."""
-    summary = typed_summary(run)
+def document_of(run: Run, home: Path) -> Document:
     with mpl.rc_context(figures.STYLE):
-        document = _document(run.folder, summary)
+        return _document(home, typed_summary(run))
+
+
+def rendered(run: Run, home: Path) -> dict[str, str | bytes]:
+    """The content of each file, by name. `home` is the folder that the printed commands name."""
+    document = document_of(run, home)
     made: dict[str, str | bytes] = {"report.html": page(document), "summary.md": manuscript.markdown(document)}
     tables = document.blocks(Table)
     shown = [table for table in tables if not table.folded]
@@ -59,10 +61,8 @@ def render(run: Run) -> Document:
                 else ("pdf",)
             )
             made |= {f"figures/{name}.{kind}": figures.encoded(figure, kind) for kind in kinds}
-    if isinstance(summary, CheckSummary):
+    if isinstance(summary := typed_summary(run), CheckSummary):
         made["junit.xml"] = junit(run.folder, summary)
     if strays := [name for name in made if ".." in name or name.count("/") > 1]:
         raise ValueError(f"a stored name is not a file name: {strays[0]!r}")
-    for name, content in made.items():
-        files.write(run.folder / name, content)
-    return document
+    return made

@@ -11,11 +11,20 @@ import pandas as pd
 from system_model.errors import InputError
 from system_model.tables import files
 from system_model.tables.instance_table import read_instances, require_none
-from system_model.tables.table_files import Table
+from system_model.tables.table_files import Table, name_of
 from verification.certificates.format import MAX_BYTES, Malformed
 from verification.certificates.outcome import certified, checked
+from verification.results import certificate_folder, drafts
 from wipass.name_clash import require_ours
 from wipass.threads import one_thread_at_a_time
+
+
+def _table(rows: list[dict[str, object]]) -> pd.DataFrame:
+    try:
+        return pd.DataFrame(rows)
+    except UnicodeEncodeError:  # Arrow's strings cannot hold a file name that is not UTF-8
+        with pd.option_context("mode.string_storage", "python"):
+            return pd.DataFrame(rows)
 
 
 @one_thread_at_a_time
@@ -28,25 +37,34 @@ def certify(
 ) -> pd.DataFrame:
     """One certificate for each row, checked before it is written. A row without one is inconclusive."""
     require_ours("closed_form", "reference_solvers")
+    from closed_form import edge
+
     ids, problem = read_instances(instances)
     require_none(problem.several_antennas, instances, "antennas", "certificates cover one antenna only")
+    edge.warn_of_rows_on_it(name_of(instances), problem)
     # The row number keeps names apart, whatever the ids and the file system.
     safe = [re.sub(r"[^A-Za-z0-9_-]+", "_", name)[:60] for name in ids]
-    paths = [Path(out, f"{row:0{len(str(len(ids)))}}-{name}.json") for row, name in enumerate(safe, 1)]
+    names = [f"{row:0{len(str(len(ids)))}}-{name}.json" for row, name in enumerate(safe, 1)]
     rows = {}
-    # Files that exist come first, so that a refusal leaves nothing new behind.
-    for row in sorted(range(len(ids)), key=lambda row: not paths[row].exists()):
-        text, outcome = certified(ids[row], problem.take([row]))
-        if text is not None:
-            files.write_new(paths[row], text.encode(), force)
-        rows[row] = {"id": ids[row], "file": str(paths[row]) if text else "", **asdict(outcome)}
-        progress(len(rows), len(ids))
-    return pd.DataFrame([rows[row] for row in range(len(ids))])
+    with drafts.drafting(Path(out), inputs=[instances]) as draft:
+        # Files that exist come first, so that a refusal comes early.
+        for row in sorted(range(len(ids)), key=lambda row: not Path(out, names[row]).exists()):
+            path = Path(out, names[row])
+            text, outcome = certified(ids[row], problem.take([row]))
+            if text is not None:
+                if not force and path.is_file() and path.read_bytes() != text.encode():
+                    raise InputError(f"{path}: exists with other content; choose another folder or pass --force")
+                files.write(draft.new / path.name, text)
+            rows[row] = {"id": ids[row], "file": str(path) if text else "", **asdict(outcome)}
+            progress(len(rows), len(ids))
+        certificate_folder.commit(draft, force)
+    return _table([rows[row] for row in range(len(ids))])
 
 
 @one_thread_at_a_time
 def check_certificate(*paths: str | PathLike[str]) -> pd.DataFrame:
     """A verdict for each file. One that is no certificate raises InputError."""
+    paths = tuple(path for path in paths if Path(path).name != certificate_folder.MANIFEST)
     if not paths:
         raise InputError("no certificate was given")
     rows = []
@@ -56,4 +74,4 @@ def check_certificate(*paths: str | PathLike[str]) -> pd.DataFrame:
         except Malformed as error:
             raise InputError(f"{path}: {error}") from error
         rows.append({"file": str(path), **asdict(outcome)})
-    return pd.DataFrame(rows)
+    return _table(rows)

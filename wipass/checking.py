@@ -1,16 +1,18 @@
 """Judging other solvers, comparing runs, and measuring the judge itself."""
 
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from system_model.errors import InputError, require_count, require_seed
+from system_model.tables import files
 from system_model.tables.table_files import Table
 from verification.results import run_folder
 from verification.results.run import Run
 from verification.results.summaries import CheckSettings, CompareSettings, FaultsSettings
 from wipass.name_clash import require_ours
-from wipass.publishing import Location, command_line, optional_path, published, stored
+from wipass.publishing import Location, command_line, optional_path, published
 from wipass.threads import one_thread_at_a_time
 
 if TYPE_CHECKING:
@@ -123,13 +125,15 @@ def check(
         memory=None if baseline else optional_path(counterexamples) or _memory(settings),
         baseline=optional_path(baseline),
         update_baseline=update_baseline,
-        out=optional_path(out),
-        force=force,
         command_line=line,
         stage=progress,
     )
     _require_sound_options(settings, request)
-    return published(run.run(settings, request))
+    inputs = [instances, solutions, re.sub(r":\w+$", "", settings.solver or "")]
+    files.require_apart([request.baseline, optional_path(counterexamples)], inputs)
+    inputs += [request.baseline, request.memory]
+    with run_folder.claimed(optional_path(out), "check", settings, force=force, inputs=inputs) as draft:
+        return published(draft, run.run(settings, request, draft))
 
 
 def assert_passes(run: Run) -> None:
@@ -149,7 +153,8 @@ def compare(old: Location, new: Location, *, out: Location | None = None, force:
 
     settings = CompareSettings(old=str(old), new=str(new))
     summary = regressions.compare(Run.load(old), Run.load(new), settings, command_line("compare", old, new))
-    return published(stored(summary, "compare", out, force))
+    with run_folder.claimed(optional_path(out), "compare", settings, force=force) as draft:
+        return published(draft, summary)
 
 
 @one_thread_at_a_time
@@ -159,6 +164,6 @@ def faults(*, seeds: int = 5, out: Location | None = None, force: bool = False) 
     from verification.faults.power import fault_summary
 
     require_count("--seeds", seeds, 1, 1000)
-    run_folder.require_free(optional_path(out), "faults", force)
-    summary = fault_summary(FaultsSettings(seeds=seeds), command_line("faults", seeds=seeds))
-    return published(stored(summary, "faults", out, force))
+    settings = FaultsSettings(seeds=seeds)
+    with run_folder.claimed(optional_path(out), "faults", settings, force=force) as draft:
+        return published(draft, fault_summary(settings, command_line("faults", seeds=seeds)))

@@ -8,7 +8,9 @@ from typing import TypeAlias
 
 import pandas as pd
 
+from system_model.tables import files
 from verification.results import run_folder
+from verification.results.drafts import Draft
 from verification.results.run import Run, command_of, store_summary
 from verification.results.summaries import Summary
 from wipass.threads import one_thread_at_a_time
@@ -39,14 +41,16 @@ def command_line(name: str, *arguments: object, **options: object) -> str:
 
 
 @one_thread_at_a_time
-def published(run: Run) -> Run:
-    """Render a run, and seal it with its manifest."""
-    from reports.render import render
+def render_into(draft: Draft, run: Run) -> None:
+    from reports.render import rendered
 
-    render(run)
-    run_folder.write_manifest(run.folder, command_of(run))
-    return run
+    for name, content in rendered(run, draft.folder).items():
+        files.write(draft.new / name, content)
 
 
-def stored(summary: Summary, command: str, out: Location | None, force: bool) -> Run:
-    return store_summary(run_folder.claim(optional_path(out), command, summary.settings, force), summary)
+def published(draft: Draft, summary: Summary) -> Run:
+    """Store and render a run, and only then put it in its folder, in place of any earlier one."""
+    run = store_summary(draft.new, summary)
+    render_into(draft, run)
+    run_folder.commit_run(draft, command_of(run))
+    return Run(draft.folder, run.summary)

@@ -51,7 +51,8 @@ def _recomputed(
             from verification.audit.study import reproduction
 
             setup = parse_setup(summary.settings.setup, str(folder / "summary.json"))
-            return reproduction(summary.settings, setup, "", progress, beyond=summary.robustness is not None)
+            beyond = summary.robustness is not None
+            return reproduction(summary.settings, setup, "", progress, beyond, summary.audit.oma_polished)
         case SweepSummary():
             require_ours("closed_form", "reference_solvers")
             from verification.audit.user_sweeps import sweep_summary
@@ -108,4 +109,8 @@ def replay_case(folder: Location, case: int) -> pd.DataFrame:
     if command_of(Run.load(folder)) != "verify":
         raise InputError(f"{folder}: --case needs a run of verify")
     ids, problem = stored_cases(Path(folder), case=case)
-    return evaluate(CLAIMS, SolvedCases.whole(problem)).drop(columns="row").assign(id=ids[0])
+    return (
+        evaluate(CLAIMS, SolvedCases.whole(problem, "study" if ids[0].startswith("landmark") else "deep"))
+        .drop(columns="row")
+        .assign(id=ids[0])
+    )

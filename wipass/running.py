@@ -1,5 +1,6 @@
 """The runs that check the paper or vary its parameters, and the rendering of any stored run."""
 
+import shutil
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
@@ -13,13 +14,13 @@ from system_model.setup import Setup
 from system_model.tables import files
 from system_model.tables.instance_table import instance_frame, read_instances
 from system_model.tables.setup_file import read_setup
-from system_model.tables.table_files import Table, table_bytes
-from verification.results import run_folder
-from verification.results.run import Run, command_of, store_summary
+from system_model.tables.table_files import Table, name_of, table_bytes
+from verification.results import drafts, run_folder
+from verification.results.run import Run, command_of
 from verification.results.summaries import ReproduceSettings, SweepSettings
 from verification.results.sweep_results import CurvePoint
 from wipass.name_clash import require_ours
-from wipass.publishing import Location, Progress, command_line, optional_path, published
+from wipass.publishing import Location, Progress, command_line, optional_path, published, render_into
 from wipass.threads import one_thread_at_a_time
 
 _SWEEP_COLUMNS = ["sweep", "value", "scheme", "mean_w", "ci_low_w", "ci_high_w", "median_w"]
@@ -45,29 +46,41 @@ def verify(
     require_ours("closed_form", "reference_solvers", "reports")
     table = None
     if instances is not None:
+        from closed_form import edge
         from verification.campaign.overflow import require_computable
 
         ids, problem = read_instances(instances)
         table = ids.tolist(), problem
-        require_computable("table" if isinstance(instances, pd.DataFrame) else str(instances), *table)
+        require_computable(name_of(instances), *table)
+        edge.warn_of_rows_on_it(name_of(instances), problem)
     from verification.campaign import executors, plan, run
     from verification.campaign.scope import Scope
 
     settings = plan.settings(profile=profile, seed=seed, count=count, family=family, strict=strict, table=table)
     command = command_line("verify", instances, profile=profile, seed=seed, count=count, family=family, strict=strict)
-    found = run.run(
-        settings,
-        plan.tasks(settings, table),
-        scope=Scope(),
-        table=table,
-        out=optional_path(out),
-        command=command,
-        execution=run.Execution(
-            jobs=executors.workers(jobs), progress=progress, scheduler=scheduler, resume=resume, force=force
-        ),
-    )
-    # A finished run that is resumed keeps its manifest, which a new one would let an edit slip into.
-    return report(found.folder) if (found.folder / "manifest.json").is_file() else published(found)
+    execution = run.Execution(jobs=executors.workers(jobs), progress=progress, scheduler=scheduler, resume=resume)
+    begun = run.resumable(optional_path(out), settings) if resume else None
+    if begun and not run_folder.chunks_of(begun).is_dir():
+        return report(begun)
+    folder = begun or optional_path(out)
+    replace = force or begun is not None
+    with run_folder.claimed(folder, "verify", run.marks(settings), force=replace, inputs=[instances]) as draft:
+        chunks = run_folder.chunks_of(draft.folder)
+        summary = run.run(
+            settings,
+            plan.tasks(settings, table),
+            scope=Scope(),
+            table=table,
+            folder=draft.new,
+            chunks=chunks,
+            command=command,
+            execution=execution,
+        )
+        finished = published(draft, summary)
+        # With a chunk lost the others stay, so that --resume can try that one again.
+        if not summary.lost_chunks:
+            shutil.rmtree(chunks)
+        return finished
 
 
 @one_thread_at_a_time
@@ -88,19 +101,18 @@ def reproduce(
     setup = Setup() if config is None else read_setup(Path(config))
     require_count("--topologies", topologies, 2, MOST_TOPOLOGIES)
     require_seed(seed)
-    run_folder.require_free(optional_path(out), "reproduce", force)
     command = command_line("reproduce", topologies=topologies, seed=seed, config=config, strict=strict)
     settings = ReproduceSettings(topologies=topologies, seed=seed, strict=bool(strict), setup=asdict(setup))
-    summary = reproduction(settings, setup, command, progress)
-    for warning in summary.audit.warnings:
-        warnings.warn(warning, InputWarning, stacklevel=2)
-    folder = run_folder.claim(optional_path(out), "reproduce", settings, force)
-    sweeps = pd.DataFrame(map(structs.asdict, summary.audit.sweeps))
-    files.write(folder / "sweeps.csv", table_bytes(sweeps[_SWEEP_COLUMNS]))
-    for name, study in (("robustness.csv", summary.robustness), ("antennas.csv", summary.antennas)):
-        if study:
-            _write_points(folder / name, study.points)
-    return published(store_summary(folder, summary))
+    with run_folder.claimed(optional_path(out), "reproduce", settings, force=force, inputs=[config]) as draft:
+        summary = reproduction(settings, setup, command, progress)
+        for warning in summary.audit.warnings:
+            warnings.warn(warning, InputWarning, stacklevel=2)
+        sweeps = pd.DataFrame(map(structs.asdict, summary.audit.sweeps))
+        files.write(draft.new / "sweeps.csv", table_bytes(sweeps[_SWEEP_COLUMNS]))
+        for name, study in (("robustness.csv", summary.robustness), ("antennas.csv", summary.antennas)):
+            if study:
+                _write_points(draft.new / name, study.points)
+        return published(draft, summary)
 
 
 def _write_points(path: Path, points: list[CurvePoint]) -> None:
@@ -140,25 +152,28 @@ def sweep(
     elif topologies is not None:
         raise InputError("give a table or --topologies, not both")
     require_seed(seed)
-    run_folder.require_free(optional_path(out), "sweep", force)
     table = None if instances is None else read_instances(instances)
-    settings = SweepSettings(vary=texts, topologies=topologies, seed=seed)
+    settings = SweepSettings(vary=texts, topologies=topologies, seed=seed, oma_points=None)
     command = command_line("sweep", instances, vary=texts, topologies=topologies, seed=None if table else seed)
-    summary = sweep_summary(settings, table[1] if table else None, command, progress)
-    folder = run_folder.claim(optional_path(out), "sweep", settings, force)
-    if table:
-        files.write(folder / "input.parquet", instance_frame(*table).to_parquet(index=False))
-    _write_points(folder / "sweeps.csv", summary.points)
-    return published(store_summary(folder, summary))
+    with run_folder.claimed(optional_path(out), "sweep", settings, force=force, inputs=[instances]) as draft:
+        summary = sweep_summary(settings, table[1] if table else None, command, progress)
+        if table:
+            files.write(draft.new / "input.parquet", instance_frame(*table).to_parquet(index=False))
+        _write_points(draft.new / "sweeps.csv", summary.points)
+        return published(draft, summary)
 
 
 def report(folder: Location) -> Run:
     """Render a stored run again, without solving anything."""
     require_ours("reports")
-    run = Run.load(folder)
-    if altered := run_folder.altered_results(run.folder, command_of(run)):
-        raise InputError(f"{run.folder}: {altered[0]} is missing or was changed after the run, so it is not rendered")
-    try:
-        return published(run)
-    except (LookupError, TypeError, ValueError, StopIteration) as error:
-        raise InputError(f"{run.folder / 'summary.json'}: damaged: {error!r}") from error
+    with drafts.drafting(Path(folder)) as draft:
+        run = Run.load(folder)
+        if altered := run_folder.altered_results(run.folder, command_of(run)):
+            cause = f"{altered[0]} is missing or was changed after the run, so it is not rendered"
+            raise InputError(f"{run.folder}: {cause}")
+        try:
+            render_into(draft, run)
+        except (LookupError, TypeError, ValueError, StopIteration) as error:
+            raise InputError(f"{run.folder / 'summary.json'}: damaged: {error!r}") from error
+        run_folder.commit_rendering(draft)
+        return run

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from closed_form import algorithm, allocation, optimum
+from closed_form import algorithm, allocation, edge, optimum
 from closed_form import sensitivities as derivatives
 from system_model.errors import InputError, require_count, require_seed
 from system_model.instances import Instances
@@ -14,7 +14,7 @@ from system_model.solutions import Solutions
 from system_model.tables.instance_table import instance_frame, read_instances, require_none, require_paper_model
 from system_model.tables.raw_table import MAX_ROWS
 from system_model.tables.solution_table import labels, solution_frame
-from system_model.tables.table_files import Table
+from system_model.tables.table_files import Table, name_of
 from wipass.name_clash import require_ours
 
 _RULES = {"closed-form": None, "three-candidate": algorithm.three_candidates}
@@ -32,6 +32,7 @@ def _reference_answer(method: str, table: Table) -> pd.DataFrame:
     ids, problem = read_instances(table)
     cause = "no reference finds the optimum of antennas placed freely; give slots, or let the closed form bracket it"
     require_none(problem.several_antennas & ~problem.on_slots, table, "antennas", cause)
+    edge.warn_of_rows_on_it(name_of(table), problem)
     return solution_frame(ids, problem, solve_by(method, problem))
 
 
@@ -56,6 +57,7 @@ def solve(table: Table, method: str = "closed-form", *, sensitivities: bool = Fa
     answer, reasons = optimum.solve_with_reasons(
         problem, partial(_algorithm_1, method=method, in_memory=isinstance(table, pd.DataFrame))
     )
+    edge.warn_of_rows_on_it(name_of(table), problem, answer)
     origin = labels((*algorithm.KINDS, ""), np.where(answer.solved, reasons.kind, len(algorithm.KINDS)))
     blocked_by = labels(allocation.BLOCKERS, reasons.blocker)
     frame = solution_frame(ids, problem, answer, position_from=origin, blocked_by=blocked_by)

@@ -5,7 +5,7 @@ import filecmp
 import os
 import secrets
 import warnings
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
@@ -19,6 +19,33 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+def file_and_sheet(path: Path) -> tuple[Path, str | None]:
+    """`book.xlsx:SHEET` names one sheet of a workbook."""
+    book, _, sheet = path.name.rpartition(":")
+    if book.lower().endswith((".xlsx", ".xlsm", ".xls")) and not path.exists():
+        return path.with_name(book), sheet
+    return path, None
+
+
+def is_an_input(path: Path, inputs: Collection[object]) -> bool:
+    """Under any name or link. Of the `inputs`, only paths count."""
+    sources = [file_and_sheet(Path(one))[0] for one in inputs if isinstance(one, str | os.PathLike)]
+    return os.path.isfile(path) and any(os.path.isfile(source) and path.samefile(source) for source in sources)
+
+
+def require_apart(outputs: Iterable[Path | None], inputs: Collection[object]) -> None:
+    for path in outputs:
+        if path is not None and is_an_input(path, inputs):
+            raise InputError(f"{path}: is an input of this command, and is never replaced; write somewhere else")
+
+
+def require_writable(path: Path) -> None:
+    """For a file that is written only after a long computation."""
+    folder = next(parent for parent in path.absolute().parents if parent.exists())
+    if not (folder.is_dir() and os.access(folder, os.W_OK)):
+        raise InputError(f"{path}: cannot be written, since {folder} is no writable folder")
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -75,7 +102,8 @@ def atomic(path: Path) -> Iterator[Path]:
 
 def write(path: Path, content: str | bytes) -> None:
     with atomic(path) as scratch:
-        scratch.write_bytes(content.encode() if isinstance(content, str) else content)
+        # A file's name need not be UTF-8, and may stand in the text.
+        scratch.write_bytes(content.encode(errors="backslashreplace") if isinstance(content, str) else content)
 
 
 @contextmanager

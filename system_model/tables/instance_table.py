@@ -15,7 +15,7 @@ from system_model.rows import differs
 from system_model.scope import refusals
 from system_model.tables.raw_table import RawTable
 from system_model.tables.slips import slips
-from system_model.tables.table_files import Table, read_table
+from system_model.tables.table_files import Table, name_of, read_table
 from system_model.tables.user_columns import absent_users
 from system_model.tables.vocabularies import instance_vocabulary
 from system_model.units import Array
@@ -143,8 +143,7 @@ def instance_frame(ids: Sequence[str], problem: Instances) -> pd.DataFrame:
 def require_none(rows: Array, table: Table, column: str, cause: str) -> None:
     """Refuse valid rows that some command has no use for."""
     if rows.any():
-        source = "table" if isinstance(table, pd.DataFrame) else table
-        raise InputError(f"{source}, row {rows.argmax() + 1}, column {column}: {cause}")
+        raise InputError(f"{name_of(table)}, row {rows.argmax() + 1}, column {column}: {cause}")
 
 
 def require_paper_model(problem: Instances, table: Table, cause: str) -> None:

@@ -24,10 +24,7 @@ class Source:
 
     @classmethod
     def at(cls, path: Path, name: str) -> "Source":
-        part = None
-        book, _, sheet = path.name.rpartition(":")
-        if book.lower().endswith((".xlsx", ".xlsm", ".xls")) and not path.exists():
-            path, part = path.with_name(book), sheet
+        path, part = files.file_and_sheet(path)
         on_disk = path.is_file() and _HELD_UP_TO < path.stat().st_size <= MAX_BYTES
         source = cls(name, path if on_disk else files.read_bytes(path, MAX_BYTES), path.suffix, part)
         return source._gunzipped(path) if source.head(2) == b"\x1f\x8b" else source

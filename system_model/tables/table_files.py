@@ -17,6 +17,11 @@ from system_model.tables.source import Source
 Table: TypeAlias = pd.DataFrame | str | PathLike[str]
 
 
+def name_of(table: Table) -> str:
+    """For messages."""
+    return "table" if isinstance(table, pd.DataFrame) else str(table)
+
+
 def read_table(table: Table, vocabulary: Vocabulary) -> RawTable:
     """A DataFrame or a file, unvalidated."""
     if isinstance(table, pd.DataFrame):

@@ -71,10 +71,9 @@ def test_the_page_is_small_and_shows_inconclusive_cases(passing_run):
     assert (passing_run / "report.html").stat().st_size < 3e6
     summary = json.loads((passing_run / "summary.json").read_text())
     summary["claims"][-1] |= {"verdict": "inconclusive", "inconclusive": 7}
-    Path("run").mkdir()
-    from reports.render import render
+    from reports.render import document_of
 
-    document = render(wipass.Run(Path("run"), summary | {"verdict": "inconclusive"}))
+    document = document_of(wipass.Run(Path("run"), summary | {"verdict": "inconclusive"}), Path("run"))
     assert document.headline.text.startswith("Inconclusive: 1 of") and "7 inconclusive" in document.answers[-1].text
     assert document.blocks(Table)[0].cells[0][0].text == summary["claims"][-1]["id"]
 
@@ -139,9 +138,8 @@ def test_replay_notices_an_edited_results_file(failing_run, cli):
     assert (done.returncode, "Missing or changed: results.parquet" in done.stdout) == (1, True)
 
 
-def test_replay_notices_a_forgery_with_fresh_hashes_and_notes_versions(small_verify):
+def test_replay_notices_a_forgery_with_fresh_hashes_and_notes_versions(small_verify, reseal):
     from verification.results.json_records import write_record
-    from verification.results.run_folder import write_manifest
 
     run = small_verify()
     run.summary["claims"][0]["cases"] += 1
@@ -149,7 +147,7 @@ def test_replay_notices_a_forgery_with_fresh_hashes_and_notes_versions(small_ver
     write_record(run.folder / "summary.json", run.summary)
     results = pd.read_parquet(run.folder / "results.parquet")
     results.assign(gap=results.gap + 1e-3).to_parquet(run.folder / "results.parquet")
-    write_manifest(run.folder, "verify")
+    reseal(run.folder)
     found = wipass.replay(run.folder, jobs=1)
     assert [text.split()[0] for text in found.differences] == ["summary/claims/zf-nulling/cases", "results.parquet"]
     assert found.verdict == "fail" and found.notes[0].startswith("numpy was 1.0")

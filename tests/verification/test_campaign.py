@@ -19,12 +19,11 @@ from reference_solvers.registry import REFERENCES
 from system_model.tables import files
 from verification.campaign import executors, plan, scope, work
 from verification.campaign.scope import Scope
-from verification.claims import CLAIMS
 from verification.proofs import lemmas
 from verification.results.differences import run_differences
 from verification.results.json_records import write_record
 from verification.results.run import typed_summary
-from verification.results.run_folder import write_manifest
+from verification.results.run_folder import chunks_of
 
 
 def wait_for(condition, seconds=200):
@@ -35,7 +34,7 @@ def wait_for(condition, seconds=200):
 
 
 def chunks():
-    return len(list(Path("run/chunks").glob("*.zip")))
+    return len(list(chunks_of(Path("run")).glob("*.zip")))
 
 
 def assert_same(first, second):
@@ -87,7 +86,7 @@ def test_ctrl_c_then_a_kill_then_resume_gives_the_plain_runs_results(plain_run, 
     other = cli(*same_command, "--resume", "--seed", 1)
     assert (other.returncode, "seed was 0, now 1" in other.stderr) == (2, True)
     assert "--resume" in cli(*same_command).stderr
-    damaged = max(Path("run/chunks").glob("*.zip"))
+    damaged = max(chunks_of(Path("run")).glob("*.zip"))
     damaged.write_bytes(damaged.read_bytes()[:50])
     assert cli(*same_command, "--jobs", 1, "--resume").returncode == 0
     assert_same(plain_run, "run")
@@ -179,14 +178,16 @@ def test_strict_makes_the_audit_count(small_verify, monkeypatch, passing_run):
     audit = typed_summary(wipass.Run.load(passing_run)).audit
     tasks = plan.tasks
     monkeypatch.setattr(plan, "tasks", lambda *given: [plan.Task("audit"), *tasks(*given)])
-    monkeypatch.setattr("verification.audit.study.study", lambda *_: audit)
+    monkeypatch.setattr("verification.audit.study.study", lambda *_, **__: audit)
     run = small_verify(strict=True)
     assert run.exit_status == 1 and "Failed under --strict" in (run.folder / "report.html").read_text()
 
 
-def test_what_was_added_since_a_run_is_no_difference(small_verify, monkeypatch):
+def test_what_was_added_since_a_run_is_no_difference(small_verify, reseal, monkeypatch):
     with monkeypatch.context() as older:
-        older.setattr(scope, "CLAIMS", [replace(claim, branches=()) for claim in CLAIMS if claim.id != "swap-users"])
+        older.setattr(
+            scope, "CLAIMS", [replace(claim, branches=()) for claim in scope.CLAIMS if claim.id != "swap-users"]
+        )
         older.setattr("verification.claims.optimum.REFERENCES", REFERENCES[:1])
         older.delitem(lemmas.LEMMAS, "oma-slot")
         run = small_verify()
@@ -194,6 +195,6 @@ def test_what_was_added_since_a_run_is_no_difference(small_verify, monkeypatch):
     run.summary["provenance"]["source_digest"] = "of an older release"
     run.summary["claims"][0]["statement"] = "In other words."
     write_record(run.folder / "summary.json", run.summary)
-    write_manifest(run.folder, "verify")
+    reseal(run.folder)
     found = wipass.replay(run.folder, jobs=1)
-    assert (found.differences, found.notes[-1]) == ([], "claims that the run did not hold: swap-users")
+    assert found.differences == [] and found.notes[-1].startswith("claims that the run did not hold: swap-users")

@@ -174,7 +174,8 @@ def test_compare_sees_grown_gaps_and_refuses_unlike_runs(table, failing_run):
         ({"solver": "closed_form.py:solve", "family": "papr"}, "unknown family"),
         ({"solver": "closed_form.py:solve", "python": "nowhere"}, "no program"),
         ({"solver": "closed_form.py:solve", "update_baseline": True}, "needs --baseline"),
-        ({"solver": "closed_form.py:solve", "baseline": "closed_form.py", "update_baseline": True}, "not a baseline"),
+        ({"solver": "closed_form.py:solve", "baseline": "system_model.py", "update_baseline": True}, "not a baseline"),
+        ({"solver": "closed_form.py:solve", "baseline": "closed_form.py", "update_baseline": True}, "is an input"),
     ],
 )
 def test_bad_usage_is_refused_before_anything_is_written(solver, options, words):

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
-from reference_solvers.registry import Tier
+from reference_solvers.registry import TIERS, Tier
 from system_model.errors import InputError, require_count, require_seed
 from system_model.instances import Instances
 from verification.cases import families
@@ -46,9 +46,10 @@ PROFILES = {
 # However long the campaign, each tier gets at least this share of its cases.
 LEAST_SHARE: dict[Tier, float] = {"gp": 0.1, "scipy": 0.002, "deep": 0.0005}
 SPECIAL = ("combined", "combined-limits", "typed")
-BEYOND = {"extended": 1.0, "many-users": 0.02, "antenna-slots": 0.1, "antennas-free": 0.03}
+BEYOND = {"extended": 1.0, "many-users": 0.02, "antenna-slots": 0.1, "antennas-free": 0.03, "few-slots": 1.0}
 EXTENDED_HYPOTHESIS = "hypothesis-extended"
 EXTENDED_LANDMARKS = "landmarks-extended"
+LARGE_LANDMARKS = "landmarks-large"
 MOST_CASES = 100_000_000
 _EXAMPLES_A_TASK = 150
 _DEAR_SIZES = {"extended": 200, "many-users": 200, "antenna-slots": 200, "antennas-free": 20}
@@ -128,7 +129,7 @@ def _beyond_the_paper(profile: Profile, sampled: bool) -> list[Task]:
         size = math.ceil(share * profile.extended)
         tiers = replace(profile, gp=math.ceil(size / 3), scipy=math.ceil(size / 10), deep=size // 50)
         planned += _chunks(family, size, tiers)
-    return planned
+    return [*planned, Task(LARGE_LANDMARKS, quotas=dict.fromkeys(TIERS, 100))]
 
 
 def has_new_columns(planned: list[Task]) -> bool:

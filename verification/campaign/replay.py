@@ -9,7 +9,7 @@ from verification.campaign.plan import Task
 from verification.campaign.scope import HeldClaim, Scope
 from verification.claims import CLAIMS
 from verification.results.differences import version_differences
-from verification.results.run import Run
+from verification.results.run import Run, store_summary
 from verification.results.stored_cases import stored_cases
 from verification.results.summaries import VerifySummary
 
@@ -29,6 +29,7 @@ def _scope(summary: VerifySummary) -> Scope:
         lemmas=frozenset(lemma.id for lemma in summary.proofs),
         faults=frozenset(fault.id for fault in summary.faults.planted) if summary.faults else frozenset(),
         designed_cases=bool(summary.faults and summary.faults.designed_instances),
+        oma_polished=summary.audit is None or summary.audit.oma_polished,
     )
 
 
@@ -69,4 +70,8 @@ def verified_again(folder: Path, summary: VerifySummary, out: Path, jobs: int | 
         tasks = _held_tasks(tasks, folder, summary)
         scope = _scope(summary)
     execution = run.Execution(jobs=executors.workers(jobs), progress=progress)
-    return run.run(settings, tasks, scope=scope, table=table, out=out, command="", execution=execution)
+    chunks = out / "chunks"
+    again = run.run(
+        settings, tasks, scope=scope, table=table, folder=out, chunks=chunks, command="", execution=execution
+    )
+    return store_summary(out, again)

@@ -2,7 +2,7 @@
 
 import shutil
 from collections import deque
-from collections.abc import Callable, Generator, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, nullcontext
 from dataclasses import dataclass
 from functools import partial
@@ -18,37 +18,55 @@ from verification.campaign.plan import UserTable
 from verification.campaign.scope import Scope
 from verification.campaign.summary import summarize
 from verification.results import run_folder
-from verification.results.json_records import read_record, to_json
-from verification.results.run import Run, store_summary
-from verification.results.summaries import LostChunk, VerifySettings
+from verification.results.json_records import Json, read_record, to_json, write_record
+from verification.results.summaries import LostChunk, VerifySettings, VerifySummary
 from verification.results.tally import Tally
 
 Progress = Callable[[int, int], None]
 _MERGED_AT_A_TIME = 4
 
 
-def _differences(folder: Path, marks: Mapping[str, object]) -> list[str]:
-    stored = read_record(folder / "run.json").get("settings", {})
-    return [f"{name} was {stored.get(name)}, now {value}" for name, value in marks.items() if stored.get(name) != value]
+def marks(settings: VerifySettings) -> dict[str, Json]:
+    """All that must be the same for chunks to belong together."""
+    return to_json(settings) | {"environment": work.environment()}
 
 
-def _resumable(out: Path | None, marks: Mapping[str, object]) -> Path | None:
+def _marks_file(folder: Path) -> Path:
+    """That of the unfinished run, if the folder has one beside a finished run."""
+    unfinished = run_folder.chunks_of(folder) / "run.json"
+    return unfinished if unfinished.is_file() else folder / "run.json"
+
+
+def _differences(marks_file: Path, settings: VerifySettings) -> list[str]:
+    stored = read_record(marks_file).get("settings", {})
+    changed = {name: value for name, value in marks(settings).items() if stored.get(name) != value}
+    return [f"{name} was {stored.get(name)}, now {value}" for name, value in changed.items()]
+
+
+def resumable(out: Path | None, settings: VerifySettings) -> Path | None:
     """The folder to go on in, or None to start afresh because nothing was begun."""
     if out is None:
-        begun = [path.parent for path in run_folder.HOME.glob("verify-*/run.json")]
-        begun.sort(key=lambda folder: (folder / "run.json").stat().st_mtime_ns)
-        matching = [folder for folder in begun if not _differences(folder, marks)]
-        unfinished = [folder for folder in begun if (folder / "chunks").is_dir()]
+        begun = [folder for folder in run_folder.HOME.glob("verify-*") if _marks_file(folder).is_file()]
+        begun.sort(key=lambda folder: _marks_file(folder).stat().st_mtime_ns)
+        matching = [folder for folder in begun if not _differences(_marks_file(folder), settings)]
+        unfinished = [folder for folder in begun if run_folder.chunks_of(folder).is_dir()]
         out = next(reversed([f for f in matching if f in unfinished] or matching or unfinished), None)
-    if out is None or not (out / "run.json").is_file():
+    if out is None or not _marks_file(out).is_file():
         return None
-    if differences := _differences(out, marks):
+    if differences := _differences(_marks_file(out), settings):
         raise InputError(f"{out}: cannot be resumed, as it was made with other settings: {'; '.join(differences)}")
     return out
 
 
-def _chunk_path(folder: Path, task: plan.Task) -> Path:
-    return folder / "chunks" / f"{task.name}.zip"
+def _begin_chunks(chunks: Path, settings: VerifySettings, resume: bool) -> None:
+    if not (resume and (chunks / "run.json").is_file() and not _differences(chunks / "run.json", settings)):
+        if chunks.exists():
+            shutil.rmtree(chunks)
+        write_record(chunks / "run.json", {"command": "verify", "settings": marks(settings)})
+
+
+def _chunk_path(chunks: Path, task: plan.Task) -> Path:
+    return chunks / f"{task.name}.zip"
 
 
 class _Computation:
@@ -99,7 +117,6 @@ class Execution:
     progress: Progress
     scheduler: str | None = None
     resume: bool = False
-    force: bool = False
 
 
 def run(
@@ -108,41 +125,26 @@ def run(
     *,
     scope: Scope,
     table: UserTable | None,
-    out: Path | None,
+    folder: Path,
+    chunks: Path,
     command: str,
     execution: Execution,
-) -> Run:
-    marks = to_json(settings) | {"environment": work.environment()}
-    folder = _resumable(out, marks) if execution.resume else None
-    if folder and (folder / "summary.json").is_file() and not (folder / "chunks").is_dir():
-        return Run.load(folder)
-    if folder is None:
-        run_folder.require_free(out, "verify", execution.force)
+) -> VerifySummary:
+    """Compute the tasks that `chunks` does not hold yet, and merge them all into the tables of an empty `folder`."""
     perform = partial(work.perform, settings, scope, work.environment())
     with executors.connected(execution.scheduler) if execution.scheduler else nullcontext() as client:
-        folder = folder or run_folder.claim(out, "verify", marks, execution.force)
-        (folder / "chunks").mkdir(exist_ok=True)
-        for leftover in folder.rglob(".????????????.partial"):
-            leftover.unlink()
+        _begin_chunks(chunks, settings, execution.resume)
         if table:
             files.write(folder / "input.parquet", instance_frame(*table).to_parquet(index=False))
         if client:
             execute = partial(executors.on_cluster, perform, client=client)
         else:
             execute = partial(executors.locally, perform, jobs=execution.jobs)
-        shutil.rmtree(folder / "certificates", ignore_errors=True)
-        for outdated in ("manifest.json", "summary.json"):
-            (folder / outdated).unlink(missing_ok=True)
         claims = scope.covered_claims()
         tally = Tally({claim.id for claim in claims if claim.inequality})
-        computation = _Computation(folder, tasks, execute, execution.progress)
-        with closing(computation.chunks()) as chunks:
-            merged = merge(folder, chunks, tally, plan.has_new_columns(tasks))
-
+        computation = _Computation(chunks, tasks, execute, execution.progress)
+        with closing(computation.chunks()) as finished:
+            merged = merge(folder, finished, tally, plan.has_new_columns(tasks))
     reasons = computation.lost
     lost = [LostChunk(chunk=t.name, cases=t.size, reason=reasons[t.name]) for t in tasks if t.name in reasons]
-    finished = store_summary(folder, summarize(folder, settings, claims, merged, lost=lost, command=command))
-    # With a chunk lost the others stay, so that --resume can try that one again.
-    if not lost:
-        shutil.rmtree(folder / "chunks")
-    return finished
+    return summarize(folder, settings, claims, merged, lost=lost, command=command)

@@ -24,6 +24,7 @@ class Scope:
     lemmas: frozenset[str] | None = None
     faults: frozenset[str] | None = None
     designed_cases: bool = True
+    oma_polished: bool = True
 
     def covered_claims(self) -> list[Claim]:
         if self.claims is None:

@@ -8,10 +8,10 @@ from system_model.setup import Setup
 from system_model.tables.instance_table import instance_frame
 from system_model.units import Array
 from verification.campaign.chunk import Chunk, Notes
-from verification.campaign.plan import EXTENDED_HYPOTHESIS, EXTENDED_LANDMARKS, Task
+from verification.campaign.plan import EXTENDED_HYPOTHESIS, EXTENDED_LANDMARKS, LARGE_LANDMARKS, Task
 from verification.campaign.scope import Scope
 from verification.cases import families
-from verification.cases.landmarks import extended_landmarks, landmarks
+from verification.cases.landmarks import extended_landmarks, landmarks, large_landmarks
 from verification.cases.special_cases import coverage
 from verification.claims.claim import evaluate
 from verification.claims.solved_cases import SolvedCases
@@ -22,7 +22,7 @@ from verification.results.summaries import VerifySettings
 def _audit(settings: VerifySettings, scope: Scope, task: Task) -> Chunk:
     from verification.audit.study import study
 
-    return Chunk(Notes(audit=study(Setup(), task.topologies, settings.seed)))
+    return Chunk(Notes(audit=study(Setup(), task.topologies, settings.seed, polish=scope.oma_polished)))
 
 
 def _faults(settings: VerifySettings, scope: Scope, task: Task) -> Chunk:
@@ -52,12 +52,12 @@ def _hypothesis(settings: VerifySettings, scope: Scope, task: Task) -> Chunk:
     return Chunk(Notes(), instance_frame(ids, problem).assign(family=task.kind), scope.covered_results(results))
 
 
-def _cases(settings: VerifySettings, scope: Scope, task: Task) -> Chunk:
+def cases_of(settings: VerifySettings, task: Task) -> tuple[list[str], Array | str, SolvedCases]:
+    """The ids, the families and the cases of a task that has some and does not search for them."""
     family: Array | str = task.kind
-    if task.kind == "landmarks":
-        ids, problem = landmarks()
-    elif task.kind == EXTENDED_LANDMARKS:
-        ids, problem = extended_landmarks()
+    fixed = {"landmarks": landmarks, EXTENDED_LANDMARKS: extended_landmarks, LARGE_LANDMARKS: large_landmarks}
+    if task.kind in fixed:
+        ids, problem = fixed[task.kind]()
     elif task.given:
         ids, problem = task.given
     elif task.kind != "generated":
@@ -66,7 +66,12 @@ def _cases(settings: VerifySettings, scope: Scope, task: Task) -> Chunk:
     else:
         rng = np.random.default_rng([settings.seed, 5, task.start])
         ids, family, problem = families.draw(families.mix(settings.family), task.size, rng, task.start)
-    cases = SolvedCases(problem, task.quotas) if task.quotas else SolvedCases.whole(problem)
+    return ids, family, SolvedCases(problem, task.quotas) if task.quotas else SolvedCases.whole(problem)
+
+
+def _cases(settings: VerifySettings, scope: Scope, task: Task) -> Chunk:
+    ids, family, cases = cases_of(settings, task)
+    problem = cases.problem
     results = scope.covered_results(evaluate(scope.covered_claims(), cases))
     # A family with limits leaves a few rows without, which the other covers.
     covered = coverage(problem)[-1:] if task.kind.startswith("combined") and not task.start else []

@@ -1,6 +1,7 @@
 """Counterexamples kept between runs, as an instance table for each solver."""
 
 import hashlib
+import os
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,7 @@ from verification.results.run_folder import HOME
 
 
 def default_path(solver: str) -> Path:
-    return HOME / "counterexamples" / f"{hashlib.sha256(solver.encode()).hexdigest()[:12]}.csv"
+    return HOME / "counterexamples" / f"{hashlib.sha256(os.fsencode(solver)).hexdigest()[:12]}.csv"
 
 
 def named(problem: Instances) -> Cases:
@@ -26,7 +27,7 @@ def named(problem: Instances) -> Cases:
 
 def load(path: Path, placed: bool) -> Cases | None:
     """Only a table that `check` wrote, since it will be rewritten."""
-    if not path.exists():
+    if not os.path.exists(path):  # nor if its folder is closed to us
         return None
     ids, problem = read_instances(path, placed)
     if not ids.str.startswith("counterexample-").all():

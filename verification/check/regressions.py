@@ -13,6 +13,7 @@ from verification.check.kinds import ALLOCATION, ORDER, POSITION, TOTAL
 from verification.check.losses import summed_loss
 from verification.results import run_folder
 from verification.results.provenance import provenance
+from verification.results.result_tables import opened
 from verification.results.run import Run, command_of, typed_summary
 from verification.results.solver_results import ChangedCase, Changes, LossChange
 from verification.results.summaries import CheckSummary, CompareSettings, CompareSummary, Summary, VerifySummary
@@ -38,7 +39,7 @@ def _hashed(frame: pd.DataFrame) -> pd.Series:
 
 def _instance_keys(folder: Path) -> np.ndarray:
     """A hash of each case's numbers, indexed by case - 1; a repeat of an instance gets its own."""
-    batches = pq.ParquetFile(folder / "instances.parquet").iter_batches()
+    batches = pq.ParquetFile(opened(folder / "instances.parquet")).iter_batches()
     numbers = (batch.to_pandas().drop(columns=["case", "id", "family"]) for batch in batches)
     keys = pd.concat([_hashed(frame) for frame in numbers], ignore_index=True)
     return keys.to_numpy() + keys.groupby(keys).cumcount().to_numpy(np.uint64)
@@ -46,7 +47,9 @@ def _instance_keys(folder: Path) -> np.ndarray:
 
 def _rows(folder: Path, claim: str, keys: np.ndarray) -> pd.DataFrame:
     columns = ["case", "id", "reference", "gap", "verdict", "branches", "detail"]
-    frame = pq.read_table(folder / "results.parquet", columns=columns, filters=[("claim", "==", claim)]).to_pandas()
+    frame = pq.read_table(
+        opened(folder / "results.parquet"), columns=columns, filters=[("claim", "==", claim)]
+    ).to_pandas()
     return frame.assign(key=keys[frame.case - 1])
 
 
@@ -117,11 +120,12 @@ def compare(old: Run, new: Run, settings: CompareSettings, command: str) -> Comp
     except (OSError, ValueError, pa.ArrowException) as error:
         raise InputError(f"cannot compare: a run has no readable instances: {error}") from error
     shared = np.isin(new_keys, old_keys)
-    families = pq.read_table(new.folder / "instances.parquet", columns=["family"]).to_pandas().family
+    families = pq.read_table(opened(new.folder / "instances.parquet"), columns=["family"]).to_pandas().family
     # Landmarks and some typed cases are in every run, and so show nothing about the two samples.
     fixed = [
         "landmarks",
         "landmarks-extended",
+        "landmarks-large",
         "hypothesis",
         "hypothesis-extended",
         "counterexample",

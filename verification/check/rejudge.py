@@ -9,6 +9,7 @@ from verification.check.run import judge_of
 from verification.check.solvers.solver import Deadline
 from verification.check.trial import judged
 from verification.results.differences import same_gaps, unequal
+from verification.results.result_tables import opened
 from verification.results.run import Run
 from verification.results.stored_cases import stored_cases
 from verification.results.summaries import CheckSummary
@@ -19,8 +20,8 @@ def rejudged(run: Run, summary: CheckSummary) -> list[str]:
     """How the verdicts and gaps change."""
     ids, problem = stored_cases(run.folder)
     judge = judge_of(summary.settings, problem)
-    stored = pd.read_parquet(run.folder / "results.parquet")
-    answers = pd.read_parquet(run.folder / "solutions.parquet").to_dict("records")
+    stored = pd.read_parquet(opened(run.folder / "results.parquet"))
+    answers = pd.read_parquet(opened(run.folder / "solutions.parquet")).to_dict("records")
     replies: list[Reply] = [
         Trouble(kind or "unknown") if answer["status"] == "failed" else answer
         for answer, kind in zip(answers, stored.branches, strict=True)

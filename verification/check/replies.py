@@ -34,6 +34,10 @@ class Trouble:
     kind: str
     detail: str = ""
 
+    def __post_init__(self) -> None:
+        # A solver's message may quote a file name that is not UTF-8, which no stored table can hold.
+        object.__setattr__(self, "detail", self.detail.encode(errors="backslashreplace").decode())
+
 
 Reply: TypeAlias = Mapping[str, Any] | Trouble
 

@@ -13,6 +13,7 @@ import pandas as pd
 
 from system_model.errors import InputError, InputWarning
 from system_model.instances import Instances
+from system_model.tables import files
 from system_model.tables.instance_table import read_instances
 from system_model.tables.solution_table import read_solutions
 from system_model.tables.table_files import Table
@@ -35,9 +36,8 @@ from verification.check.solvers.python_solver import PythonSolver
 from verification.check.solvers.solver import Deadline, Solver
 from verification.check.storing import store_tables, stored_failure
 from verification.check.trial import Trial, judged
-from verification.results import run_folder
+from verification.results.drafts import Draft
 from verification.results.provenance import provenance
-from verification.results.run import Run, store_summary
 from verification.results.solver_results import BaselineOutcome
 from verification.results.summaries import CheckSettings, CheckSummary
 from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS, overall
@@ -59,8 +59,6 @@ class Request:
     memory: Path | None = None
     baseline: Path | None = None
     update_baseline: bool = False
-    out: Path | None = None
-    force: bool = False
     command_line: str = ""
     stage: Callable[[str], None] = lambda stage: None
 
@@ -200,9 +198,19 @@ def _tried(settings: CheckSettings, request: Request, tested: Cases, began: floa
         return trial, _with_shrunk_examples(found, solver) if solver else found
 
 
-def run(settings: CheckSettings, request: Request) -> Run:
+def _remember(memory: Path, examples: Cases, request: Request) -> None:
+    """The memory only makes the next check quicker, so a finished check does not depend on it."""
+    try:
+        if not files.is_an_input(memory, [request.instances, request.solutions]):
+            counterexamples.save(memory, examples)
+    except OSError as error:
+        cause = f"the counterexamples cannot be kept for the next run: {error.strerror}"
+        warnings.warn(f"{memory}: {cause}", InputWarning, stacklevel=2)
+
+
+def run(settings: CheckSettings, request: Request, draft: Draft) -> CheckSummary:
+    """The tables and the failures go to the `draft`."""
     began = time.monotonic()
-    run_folder.require_free(request.out, "check", request.force)
     scheme = scheme_named(settings.scheme)
     remembered = counterexamples.load(request.memory, scheme.name == FIXED_POSITION) if request.memory else None
     tested = _chosen_cases(settings, request, remembered)
@@ -216,22 +224,23 @@ def run(settings: CheckSettings, request: Request) -> Run:
         baseline.require_replaceable(request.baseline)
         if request.baseline.exists() and not request.update_baseline:
             earlier = baseline.read(request.baseline, identity)
+        else:
+            files.require_writable(request.baseline)
 
     trial, found = _tried(settings, request, tested, began)
 
-    folder = run_folder.claim(request.out, "check", settings, request.force)
     if found:
         new = counterexamples.named(Instances.join([finding.example.problem for finding in found]))
-        counterexamples.save(folder / "counterexamples.csv", new)
+        counterexamples.save(draft.new / "counterexamples.csv", new)
         if request.memory:
-            counterexamples.save(request.memory, Cases.join([new, remembered]) if remembered else new)
+            _remember(request.memory, Cases.join([new, remembered]) if remembered else new, request)
     outcome, change = _against_baseline(trial, request, earlier, identity) if request.baseline else (None, None)
-    tally = store_tables(folder, trial, known=change.known if change else np.zeros(len(tested), bool))
+    tally = store_tables(draft.new, trial, known=change.known if change else np.zeros(len(tested), bool))
     gaps = tally.merged({"solver"})
     verdicts = trial.found.verdict
     given = list(trial.answers.values)
     designed = np.isin(tested.families, ("combined", "combined-limits"))
-    summary = CheckSummary(
+    return CheckSummary(
         settings=settings,
         provenance=provenance(request.command_line),
         verdict=outcome.verdict if outcome else overall(verdicts),
@@ -245,7 +254,7 @@ def run(settings: CheckSettings, request: Request) -> Run:
         undecided=pd.Series(trial.found.detail[verdicts == INCONCLUSIVE]).value_counts().to_dict(),
         rounding_digits=rounding_digits(trial),
         failures=[
-            stored_failure(folder, number, one, trial.found.kind, settings) for number, one in enumerate(found, 1)
+            stored_failure(draft, number, one, trial.found.kind, settings) for number, one in enumerate(found, 1)
         ],
         given=given,
         unchecked=scheme.unchecked(given, tested.problem) if trial.answers.solved.any() else [],
@@ -255,4 +264,3 @@ def run(settings: CheckSettings, request: Request) -> Run:
         else [],
         baseline=outcome,
     )
-    return store_summary(folder, summary)

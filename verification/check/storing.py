@@ -20,6 +20,7 @@ from verification.check.schemes.oma import EqualTime
 from verification.check.shrink import unusual
 from verification.check.trial import Trial
 from verification.results.claim_results import CostCurves, MarkedAnswer
+from verification.results.drafts import Draft
 from verification.results.result_tables import result_tables
 from verification.results.solver_results import IN_BASELINE, Failure
 from verification.results.summaries import CheckSettings
@@ -100,20 +101,21 @@ def _repeat(path: Path, example: Trial, settings: CheckSettings) -> str:
     elif settings.command:
         words = ["--command", settings.command]
     else:
-        words = ["--solutions", str(path.with_name(f"{path.stem}-answer.csv"))]
-        files.write(Path(words[1]), table_bytes(_given_frame(example)))
+        words = ["--solutions", str(path.with_stem(f"{path.stem}-answer"))]
     for name, value in options.items():
         words += [f"--{name.replace('_', '-')}", str(value)]
     return shlex.join(["wipass", "check", *words])
 
 
-def stored_failure(folder: Path, number: int, finding: Finding, kinds: Array, settings: CheckSettings) -> Failure:
+def stored_failure(draft: Draft, number: int, finding: Finding, kinds: Array, settings: CheckSettings) -> Failure:
     """Store a finding's example as a table, and describe it. `kinds` is each instance's kind of failure."""
     example = finding.example
     last = example.take([-1])
-    path = folder / "failures" / f"{number}.csv"
+    name = f"failures/{number}.csv"
     ids = example.cases.ids if len(example.cases) == 1 else [f"call-{row + 1}" for row in range(len(example.cases))]
-    files.write(path, table_bytes(instance_frame(ids, example.problem)))
+    files.write(draft.new / name, table_bytes(instance_frame(ids, example.problem)))
+    if not (settings.solver or settings.command):
+        files.write(draft.new / f"failures/{number}-answer.csv", table_bytes(_given_frame(example)))
     counts = pd.Series(kinds[finding.rows]).value_counts().to_dict()
     before = range(len(example.cases) - 1)[-_SEQUENCE_SHOWN:]
     return Failure(
@@ -122,7 +124,7 @@ def stored_failure(folder: Path, number: int, finding: Finding, kinds: Array, se
         id=last.cases.ids[0],
         detail=last.found.detail[0],
         unusual=unusual(last.problem.row(0)),
-        repeat=_repeat(path, example, settings),
+        repeat=_repeat(draft.folder / name, example, settings),
         kinds=counts if len(counts) > 1 else {},
         cause_id=finding.diagnosis.id if finding.diagnosis else "",
         cause=finding.diagnosis.text if finding.diagnosis else "",

@@ -90,8 +90,11 @@ class ZeroForcingPrice(Struct, frozen=True, kw_only=True):
     designs_rejected: int
 
 
-class Audit(Struct, frozen=True, kw_only=True):
-    """`verdict` is what the audit adds to a run's under --strict."""
+class Audit(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    """`verdict` is what the audit adds to a run's under --strict.
+
+    `oma_polished` is false in runs of the first two releases, whose search for OMA's time shares stopped early.
+    """
 
     verdict: Verdict
     topologies: int
@@ -105,3 +108,4 @@ class Audit(Struct, frozen=True, kw_only=True):
     rivals: list[RivalScore]
     oma: list[OmaComparison]
     zf: list[ZeroForcingPrice]
+    oma_polished: bool = False

@@ -7,6 +7,7 @@ from verification.results.verdicts import ClaimVerdict, Verdict
 
 # Begins the name of a branch that counts the cases of which a check left some part out.
 PASSED_OVER = "passed over: "
+REPLACED_BY_NEWTON = "Newton's method replaced CVXPY's answer"
 
 
 class CaseResult(Struct, frozen=True, kw_only=True):

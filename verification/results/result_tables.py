@@ -1,5 +1,6 @@
 """results.parquet and instances.parquet, written a batch of cases at a time and tallied on the way."""
 
+import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -21,10 +22,15 @@ _TEXTS = ("id", "family", "claim", "reference", "verdict", "branches", "detail")
 _TYPES = {"case": pa.int64(), "ordered_split": pa.bool_(), **dict.fromkeys(_TEXTS, pa.string())}
 
 
-def _writer(path: Path, columns: tuple[str, ...]) -> pq.ParquetWriter:
+def opened(path: Path, mode: str = "r") -> pa.OSFile:
+    """Given as text, a name that is not UTF-8 defeats Arrow."""
+    return pa.OSFile(os.fsencode(path), mode)
+
+
+def _writer(file: pa.OSFile, columns: tuple[str, ...]) -> pq.ParquetWriter:
     schema = pa.schema([(name, _TYPES.get(name, pa.float64())) for name in columns])
     # Statistics stay in memory until the file closes, so only the column that is searched has them.
-    return pq.ParquetWriter(path, schema, compression="zstd", write_statistics=["case"])
+    return pq.ParquetWriter(file, schema, compression="zstd", write_statistics=["case"])
 
 
 def _append(writer: pq.ParquetWriter, frame: pd.DataFrame) -> None:
@@ -61,7 +67,9 @@ def result_tables(folder: Path, tally: Tally, columns: Sequence[str]) -> Iterato
     with (
         files.atomic(folder / "instances.parquet") as instances_path,
         files.atomic(folder / "results.parquet") as results_path,
-        _writer(instances_path, ("case", "id", "family", *columns)) as instances_file,
-        _writer(results_path, RESULT_COLUMNS) as results_file,
+        opened(instances_path, "w") as instances_bytes,
+        opened(results_path, "w") as results_bytes,
+        _writer(instances_bytes, ("case", "id", "family", *columns)) as instances_file,
+        _writer(results_bytes, RESULT_COLUMNS) as results_file,
     ):
         yield ResultTables(instances_file, results_file, tally)

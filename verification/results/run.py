@@ -10,6 +10,7 @@ from typing import cast
 
 from system_model.errors import InputError
 from verification.results.json_records import Json, from_json, read_record, write_record
+from verification.results.run_folder import chunks_of
 from verification.results.summaries import Summary
 from verification.results.verdicts import EXIT_STATUS, PASS
 
@@ -25,7 +26,7 @@ class Run:
     def load(cls, folder: str | PathLike[str]) -> "Run":
         folder = Path(folder)
         if not (folder / "summary.json").is_file():
-            hint = "; finish it with --resume" if (folder / "chunks").is_dir() else ""
+            hint = "; finish it with --resume" if chunks_of(folder).is_dir() else ""
             raise InputError(f"{folder}: holds no finished wipass run (no summary.json){hint}")
         run = cls(folder, read_record(folder / "summary.json"))
         typed_summary(run)

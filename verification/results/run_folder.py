@@ -1,93 +1,133 @@
-"""A run's folder: claiming it without overwriting anything, and its manifest."""
+"""A run's folder: which of its files are ours, claiming it for a new run, and checking it against its manifest."""
 
-import hashlib
-import shutil
+import re
+from collections.abc import Collection, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
 from system_model.errors import InputError
-from verification.results.json_records import from_json, read_record, write_record
+from system_model.tables import files
+from verification.results import drafts
+from verification.results.drafts import Draft
+from verification.results.json_records import read_record, write_record
 
 HOME = Path("wipass-runs")
+MANIFEST = "manifest.json"
 RENDERED = ("report.html", "summary.md", "manuscript", "figures", "junit.xml")
-_COMMON = ("run.json", "summary.json", "manifest.json", *RENDERED[:-1])
+_COMMON = ("run.json", "summary.json", MANIFEST, *RENDERED[:-1])
 _TABLES = ("results.parquet", "instances.parquet")
 _WRITES = {
-    "verify": (*_COMMON, *_TABLES, "input.parquet", "chunks", "certificates"),
+    "verify": (*_COMMON, *_TABLES, "input.parquet", "certificates"),
     "check": (*_COMMON, *_TABLES, "solutions.parquet", "counterexamples.csv", "failures", "junit.xml"),
     "reproduce": (*_COMMON, "sweeps.csv", "robustness.csv", "antennas.csv"),
     "sweep": (*_COMMON, "sweeps.csv", "input.parquet"),
     "compare": _COMMON,
     "faults": _COMMON,
 }
+# The first two releases listed whatever lay in their subfolders, a user's files too. They wrote only these.
+_WRITTEN_BY_THE_FIRST_RELEASES = re.compile(
+    r"[^/]+|certificates/case-\d+\.json|failures/\d+(-answer)?\.csv"
+    r"|figures/(accuracy|gaps|power_vs_(distance|si|sinr)|(case|failure)-\d+-(cost|topology)"
+    r"|(sweep|robustness|antennas)-\d+-\w*)\.(pdf|png)"
+    r"|manuscript/(all-tables|antenna-brackets|antenna-losses|antennas|assumptions|branches|claims(-\d+)?|correct"
+    r"|diagnoses|families|faults|fixes|gaps|grown|new-failures|new-inconclusive|oma-variants|paragraph|price-of-zf"
+    r"|proofs|provenance|rivals|robustness|solvers|stated|statements|sweeps|table-2(-cells)?)\.(csv|tex|md)"
+)
 
 
-def _numbered(command: str) -> Path:
-    HOME.mkdir(exist_ok=True)
-    for number in count(len(list(HOME.glob(f"{command}-*"))) + 1):
-        try:
-            (folder := HOME / f"{command}-{number:03}").mkdir()
-        except FileExistsError:
-            continue
-        break
-    return folder
+def chunks_of(folder: Path) -> Path:
+    """Where an unfinished verification keeps its chunks, and a run.json with their settings."""
+    return folder / drafts.WORK / "chunks"
+
+
+def listed(folder: Path) -> dict[str, str]:
+    """The hashes of the run's own files."""
+    hashes = drafts.listed_in(folder / MANIFEST)
+    if read_record(folder / MANIFEST).get("own_files_only"):
+        return hashes
+    return {name: value for name, value in hashes.items() if _WRITTEN_BY_THE_FIRST_RELEASES.fullmatch(name)}
 
 
 def _members(folder: Path, command: str) -> list[Path]:
     return [folder / name for name in _WRITES[command] if (folder / name).exists() or (folder / name).is_symlink()]
 
 
-def require_free(out: Path | None, command: str, force: bool) -> None:
-    """Refuse a folder in which the run would replace something unasked."""
-    if out is not None and out.exists() and not out.is_dir():
-        raise InputError(f"{out}: is a file, not a folder")
-    if out is None or not (taken := _members(out, command)):
-        return
-    if not (out / "run.json").is_file():
-        raise InputError(f"{out}: already holds {taken[0].name}, which is not part of a run; choose another folder")
-    if read_record(out / "run.json").get("command") != command:
-        raise InputError(f"{out}: holds a run of another command; choose another folder")
-    if not force:
-        resume = ", --resume to finish it" if (out / "chunks").exists() else ""
-        raise InputError(f"{out}: holds an earlier run; choose another folder, or pass --force to replace it{resume}")
+def _earlier_files(folder: Path, command: str) -> dict[str, str]:
+    """What a new run replaces. Without a readable manifest, that is what has our names, and it is copied aside."""
+    if not (folder / "run.json").is_file():
+        return {}
+    with suppress(InputError):
+        return listed(folder)
+    names = []
+    for member in _members(folder, command):
+        names += [f"{member.name}/{name}" for name in drafts.names_in(member)] if member.is_dir() else [member.name]
+    return {name: drafts.UNKNOWN for name in names if _WRITTEN_BY_THE_FIRST_RELEASES.fullmatch(name)}
 
 
-def claim(out: Path | None, command: str, settings: object, force: bool = False) -> Path:
-    """`out`, or a new numbered folder, marked with the run's settings."""
-    require_free(out, command, force)
-    folder = out or _numbered(command)
-    # run.json stays to the end, so that an interruption here leaves a folder that is still ours.
-    for path in _members(folder, command)[1:]:
-        if path.is_dir() and not path.is_symlink():
-            shutil.rmtree(path)
-        else:
-            path.unlink()
-    write_record(folder / "run.json", {"command": command, "settings": settings})
-    return folder
+def _require_free(draft: Draft, command: str, force: bool) -> None:
+    """Refuse, before any time is spent, a folder in which the run would replace something unasked."""
+    folder = draft.folder
+    earlier = _earlier_files(folder, command)
+    marks = [path for path in (folder / "run.json", chunks_of(folder) / "run.json") if path.is_file()]
+    if any(read_record(path).get("command") != command for path in marks):
+        raise InputError(f"{folder}: holds a run of another command; choose another folder")
+    for member in _members(folder, command):
+        if not earlier or (member.is_file() and member.name not in (*earlier, MANIFEST)):
+            raise InputError(
+                f"{folder}: already holds {member.name}, which is not part of a run; choose another folder"
+            )
+    if marks and not force:
+        resume = ", --resume to finish it" if chunks_of(folder).exists() else ""
+        raise InputError(
+            f"{folder}: holds an earlier run; choose another folder, or pass --force to replace it{resume}"
+        )
+    files.require_apart([folder / name for name in earlier], draft.inputs)
 
 
-def _digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+@contextmanager
+def _numbered(command: str) -> Iterator[Path]:
+    with drafts.made_for_now(HOME):
+        for number in count(len(list(HOME.glob(f"{command}-*"))) + 1):
+            with suppress(FileExistsError):
+                (folder := HOME / f"{command}-{number:03}").mkdir(parents=True)
+                break
+        try:
+            yield folder
+        finally:
+            with suppress(OSError):  # unless it is empty
+                folder.rmdir()
 
 
-def _digests(folder: Path, command: str) -> dict[str, str]:
-    paths = [p for m in _members(folder, command) for p in ([m] if m.is_file() else sorted(m.rglob("*")))]
-    names = {path.relative_to(folder).as_posix(): path for path in paths if path.is_file()}
-    return {n: _digest(p) for n, p in names.items() if n != "manifest.json" and not n.startswith("chunks/")}
+@contextmanager
+def claimed(
+    out: Path | None, command: str, settings: object, *, force: bool, inputs: Collection[object] = ()
+) -> Iterator[Draft]:
+    """A draft for `out`, or for a new numbered folder, marked with the run's settings."""
+    with ExitStack() as stack:
+        folder = out or stack.enter_context(_numbered(command))
+        draft = stack.enter_context(drafts.drafting(folder, inputs))
+        _require_free(draft, command, force)
+        write_record(draft.new / "run.json", {"command": command, "settings": settings})
+        yield draft
 
 
-def write_manifest(folder: Path, command: str) -> None:
-    write_record(folder / "manifest.json", {"sha256": _digests(folder, command)})
+def commit_run(draft: Draft, command: str) -> None:
+    draft.commit(MANIFEST, replaced=_earlier_files(draft.folder, command), kept={})
+
+
+def commit_rendering(draft: Draft) -> None:
+    """The results keep the hashes that the run gave them."""
+    earlier = listed(draft.folder)
+    rendered = {name: value for name, value in earlier.items() if name.startswith(RENDERED)}
+    draft.commit(MANIFEST, replaced=rendered, kept={name: earlier[name] for name in earlier if name not in rendered})
 
 
 def altered_files(folder: Path, command: str) -> list[str]:
-    """The files of the manifest that are missing or changed."""
-    manifest = folder / "manifest.json"
-    listed = from_json(read_record(manifest).get("sha256", {}), dict[str, str], manifest)
-    found = _digests(folder, command)
-    results = {name for name in found if "/" not in name and not name.startswith(RENDERED)}
-    return sorted(name for name in {*listed, *results} if listed.get(name) != found.get(name))
+    """The files of the manifest that are missing or changed, and the results that it does not list."""
+    hashes = listed(folder)
+    results = {path.name for path in _members(folder, command) if path.is_file()} - {MANIFEST, *RENDERED}
+    return sorted(name for name in {*hashes, *results} if hashes.get(name) != drafts.digest(folder / name))
 
 
 def altered_results(folder: Path, command: str) -> list[str]:

@@ -9,6 +9,7 @@ from system_model.columns import EXTRA_COLUMNS, STORED_DEFAULTS
 from system_model.errors import InputError
 from system_model.instances import Instances
 from system_model.tables.instance_table import read_instances
+from verification.results.result_tables import opened
 
 
 def stored_cases(folder: Path, **wanted: int | str) -> tuple[list[str], Instances]:
@@ -16,7 +17,7 @@ def stored_cases(folder: Path, **wanted: int | str) -> tuple[list[str], Instance
     path = folder / "instances.parquet"
     filters = [(column, "==", value) for column, value in wanted.items()]
     try:
-        frame = pq.read_table(path, filters=filters or None, use_threads=False).to_pandas()
+        frame = pq.read_table(opened(path), filters=filters or None, use_threads=False).to_pandas()
     except (OSError, pa.ArrowException) as error:
         raise InputError(f"{path}: cannot be read: {error}") from error
     if frame.empty:

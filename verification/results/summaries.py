@@ -76,12 +76,16 @@ class ReproduceSummary(_Summary, frozen=True, kw_only=True, tag="reproduce"):
     antennas: AntennaStudy | None = None
 
 
-class SweepSettings(Struct, frozen=True, kw_only=True):
-    """`topologies` is None for the user's own table, which the folder then holds."""
+class SweepSettings(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    """`topologies` is None for the user's own table, which the folder then holds.
+
+    `oma_points` is None for OMA's best position. Runs of the release 2cb0ae9 have the paper's grid instead.
+    """
 
     vary: list[str]
     topologies: int | None
     seed: int
+    oma_points: int | None = 81
 
 
 class SweepSummary(_Summary, frozen=True, kw_only=True, tag="sweep"):
