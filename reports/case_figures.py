@@ -5,14 +5,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from reports.figures import STYLE, encoded, legend, new_axes, numbers
+from reports.figures import STYLE, encoded, legend, new_axes, note_undrawn, numbers
 from verification.results.claim_results import CostCurves
 
 _MOST_SLOTS_DRAWN = 100
 
 
 def _draw_topology(axes: Axes, case: CostCurves) -> None:
-    instance = case.instance
+    instance = dict(zip(case.instance, numbers(list(case.instance.values())).tolist(), strict=True))
     axes.plot([0, instance["length"]], [0, 0], color="#999999", linewidth=3, label="waveguide")
     if 0 < (slots := int(instance.get("slots", 0))) <= _MOST_SLOTS_DRAWN:
         axes.plot(
@@ -28,7 +28,7 @@ def _draw_topology(axes: Axes, case: CostCurves) -> None:
         axes.annotate(user, place, xytext=(4, 2), textcoords="offset points")
     for answer, marker, colour in zip(case.answers[:2], "x+", ("#D55E00", "#000000"), strict=False):
         if answer.x is not None:
-            places = answer.antennas or [answer.x]
+            places = numbers(answer.antennas or [answer.x])
             label = answer.solver + f", {len(places)} antennas" * (len(places) > 1)
             axes.plot(places, [0] * len(places), marker, color=colour, markersize=9, label=label)
     axes.set(xlabel="x (m)", ylabel="y (m)")
@@ -41,7 +41,7 @@ def _draw_cost(axes: Axes, case: CostCurves) -> None:
     for (user, values), colour, style in zip(curves.items(), ("#0072B2", "#E69F00"), ("-", "--"), strict=False):
         axes.plot(numbers(case.x), values, style, color=colour, label=f"user {user} strong" if user else alone)
     if points := [(candidate.x, candidate.cost) for candidate in case.candidates]:
-        axes.plot(*zip(*points, strict=True), ".", color="#555555", markersize=6, label="candidates")
+        axes.plot(*numbers(points).T, ".", color="#555555", markersize=6, label="candidates")
     colours = ("#D55E00", "#000000", "#009E73", "#CC79A7", "#56B4E9")
     for answer, marker, colour in zip(case.answers, "x+sDo", colours, strict=False):
         label = answer.solver if answer.status == "optimal" else f"{answer.solver}: {answer.status}"
@@ -57,11 +57,13 @@ def _draw_cost(axes: Axes, case: CostCurves) -> None:
             label=label,
         )
         if answer.bound is not None:
-            axes.axhline(answer.bound, color=colour, linestyle=":", label="lower bound")
+            axes.axhline(numbers([answer.bound])[0], color=colour, linestyle=":", label="lower bound")
     drawn = np.concatenate([*curves.values(), numbers([answer.cost for answer in case.answers])])
     positive = drawn[drawn > 0]
     unit = "W"
-    if not np.isfinite(drawn).any():
+    costs = [*(cost for values in case.curves.values() for cost in values), *(one.cost for one in case.answers)]
+    note_undrawn(axes, costs)
+    if not np.isfinite(np.array(costs, float)).any():
         axes.text(0.5, 0.5, "No position is feasible", ha="center", transform=axes.transAxes)
     if positive.size and positive.max() > 30 * positive.min():
         axes.set_yscale("log")

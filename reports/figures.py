@@ -32,6 +32,7 @@ STYLE: Any = {
 }
 # Okabe and Ito's palette, which survives colour blindness.
 COLOURS = ("#000000", "#E69F00", "#56B4E9", "#009E73", "#CC79A7", "#D55E00", "#0072B2")
+_DRAWN = 1e150
 _MARKERS = "v^sDoP*"
 _SWEEP_LABELS = {
     "sinr_db": "SINR target (dB)",
@@ -53,7 +54,15 @@ def legend(figure: Figure, columns: int) -> None:
 
 
 def numbers(values: Sequence[object]) -> Array:
-    return np.array(values, float)
+    """Without those that are too large or too small to draw: Matplotlib's margins and ticks would overflow."""
+    sizes = abs(np.array(values, float))
+    return np.where((sizes > _DRAWN) | ((sizes > 0) & (sizes < 1 / _DRAWN)), np.nan, np.array(values, float))
+
+
+def note_undrawn(axes: Axes, values: Sequence[object]) -> None:
+    if (np.isnan(numbers(values)) & np.isfinite(np.array(values, float))).any():
+        note = f"Values beyond {1 / _DRAWN:g} to {_DRAWN:g} are not drawn"
+        axes.text(0.5, 0.92, note, ha="center", transform=axes.transAxes, fontsize=7.5)
 
 
 def sweep(audit: Audit, name: str) -> Figure:
@@ -134,8 +143,10 @@ def curves(points: Sequence[CurvePoint], label: str) -> Figure:
         lower = figure.add_axes((0.18, 0.14, 0.79, 0.17), sharex=axes, ylim=(-8, 108), ylabel="Infeasible (%)")
     values = sorted({point.value for point in points}, key=lambda value: np.inf if value is None else value)
     positive = [value for value in values if value]
-    # "None" has no place on a scale, nor has zero among decades.
-    in_turn = None in values or (0 in values and _spread(numbers(positive)) and max(positive) > 100 * min(positive))
+    # "None" has no place on a scale, nor has a value that cannot be drawn, nor zero among decades.
+    in_turn = np.isnan(numbers(values)).any() or (
+        0 in values and _spread(numbers(positive)) and max(positive) > 100 * min(positive)
+    )
     place = {value: index if in_turn else value for index, value in enumerate(values)}
     for scheme in dict.fromkeys(point.scheme for point in points):
         own = sorted((point for point in points if point.scheme == scheme), key=lambda one: values.index(one.value))
@@ -155,7 +166,9 @@ def curves(points: Sequence[CurvePoint], label: str) -> Figure:
         axes.set_xscale("log")
     if not in_turn and len(values) <= 8 and all(value % 1 == 0 and value < 1000 for value in positive):
         lower.set_xticks(numbers(values), [f"{value:g}" for value in values])
-    if _spread(numbers([point.mean_w for point in points if point.mean_w is not None])):
+    note_undrawn(axes, [point.mean_w for point in points])
+    means = numbers([point.mean_w for point in points])
+    if _spread(means[~np.isnan(means)]):
         axes.set_yscale("log")
         axes.yaxis.set_minor_formatter(NullFormatter())
     if axes.get_xscale() == "linear" and not isinstance(lower.xaxis.get_major_locator(), FixedLocator):

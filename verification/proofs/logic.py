@@ -4,6 +4,10 @@ A step gives True if proved, False if refuted, and None if the tool could not de
 """
 
 import operator
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import reduce
 
 import sympy as sp
@@ -42,12 +46,32 @@ def _translated(expression: sp.Expr, context: z3.Context) -> z3.ExprRef:
     return {sp.And: z3.And, sp.Or: z3.Or}[expression.func](*parts)
 
 
+@contextmanager
+def _signals_held_back() -> Iterator[None]:
+    """An interrupt that is raised inside Z3's destructors or its calls to C would be lost, or become an error."""
+    received: list[int] = []
+    handlers = {}
+    if threading.current_thread() is threading.main_thread():
+        for number in (getattr(signal, name, None) for name in ("SIGINT", "SIGTERM", "SIGHUP")):
+            if number and callable(signal.getsignal(number)):
+                handlers[number] = signal.signal(number, lambda came, _: received.append(came))
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        if received:
+            signal.raise_signal(received[0])
+
+
+@_signals_held_back()
 def follows(conclusion: sp.Expr, *premises: sp.Expr) -> bool | None:
     """Whether premises and symbols' signs imply the conclusion. Contradictory premises prove nothing."""
     context = z3.Context()
     statements = [sp.sympify(part) for part in (conclusion, *premises)]
     solver = z3.SolverFor("QF_NRA", context)
     solver.set("rlimit", _EFFORT)
+    solver.set("ctrl_c", False)  # Z3 would take Ctrl-C for a request to answer "unknown"
     for symbol in sorted(set().union(*(part.free_symbols for part in statements)), key=str):
         if symbol.is_nonnegative:
             variable = _translated(symbol, context)

@@ -1,17 +1,15 @@
 """The command line's output: results on standard output, progress and warnings on standard error."""
 
-import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
-import typer
-
 import wipass
 from reports.document import Cell, printable
 from verification.results.verdicts import EXIT_STATUS, overall
+from wipass.cli.streams import Finished, to_stderr, until_the_reader_leaves
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,16 +17,20 @@ if TYPE_CHECKING:
 _STYLES = {"good": "green", "bad": "bold red", "unsure": "yellow"}
 
 
-def warn(text: str) -> None:
-    print(printable(text), file=sys.stderr)
+warn = to_stderr
 
 
 def show(lines: Iterable[Cell]) -> None:
     from rich.console import Console
 
-    console = Console(highlight=False, markup=False, emoji=False, soft_wrap=True)
-    for line in lines:
-        console.print(printable(line.text), style=_STYLES.get(line.tone))
+    class PipedConsole(Console):
+        def on_broken_pipe(self) -> None:
+            raise BrokenPipeError  # Rich itself would exit with status 1
+
+    console = PipedConsole(highlight=False, markup=False, emoji=False, soft_wrap=True)
+    with until_the_reader_leaves():
+        for line in lines:
+            console.print(printable(line.text), style=_STYLES.get(line.tone))
 
 
 def emit(frame: "pd.DataFrame", out: Path | None, force: bool) -> None:
@@ -40,11 +42,8 @@ def emit(frame: "pd.DataFrame", out: Path | None, force: bool) -> None:
     elif sys.stdout.isatty():
         print(frame.to_string(index=False, max_rows=60, na_rep="", formatters={"id": printable}))
     else:
-        try:
+        with until_the_reader_leaves():
             write_to(sys.stdout.buffer, frame)
-            sys.stdout.flush()
-        except BrokenPipeError:  # the reader has seen enough
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 @contextmanager
@@ -69,7 +68,7 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
 
 
 def exit_with(verdicts: Iterable[str]) -> NoReturn:
-    raise typer.Exit(EXIT_STATUS[overall(verdicts)])
+    raise Finished(EXIT_STATUS[overall(verdicts)])
 
 
 def show_run(run: "wipass.Run") -> None:
@@ -80,4 +79,4 @@ def show_run(run: "wipass.Run") -> None:
 
 def finish(run: "wipass.Run") -> NoReturn:
     show_run(run)
-    raise typer.Exit(run.exit_status)
+    raise Finished(run.exit_status)

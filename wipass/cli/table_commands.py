@@ -3,12 +3,12 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
 from typer import Option
 
 import wipass
 from reference_solvers.registry import REFERENCE_METHODS
 from reports.document import Cell
+from verification.results.verdicts import INCONCLUSIVE
 from wipass.cli import output
 from wipass.cli.options import File, Force, InstanceFile, Seed
 
@@ -37,6 +37,9 @@ def solve(
     force: Force = False,
 ) -> None:
     """Write the solution table for an instance table."""
+    from system_model.tables.files import require_apart
+
+    require_apart([out], [instances])
     if candidates and sensitivities:
         raise wipass.InputError("give --candidates or --sensitivities, not both")
     table = wipass.candidates(instances) if candidates else wipass.solve(instances, method, sensitivities=sensitivities)
@@ -45,7 +48,7 @@ def solve(
         _describe_brackets(table)
     if not candidates and (failed := table.id[table.status == "failed"]).size:
         output.warn(f"No answer for {len(failed):,} of {len(table):,} instances, the first being {failed.iloc[0]}")
-        raise typer.Exit(3)
+        output.exit_with([INCONCLUSIVE])
 
 
 def generate(

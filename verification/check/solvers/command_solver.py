@@ -2,7 +2,6 @@
 
 import math
 import subprocess
-import tempfile
 import time
 from collections.abc import Sequence
 from pathlib import Path
@@ -50,27 +49,28 @@ class CommandSolver:
     def _start(self, problem: Instances, seconds: float) -> list[Reply] | Trouble:
         # Row numbers as ids: no text of the user's reaches the program, and MATLAB can read the file as a matrix.
         ids = [str(number) for number in range(1, len(problem) + 1)]
-        with processes.plain_scratch() as scratch, tempfile.TemporaryFile() as log:
+        with processes.plain_scratch() as scratch:
             given = Path(scratch, "instances.csv")
             answers = Path(scratch, "solutions.csv")
             given.write_bytes(table_bytes(instance_frame(ids, problem)))
             command = self._command.replace("{instances}", str(given)).replace("{solutions}", str(answers))
             self._starts += 1
-            process = subprocess.Popen(
-                command, shell=True, stdin=subprocess.DEVNULL, stdout=log, stderr=log, start_new_session=True
-            )
+            launch = processes.Launch(command)
             try:
-                status = process.wait(self._deadline.within(seconds))
+                status = launch.process.wait(self._deadline.within(seconds))
             except subprocess.TimeoutExpired:
-                return self._deadline.overdue(seconds)
+                status = None
             finally:
-                processes.end(process)
+                launch.end()
+            processes.require_room(Path(scratch))
+            if status is None:
+                return self._deadline.overdue(seconds)
             if status in _CANNOT_START and self._starts == 1:
-                raise InputError(f"--command cannot be started{processes.last_output(log)}")
+                raise InputError(f"--command cannot be started{launch.last_output()}")
             if status != 0:
-                return Trouble(CRASH, f"the program ended with status {status}{processes.last_output(log)}")
+                return Trouble(CRASH, f"the program ended with status {status}{launch.last_output()}")
             if not answers.is_file():
-                return Trouble(MISSING, f"the program wrote no solutions file{processes.last_output(log)}")
+                return Trouble(MISSING, f"the program wrote no solutions file{launch.last_output()}")
             try:
                 table = read_solutions(answers, self._columns, lenient=True)
             except InputError as error:

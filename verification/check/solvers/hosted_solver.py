@@ -1,18 +1,15 @@
 """A function that lives in a process of its own, in Python or in MATLAB."""
 
 import math
-import subprocess
-import tempfile
 import time
 from abc import ABC, abstractmethod
 from collections import Counter
-from contextlib import suppress
 
 from system_model.errors import InputError
 from system_model.instances import Instances
 from verification.check.replies import CRASH, HANG, NOT_RUN, Reply, Trouble
-from verification.check.solvers import processes
 from verification.check.solvers.batches import BATCH, in_batches
+from verification.check.solvers.processes import Launch
 from verification.check.solvers.solver import START_SECONDS, Deadline, giving_up
 
 _MOST_LOSSES = {HANG: 10, CRASH: 100}
@@ -28,12 +25,11 @@ class HostedSolver(ABC):
         self._vectorized = vectorized
         self._timeout = timeout
         self._deadline = deadline
-        self._process: subprocess.Popen | None = None
-        self._log = tempfile.TemporaryFile()  # noqa: SIM115 (closed by `close`)
+        self._host: Launch | None = None
         self._seconds: list[float] = []
 
     @abstractmethod
-    def _launch(self) -> subprocess.Popen: ...
+    def _launch(self) -> Launch: ...
 
     @abstractmethod
     def _send(self, problem: Instances) -> None: ...
@@ -60,23 +56,16 @@ class HostedSolver(ABC):
         return self
 
     def _start(self) -> Trouble | None:
-        self._log.seek(0)
-        self._log.truncate()
-        self._process = self._launch()
+        self._host = self._launch()
         if isinstance(reply := self._receive(START_SECONDS), Trouble):
             self._stop()
             return reply
         return None
 
-    def _stop(self) -> int | None:
-        process, self._process = self._process, None
-        if process is None:
-            return None
-        processes.end(process)
-        if process.stdin:
-            with suppress(OSError):
-                process.stdin.close()
-        return process.returncode
+    def _stop(self) -> str:
+        """End the host and all that it started. Returns how it ended, in words."""
+        host, self._host = self._host, None
+        return "" if host is None else f"the process ended with status {host.end()}{host.last_output()}"
 
     def _receive(self, seconds: float) -> Reply:
         try:
@@ -85,15 +74,15 @@ class HostedSolver(ABC):
             self._stop()
             return self._deadline.overdue(seconds)
         except EOFError:
-            return Trouble(CRASH, f"the process ended with status {self._stop()}{processes.last_output(self._log)}")
+            return Trouble(CRASH, self._stop())
 
     def _call(self, problem: Instances) -> list[Reply]:
         """The replies up to the one that ended the process, or the vectorized call."""
-        if self._process is None and (trouble := self._start()):
+        if self._host is None and (trouble := self._start()):
             return [trouble]
         self._send(problem)
         replies: list[Reply] = []
-        while self._process and len(replies) < len(problem):
+        while self._host and len(replies) < len(problem):
             replies.append(self._receive(self._timeout))
             if self._vectorized and isinstance(replies[-1], Trouble):
                 break
@@ -110,7 +99,7 @@ class HostedSolver(ABC):
             if reason := giving_up(losses, _MOST_LOSSES, self._deadline):
                 return replies + [reason] * (len(problem) - len(replies))
             replies += self._call(problem.take(slice(len(replies), len(replies) + BATCH)))
-            if self._process is None and isinstance(replies[-1], Trouble):
+            if self._host is None and isinstance(replies[-1], Trouble):
                 losses[replies[-1].kind] += 1
         return replies
 
@@ -127,4 +116,3 @@ class HostedSolver(ABC):
 
     def close(self) -> None:
         self._stop()
-        self._log.close()

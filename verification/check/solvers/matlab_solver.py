@@ -1,9 +1,8 @@
 """A function of one struct, in one MATLAB or Octave process. They talk through files, as MATLAB reads no pipe."""
 
-import os
 import re
 import shutil
-import subprocess
+import tempfile
 import time
 from pathlib import Path
 
@@ -37,12 +36,12 @@ class MatlabSolver(HostedSolver):
         self._file = Path(file).absolute()
         self._command = _program()
         self._scratch = processes.plain_scratch()
-        self._folder = Path(self._scratch.name).absolute()
         self._afresh = False
         super().__init__(file, vectorized, timeout, deadline)
 
-    def _launch(self) -> subprocess.Popen:
-        (self._folder / "question").unlink(missing_ok=True)
+    def _launch(self) -> processes.Launch:
+        # Each launch has its own files, so that nothing left of an earlier one can write into its replies.
+        self._folder = Path(tempfile.mkdtemp(dir=self._scratch.name)).absolute()
         (self._folder / "replies").write_bytes(b"")
         self._read_to = 0
         # Paths go through the environment, where no character of theirs is code.
@@ -52,14 +51,14 @@ class MatlabSolver(HostedSolver):
             "WIPASS_FOLDER": str(self._folder),
             "WIPASS_VECTORIZED": str(int(self._vectorized)),
         }
-        return subprocess.Popen(
-            self._command,
-            env=os.environ | settings,
-            stdin=subprocess.DEVNULL,
-            stdout=self._log,
-            stderr=self._log,
-            start_new_session=True,
-        )
+        return processes.Launch(self._command, settings=settings)
+
+    def _stop(self) -> str:
+        if self._host is None:
+            return ""
+        ending = super()._stop()
+        shutil.rmtree(self._folder, ignore_errors=True)  # a host that was missed ends when its folder is gone
+        return ending
 
     def _forget(self) -> None:
         self._afresh = True
@@ -73,19 +72,18 @@ class MatlabSolver(HostedSolver):
         self._afresh = False
 
     def _next_line(self, seconds: float) -> str:
-        assert self._process is not None
+        assert self._host is not None
         end = time.monotonic() + seconds
         with (self._folder / "replies").open("rb", buffering=2048) as replies:
             while True:
-                ended = self._process.poll() is not None
+                ended = self._host.process.poll() is not None
                 replies.seek(self._read_to)
                 if (line := replies.readline()).endswith(b"\n"):
                     self._read_to += len(line)
                     return line.decode(errors="replace").rstrip("\r\n")
-                if ended:
-                    raise EOFError
-                if time.monotonic() >= end:
-                    raise TimeoutError
+                if ended or time.monotonic() >= end:
+                    processes.require_room(Path(self._scratch.name))
+                    raise EOFError if ended else TimeoutError
                 time.sleep(_POLL_SECONDS)
 
     def _next_reply(self, seconds: float) -> Reply:

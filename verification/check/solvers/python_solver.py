@@ -20,6 +20,7 @@ from system_model.errors import InputError
 from system_model.instances import Instances
 from verification.check.replies import CRASH, MALFORMED, Reply, Trouble
 from verification.check.solvers.hosted_solver import HostedSolver
+from verification.check.solvers.processes import Launch
 from verification.check.solvers.solver import Deadline
 
 _PICKLING = threading.Lock()  # cloudpickle's registry of modules is global
@@ -100,10 +101,10 @@ class PythonSolver(HostedSolver):
         self._python = _interpreter(python)
         super().__init__(solver if isinstance(solver, str) else callable_name(solver), vectorized, timeout, deadline)
 
-    def _launch(self) -> subprocess.Popen:
+    def _launch(self) -> Launch:
         command = [self._python, str(Path(__file__).with_name("python_host.py"))]
-        pipe = subprocess.PIPE
-        process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=self._log, start_new_session=True)
+        host = Launch(command, talks=True)
+        process = host.process
         lines: queue.Queue[bytes] = queue.Queue()
 
         def read() -> None:
@@ -116,12 +117,12 @@ class PythonSolver(HostedSolver):
         threading.Thread(target=read, daemon=True).start()
         self._lines = lines
         _write(process, {**self._source, "vectorized": self._vectorized})
-        return process
+        return host
 
     def _send(self, problem: Instances) -> None:
-        assert self._process is not None
+        assert self._host is not None
         columns = {name: values.astype(float).tolist() for name, values in problem.columns().items()}
-        _write(self._process, columns if self._vectorized else problem.rows())
+        _write(self._host.process, columns if self._vectorized else problem.rows())
 
     def _next_reply(self, seconds: float) -> Reply:
         while True:

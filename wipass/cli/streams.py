@@ -1,0 +1,49 @@
+"""The standard streams and the exit status. Whether anyone reads the output never changes a verdict."""
+
+import os
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import TextIO
+
+
+class Finished(Exception):
+    """Ends a command with the status of its verdict."""
+
+    def __init__(self, status: int) -> None:
+        self.status = status
+
+
+def _silence(stream: TextIO) -> None:
+    """What is left in its buffer would otherwise fail again as Python exits, and change the status."""
+    with suppress(OSError, ValueError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+@contextmanager
+def until_the_reader_leaves() -> Iterator[None]:
+    """For writing to standard output, which may be a pipe into `head`."""
+    try:
+        yield
+        sys.stdout.flush()
+    except BrokenPipeError:
+        _silence(sys.stdout)
+
+
+def flushed() -> bool:
+    """Whether standard output got all that its reader wanted."""
+    try:
+        with until_the_reader_leaves():
+            return True
+    except OSError:
+        _silence(sys.stdout)
+    return False
+
+
+def to_stderr(text: str) -> None:
+    """With control characters made visible, so that a user's text cannot steer the terminal."""
+    try:
+        print(re.sub("[\x00-\x1f\x7f-\x9f]", lambda found: ascii(found[0])[1:-1], text), file=sys.stderr, flush=True)
+    except OSError:
+        _silence(sys.stderr)
