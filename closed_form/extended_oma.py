@@ -1,14 +1,18 @@
 """The equal-time benchmark for any number of users, power-dependent SI and slots. It has no SIC, and no limits."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from closed_form import allocation, extended_allocation
 from closed_form.oma import slot_target
+from closed_form.zoom import least_along
 from system_model import equations, waveguide
 from system_model.instances import Instances
 from system_model.units import Array
 
 _MOST_SLOTS = 1024
+_BLOCK = 2048
 
 
 def defined_for(problem: Instances) -> Array:
@@ -17,16 +21,38 @@ def defined_for(problem: Instances) -> Array:
 
 
 @np.errstate(all="ignore")
-def equal_time(problem: Instances, points: int = 81) -> Array:
-    """The mean total power when each of K users has 1 / K of the time, at the best slot or point of a uniform grid."""
+def _cost_along(problem: Instances) -> Callable[[Array], Array]:
+    """The mean relay-path power at a position, when each of K users has 1 / K of the time."""
     users = problem.users
     share = 1 / users.present.sum(axis=0)
     targets = slot_target(users.gamma, share)
     without_sic = problem.changed(sic_residual=0.0)
+
+    def cost(x: Array) -> Array:
+        floors = users.noise / np.moveaxis(waveguide.one_antenna_gains(problem, x), 0, -2)
+        costs = extended_allocation.relay_optimum(without_sic, targets, targets * floors).cost
+        return np.fmin(share * np.where(targets > 0, costs, 0.0).sum(axis=-2), np.inf)
+
+    return cost
+
+
+def _least_on_grid(problem: Instances, points: int) -> Array:
     steps = np.where(problem.on_slots, problem.slots, points) - 1
+    cost = _cost_along(problem)
     least = np.full(len(problem), np.inf)
     for index in range(int(steps.max()) + 1):
-        floors = users.noise / waveguide.one_antenna_gains(problem, problem.length * np.minimum(index / steps, 1))
-        costs = extended_allocation.relay_optimum(without_sic, targets, targets * floors).cost
-        least = np.fmin(least, share * np.where(targets > 0, costs, 0.0).sum(axis=0))
+        least = np.minimum(least, cost(problem.length * np.minimum(index / steps, 1)))
+    return least
+
+
+@np.errstate(all="ignore")
+def equal_time(problem: Instances, points: int | None = None) -> Array:
+    """The mean total power at the best slot or position; with `points`, at the best of that many uniform positions."""
+    least = _least_on_grid(problem, points or 2)
+    anywhere = np.flatnonzero(~problem.on_slots & (points is None))
+    for start in range(0, len(anywhere), _BLOCK):
+        rows = anywhere[start : start + _BLOCK]
+        block = problem.take(rows)
+        cost = _cost_along(block)
+        least[rows] = cost(least_along(cost, block))
     return least + equations.total_power(problem, 0.0, allocation.direct_power(problem), 0.0)

@@ -7,11 +7,12 @@ from functools import partial
 import numpy as np
 
 from closed_form import algorithm, allocation
-from closed_form.zoom import pick, zoom
+from closed_form.zoom import least_along, pick, zoom
 from system_model.instances import Instances
 from system_model.solutions import Solutions
 from system_model.units import Array, Numbers
 
+_LEAST_SHARE = 1e-6
 _SHARES = np.linspace(0.02, 0.98, 25)
 
 
@@ -79,15 +80,13 @@ def equal_time(problem: Instances, points: int = 81) -> Schedule:
 
 
 def _best_position(problem: Instances, share: Numbers) -> Array:
-    cost = _cost_along(problem, share)
-    x = _best_on(np.linspace(0, problem.length, 81), cost)
-    return zoom(cost, x, problem.length / 80, 0 * problem.length, problem.length, 8)
+    return least_along(_cost_along(problem, share), problem)
 
 
 def _best_share(problem: Instances, noises: tuple[Array, Array]) -> Array:
     cost = partial(_mean_cost, problem, noises)
     ones = np.ones(len(problem))
-    return zoom(cost, _best_on(np.outer(_SHARES, ones), cost), 0.04 * ones, 1e-6 * ones, (1 - 1e-6) * ones, 8)
+    return zoom(cost, _best_on(np.outer(_SHARES, ones), cost), 0.04, _LEAST_SHARE, 1 - _LEAST_SHARE, 8)
 
 
 def exact_position(problem: Instances) -> Schedule:
@@ -95,8 +94,23 @@ def exact_position(problem: Instances) -> Schedule:
     return _schedule(problem, (x, x), 0.5)
 
 
-def optimized_shares(problem: Instances) -> Schedule:
-    """A common position and the time shares, by alternating searches from the middle and from either user."""
+def _polished(problem: Instances, x: Array, share: Array) -> tuple[Array, Array]:
+    """Both at once: each position that is tried gets its own best share."""
+
+    def best_share_at(x: Array) -> tuple[Array, Array]:
+        cost = partial(_mean_cost, problem, allocation.user_noises(problem, x))
+        best = zoom(cost, np.broadcast_to(share, x.shape), 0.1, _LEAST_SHARE, 1 - _LEAST_SHARE, 7)
+        return best, cost(best)
+
+    x = zoom(lambda x: best_share_at(x)[1], x, problem.length / 8, 0.0, problem.length, 7)
+    return x, best_share_at(x)[0]
+
+
+def optimized_shares(problem: Instances, polish: bool = True) -> Schedule:
+    """A common position and the time shares, by alternating searches from the middle and from either user.
+
+    Alternating alone stops up to 0.2 % short. The first two releases did not `polish`, and their runs must replay.
+    """
     found = []
     for x in (_best_position(problem, 0.5), *(np.clip(x, 0, problem.length) for x in (problem.x1, problem.x2))):
         for _ in range(5):
@@ -104,8 +118,10 @@ def optimized_shares(problem: Instances) -> Schedule:
             x = _best_position(problem, share)
         found.append((x, share, _cost_along(problem, share)(x)))
     positions, shares, costs = map(np.stack, zip(*found, strict=True))
-    x = pick(positions, costs.argmin(axis=0))
-    return _schedule(problem, (x, x), pick(shares, costs.argmin(axis=0)))
+    x, share = pick(positions, costs.argmin(axis=0)), pick(shares, costs.argmin(axis=0))
+    if polish:
+        x, share = _polished(problem, x, share)
+    return _schedule(problem, (x, x), share)
 
 
 def position_per_slot(problem: Instances, optimize_shares: bool = False) -> Schedule:

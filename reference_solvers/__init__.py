@@ -1,1 +1,1 @@
-"""Answers from the raw constraints alone, without the paper's derivation."""
+"""Answers from the raw constraints alone, without the paper's formulas. `inner` says which step it shares."""

@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from reference_solvers.resolution import nearest_user
 from system_model import equations
 from system_model.instances import Instances
 from system_model.solutions import FAILED, INFEASIBLE, OPTIMAL, Solutions
@@ -16,6 +17,7 @@ from system_model.units import Array, Numbers
 
 OFFSET = 800.0  # above the logarithm of any float
 FEASIBILITY = 1e-8
+BY_NEWTON = "by_newton"  # a column that is 1 where the answer of CVXPY's program was replaced
 # Held around Clarabel's shared solvers, CVXPY's counter of variables, and SciPy's compiled searches.
 NOT_THREAD_SAFE = threading.RLock()
 
@@ -64,7 +66,9 @@ def assemble(
 
 
 def substituted(problem: Instances, answer: Solutions) -> Solutions:
+    """An answer has failed if it breaks a raw constraint, or lies so far out that the doubles there are too coarse."""
     broken = answer.solved & ~(equations.worst_violation(problem, answer)[0] <= FEASIBILITY)
+    broken |= np.spacing(answer.x) > 1e-3 * nearest_user(problem, answer.x)
     return answer.with_status(broken, FAILED) if broken.any() else answer
 
 

@@ -16,12 +16,14 @@ Allocate = Callable[[Instances, Array, int], Solutions]
 _BLOCK = 500
 
 
-def _in_order(problem: Instances, user: int, search: Search, merit: MeritInOrder, allocate: Allocate) -> Solutions:
-    owner, start, end = stretches(problem, user)
+def _in_order(
+    problem: Instances, user: int, search: Search, merit: MeritInOrder, allocate: Allocate, uniform: bool
+) -> Solutions:
+    owner, start, end = stretches(problem, user, uniform)
     position = np.zeros(len(problem))
     if not len(owner):
         return allocate(problem, position, user)
-    x, value = search(merit(problem, user), Intervals(owner, start, end, answers.may_jump(problem)[owner]))
+    x, value = search(merit(problem, user), Intervals(problem, owner, start, end, answers.may_jump(problem)[owner]))
     best = answers.best_of_each(owner, value)
     position[owner[best]] = np.clip(x, start, end)[best]
     answer = allocate(problem, position, user)
@@ -30,8 +32,10 @@ def _in_order(problem: Instances, user: int, search: Search, merit: MeritInOrder
 
 
 @np.errstate(all="ignore")
-def solve(problem: Instances, search: Search, merit: MeritInOrder, allocate: Allocate) -> Solutions:
+def solve(
+    problem: Instances, search: Search, merit: MeritInOrder, allocate: Allocate, uniform: bool = False
+) -> Solutions:
     blocks = [problem.take(slice(start, start + _BLOCK)) for start in range(0, len(problem), _BLOCK)]
     return Solutions.join(
-        [answers.cheapest(b, [_in_order(b, user, search, merit, allocate) for user in (1, 2)]) for b in blocks]
+        [answers.cheapest(b, [_in_order(b, user, search, merit, allocate, uniform) for user in (1, 2)]) for b in blocks]
     )

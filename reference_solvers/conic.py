@@ -21,7 +21,7 @@ SETTINGS: tuple[dict[str, Any], ...] = (
     {**_ACCURATE, "reduced_tol_gap_abs": 1e-7, "max_step_fraction": 0.7},
 )
 _COMMON = {"verbose": False, "presolve_enable": False, "chordal_decomposition_enable": False, "max_threads": 1}
-_REDUCED = {"reduced_tol_gap_abs": 1e-8, "reduced_tol_gap_rel": 1e-8, "reduced_tol_feas": 1e-8}
+REDUCED_ACCURACY = {"reduced_tol_gap_abs": 1e-8, "reduced_tol_gap_rel": 1e-8, "reduced_tol_feas": 1e-8}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,7 +38,7 @@ class Conic:
     def _solver(self, setting: int) -> Any:
         if setting not in self._solvers:
             options = clarabel.DefaultSettings()
-            for name, value in {**_COMMON, **_REDUCED, **SETTINGS[setting]}.items():
+            for name, value in {**_COMMON, **REDUCED_ACCURACY, **SETTINGS[setting]}.items():
                 setattr(options, name, value)
             cones = [clarabel.ZeroConeT(self.zero), clarabel.NonnegativeConeT(self.non_negative)]
             cones += [clarabel.ExponentialConeT()] * self.exponential

@@ -1,13 +1,14 @@
-"""Equal-time OMA by search: each slot is the raw problem with the other user silent."""
+"""OMA by search: the users take turns, and each turn is the raw problem with the others silent. There are no limits."""
 
 import numpy as np
 
-from reference_solvers import answers, inner
-from reference_solvers.golden import golden, local_minima
+from reference_solvers import inner
 from reference_solvers.grid import POINTS
+from reference_solvers.line_search import Intervals, refined_grid
 from reference_solvers.stretches import reach
+from system_model import waveguide
 from system_model.instances import Instances
-from system_model.units import Array
+from system_model.units import Array, Numbers
 
 
 def slot(problem: Instances, user: int) -> Instances:
@@ -17,27 +18,37 @@ def slot(problem: Instances, user: int) -> Instances:
 
 
 @np.errstate(all="ignore")
+def turn_cost(problem: Instances, user: int, x: Numbers, share: Numbers) -> Array:
+    """What one user's turn adds to the mean relay-path power, if it has that share of the time and keeps its rate."""
+    rate = np.log1p(problem.users.gamma[user - 1])
+    floor = problem.users.noise[user - 1] / waveguide.one_antenna_gains(problem, x)[user - 1]
+    link = inner.Link(
+        target_weak=0.0,
+        target_strong=np.expm1(rate / share),
+        floor_weak=floor,
+        floor_strong=floor,
+        relay_noise=problem.relay_noise,
+        gain_relay=problem.gain_relay,
+        eta_bs=problem.eta_bs,
+        eta_relay=problem.eta_relay,
+        ordered=0.0,
+        feed_max=np.inf,
+        p_relay_max=np.inf,
+        beta_max=np.inf,
+        si_ratio=problem.si_ratio,
+    )
+    rank = inner.compiled_search(link)[1]
+    return np.where(rate > 0, np.where(rank > 0, np.inf, -share / rank), 0.0)
+
+
 def mean_cost(problem: Instances, x: Array) -> Array:
-    """The least relay-path power at `x`, averaged over the two slots. There are no limits."""
-    costs = []
-    for user in (1, 2):
-        alone = slot(problem, user)
-        costs.append(np.where(alone.relay_on, np.exp(inner.merit(alone, x, user) + answers.OFFSET), 0.0))
-    return (costs[0] + costs[1]) / 2
+    """The least relay-path power at `x`, averaged over equal turns."""
+    share = 1 / problem.users.present.sum(axis=0)
+    return np.sum([turn_cost(problem, user, x, share) for user in range(1, problem.last_user + 1)], axis=0)
 
 
 def best_position(problem: Instances) -> Array:
-    """A dense grid, with its lowest local minima refined."""
-    grid = np.linspace(0, reach(problem), POINTS)
-    values = np.fmin(mean_cost(problem, grid), np.inf)
-    x = grid[values.argmin(axis=0), np.arange(len(problem))]
-    least = values.min(axis=0)
-    index, rows = np.nonzero(local_minima(values))
-    part = problem.take(rows)
-    low = grid[np.maximum(index - 1, 0), rows]
-    high = grid[np.minimum(index + 1, POINTS - 1), rows]
-    for row, at, value in zip(rows, *golden(lambda at: mean_cost(part, at), low, high, 34), strict=True):
-        if value < least[row]:
-            x[row] = at
-            least[row] = value
-    return x
+    """Anywhere on the waveguide."""
+    every = np.arange(len(problem))
+    intervals = Intervals(problem, every, np.zeros(len(problem)), reach(problem), np.zeros(len(problem), bool))
+    return refined_grid(lambda which, x: np.fmin(mean_cost(problem.take(which), x), np.inf), intervals, POINTS)[0]

@@ -14,7 +14,7 @@ from reference_solvers import answers, both_orders
 from reference_solvers.compiled_gp import CompiledProgram
 from reference_solvers.conic import SETTINGS
 from reference_solvers.extended import gp as polished_gp
-from reference_solvers.line_search import Trace, explored
+from reference_solvers.line_search import explored
 from system_model.equations import channel_gains, cost, weak_and_strong
 from system_model.instances import Instances
 from system_model.solutions import FAILED, INFEASIBLE, OPTIMAL, Solutions
@@ -171,10 +171,11 @@ def _attempt(problem: Instances, x: Array, user: Array, setting: int) -> tuple[S
 
 
 def _polished(problem: Instances, x: Array, user: Array) -> Solutions:
-    """The same program, finished by Newton's method."""
+    """The same program without CVXPY, finished by Newton's method. The answers are marked as such."""
     order = np.stack([2 - user, user - 1]).astype(int)
     found = polished_gp.solved(problem, np.stack(channel_gains(problem, x)), order)
-    return answers.assemble(problem, OPTIMAL, x, user, (found.streams[0], found.streams[1]), found.beta)
+    answer = answers.assemble(problem, OPTIMAL, x, user, (found.streams[0], found.streams[1]), found.beta)
+    return answer.with_columns(**{answers.BY_NEWTON: np.ones(len(problem))})
 
 
 def _allocate(problem: Instances, x: Numbers, strong_user: Numbers, final: bool = True) -> tuple[Solutions, Array]:
@@ -211,12 +212,8 @@ def _merit(problem: Instances, strong_user: int) -> answers.Merit:
     return merit
 
 
-def _scan(trace: Trace, start: float, end: float, points: int) -> None:
-    trace.many(np.linspace(start, end, points))
-
-
 def solve(problem: Instances) -> Solutions:
     """The GP on a position grid with local refinement, in both orders."""
     searched = partial(both_orders.solve, merit=_merit, allocate=allocate)
-    searches = [partial(explored, explore=partial(_scan, points=points)) for points in (25, 64)]
+    searches = [partial(explored, explore=None, points=points) for points in (25, 64)]
     return answers.with_fallback(problem, [partial(searched, search=search) for search in searches])

@@ -12,8 +12,10 @@ from system_model.solutions import Solutions
 POINTS = 129
 
 
-def _attempts(solve: partial[Solutions], points: int) -> list[answers.Solver]:
-    return [partial(solve, search=partial(refined_grid, points=count)) for count in (points, 4 * points)]
+def _attempts(solve: partial[Solutions], points: int, uniform: bool = False) -> list[answers.Solver]:
+    return [
+        partial(solve, search=partial(refined_grid, points=count, uniform=uniform)) for count in (points, 4 * points)
+    ]
 
 
 def solve(problem: Instances, points: int = POINTS) -> Solutions:
@@ -27,8 +29,10 @@ def solve_extended(problem: Instances, points: int = POINTS) -> Solutions:
 
 
 def rough_optimum(problem: Instances) -> Solutions:
-    """What generated limits are placed around. For the paper's rows it repeats the first release to the last digit."""
+    """What generated limits are placed around. It is no reference: its coarse grid lets a seed keep its last digits."""
     if problem.has_new_columns:
-        return solve_extended(problem, points=17)
-    searched = partial(both_orders.solve, merit=inner.plain_merit, allocate=partial(inner.allocate, plain=True))
-    return answers.with_fallback(problem, _attempts(searched, 17))
+        searched = partial(every_order.solve, merit=extended_inner.merit_along, allocate=extended_inner.allocate)
+    else:
+        plain = partial(inner.allocate, plain=True)
+        searched = partial(both_orders.solve, merit=inner.plain_merit, allocate=plain, uniform=True)
+    return answers.with_fallback(problem, _attempts(searched, 17, uniform=True))

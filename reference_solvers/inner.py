@@ -1,7 +1,8 @@
 """A fast numerical solver for a fixed position and order, from the raw constraints.
 
 At a given relay gain each stream needs its target times the interference and noise at every
-receiver that decodes it. That leaves one unknown, the gain, which a golden-section search finds.
+receiver that decodes it. The paper's derivation begins with the same step, so the claim `inner-solver` holds it to
+the GP. That leaves one unknown, the gain, which a golden-section search finds.
 The search runs compiled. The `plain` one here states it, and places the generated limits, whose last digits a
 seed must keep.
 """
@@ -148,6 +149,25 @@ def within_range(log_gain: Array) -> Array:
     return (log_gain > LOG_GAIN_RANGE[0] + 1) & (log_gain < LOG_GAIN_RANGE[1] - 1)
 
 
+def _load(link: Link, log_gain: Array) -> Array:
+    """What the search minimizes where nothing is feasible. It exceeds 1 exactly if some limit is broken."""
+    gain = np.exp(log_gain)
+    weak, strong = _received(link, gain)
+    total = strong + np.maximum(weak, link.ordered * strong)
+    output = gain * (total + link.relay_noise)
+    extra_si = link.si_ratio * output / link.relay_noise
+    feed = total * (1 + extra_si) / link.gain_relay
+    return np.fmax(np.fmax(feed / link.feed_max, output / link.p_relay_max), gain / link.beta_max**2 - extra_si)
+
+
+def shown_infeasible(link: Link, log_gain: Array, rank: Array) -> Array:
+    """Whether the search ended at a true minimum of the overload, and not at an overflow or the end of its range."""
+    if not (overloaded := (rank > 0) & (rank < np.inf)).any():
+        return overloaded
+    beside = np.minimum(_load(link, log_gain - 1), _load(link, log_gain + 1))
+    return overloaded & (beside > 1) & (beside >= _load(link, log_gain) * (1 - 1e-6))
+
+
 @np.errstate(all="ignore")
 def merit(problem: Instances, x: Numbers, strong_user: Numbers, plain: bool = False) -> Array:
     """The merit, as `answers` defines it, of the best allocation at each position."""
@@ -196,11 +216,14 @@ def best_point(
 def allocate(problem: Instances, x: Numbers, strong_user: Numbers, plain: bool = False) -> Solutions:
     """The least-power allocation at `x` in the given order."""
     rank, log_gain, streams = best_point(problem, x, strong_user, plain)
-    infeasible = (rank > 0) | (answers.order_violation(problem, x, strong_user) > 0)
+    link = _link(problem, x, strong_user)
     if plain:
-        lowest, highest = _log_gain_range(_link(problem, x, strong_user), np)
+        lowest, highest = _log_gain_range(link, np)
         inside = (log_gain > lowest + 1) & (log_gain < highest - 1)
+        infeasible = rank > 0
     else:
         inside = within_range(log_gain)
+        infeasible = shown_infeasible(link, log_gain, rank)
+    infeasible = infeasible | (answers.order_violation(problem, x, strong_user) > 0)
     status = np.where(infeasible, INFEASIBLE, np.where((rank < 0) & inside, OPTIMAL, FAILED))
     return answers.assemble(problem, status, x, strong_user, streams, np.exp(log_gain / 2))

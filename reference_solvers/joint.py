@@ -1,20 +1,18 @@
 """A multi-start SciPy search over all variables at once, on nothing but the model's equations."""
 
 from collections.abc import Callable
-from functools import lru_cache, partial
+from functools import partial
 
 import numpy as np
-from scipy.optimize import minimize
 
 from reference_solvers import answers
+from reference_solvers.descent import PENALTY, length_scale, minimized, seen_from
+from reference_solvers.resolution import nearest_user
 from reference_solvers.stretches import stretches
 from system_model import equations
 from system_model.instances import Instances
-from system_model.solutions import FAILED, INFEASIBLE, OPTIMAL, Solutions
+from system_model.solutions import FAILED, INFEASIBLE, Solutions
 from system_model.units import Array
-
-_STEP = 1e-6
-PENALTY = 1e4  # on the overload of the limits; a limit's own price is lower unless it is all but infeasible
 
 
 def _logs(row: Instances, user: int, scale: float, points: Array) -> Array:
@@ -51,58 +49,32 @@ def _logs(row: Instances, user: int, scale: float, points: Array) -> Array:
     return np.stack([np.log(equations.path_power(row, feed, beta)) + points[:, 4], *margins])
 
 
-def minimized(
-    logs: Callable[[Array], Array], point: Array, bounds: list[tuple[float, float | None]]
-) -> tuple[Array, int]:
-    """SLSQP on the objective and the margins that `logs` gives for many points. The last variable is the overload."""
-    size = len(point)
-    stencil = np.vstack([np.zeros(size), _STEP * np.eye(size), -_STEP * np.eye(size)])
-
-    @lru_cache(maxsize=1)
-    def evaluate(at: tuple[float, ...]) -> tuple[Array, Array]:
-        values = logs(np.array(at) + stencil)
-        return values[:, 0].copy(), (values[:, 1 : size + 1] - values[:, size + 1 :]) / (2 * _STEP)
-
-    previous = np.inf
-    # SLSQP can stop early on a stale curvature estimate, so it restarts until it gains nothing.
-    for _ in range(6):
-        result = minimize(
-            lambda p: evaluate(tuple(p))[0][0],
-            point,
-            jac=lambda p: evaluate(tuple(p))[1][0],
-            method="SLSQP",
-            bounds=bounds,
-            constraints={
-                "type": "ineq",
-                "fun": lambda p: evaluate(tuple(p))[0][1:],
-                "jac": lambda p: evaluate(tuple(p))[1][1:],
-            },
-            options={"ftol": 1e-13, "maxiter": 100},
-        )
-        point = result.x
-        if abs(previous - result.fun) < 1e-9 * (1 + point[-1]):
-            break
-        previous = result.fun
-    if point[-1] / PENALTY <= answers.FEASIBILITY:
-        return point, OPTIMAL
-    return point, INFEASIBLE if evaluate(tuple(point))[0][1:].min() > -1e-6 else FAILED
-
-
 def _descend(row: Instances, user: int, x: float, low: float, high: float) -> Solutions:
-    scale = float(np.sqrt(min(equations.squared_distances(row, x))[0]))
+    scale = length_scale(row, x)
     # Start where the relay's gain cancels the second hop and each stream stands above the noise.
     beta = -0.5 * np.log(min(equations.channel_gains(row, x))[0])
     floor = np.log((row.relay_noise + row.noise1 + row.noise2) / row.gain_relay)[0]
     spread = float(np.log1p(row.gamma1 + row.gamma2)[0])
     point, status = minimized(
-        partial(_logs, row, user, scale),
-        np.array([x / scale, floor + 2 * spread + 1, floor + spread, beta, 0.0]),
-        [(low / scale, high / scale), (-100, 350), (-100, 350), (-50, 320), (0, None)],
+        partial(_logs, seen_from(row, x), user, scale),
+        np.array([0.0, floor + 2 * spread + 1, floor + spread, beta, 0.0]),
+        [((low - x) / scale, (high - x) / scale), (-100, 350), (-100, 350), (-50, 320), (0, None)],
     )
     target_weak, target_strong = equations.weak_and_strong(user, row.gamma1, row.gamma2)
     weak, strong, beta = np.exp(point[1:4])
     streams = weak * ((target_weak > 0) | row.ordered_split), strong * (target_strong > 0)
-    return answers.assemble(row, status, np.clip(point[0] * scale, low, high), user, streams, beta)
+    return answers.assemble(row, status, np.clip(x + point[0] * scale, low, high), user, streams, beta)
+
+
+def without_redundant_failures(row: Instances, starts: Array, found: list[Solutions]) -> list[Solutions]:
+    """A failed start is made up for by a sound one that began or ended nearby. Any other leaves the best unknown."""
+    sound = [index for index, one in enumerate(found) if one.status[0] != FAILED]
+    visited = np.array([*starts[sound], *(found[index].x[0] for index in sound)])
+    return [
+        one
+        for start, one in zip(starts, found, strict=True)
+        if one.status[0] != FAILED or not (abs(visited - start) <= 4 * nearest_user(row, start)).any()
+    ]
 
 
 def _solve_row(row: Instances, starts: int, failures: list[Solutions]) -> Solutions:
@@ -112,8 +84,7 @@ def _solve_row(row: Instances, starts: int, failures: list[Solutions]) -> Soluti
             positions = np.unique(np.clip([*np.linspace(low, high, starts), row.x1[0], row.x2[0]], low, high))
             found = [_descend(row, user, x, low, high) for x in positions]
             failures += [one for one in found if one.status[0] == FAILED]
-            # Starts are redundant: a stretch fails only if all of them do.
-            best += [one for one in found if one.status[0] != FAILED] or found
+            best += without_redundant_failures(row, positions, found)
     return answers.cheapest(row, best)
 
 

@@ -7,34 +7,45 @@ from functools import partial
 import numpy as np
 from scipy.optimize import minimize_scalar
 
+from reference_solvers import resolution
 from reference_solvers.answers import NOT_THREAD_SAFE, Merit
 from reference_solvers.golden import golden, local_minima
+from system_model.instances import Instances
 from system_model.units import Array
 
 
 @dataclass(frozen=True)
 class Intervals:
-    """Interval i belongs to the merit's problem `which[i]`. Where the merit `jumps`, more digits are needed."""
+    """Interval i belongs to the merit's row `which[i]` of `problem`. Where the merit `jumps`, it needs more digits."""
 
+    problem: Instances
     which: Array
     start: Array
     end: Array
     jumps: Array
+
+    def grid(self, points: int) -> tuple[Array, Array]:
+        return resolution.positions(self.problem.take(self.which), self.start, self.end, points)
 
 
 # The best position in each interval, and its merit.
 Search = Callable[[Merit, Intervals], tuple[Array, Array]]
 
 
-def refined_grid(merit: Merit, intervals: Intervals, points: int) -> tuple[Array, Array]:
-    """A uniform grid, with its lowest local minima refined."""
-    grid = np.linspace(intervals.start, intervals.end, points)
-    values = merit(np.tile(intervals.which, points), grid.ravel()).reshape(grid.shape)
+def refined_grid(merit: Merit, intervals: Intervals, points: int, uniform: bool = False) -> tuple[Array, Array]:
+    """A grid, with its lowest local minima refined. A `uniform` one may step over a user on a long waveguide."""
+    if uniform:
+        grid, counts = np.linspace(intervals.start, intervals.end, points), np.full(len(intervals.which), points)
+    else:
+        grid, counts = intervals.grid(points)
+    used = np.arange(len(grid))[:, None] < counts
+    values = np.full(grid.shape, np.inf)
+    values[used] = merit(np.broadcast_to(intervals.which, grid.shape)[used], grid[used])
     x = grid[values.argmin(axis=0), np.arange(grid.shape[1])]
     value = values.min(axis=0)
     index, columns = np.nonzero(local_minima(values))
     low = grid[np.maximum(index - 1, 0), columns]
-    high = grid[np.minimum(index + 1, points - 1), columns]
+    high = grid[np.minimum(index + 1, len(grid) - 1), columns]
     jumps = intervals.jumps[columns]
     for chosen, steps in ((~jumps, 34), (jumps, 56)):
         if chosen.any():
@@ -73,13 +84,15 @@ class Trace:
 Explore = Callable[[Trace, float, float], object]
 
 
-def _polished(trace: Trace, start: float, end: float, jumps: bool) -> float:
+def _polished(trace: Trace, grid: Array, jumps: bool) -> float:
     """The best position after refining each of the lowest basins in the trace."""
+    start, end = grid[[0, -1]].tolist()
     trace(start), trace(end)
     merit = trace.seen.__getitem__
-    # Points closer than this differ by rounding only, and would pose as basins.
-    cell = (end - start or 1) / 1024
-    xs = sorted({round((x - start) / cell): x for x in sorted(trace.seen, key=merit, reverse=True)}.values())
+    # Points within a fortieth of a grid step differ by rounding only, and would pose as basins.
+    worst_first = sorted(trace.seen, key=merit, reverse=True)
+    cells = np.rint(np.interp(worst_first, grid, 40 * np.arange(len(grid))))
+    xs = sorted(dict(zip(cells.tolist(), worst_first, strict=True)).values())
     for index in np.flatnonzero(local_minima(np.array(list(map(merit, xs))))):
         low = xs[index - 1] if index else start
         high = xs[index + 1] if index + 1 < len(xs) else end
@@ -92,18 +105,25 @@ def _polished(trace: Trace, start: float, end: float, jumps: bool) -> float:
     return min(trace.seen, key=merit)
 
 
-def explored(merit: Merit, intervals: Intervals, explore: Explore) -> tuple[Array, Array]:
-    """Any exploration, then local refinement of what it tried. An arithmetic error leaves that interval unknown."""
+def explored(merit: Merit, intervals: Intervals, explore: Explore | None, points: int = 25) -> tuple[Array, Array]:
+    """Any exploration, then local refinement of what it tried. An arithmetic error leaves that interval unknown.
+
+    The grid is tried too if there is nothing else, or if `points` uniform positions would not resolve the users.
+    """
     x = intervals.start.copy()
     value = np.full(len(x), np.nan)
+    grids, counts = intervals.grid(points)
     for index, (start, end) in enumerate(zip(intervals.start.tolist(), intervals.end.tolist(), strict=True)):
         trace = Trace(merit, intervals.which[index])
+        grid = grids[: counts[index], index]
         try:
             with NOT_THREAD_SAFE:
-                if end > start:
+                if end > start and (explore is None or len(grid) > points):
+                    trace.many(grid)
+                if end > start and explore is not None:
                     trace(start)
                     explore(trace, start, end)
-                x[index] = _polished(trace, start, end, intervals.jumps[index])
+                x[index] = _polished(trace, grid, intervals.jumps[index])
         except (ArithmeticError, ValueError, RuntimeError):
             continue
         value[index] = trace(x[index])

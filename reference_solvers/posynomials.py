@@ -36,10 +36,14 @@ class Monomial:
 
 @dataclass(frozen=True)
 class Optima:
-    """The variables' logarithms, and each monomial's dual value: d log optimum / d log coefficient. NaN if unsolved."""
+    """The variables' logarithms, and each monomial's dual value: d log optimum / d log coefficient. NaN if unsolved.
+
+    `doubt` is how far the constraints' residuals and rounding, at their prices, may have moved log optimum.
+    """
 
     point: Array
     duals: Array
+    doubt: Array
 
 
 @cache
@@ -141,4 +145,6 @@ class Program:
             waiting = waiting[~accepted]
         loads, shares = self._parts(logs, point)
         # What an interior point leaves on a slack constraint is no price.
-        return Optima(point + units, shares * (np.where(prices < -loads, 0.0, prices) @ self._members.T))
+        prices = np.where(prices < -loads, 0.0, prices)
+        doubt = (prices * np.maximum(abs(loads), 1e-14)).sum(axis=1)
+        return Optima(point + units, shares * (prices @ self._members.T), doubt)

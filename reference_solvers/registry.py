@@ -11,8 +11,9 @@ if TYPE_CHECKING:
     from system_model.units import Array
 
 # A tier is a subset of a run's cases, for checks of similar cost. Cheaper tiers contain dearer ones.
-Tier: TypeAlias = Literal["all", "gp", "scipy", "deep"]
-TIERS: tuple[Tier, ...] = ("all", "gp", "scipy", "deep")
+# A case of the last is only the seed for a check of a whole study.
+Tier: TypeAlias = Literal["all", "gp", "scipy", "deep", "study"]
+TIERS: tuple[Tier, ...] = ("all", "gp", "scipy", "deep", "study")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -103,6 +103,7 @@ def _shortfall(achieved: Array, target: Array) -> Array:
 
 def _two_user_violations(problem: Instances, answer: Solutions) -> dict[str, Array]:
     target_weak, target_strong = weak_and_strong(answer.strong_user, problem.gamma1, problem.gamma2)
+    share_weak, share_strong = weak_and_strong(answer.strong_user, answer.a1, answer.a2)
     sinrs = noma_sinrs(problem, answer)
     return {
         "weak_sinr": _shortfall(sinrs["weak_sinr"], target_weak),
@@ -110,7 +111,7 @@ def _two_user_violations(problem: Instances, answer: Solutions) -> dict[str, Arr
         "strong_sinr": _shortfall(sinrs["strong_sinr"], target_strong),
         "split_sum": abs(answer.a1 + answer.a2 - 1),
         # A negative share cancels interference, so it counts against the SINR that it would buy.
-        "non_negative": -np.minimum(answer.a1, answer.a2) * (1 + target_weak),
+        "non_negative": np.maximum(-share_weak, -share_strong * (1 + np.fmax(target_weak / abs(share_weak), 0))),
         "position": np.maximum(-answer.x, answer.x - problem.length) / np.maximum(problem.length, problem.height),
         "strong_user": np.where((answer.strong_user == 1) | (answer.strong_user == 2), -1.0, 1.0),
     }

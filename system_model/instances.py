@@ -164,6 +164,11 @@ class Instances(OpenRows):
         return (self.p_bs_max < np.inf) | (self.p_relay_max < np.inf) | (self.beta_max < np.inf)
 
     @property
+    def may_be_infeasible(self) -> Array:
+        """Otherwise enough power meets any targets."""
+        return self.limited | (self.sic_residual > 0)
+
+    @property
     def on_slots(self) -> Array:
         return self.slots < np.inf
 

@@ -65,13 +65,14 @@ def stream_violations(problem: Instances, answer: Solutions) -> dict[str, Array]
     places = np.arange(1, len(users) + 1)[:, None]
     count = users.present.sum(axis=0)
     last = ranks == count
+    # A negative share cancels interference, so it counts against the SINR that it would buy.
+    bought = np.where(targets > 0, interfering_shares(problem, ranks) * targets / abs(shares)[:, None], 0.0)
     return {
         "ranks": np.where(((np.sort(ranks, axis=0) == places) | (places > count)).all(axis=0), -1.0, 2.0),
         "weak_sinr": np.where(last, -1.0, shortfall[own]).max(axis=0),
         "sic_sinr": np.where(own[..., None], -1.0, shortfall).max(axis=(0, 1)),
         "strong_sinr": np.where(last, shortfall[own], -1.0).max(axis=0),
         "split_sum": abs(shares.sum(axis=0) - 1),
-        # Measured against the smallest share that a stream needs, a negative one is never lost in rounding.
-        "non_negative": -shares.min(axis=0) / np.where(users.gamma > 0, abs(shares), 1.0).min(axis=0).clip(1e-300),
+        "non_negative": np.where(shares < 0, -shares * (1 + np.fmax.reduce(bought)), -1.0).max(axis=0),
         "strong_user": np.where((last & (places == answer.strong_user)).any(axis=0), -1.0, 1.0),
     }

@@ -83,7 +83,7 @@ def hull_bound(layout: Layout, end: float) -> float:
     return float(np.nan_to_num(((weights / mean**2).sum(axis=1) ** 3 / reach**2).min(), posinf=0.0))
 
 
-def _spaced(low: Array, high: Array, spacing: float) -> tuple[Array, Array]:
+def spaced(low: Array, high: Array, spacing: float) -> tuple[Array, Array]:
     """Each box cut down to ascending positions that keep the spacing, and without the boxes that have none."""
     steps = spacing * np.arange(low.shape[1])
     low = np.maximum.accumulate(low - steps, axis=1) + steps
@@ -108,7 +108,7 @@ def _descended(layout: Layout, positions: Array, end: float) -> Array:
 def relaxation(layout: Layout, count: int, end: float, hull: float, enough: float) -> Relaxed:
     """For exactly `count` antennas on [0, end]. A box whose bound reaches `enough` needs no closer look."""
     spacing = layout.spacing * (1 - _ROUNDING)
-    low, high = _spaced(np.zeros((1, count)), np.full((1, count), end), spacing)
+    low, high = spaced(np.zeros((1, count)), np.full((1, count), end), spacing)
     if not len(low):
         return Relaxed(np.inf, np.inf, np.zeros(0))
     best = _descended(layout, (low[0] + high[0]) / 2, end)
@@ -129,5 +129,5 @@ def relaxation(layout: Layout, count: int, end: float, hull: float, enough: floa
         widest = np.arange(count) == (high - low).argmax(axis=1)[:, None]
         halves_low = np.concatenate([low, np.where(widest, middles, low)])
         halves_high = np.concatenate([np.where(widest, middles, high), high])
-        low, high = _spaced(halves_low, halves_high, spacing)
+        low, high = spaced(halves_low, halves_high, spacing)
     return Relaxed(settled * (1 - _ROUNDING), demand, best)

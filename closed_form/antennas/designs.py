@@ -14,6 +14,7 @@ from system_model.units import Array
 
 # Each attempt's window, in steps to either side, and the excess over the bound at which it is not made.
 _ATTEMPTS = ((1500, bound.TIGHTNESS), (1500, 2e-3), (12_000, 8e-3))
+_ROUNDING = 1e-13  # taken off the exact optimum of one antenna, where it serves as a bound
 
 
 def _useful_end(layout: Layout, most: int) -> float:
@@ -24,7 +25,8 @@ def _useful_end(layout: Layout, most: int) -> float:
 def free_placement(layout: Layout, alone: float, most: int) -> tuple[Array, float]:
     """A design of at most `most` antennas, and a bound on the demand of any. `alone` is the best place for one."""
     design = np.array([alone])
-    demand = lowest = enough = alignment.true_demand(layout, design)
+    demand = enough = alignment.true_demand(layout, design)
+    lowest = demand * (1 - _ROUNDING)
     end = _useful_end(layout, most)
     hull = bound.hull_bound(layout, end)
     relaxations = []
@@ -76,7 +78,7 @@ def solve_with_reasons(problem: Instances) -> tuple[Solutions, Reasons]:
     bounded = ~np.isnan(offsets)
     undecided = bounded & (answer.status == INFEASIBLE) & (at_bound.blocker == UNBLOCKED)
     cost = equations.cost(problem, answer)
-    lowest = np.where(bounded & (at_bound.blocker == UNBLOCKED), np.fmin(at_bound.cost, cost), np.nan)
+    lowest = np.where(bounded & (at_bound.blocker == UNBLOCKED), at_bound.cost, np.nan)
     lowest = np.where(problem.on_slots | problem.relay_on, lowest, cost)
     reasons = Reasons(np.where(problem.on_slots, SUBSET, BRACKETED), np.where(bounded, at_bound.blocker, blocker))
     return answer.with_status(undecided, FAILED).with_columns(**{BOUND: lowest}), reasons

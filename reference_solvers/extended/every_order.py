@@ -47,7 +47,7 @@ def _solve_block(problem: Instances, search: Search, merit_in: MeritInOrder, all
     idle = np.flatnonzero(~tries.relay_on)
     found = [(idle, np.zeros(len(idle)), np.zeros(len(idle)))]
     if (free := np.flatnonzero(tries.relay_on & ~tries.on_slots)).size:
-        intervals = Intervals(free, np.zeros(len(free)), reach(tries)[free], np.zeros(len(free), bool))
+        intervals = Intervals(tries, free, np.zeros(len(free)), reach(tries)[free], np.zeros(len(free), bool))
         found.append((free, *search(merit, intervals)))
     if (slotted := np.flatnonzero(tries.relay_on & tries.on_slots)).size:
         found += _every_slot(tries, merit, slotted)

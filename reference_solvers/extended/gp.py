@@ -24,6 +24,7 @@ from system_model.units import Array
 _OBJECTIVE, _FEED, _BETA, _OUTPUT, _FIRST_SHARE = range(5)
 OVERLOADED = 2e-8  # the least overload that Clarabel can tell from none
 _UNSOLVABLE = 1e6
+_MOST_DOUBT = 5e-7  # half the tolerance on a gap
 
 
 @dataclass(frozen=True)
@@ -138,28 +139,31 @@ class Solved:
     streams: Array
     beta: Array
     overload: Array
+    doubt: Array
 
 
 @np.errstate(all="ignore")
 def solved(problem: Instances, gains: Array, order: Array) -> Solved:
-    log_cost, beta = np.full((2, len(problem)), np.nan)
+    log_cost, beta, doubt = np.full((3, len(problem)), np.nan)
     powers = np.zeros(order.shape)
     direct = answers.least_direct_power(problem) / problem.p_bs_max
     overload = np.where(direct >= 1, direct, np.nan)
     for rows, streams in by_shape(problem, order, gains, np.flatnonzero(problem.relay_on & (direct < 1))):
-        point = Program(monomials(streams), len(rows)).solve(units(streams)).point
+        optima = Program(monomials(streams), len(rows)).solve(units(streams))
+        point = optima.point
+        doubt[rows] = optima.doubt
         log_cost[rows] = point[:, _OBJECTIVE]
         beta[rows] = np.exp(point[:, _BETA])
         powers[streams.places, rows] = np.exp(point[:, _FEED] + point[:, _FIRST_SHARE:].T)
         if (stuck := np.flatnonzero(np.isnan(point[:, 0]))).size:
             overload[rows[stuck]] = _overload(streams.take(stuck))
-    return Solved(log_cost, powers, beta, overload)
+    return Solved(log_cost, powers, beta, overload, doubt)
 
 
 def allocate(problem: Instances, positions: Array, gains: Array, order: Array) -> Solutions:
     """The least-power allocation under the channel `gains` in the given order."""
     found = solved(problem, gains, order)
-    status = np.where(found.overload > OVERLOADED, INFEASIBLE, np.where(np.isnan(found.log_cost), FAILED, OPTIMAL))
+    status = np.where(found.overload > OVERLOADED, INFEASIBLE, np.where(found.doubt < _MOST_DOUBT, OPTIMAL, FAILED))
     return orders.assemble(problem, status, positions, order, found.streams, found.beta)
 
 

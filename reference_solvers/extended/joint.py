@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from reference_solvers import answers, joint
+from reference_solvers import answers, descent, joint, resolution
 from reference_solvers.extended import every_order, inner, orders
 from reference_solvers.stretches import reach
 from system_model import streams, waveguide
@@ -47,7 +47,7 @@ def _logs_in(row: Instances, order: Array, scale: float) -> Callable[[Array], Ar
             gains=waveguide.one_antenna_gains(row, points[:, 0] * scale),
         )
         room = (limits / np.array([feed, output, beta]))[limited]
-        margins = np.log(np.concatenate([sinrs[decodes] / targets, room])) + overload / joint.PENALTY
+        margins = np.log(np.concatenate([sinrs[decodes] / targets, room])) + overload / descent.PENALTY
         objective = np.log(feed / row.eta_bs + output / row.eta_relay) + overload
         return np.concatenate([objective[None], margins])
 
@@ -55,25 +55,29 @@ def _logs_in(row: Instances, order: Array, scale: float) -> Callable[[Array], Ar
 
 
 def _descend(row: Instances, order: Array, x: float, low: float, high: float) -> Solutions:
-    scale = float(np.sqrt(waveguide.user_distances(row, x).min()))
+    scale = descent.length_scale(row, x)
     targets = row.users.gamma[order, 0]
     targets = targets[targets > 0]
     # Start where each stream stands above the later ones, and the forwarded noise matches the users' own.
     above = np.log(targets) + np.cumsum(np.log(2 + 2 * targets[::-1]))[::-1] - np.log1p(targets)
     output = above.max() + np.log((row.users.noise / waveguide.one_antenna_gains(row, x)).max())
     noise = np.log((row.relay_noise + row.si_ratio * np.exp(output)) / row.gain_relay)[0]
-    point, status = joint.minimized(
-        _logs_in(row, order, scale),
-        np.array([x / scale, *(noise + above), output, 0.0]),
-        [(low / scale, high / scale), *[(-150, 300)] * (len(targets) + 1), (0, None)],
+    point, status = descent.minimized(
+        _logs_in(descent.seen_from(row, x), order, scale),
+        np.array([0.0, *(noise + above), output, 0.0]),
+        [((low - x) / scale, (high - x) / scale), *[(-150, 300)] * (len(targets) + 1), (0, None)],
     )
-    position = np.full((1, 1), np.clip(point[0] * scale, low, high))
+    position = np.full((1, 1), np.clip(x + point[0] * scale, low, high))
     return orders.assemble(row, status, position, order[:, None], *_design(row, order, point[None]))
 
 
 def _solve_row(row: Instances, starts: int, failures: list[Solutions]) -> Solutions:
     end = float(reach(row)[0])
-    spans = [(0.0, end, np.linspace(0, end, starts + 1))]
+    spread = np.linspace(0, end, starts + 1)
+    # A user that is far closer to the waveguide than to every start gets a start of its own.
+    abreast = np.clip(row.users.x[:, 0], 0, end)
+    missed = abs(abreast[:, None] - spread).min(axis=1) > 4 * resolution.nearest_user(row, abreast[:, None])[:, 0]
+    spans = [(0.0, end, np.append(spread, abreast[missed]))]
     if row.on_slots[0]:
         slots = waveguide.slot_position(row, np.arange(every_order.slots_within_reach(row)[0]))
         spans = [(x, x, np.array([x])) for x in slots[slots <= end]]
@@ -82,7 +86,7 @@ def _solve_row(row: Instances, starts: int, failures: list[Solutions]) -> Soluti
         for low, high, positions in spans:
             found = [_descend(row, order, x, low, high) for x in np.unique(positions)]
             failures += [one for one in found if one.status[0] == FAILED]
-            best += [one for one in found if one.status[0] != FAILED] or found
+            best += joint.without_redundant_failures(row, np.unique(positions), found)
     return answers.cheapest(row, best)
 
 

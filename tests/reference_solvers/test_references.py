@@ -53,10 +53,18 @@ def test_an_answer_that_breaks_a_constraint_does_not_count(stress):
 
 def test_the_gp_falls_back_and_then_fails(stress, monkeypatch):
     problem, solve = stress(2, "paper"), conic.Conic.solve
-    # Every coefficient is misread under the first two settings, and then under all.
-    monkeypatch.setattr(conic.Conic, "solve", lambda s, right, k: solve(s, right + 0.01 * (k < 2), k))
-    assert gp.allocate(problem, 5.0, 1).status.tolist() == [OPTIMAL] * 2
-    monkeypatch.setattr("reference_solvers.posynomials._NEWTON_STEPS", 0)
+    monkeypatch.setattr(gp, "_polished", lambda problem, *_: Solutions.without_answer(np.full(len(problem), FAILED)))
+    expected = equations.cost(problem, inner.allocate(problem, 5.0, 1))
+    for working in range(len(conic.SETTINGS)):
+        used = set()
+
+        def only_one_works(self, right, setting, working=working, used=used):
+            used.add(setting)
+            return solve(self, right if setting == working else right * np.nan, setting)
+
+        monkeypatch.setattr(conic.Conic, "solve", only_one_works)
+        np.testing.assert_allclose(equations.cost(problem, gp.allocate(problem, 5.0, 1)), expected, rtol=1e-6)
+        assert used == set(range(working + 1))
     monkeypatch.setattr(conic.Conic, "solve", lambda s, right, k: solve(s, right * np.nan, k))
     assert gp.solve(problem.changed(p_bs_max=9.0)).status.tolist() == [FAILED] * 2
 

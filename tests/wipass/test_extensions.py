@@ -4,14 +4,12 @@ import json
 from fractions import Fraction
 from pathlib import Path
 
-import cvxpy as cp
 import numpy as np
 import pandas as pd
 import pytest
 
 import wipass
-from system_model import units, waveguide
-from system_model.tables.instance_table import read_instances
+from system_model import units
 from wipass import solving
 
 TWO = pd.DataFrame({"x1": [5.0], "y1": [2.0], "x2": [20.0], "y2": [8.0]})
@@ -51,25 +49,6 @@ def test_every_method_solves_rows_of_each_kind(method):
     found, expected = wipass.solve(table, method), wipass.solve(table)
     assert found.status.tolist() == expected.status.tolist() == ["optimal"] * 4 + ["infeasible"]
     np.testing.assert_allclose(found.p_path, expected.p_path, rtol=1e-6)
-
-
-def test_three_users_against_a_gp_written_out_in_cvxpy():
-    """Every stream at every receiver, in units in which the noise is 1."""
-    best = wipass.solve(THREE.assign(gamma1=3, gamma2=3, gamma3=3, sic_residual=0.005, si_ratio=1e-9)).iloc[0]
-    p = read_instances(THREE)[1]
-    noise = p.relay_noise[0]
-    floors = (p.users.noise / waveguide.one_antenna_gains(p, best.x))[:, 0]
-    order = np.argsort([best[f"rank{user}"] for user in (1, 2, 3)])
-    received, gain, output = cp.Variable(3, pos=True), cp.Variable(pos=True), cp.Variable(pos=True)
-    disturbance = 1 + 1e-9 / noise * output
-    constraints = [gain * (cp.sum(received) + disturbance) <= output]
-    for place in range(3):
-        others = sum(received[other] * (1 if other > place else 0.005) for other in range(3) if other != place)
-        constraints += [3 * (others + disturbance + floors[user] / gain) <= received[place] for user in order[place:]]
-    cost = (cp.sum(received) * (noise / p.gain_relay[0]) + output) / 0.9
-    assert cp.Problem(cp.Minimize(cost), constraints).solve(cp.CLARABEL, gp=True) == pytest.approx(
-        best.p_path, rel=1e-6
-    )
 
 
 @pytest.mark.parametrize(

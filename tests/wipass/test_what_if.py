@@ -60,7 +60,7 @@ def test_a_row_without_an_answer_makes_a_sweep_inconclusive(unrendered):
 
 def test_the_general_oma_is_the_papers_for_two_users_and_the_references_for_three():
     problem = read_instances(wipass.generate(20, "wide"))[1]
-    np.testing.assert_allclose(extended_oma.equal_time(problem), oma.equal_time(problem).p_total, rtol=1e-10)
+    np.testing.assert_allclose(extended_oma.equal_time(problem, 81), oma.equal_time(problem).p_total, rtol=1e-10)
     three = read_instances(pd.DataFrame(ONE).assign(x3=9, y3=1, si_ratio=1e-13, length=0))[1]
     alone = [three.changed(**{f"gamma{k}": (101**3 - 1) * (k == user) for k in (1, 2, 3)}) for user in (1, 2, 3)]
     assert extended_oma.equal_time(three) == pytest.approx(np.mean([grid.solve_extended(one).p_total for one in alone]))

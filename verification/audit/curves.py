@@ -23,7 +23,7 @@ def mean_with_interval(powers: Array) -> tuple[float, float, float]:
 
 
 def _point(sweep: str, value: float, scheme: str, totals: Array, infeasible: int, bound: float) -> CurvePoint:
-    known = totals[np.isfinite(totals)]
+    known = totals[totals < 1e300]  # a mean of larger ones would overflow
     mean, low, high = mean_with_interval(known)
     return CurvePoint(
         sweep=sweep,
@@ -46,11 +46,11 @@ def answered_point(sweep: str, value: float, scheme: str, problem: Instances, an
     return _point(sweep, value, scheme, answer.p_total, int((answer.status == INFEASIBLE).sum()), bound)
 
 
-def oma_point(sweep: str, value: float, problem: Instances, points: int = Setup.oma_grid_points) -> CurvePoint:
+def oma_point(sweep: str, value: float, problem: Instances, points: int | None) -> CurvePoint:
     return _point(sweep, value, "oma", extended_oma.equal_time(problem, points), infeasible=0, bound=np.nan)
 
 
-def scheme_points(sweep: str, value: float, problem: Instances) -> Iterator[CurvePoint]:
+def scheme_points(sweep: str, value: float, problem: Instances, oma_points: int | None) -> Iterator[CurvePoint]:
     """Each scheme that the instances define. The other benchmarks need the BS's channels, which a table lacks."""
     # Without PASS the relay radiates from the input's place, as in `reproduce`.
     fixed = problem.changed(length=0.0, height=Setup.relay_height, xi=1.0)
@@ -58,5 +58,5 @@ def scheme_points(sweep: str, value: float, problem: Instances) -> Iterator[Curv
         fixed = fixed.changed(antennas=1)
     yield answered_point(sweep, value, "horn_relay", fixed, optimum.solve(fixed))
     if extended_oma.defined_for(problem).all():
-        yield oma_point(sweep, value, problem)
+        yield oma_point(sweep, value, problem, oma_points)
     yield answered_point(sweep, value, "proposed", problem, optimum.solve(problem))

@@ -17,11 +17,11 @@ TARGETS_DB = (-10, 0, 10, 20, 30)
 _OMA_TOPOLOGIES, _ZF_TOPOLOGIES = 2000, 1000
 
 
-def oma_variants(simulation: Simulation) -> list[OmaComparison]:
+def oma_variants(simulation: Simulation, polish: bool) -> list[OmaComparison]:
     variants: dict[str, Callable[[Instances], oma.Schedule]] = {
         "equal time, grid position": partial(oma.equal_time, points=simulation.setup.oma_grid_points),
         "equal time, exact position": oma.exact_position,
-        "optimized time shares": oma.optimized_shares,
+        "optimized time shares": partial(oma.optimized_shares, polish=polish),
         "a position for each slot": oma.position_per_slot,
         "both: shares and positions": partial(oma.position_per_slot, optimize_shares=True),
     }

@@ -19,7 +19,7 @@ _VALUES = {
 }
 
 
-def _with_users(problem: Instances, setup: Setup, seed: int) -> Iterator[tuple[int, Instances]]:
+def with_users(problem: Instances, setup: Setup, seed: int) -> Iterator[tuple[int, Instances]]:
     """Each further user is uniform on the area, with user 1's noise and target."""
     yield 1, problem.changed(x2=np.nan)
     yield 2, problem
@@ -47,7 +47,7 @@ def _least_residual(holds: Callable[[float], bool]) -> float | None:
 
 def robustness(problem: Instances, setup: Setup, seed: int) -> Robustness:
     changed = [(name, value, problem.changed(**{name: value})) for name, values in _VALUES.items() for value in values]
-    changed += [("users", count, more) for count, more in _with_users(problem, setup, seed)]
+    changed += [("users", count, more) for count, more in with_users(problem, setup, seed)]
     points = []
     for name, value, one in changed:
         points.append(oma_point(name, value, one, setup.oma_grid_points))

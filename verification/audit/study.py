@@ -56,7 +56,11 @@ def _why_not_comparable(setup: Setup, count: int) -> str | None:
 
 
 def study(
-    setup: Setup, count: int, seed: int, progress: Callable[[int, int], None] = lambda done, total: None
+    setup: Setup,
+    count: int,
+    seed: int,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+    polish: bool = True,
 ) -> Audit:
     simulation = Simulation(setup, count, seed)
     points = sweep_points(setup)
@@ -99,16 +103,22 @@ def study(
         cells=cells,
         statements=statements,
         rivals=rivals.compare_rivals(simulation) if unexplained else [],
-        oma=fairness.oma_variants(simulation),
+        oma=fairness.oma_variants(simulation, polish),
+        oma_polished=polish,
         zf=fairness.price_of_zf(simulation),
     )
 
 
 def reproduction(
-    settings: ReproduceSettings, setup: Setup, command: str, progress: Callable[[int, int], None], beyond: bool = True
+    settings: ReproduceSettings,
+    setup: Setup,
+    command: str,
+    progress: Callable[[int, int], None],
+    beyond: bool = True,
+    polish: bool = True,
 ) -> ReproduceSummary:
     """A published number that does not reproduce is a finding, and fails the run only under --strict."""
-    audit = study(setup, settings.topologies, settings.seed, progress)
+    audit = study(setup, settings.topologies, settings.seed, progress, polish)
     verdict = audit.verdict if settings.strict else PASS
     summary = ReproduceSummary(settings=settings, provenance=provenance(command), verdict=verdict, audit=audit)
     if not beyond:

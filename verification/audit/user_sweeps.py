@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from closed_form import edge
 from system_model.columns import user_of
 from system_model.errors import InputError, InputWarning
 from system_model.instances import Instances
@@ -121,7 +122,9 @@ def sweep_summary(
     points: list[CurvePoint] = []
     for done, (variation, value) in enumerate(steps, 1):
         with warnings.catch_warnings(action="ignore", category=InputWarning):
-            points += scheme_points(variation.label, value, varied(table, variation, value))
+            problem = varied(table, variation, value)
+        edge.warn_of_rows_on_it(f"--vary {variation.label}={value:g}", problem)
+        points += scheme_points(variation.label, value, problem, settings.oma_points)
         progress(done, len(steps))
     verdict = overall(INCONCLUSIVE if point.failed else PASS for point in points)
     return SweepSummary(settings=settings, provenance=provenance(command), verdict=verdict, points=points)

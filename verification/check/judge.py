@@ -63,11 +63,12 @@ class Judge:
         placeless = np.isnan(found.x) & np.isnan(optimum)
         violated = answers.solved & ~(found.violation <= tolerance) & ~placeless
 
-        # Near a limit the optimum is sensitive. An answer may lean on its tolerated violation, or on the BS limit's
-        # last digits, and "infeasible" may be true of a problem within the tolerance.
+        # Near the edge of feasibility the optimum is sensitive. An answer may lean on its tolerated violation, or on
+        # the inputs' last digits, and "infeasible" may be true of a problem within the tolerance.
         declined = answers.status == INFEASIBLE
         slack = np.where(declined, -tolerance, -(2.0**-50))
-        highest = self._loosened_optimum(problem, problem.limited & (gap > permitted) & ~violated, slack, best).cost
+        doubtful = problem.may_be_infeasible & ((gap > permitted) | (declined & np.isnan(optimum))) & ~violated
+        highest = self._loosened_optimum(problem, doubtful, slack, best).cost
         highest = self.scheme.accepted_cost(problem, found, highest)
         leaning = 2 * np.fmax(found.violation, 1e-13)
         cheap = (excess(found.cost, best.bound) < -tolerance) & ~violated
@@ -132,7 +133,7 @@ class Judge:
                 wording="the reported power is off the consumed power by a relative {error:.2g}",
             ),
             Rule(
-                where=np.isnan(optimum) | np.isnan(highest) | unbounded,
+                where=(np.isnan(optimum) & ~declined) | np.isnan(highest) | unbounded,
                 verdict=INCONCLUSIVE,
                 kind=UNSURE,
                 wording="the references failed or disagreed here",
@@ -144,7 +145,7 @@ class Judge:
                 wording="the optimum is only bracketed, and the loss may or may not exceed --allow-loss",
             ),
             Rule(
-                where=~(excess(found.cost, lowest) >= -tolerance),
+                where=~(excess(found.cost, lowest) >= -tolerance) & ~declined,
                 verdict=INCONCLUSIVE,
                 kind=UNSURE,
                 wording="within tolerance, and cheaper than the references",

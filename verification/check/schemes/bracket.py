@@ -11,11 +11,15 @@ from verification.results.tolerance import TOLERANCES
 
 
 def bracketed(problem: Instances) -> Optimum:
-    """The design counts only if it meets the raw constraints. The bound is taken on trust: see docs/antennas.md."""
+    """The design counts only if it meets the raw constraints, and costs no less than the bound.
+
+    Beyond that the bound is taken on trust: see docs/antennas.md.
+    """
     from closed_form import optimum
 
     design = optimum.solve(problem)
     sound = ~design.solved | (equations.worst_violation(problem, design)[0] <= TOLERANCES.algebra)
+    sound &= ~(design.column(BOUND) > equations.cost(problem, design))
     return Optimum(
         cost=np.where(sound, cost_or_infinity(problem, design), np.nan),
         x=design.x,
