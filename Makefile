@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: verify test lint bench
+.PHONY: verify test lint bench mutants
 
 verify: .venv/.run
 	$(BIN)/wipass verify $(ARGS)
@@ -17,6 +17,9 @@ lint: .venv/.lint
 
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks $(ARGS)
+
+mutants: .venv/.mutation
+	$(BIN)/python -m benchmarks.mutation $(ARGS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

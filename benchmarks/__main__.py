@@ -13,6 +13,7 @@ BENCHMARKS = {
     "certificates": certificates.beside_scip,
     "users": extensions.more_users,
     "antennas": extensions.several_antennas,
+    "brackets": extensions.wide_brackets,
     "release": release.against_the_release,
     "campaign": commands.campaign,
 }

@@ -6,11 +6,12 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 import wipass
 from benchmarks.timing import Row, in_turns, require, timed
 
-ROWS, TOPOLOGIES, ENUMERATED = 50_000, 100, 3
+ROWS, TOPOLOGIES, WIDE_TOPOLOGIES, ENUMERATED = 50_000, 100, 20, 3
 
 
 def more_users() -> Iterator[Row]:
@@ -52,3 +53,28 @@ def several_antennas() -> Iterator[Row]:
         shown = f"width: median {widths.median():.3f} %, worst {widths.max():.2f} %"
         path = f"{antennas} antennas placed freely, on {TOPOLOGIES} of the paper's topologies"
         yield path, f"{seconds / TOPOLOGIES * 1e3:.0f} ms a row", "", shown, "median 1 %"
+
+
+def wide_brackets() -> Iterator[Row]:
+    rng = np.random.default_rng(0)
+    table = wipass.generate(WIDE_TOPOLOGIES)
+
+    def with_users(count: int, target: float) -> pd.DataFrame:
+        spans = {f"{axis}{user}": span for user in range(3, count + 1) for axis, span in (("x", 30), ("y", 10))}
+        places = {name: rng.uniform(0, span, len(table)) for name, span in spans.items()}
+        return table.assign(**places, **{f"gamma{user}": target for user in range(1, count + 1)})
+
+    cases = {
+        "16 antennas": table.assign(antennas=16),
+        "4 users and 8 antennas": with_users(4, 100.0).assign(antennas=8),
+        "8 users at 0 dB and 16 antennas": with_users(8, 1.0).assign(antennas=16),
+        "4 users at 0 dB and 8 antennas": with_users(4, 1.0).assign(antennas=8),
+        "4 antennas at alpha = 2": table.assign(antennas=4, alpha=2.0),
+        "4 antennas on a waveguide of 2 cm": table.assign(antennas=4, length=0.02),
+    }
+    for name, given in cases.items():
+        seconds, found = timed(partial(wipass.solve, given))
+        widths = 100 * (found.p_path / found.p_path_bound - 1)
+        require((widths >= 0).all(), "a bound lies above its design, or a row has no answer")
+        shown = f"width: median {widths.median():.3g} %, worst {widths.max():.3g} %"
+        yield name, f"{seconds / len(table):.2f} s a row", "", shown, ""

@@ -9,7 +9,7 @@ from reports.document import BAD, SCHEME_NAMES, TONES, UNSURE, Cell, Document, c
 from reports.statements import OURS, PAPER, topic_of, worst_gap
 from system_model.setup import ASSUMED
 from verification.results.audit_results import Audit
-from verification.results.claim_results import PASSED_OVER, ClaimResult
+from verification.results.claim_results import PASSED_OVER, REPLACED_BY_NEWTON, ClaimResult
 from verification.results.run import Run, typed_summary
 from verification.results.summaries import (
     CheckSummary,
@@ -38,7 +38,7 @@ def _claim(claim: ClaimResult) -> Iterator[Cell]:
         counts = f"{claim.failed:,} failed, {claim.inconclusive:,} inconclusive"
         yield Cell(f"    {counts}; worst: case {worst.case}, {worst.id}, {worst.reference}. {worst.detail}")
     for branch, count in claim.branches.items():
-        if branch.startswith(PASSED_OVER):
+        if branch.startswith((PASSED_OVER, REPLACED_BY_NEWTON)):
             yield Cell(f"    in {counted(count, 'case')}, {branch}")
     if claim.unreached:
         yield Cell(f"    never reached: {listed(claim.unreached)}")

@@ -76,7 +76,9 @@ def _strength(summary: VerifySummary) -> Answer:
     text = (
         f"A computer proved {proved_lemmas} of {len(summary.proofs)} lemmas for all parameters, which cover "
         f"{proved_claims} claims. For {counted(certified, 'case')} a certificate bounds the optimum rigorously. The "
-        "rest is observed on random and designed cases, against solvers that use none of the paper's derivation."
+        "rest is observed on random and designed cases, against solvers that use none of the paper's formulas. The "
+        "grid and SciPy's searches over position share its first step, that each stream gets just the power that its "
+        "constraints ask for. The geometric program and the joint search do not."
     )
     return Answer("On what evidence?", text)
 
@@ -115,9 +117,11 @@ def paragraph(summary: VerifySummary) -> str:
     text = (
         f"We checked {papers} claims on the paper's statements and {len(summary.claims) - papers} further ones with "
         f"wipass, on {counted(summary.cases, 'instance')} in all. On {theorem.cases:,} of them Theorem 1 was compared "
-        f"with solvers that do not use its derivation ({listed(references, 9)}; the number of instances differs by "
+        f"with solvers that use none of its formulas ({listed(references, 9)}; the number of instances differs by "
         f"solver). The largest relative difference in relay-path power was {_largest(theorem)}, against a tolerance "
-        f"of {gap(theorem.tolerance)}. {sum(lemma.verdict == PASS for lemma in summary.proofs)} of "
+        f"of {gap(theorem.tolerance)}. The searches over position share one step with the derivation, that each stream "
+        f"gets just the power that its constraints ask for; the geometric program does not. "
+        f"{sum(lemma.verdict == PASS for lemma in summary.proofs)} of "
         f"{len(summary.proofs)} lemmas were machine-proved."
     )
     if summary.verdict == PASS:

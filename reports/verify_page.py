@@ -13,12 +13,13 @@ from reports.document import (
     Subheading,
     Table,
     gap,
+    listed,
     typed,
     verdict,
 )
 from reports.faults_page import fault_blocks
 from reports.statements import OURS, PAPER, claims_table, statements
-from verification.results.claim_results import ClaimResult, LemmaResult, WorstCase
+from verification.results.claim_results import REPLACED_BY_NEWTON, ClaimResult, LemmaResult, WorstCase
 from verification.results.summaries import VerifySummary
 
 
@@ -32,6 +33,23 @@ def _gap_picture(summary: VerifySummary) -> Picture | None:
     return Picture({"gaps": figures.gap_distribution(decades, tolerance)}, caption) if decades else None
 
 
+def _what_is_shared(summary: VerifySummary) -> str:
+    text = (
+        "Every solver reads the same equations of the system. The references grid, scipy-evolution and scipy-direct "
+        "also take the derivation's first step: at a given relay gain, each stream gets just the power that its "
+        "constraints ask for. The references gp, gp-grid and scipy-joint do not, and the claim inner-solver holds that "
+        "step to gp. Beyond the paper's model, gp and gp-grid go to the solver Clarabel without CVXPY, and are "
+        "finished by Newton's method."
+    )
+    for claim in summary.claims:
+        if claim.id == "extended-cvxpy":
+            text += f" Of those cases, {claim.cases:,} also went through CVXPY itself."
+    replaced = [(claim, claim.branches.get(REPLACED_BY_NEWTON)) for claim in summary.claims]
+    if counts := [f"{count:,} of {claim.cases:,} under {claim.id}" for claim, count in replaced if count]:
+        text += f" {REPLACED_BY_NEWTON} where that was too rough: in {listed(counts, 9)}."
+    return text
+
+
 def _gaps(summary: VerifySummary) -> list[Block]:
     claims, solvers = summary.claims, summary.solvers
     tolerance = verify_answers.claim_named(summary, "theorem-1").tolerance
@@ -40,6 +58,7 @@ def _gaps(summary: VerifySummary) -> list[Block]:
     return [
         "A gap is the closed form's relative excess of relay-path power over a reference, so a positive one counts "
         "against the paper. Medians and percentiles are rounded to two digits.",
+        _what_is_shared(summary),
         Picture(
             drawn,
             "Each solver's largest gap under Theorem 1 and Remarks 3 and 4, against its time. The closed form is "

@@ -9,8 +9,17 @@ from verification.campaign import plan, scope, summary
 from verification.claims import CLAIMS, optimum
 
 STUDIES = ("audit", "faults")
+# The branches and the claims that only the large landmarks reach.
+LARGE_ONLY = ("the farther slot wins", "over 8 antennas", "a tie between positions")
+LEFT_OUT = ("constants", "freer-oma", "simulated-powers", "sweep-points", "robustness-study")
+LEFT_OUT += ("narrow-brackets", "feasibility-edge", "placement-rules", "antenna-bound-steps")
 QUOTAS = {"landmarks": {"gp": 99, "scipy": 1, "deep": 1}, "landmarks-extended": {"gp": 99, "scipy": 1, "deep": 0}}
-FEW_CASES = ("certificate", "extended-certificate", "extended-oracle", "sensitivities")
+FEW_CASES = ("declined-sensitivities", "certificate", "extended-certificate", "extended-oracle", "sensitivities")
+SMALL_CLAIMS = [
+    replace(claim, branches=tuple(one for one in claim.branches if one not in LARGE_ONLY and claim.id not in FEW_CASES))
+    for claim in CLAIMS
+    if claim.id not in LEFT_OUT
+]
 
 
 def shrink(patch, *, count=32, examples=3, without=STUDIES, references=2):
@@ -18,13 +27,13 @@ def shrink(patch, *, count=32, examples=3, without=STUDIES, references=2):
     planned = plan.tasks
 
     def tasks(*given):
-        kept = [task for task in planned(*given) if task.kind not in without]
+        kept = [task for task in planned(*given) if task.kind not in (*without, plan.LARGE_LANDMARKS)]
         return [replace(t, quotas=QUOTAS[t.kind]) if t.kind in QUOTAS else t for t in kept]
 
     profile = plan.Profile(count=count, gp=32, scipy=4, deep=1, examples=examples, topologies=4000)
     patch.setitem(plan.PROFILES, "quick", profile)
     patch.setattr(plan, "tasks", tasks)
-    patch.setattr(scope, "CLAIMS", [replace(c, branches=()) if c.id in FEW_CASES else c for c in CLAIMS])
+    patch.setattr(scope, "CLAIMS", SMALL_CLAIMS)
     patch.setattr(summary, "_PICTURES", 1)
     # Only for this process: a worker imports its own.
     patch.setattr(optimum, "REFERENCES", REFERENCES[:references])

@@ -10,7 +10,9 @@ from closed_form import (
     algorithm,
     allocation,
     direct,
+    edge,
     extended_allocation,
+    extended_oma,
     extended_position,
     fused,
     many_users,
@@ -21,13 +23,14 @@ from closed_form import (
     relays,
     sensitivities,
 )
-from closed_form.antennas import bound, subsets
+from closed_form.antennas import alignment, bound, heuristics, subsets
 from reference_solvers import gp, grid, inner, joint
-from system_model import beamforming, streams, waveguide
+from system_model import beamforming, channels, equations, streams, units, waveguide
 from system_model.instances import Instances
 from system_model.solutions import FAILED, INFEASIBLE, Solutions
+from verification.audit import curves, robustness
 from verification.cases import families
-from verification.cases.landmarks import extended_landmarks, landmarks
+from verification.cases.landmarks import extended_landmarks, landmarks, large_landmarks
 from verification.claims import CLAIMS
 from verification.claims.claim import Claim, Finding, evaluate
 from verification.claims.solved_cases import SolvedCases
@@ -95,6 +98,28 @@ FAULTS = {
         "best_subset",
         lambda f: lambda layout, slots, most: f(layout, slots[most - 1 :: 7], most),
     ),
+    "placement-rules": (heuristics, "_nearest", result(lambda positions: positions[:1])),
+    "antenna-bound-steps": (bound, "cell_limits", result(lambda pair: (pair[0], pair[1] / 4))),
+    "narrow-brackets": (alignment, "aligned", lambda _: lambda layout, wanted, steps: np.sort(wanted)),
+    "position-from": (algorithm, "candidates", result(lambda found: replace(found, kind=0 * found.kind))),
+    "blocked-by": (
+        allocation,
+        "constrained_optimum",
+        result(lambda o: replace(o, blocker=np.sign(o.blocker) * allocation.BY_BS_AND_RELAY)),
+    ),
+    "declined-sensitivities": (sensitivities, "_tied_positions", result(np.logical_not)),
+    "feasibility-edge": (edge, "WIDTH", lambda width: 100 * width),
+    "slack-limits": (allocation, "amplification_range", misread(p_relay_max=0.999)),
+    "raw-equations": (equations, "direct_snr", misread(gain_direct=1 + 1e-7)),
+    "extended-equations": (streams, "interfering_shares", misread(sic_residual=0.99)),
+    "constants": (units, "target_from_rate", result(lambda target: target + 1)),
+    "extended-total": (extended_allocation, "allocate", allocated(p_total=1 + 1e-7)),
+    "extended-cvxpy": (many_users, "weights", result(lambda weights: weights * 1.001)),
+    "extended-oma": (extended_oma, "slot_target", lambda _: lambda gamma, share: gamma * (2 + gamma)),
+    "freer-oma": (oma, "_polished", lambda _: lambda p, x, share: (x, 0 * share + 0.5)),
+    "simulated-powers": (channels, "_rician", lambda f: lambda los, factor, seed: f(los, 2 * factor, seed)),
+    "sweep-points": (curves, "oma_point", lambda f: lambda name, value, p, points: f(name, value, p, 81)),
+    "robustness-study": (robustness, "_least_residual", result(lambda residual: 1.001 * residual)),
     "switching-points": (position, "switching_points", result(lambda roots: roots * [[np.nan], [1]])),
     "stationary-roots": NO_ROOT,
     "derivative": (position, "cost_derivative", misread(eta_bs=0.99)),
@@ -124,7 +149,7 @@ FAULTS = {
 
 def sample(deep=False):
     problem = Instances.join([landmarks()[1], families.draw(families.mix("all"), 16, np.random.default_rng(0))[2]])
-    return SolvedCases(problem, {"gp": 35, "scipy": 6, "deep": 3 * deep})
+    return SolvedCases(problem, {"gp": 35, "scipy": 6, "deep": 3 * deep, "study": 1})
 
 
 def extended_sample():
@@ -137,6 +162,7 @@ def clean(once):
         parts = [
             SolvedCases.whole(landmarks()[1]),
             replace(extended_sample(), quotas={"gp": 99, "scipy": 99, "deep": 3}),
+            SolvedCases.whole(large_landmarks()[1], "study"),
         ]
         pd.concat([evaluate(CLAIMS, cases) for cases in parts]).to_parquet(out)
 
@@ -156,7 +182,9 @@ def test_the_claim_fails_under_a_fault(name, monkeypatch):
     module, function, plant = FAULTS[name]
     monkeypatch.setattr(module, function, plant(getattr(module, function)))
     cases = (
-        sample(deep=name in ("certificate", "proved-formulas")) if "paper" in BY_ID[name].models else extended_sample()
+        sample(deep=name in ("certificate", "proved-formulas", "raw-equations"))
+        if "paper" in BY_ID[name].models
+        else extended_sample()
     )
     assert "fail" in set(evaluate([BY_ID[name]], cases).verdict)
 

@@ -1,4 +1,7 @@
-"""Each page's commands run as written, in order. A block after `<!-- slow -->` runs only with -m slow."""
+"""Each page's commands run as written, in order. A block after `<!-- slow -->` runs only with -m slow.
+
+One after `<!-- exits 1 -->` must end in that status.
+"""
 
 import os
 import re
@@ -21,12 +24,12 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 def scripts():
     for page in PAGES:
-        blocks = re.findall(r"(<!-- slow -->\n)?```(sh|python)\n(.*?)```", page.read_text(), re.DOTALL)
-        if quick := [(language, code) for slow, language, code in blocks if not slow]:
+        blocks = re.findall(r"(?:<!-- (slow|exits 1) -->\n)?```(sh|python)\n(.*?)```", page.read_text(), re.DOTALL)
+        if quick := [(language, code, int(mark == "exits 1")) for mark, language, code in blocks if mark != "slow"]:
             yield pytest.param(quick, False, id=page.name)
-        for index, (slow, language, code) in enumerate(blocks):
-            if slow:
-                yield pytest.param([(language, code)], True, id=f"{page.name}-{index}", marks=pytest.mark.slow)
+        for index, (mark, language, code) in enumerate(blocks):
+            if mark == "slow":
+                yield pytest.param([(language, code, 0)], True, id=f"{page.name}-{index}", marks=pytest.mark.slow)
 
 
 @pytest.mark.parametrize(("blocks", "whole_checkout"), list(scripts()))
@@ -37,13 +40,13 @@ def test_the_commands_run(blocks, whole_checkout, tool):
         shutil.copytree(ROOT / "examples", "examples")
     environment = {name: value for name, value in os.environ.items() if not name.startswith(("MAKE", "PYTEST", "ARGS"))}
     environment["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    for language, code in blocks:
+    for language, code, status in blocks:
         if "octave-cli" in code:
             tool("octave-cli")
         command = ["bash", "-ec", code] if language == "sh" else [sys.executable, "-c", code]
         process = subprocess.Popen(command, env=environment, start_new_session=True)
         try:
-            assert process.wait() == 0, code
+            assert process.wait() == status, code
         finally:
             with suppress(ProcessLookupError):
                 os.killpg(process.pid, signal.SIGKILL)

@@ -107,6 +107,11 @@ def many_users(rng: Generator, n: int, features: Collection[str] = (WITH_SIC_RES
     return with_residual(rng, problem, _some(rng, n, 0.5)) if WITH_SIC_RESIDUAL in features else problem
 
 
+def few_slots(rng: Generator, n: int) -> Instances:
+    """The paper's room with 2 to 8 slots and more attenuation, so that the slot nearest a root need not be the best."""
+    return random_families.paper(rng, n).changed(slots=rng.integers(2, 9, n), alpha=log_uniform(rng, 0.01, 0.2, n))
+
+
 def added_to_half(rng: Generator, problem: Instances, features: Collection[str]) -> Instances:
     """Each of the features on half the rows, but for those under Remark 3."""
     n = len(problem)

@@ -53,6 +53,7 @@ FAMILIES = (
     Family(name="many-users", draw=extended_families.many_users, in_every=1),
     Family(name="antenna-slots", draw=extended_families.antennas_on_slots, in_every=1),
     Family(name="antennas-free", draw=extended_families.free_antennas, in_every=1),
+    Family(name="few-slots", draw=extended_families.few_slots, in_every=0),
 )
 BY_NAME = {family.name: family for family in FAMILIES}
 _STRESS = tuple(family.name for family in FAMILIES for _ in range(family.in_stress))

@@ -54,6 +54,31 @@ _EXTENDED_CHANGES: dict[str, dict[str, float]] = {
     "no-room": {"antennas": 2, "spacing": 40.0},
 }
 
+# What the docs allow, but the families seldom or never reach. A run's stored cases keep their numbers, so these are
+# a list of their own.
+_EIGHT = {**_THIRD, **_FIFTH, "x6": 16.0, "y6": 0.0, "x7": 2.0, "y7": -7.0, "x8": 29.0, "y8": 3.0}
+_EIGHT |= {f"gamma{user}": 0.3 * user for user in range(1, 9)}
+_UNEVEN = {"noise1": 5e-12, "noise2": 4e-11, "eta_bs": 0.5, "pc_bs": 0.4, "xi": 0.6}
+_LARGE_CHANGES: dict[str, dict[str, float]] = {
+    "long": {"length": 1e12, "alpha": 0.0},
+    "far-and-low": {"x1": 7123.4, "y1": 0.0, "x2": 7123.5, "y2": 0.1, "length": 1e4, "height": 0.05, "alpha": 1e-5},
+    "steep": {"alpha": 1e9},
+    "mirrored": {"y2": 2.0, "alpha": 0.0},
+    "uneven-split": {**_UNEVEN, "ordered_split": True, "gamma1": 0.1, "gamma2": 3.0},
+    "uneven-split-reversed": {**_UNEVEN, "ordered_split": True, "gamma1": 3.0, "gamma2": 0.1, "noise1": 4e-10},
+    "farther-slot": {"x1": 23.0, "y1": 2.0, "x2": 28.0, "y2": 1.0, "alpha": 0.05, "slots": 4},
+    "slots-short-of-the-users": {"x1": 50.0, "x2": 55.0, "slots": 2},
+    "strong-loop-at-the-limit": {"gamma1": 1.0, "gamma2": 1.0, "si_ratio": 1e-7, "p_relay_max": 0.0073},
+    "many-slots": {"slots": 100_000, **_LOOP},
+    "user-left-out": {"x4": 26.0, "y4": 1.0, "gamma4": 2.0, "sic_residual": 1e-6, **_UNEVEN},
+    "relay-off-on-slots": {"gamma1": 0.0, "gamma2": 0.0, **_THIRD, "gamma3": 0.0, "slots": 5},
+    "eight-users": {**_EIGHT, "sic_residual": 1e-3, **_LOOP},
+    "eight-users-on-slots": {**_EIGHT, "slots": 9, "antennas": 3},
+    "sixteen-of-twenty": {"slots": 20, "antennas": 16},
+    "sixteen-free": {"antennas": 16},
+    "three-users-free": {**_THIRD, "gamma3": 3.0, "antennas": 4, "n_eff": 1.7, "sic_residual": 1e-6},
+}
+
 
 def _named(changes: dict[str, dict[str, float]]) -> tuple[list[str], Instances]:
     users = {"x1": 5.0, "y1": 2.0, "x2": 20.0, "y2": 8.0}
@@ -67,3 +92,7 @@ def landmarks() -> tuple[list[str], Instances]:
 
 def extended_landmarks() -> tuple[list[str], Instances]:
     return _named(_EXTENDED_CHANGES)
+
+
+def large_landmarks() -> tuple[list[str], Instances]:
+    return _named(_LARGE_CHANGES)

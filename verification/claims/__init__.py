@@ -2,17 +2,22 @@
 
 from verification.claims import (
     allocation,
+    antenna_bound,
     antennas,
     beams,
     extended,
     invariance,
     kernels,
+    labels,
     optimum,
     position,
+    raw_equations,
     reductions,
     rigorous,
     schemes,
     sensitivities,
+    studies,
+    turns,
 )
 
 _MODULES = (
@@ -28,5 +33,10 @@ _MODULES = (
     reductions,
     sensitivities,
     antennas,
+    antenna_bound,
+    labels,
+    raw_equations,
+    turns,
+    studies,
 )
 CLAIMS = tuple(claim for module in _MODULES for claim in module.CLAIMS)

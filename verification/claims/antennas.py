@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from closed_form import optimum
-from reference_solvers import answers
-from reference_solvers.extended import antennas, inner
+from reference_solvers.extended import antennas, rules
 from system_model import equations, waveguide
 from system_model.instances import Instances
 from system_model.solutions import BOUND, FAILED, INFEASIBLE
@@ -41,14 +40,20 @@ def one_antenna(cases: SolvedCases) -> Iterator[Finding]:
 
 def channel(cases: SolvedCases) -> Iterator[Finding]:
     """At scattered positions, where the fields may cancel, so the error is measured against the aligned gain."""
-    from verification.proofs import oracle
+    import mpmath
+
+    from verification.proofs import raw_model
 
     problem = cases.problem
     positions = np.stack([cases.bits(40 + index) / 2.0**64 * problem.length for index in range(4)])
     gains = waveguide.combined_gains(problem, positions)
     errors = []
     for row in range(len(problem)):
-        exact, aligned = np.array(oracle.antenna_gains(problem.take([row]), positions[:, row].tolist()))
+        with mpmath.workdps(raw_model.DIGITS):
+            raw = raw_model.Problem.of(problem.row(row))
+            fields = [raw_model.fields(raw, user, list(map(mpmath.mpf, positions[:, row]))) for user in raw.users]
+            exact = np.array([abs(sum(own)) ** 2 for own in fields], float)
+            aligned = np.array([sum(map(abs, own)) ** 2 for own in fields], float)
         errors.append((abs(gains[problem.users.present[:, row], row] - exact) / aligned.clip(1e-300)).max())
     phase = 2 * np.pi * problem.n_eff * positions.max(axis=0) / problem.wavelength
     yield Finding("50 digits", cases.tier("all"), np.array(errors), branches={"over 10,000 radians": phase > 1e4})
@@ -89,11 +94,8 @@ def _cheapest_example(row: Instances, bound: float, design: Array) -> float:
     costs = [np.inf]
 
     def below(positions: Array) -> bool:
-        merit = inner.best_merits(
-            row, abs(antennas.arrivals(row, positions[:, None]).sum(axis=1)) ** 2 / len(positions)
-        )[0]
-        hypothesis.target(-float(np.nan_to_num(merit)))
-        costs.append(np.exp(merit + answers.OFFSET) if merit < 0 else np.inf)
+        costs.append(rules.cost_of(row, positions.tolist()))
+        hypothesis.target(-float(np.log(np.clip(costs[-1], 1e-300, 1e300))))
         return costs[-1] < bound * (1 - TOLERANCES.algebra)
 
     smallest_failure(strategies.placements(row, design), below, _EXAMPLES, seed=0)
@@ -112,6 +114,9 @@ def bracket(cases: SolvedCases) -> Iterator[Finding]:
     branches = {"every antenna used": used == problem.antennas, "fewer used": answer.solved & (used < problem.antennas)}
     detail = np.where(undecided, "the limits rule out the design found, but not the bound", "")
     yield Finding("raw constraints", rows, violation, unknown=undecided, detail=detail, branches=branches)
+    cost = np.where(answer.solved, equations.cost(problem, answer), np.inf)
+    yield Finding("the design's power", rows, excess(bound, cost), branches={"over 8 antennas": used > 8})
+
     singly = [problem.take([index]) for index in range(len(rows))]
     for name, phases in (("differential evolution", True), ("the same without phases", False)):
         counts = [range(1 if row.antennas[0] == 2 else 2, int(row.antennas[0]) + 1)[-3:] for row in singly]
@@ -125,6 +130,20 @@ def bracket(cases: SolvedCases) -> Iterator[Finding]:
         cheapest = [_cheapest_example(singly[at], bound[at], designs[at][~np.isnan(designs[at])]) for at in steered]
         # The margin would depend on Hypothesis's version.
         yield Finding("hypothesis", rows[steered], np.maximum(excess(bound[steered], np.array(cheapest)), 0))
+
+
+def placement_rules(cases: SolvedCases) -> Iterator[Finding]:
+    from closed_form.antennas import heuristics
+
+    base = cases.base
+    has_room = base.on_slots | (base.spacing * (base.antennas - 1) <= base.length)
+    defined = base.relay_on & has_room & (base.length > 0) & (base.users.present.sum(axis=0) <= 4)
+    stated = {rules.greedy: heuristics.greedy_switching, rules.nearest: heuristics.nearest_the_users}
+    for again, rule in stated.items():
+        if (rows := cases.tier("scipy", defined & ((base.slots <= 32) | (again is rules.nearest)))).size:
+            problem = base.take(rows).changed(sic_residual=0.0)
+            expected = np.array([again(problem.take([row])) for row in range(len(rows))])
+            yield Finding(again.__name__, rows, excess(cost_or_infinity(problem, rule(problem)), expected))
 
 
 CLAIMS = (
@@ -147,7 +166,7 @@ CLAIMS = (
         check=bracket,
         models=("antennas",),
         below="pass",
-        branches=("every antenna used", "fewer used"),
+        branches=("every antenna used", "fewer used", "over 8 antennas"),
     ),
     Claim(
         id="one-antenna",
@@ -165,6 +184,15 @@ CLAIMS = (
         check=channel,
         models=("antennas",),
         branches=("over 10,000 radians",),
+    ),
+    Claim(
+        id="placement-rules",
+        statement="Greedy switching, and antennas abreast of the users, cost the same in a second statement of each.",
+        math=r"P_{rule}=P_{restated}",
+        source=SOURCE,
+        check=placement_rules,
+        models=("antennas",),
+        tolerance=TOLERANCES.solver,
     ),
     Claim(
         id="more-antennas",

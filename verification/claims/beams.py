@@ -6,6 +6,7 @@ import numpy as np
 
 from system_model import beamforming
 from system_model.beamforming import beam_gain
+from system_model.errors import InputError
 from system_model.units import Array
 from verification.claims.claim import Claim, Finding
 from verification.claims.solved_cases import SolvedCases
@@ -49,7 +50,27 @@ def nulling(cases: SolvedCases) -> Iterator[Finding]:
         yield Finding("inner products", rows, np.maximum(*leaks))
 
 
+def _refuses(relay: Array, direct: Array) -> bool:
+    try:
+        beamforming.zero_forcing(relay, direct)
+    except InputError:
+        return True
+    return False
+
+
+def _one_pair(cases: SolvedCases) -> Iterator[Finding]:
+    """The public function, on single vectors."""
+    for rows, channels in random_channels(cases, 2):
+        relay, direct = channels[0]
+        gap = excess(beamforming.zero_forcing(relay, direct).gain_relay, best_gain(channels[:1, :1], channels[:1, 1:]))
+        spoilt = (2j * direct, 0 * relay, np.append(relay[1:], np.nan), np.append(relay, 1))
+        refused = [_refuses(one, direct) for one in spoilt] + [_refuses(relay[:1], direct[:1])]
+        yield Finding("one pair, and pairs to be refused", rows[:1], np.where(all(refused), gap, 1.0))
+
+
 def maximal_gain(cases: SolvedCases) -> Iterator[Finding]:
+    if cases.tier("study").size:
+        yield from _one_pair(cases)
     for rows, channels in random_channels(cases, 2):
         found = beamforming.zero_forcing(channels[:, 0], channels[:, 1])
         relay = channels[:, :1]

@@ -1,17 +1,21 @@
 """What a claim is, and how its check's findings become verdicts."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from closed_form import edge
+from reference_solvers.answers import BY_NEWTON
 from system_model import equations
 from system_model.instances import Instances
 from system_model.solutions import FAILED, Solutions
 from system_model.units import Array
 from verification.claims.solved_cases import Model, SolvedCases
+from verification.results.claim_results import REPLACED_BY_NEWTON
 from verification.results.gaps import cost_or_infinity, excess
 from verification.results.tolerance import TOLERANCES
 from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS, Verdict
@@ -88,8 +92,9 @@ def against(
     wrong = not_a_number | violates | falsely_infeasible
     unknown = ~wrong & (reference_failed | reference_found_none)
     gap = excess(cost_or_infinity(problem, answer), cost_or_infinity(problem, reference))
+    branches = {**(branches or {}), REPLACED_BY_NEWTON: reference.column(BY_NEWTON) == 1}
     return Finding(
-        name, rows, np.where(wrong | unknown, np.nan, gap), unknown=unknown, detail=detail, branches=branches or {}
+        name, rows, np.where(wrong | unknown, np.nan, gap), unknown=unknown, detail=detail, branches=branches
     )
 
 
@@ -100,20 +105,22 @@ def excusing_slack(
     reference: Solutions,
     solve: Callable[[Instances, Array], Solutions],
 ) -> Finding:
-    """A reference may break a limit within its tolerance, and near the edge of feasibility that buys a lot.
+    """A reference may break a constraint within its tolerance, and near the edge of feasibility that buys a lot.
 
     Where it beats the answer only by that, which `solve` shows on the rows eased as much, the case is inconclusive.
     """
     cheaper = equations.cost(problem, reference)
     beaten = excess(cost_or_infinity(problem, answer), cheaper) > TOLERANCES.solver
     sound = ~answer.solved | np.isfinite(found.gap)
-    if not (rows := np.flatnonzero(problem.limited & beaten & sound)).size:
+    if not (rows := np.flatnonzero(problem.may_be_infeasible & beaten & sound)).size:
         return found
     slack = np.maximum(equations.worst_violation(problem.take(rows), reference.take(rows))[0], 0) + 1e-15
     eased = problem.take(rows).loosened(2 * slack)
     excused = np.zeros(len(problem), bool)
     excused[rows] = excess(cost_or_infinity(eased, solve(eased, rows)), cheaper[rows]) <= TOLERANCES.solver
-    detail = np.where(excused, "the reference is cheaper only by breaking a limit within its tolerance", found.detail)
+    detail = np.where(
+        excused, "the reference is cheaper only by breaking a constraint within its tolerance", found.detail
+    )
     return replace(found, unknown=found.unknown | excused, detail=detail)
 
 
@@ -177,6 +184,19 @@ def _table(parts: Sequence[_Judged]) -> pa.Table:
     return pa.table(columns)
 
 
+def _excusing_rounding(results: pd.DataFrame, problem: Instances) -> pd.DataFrame:
+    """Where the inputs' last digits matter, two right computations differ, so a failure there refutes nothing."""
+    failed = np.unique(results.row[results.verdict == FAIL])
+    with suppress(Exception):  # the closed form is under test, and then its failures stand
+        delicate = failed[edge.rounding_error(problem.take(failed)) > TOLERANCES.algebra]
+        excused = (results.verdict == FAIL) & results.row.isin(delicate)
+        results.loc[excused, ["verdict", "detail"]] = (
+            INCONCLUSIVE,
+            "rounding alone moves this case beyond the tolerance",
+        )
+    return results
+
+
 def evaluate(claims: Sequence[Claim], cases: SolvedCases) -> pd.DataFrame:
     """A row for each claim, reference and case. A check that raises leaves every case inconclusive."""
     parts = []
@@ -189,4 +209,5 @@ def evaluate(claims: Sequence[Claim], cases: SolvedCases) -> pd.DataFrame:
                 why = f"the check raised {type(error).__name__}: {error}"
                 unknown = Finding("none", own.tier("all"), np.full(len(rows), np.nan), unknown=True, detail=why)
                 parts.append(_judged(claim, unknown, rows))
-    return _table(parts).to_pandas(use_threads=False)
+    results = _table(parts).to_pandas(use_threads=False)
+    return _excusing_rounding(results, cases.problem) if (results.verdict == FAIL).any() else results

@@ -5,14 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from closed_form import algorithm, allocation, extended_allocation, extended_position, many_users
+from closed_form import algorithm, allocation, extended_allocation, extended_position, many_users, optimum
 from reference_solvers import grid
 from reference_solvers.extended.orders import EVERY_ORDER_UP_TO
 from system_model import waveguide
 from system_model.columns import LIMITS
 from system_model.solutions import FAILED, INFEASIBLE
 from system_model.units import Array
-from verification.claims.claim import Claim, Finding
+from verification.claims.claim import Claim, Finding, against, excusing_slack
 from verification.claims.optimum import against_all, is_active
 from verification.claims.rigorous import certificate, gap_to_bounds
 from verification.claims.solved_cases import SolvedCases
@@ -36,6 +36,7 @@ def _branches(cases: SolvedCases) -> dict[str, Array]:
 def global_optimum(cases: SolvedCases) -> Iterator[Finding]:
     winner = np.array([f"{kind} wins" for kind in algorithm.KINDS])[cases.reasons.kind]
     branches = _branches(cases) | {name: (winner == name) & cases.answer.solved for name in _WINNERS}
+    branches["the farther slot wins"] = _farther_slot_wins(cases)
     branches |= {f"{limit} active": is_active(cases, limit) for limit in LIMITS}
     return against_all(cases, np.ones(len(cases.problem), bool), branches)
 
@@ -47,9 +48,9 @@ def high_precision(cases: SolvedCases) -> Iterator[Finding]:
     from verification.proofs import exact, oracle
 
     problem = cases.problem.take(rows)
-    best = np.array([oracle.optimum(problem.take([row])) for row in range(len(rows))])
+    best = np.array([oracle.optimum(problem.row(row)) for row in range(len(rows))])
     branches = {name: reached[rows] for name, reached in _branches(cases).items()}
-    yield Finding("oracle", rows, gap_to_bounds(problem, best, best), branches=branches)
+    yield Finding("oracle", rows, gap_to_bounds(problem, best, best), unknown=np.isnan(best), branches=branches)
 
     base = problem.base_problem()
     gains = waveguide.one_antenna_gains(base, cases.somewhere[rows])
@@ -61,6 +62,26 @@ def high_precision(cases: SolvedCases) -> Iterator[Finding]:
     proved = [exact.extended_cost(base.row(row), *stream) for row, stream in enumerate(streams)]
     stated = extended_allocation.allocate(base, cases.somewhere[rows], gains)[0]
     yield Finding("proved formulas", rows, excess(cost_or_infinity(base, stated), np.array(proved)))
+
+
+def through_cvxpy(cases: SolvedCases) -> Iterator[Finding]:
+    """At the grid's position and in its order."""
+    near = cases.reference("grid")
+    if (rows := cases.tier("scipy", near.solved & cases.problem.relay_on)).size:
+        from reference_solvers.extended.through_cvxpy import allocate_like
+
+        problem, answer = cases.problem.take(rows), cases.answer.take(rows)
+        best = allocate_like(problem, near.take(rows))
+        found = against("cvxpy", rows, problem, answer, best)
+        yield excusing_slack(found, problem, answer, best, lambda eased, _: optimum.solve(eased))
+
+
+def _farther_slot_wins(cases: SolvedCases) -> Array:
+    """Whether the best slot is not the one nearest to where the antenna would be if it could sit anywhere."""
+    problem = cases.problem
+    anywhere = extended_position.best_position(problem.changed(slots=np.inf))
+    apart = abs(waveguide.slot_index(problem, cases.answer.x - anywhere))
+    return problem.on_slots & (apart > 0.5) & (apart < 1)
 
 
 def few_orders(cases: SolvedCases) -> Iterator[Finding]:
@@ -117,7 +138,7 @@ CLAIMS = (
         models=("extended",),
         tolerance=TOLERANCES.solver,
         below="inconclusive",
-        branches=(*_USER_COUNTS, *_KINDS, *_WINNERS, *(f"{limit} active" for limit in LIMITS)),
+        branches=(*_USER_COUNTS, *_KINDS, *_WINNERS, "the farther slot wins", *(f"{limit} active" for limit in LIMITS)),
         proofs=_PROOFS,
         tied_by="extended-oracle",
         certified_by="extended-certificate",
@@ -130,6 +151,16 @@ CLAIMS = (
         check=high_precision,
         models=("extended",),
         branches=(*_USER_COUNTS[:-1], *_KINDS),
+    ),
+    Claim(
+        id="extended-cvxpy",
+        statement="That optimum equals the geometric program's, written out in CVXPY for every stream and receiver.",
+        math=r"P_{code}=P_{CVXPY}",
+        source=SOURCE,
+        check=through_cvxpy,
+        models=("extended",),
+        tolerance=TOLERANCES.solver,
+        below="inconclusive",
     ),
     Claim(
         id="extended-certificate",

@@ -11,6 +11,7 @@ from system_model.units import Array
 from verification.claims.claim import Claim, Finding
 from verification.claims.solved_cases import SolvedCases
 from verification.results.gaps import cost_or_infinity, excess
+from verification.results.tolerance import TOLERANCES
 
 
 def _optimum(problem: Instances) -> Array:
@@ -58,6 +59,16 @@ def position_independent(cases: SolvedCases) -> Iterator[Finding]:
     yield Finding("other first hop", cases.tier("all"), excess(there, _optimum(base)))
 
 
+def slack_limits(cases: SolvedCases) -> Iterator[Finding]:
+    """They leave only a narrow stretch of positions feasible, which a search can miss."""
+    rows = cases.tier("gp", cases.answer.solved & cases.problem.relay_on)
+    problem, answer = cases.problem.take(rows), cases.answer.take(rows)
+    output = equations.relay_output(problem, answer.p_feed, answer.beta)
+    used = {"p_bs_max": answer.p_feed + answer.p_direct, "p_relay_max": output, "beta_max": answer.beta}
+    tight = problem.changed(**{name: np.minimum(problem.column(name), (1 + 1e-7) * used[name]) for name in used})
+    yield Finding("tighter limits", rows, excess(_optimum(tight), _own(cases)[rows]))
+
+
 CLAIMS = (
     Claim(
         id="swap-users",
@@ -88,6 +99,14 @@ CLAIMS = (
         source="Section V-D",
         check=monotone_si,
         below="pass",
+    ),
+    Claim(
+        id="slack-limits",
+        statement="Limits just above what the optimum uses leave it unchanged.",
+        math=r"P^\star(L')=P^\star\quad\mathrm{if}\quad L'\ge L(P^\star)",
+        source="Remark 4",
+        check=slack_limits,
+        tolerance=TOLERANCES.solver,
     ),
     Claim(
         id="position-independent",

@@ -45,6 +45,12 @@ def compiled_paths(cases: SolvedCases) -> Iterator[Finding]:
         compiled = fused.solve_with_reasons(problem, algorithm.solve_with_reasons)[0]
         errors = [excess(values, cases.answer.column(name)[rows]) for name, values in compiled.columns().items()]
         yield Finding("Algorithm 1", rows, np.abs(errors).max(axis=0))
+    if (rows := cases.tier("scipy")).size:
+        problem = cases.problem.take(rows)
+        compiled, reasons = fused.solve_with_reasons(problem, algorithm.solve_with_reasons)
+        gap = excess(cost_or_infinity(problem, compiled), cost_or_infinity(problem, cases.answer.take(rows)))
+        alike = (reasons.blocker == cases.reasons.blocker[rows]) & (reasons.kind == cases.reasons.kind[rows])
+        yield Finding("the same under the remarks, with its labels", rows, np.where(alike, gap, 1.0))
 
 
 CLAIMS = (

@@ -95,6 +95,8 @@ class SolvedCases:
     def somewhere(self) -> Array:
         """A random position for each case, on the stretch where channel gains do not underflow."""
         end = np.minimum(self.problem.length, reach(self.problem) + self.problem.height)
+        with np.errstate(all="ignore"):
+            end = np.minimum(end, 400 / self.problem.alpha)
         return self.bits(1) / 2.0**64 * end
 
     @cached_property

@@ -1,0 +1,190 @@
+"""What a mutant is put through: the answers that it may change, and the checks of the quick profile.
+
+The answers' inputs are drawn apart from the profile's cases, from every family and up to the largest sizes.
+"""
+
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from closed_form import algorithm, allocation, edge, extended_oma, fused, oma, optimum, sensitivities
+from closed_form.antennas import heuristics
+from system_model import beamforming, equations, units
+from system_model.instances import Instances
+from system_model.setup import CHANNEL_MODELS, Setup
+from system_model.solutions import BOUND, Solutions
+from system_model.units import Array
+from verification.audit import zf_price
+from verification.audit.simulation import Simulation, point
+from verification.campaign import plan, work
+from verification.cases import extended_families, families, random_families
+from verification.cases.spoilt_designs import spoilt
+from verification.claims import CLAIMS
+from verification.claims.claim import evaluate
+from verification.claims.solved_cases import SolvedCases
+from verification.results.gaps import cost_or_infinity
+from verification.results.verdicts import overall
+
+Columns = dict[str, Array]
+_SETTINGS = plan.settings(profile="quick", seed=0, count=None, family="all", strict=False, table=None)
+_NO_FIXED_CASES = ("audit", "faults", "proofs", "hypothesis", plan.EXTENDED_HYPOTHESIS)
+TASKS = {task.name: task for task in plan.tasks(_SETTINGS, None) if task.kind not in _NO_FIXED_CASES}
+CLAIM_NAMED = {claim.id: claim for claim in CLAIMS}
+
+
+def inputs() -> dict[str, Columns]:
+    """As plain columns, which outlive a new import of the classes."""
+    rng = np.random.default_rng(2026)
+
+    def drawn(count: int, *names: str) -> Instances:
+        return families.draw(names, count, rng)[2]
+
+    rooms = random_families.paper(rng, 40)
+    long = rooms.changed(length=10 ** rng.uniform(2, 9, 40), alpha=10 ** rng.uniform(-9, 0, 40))
+    slotted = [drawn(100, "few-slots"), long.changed(slots=np.floor(10 ** rng.uniform(1, 6, 40)))]
+    eight = extended_families.with_users(rng, rooms.take([0]), np.array([8]))
+    targets = 10.0 ** rng.integers(-1, 4, 40)
+    tables = {
+        "paper": Instances.join([drawn(400, *families.mix("all")), drawn(300, "typed", "combined-limits"), long]),
+        "extended": Instances.join([drawn(300, "extended"), drawn(20, "many-users"), *slotted]),
+        "slots": Instances.join([drawn(40, "antenna-slots"), eight.changed(slots=12, antennas=12)]),
+        "free": Instances.join([drawn(8, "antennas-free"), eight.changed(antennas=2)]),
+        "many": rooms.take([1]).changed(antennas=12),
+        "rooms": rooms.changed(gamma1=targets, gamma2=targets),
+    }
+    found = {name: problem.columns() for name, problem in tables.items()}
+    for name in ("paper", "extended", "slots", "free"):
+        answer = optimum.solve(tables[name])
+        rows = np.flatnonzero(answer.solved & tables[name].relay_on)[:60]
+        for number, (problem, design) in enumerate(spoilt(tables[name].take(rows), answer.take(rows))):
+            found |= {f"spoilt {name} {number}": problem.columns(), f"design {name} {number}": design.columns()}
+    return found
+
+
+def _judged(problem: Instances, answer: Solutions) -> list[Array]:
+    """Of tied optima any will do, so a design counts by its power and by its worst violation."""
+    broken = np.where(answer.solved, np.maximum(equations.worst_violation(problem, answer)[0], 0), 0)
+    return [answer.status, cost_or_infinity(problem, answer), answer.p_total, answer.p_direct, 1 + broken]
+
+
+def _solved(problem: Instances, **options: Callable) -> list[Array]:
+    answer, reasons = optimum.solve_with_reasons(problem, **options)
+    return [*_judged(problem, answer), reasons.blocker, answer.column(BOUND)]
+
+
+def _labels(problem: Instances) -> list[Array]:
+    rules = (algorithm.solve_with_reasons, partial(algorithm.solve_with_reasons, rule=algorithm.three_candidates))
+    solved = [optimum.solve_with_reasons(problem, rule) for rule in rules]
+    return [np.where(answer.solved, reasons.kind, -1) for answer, reasons in solved]
+
+
+def _candidates(problem: Instances) -> list[Array]:
+    found = algorithm.candidates(problem.take(problem.relay_on & (problem.alpha * problem.length < 30)))
+    return [np.nanmin(found.cost, axis=0), np.nanmax(found.cost, axis=0)]
+
+
+def _allocated(problem: Instances) -> list[Array]:
+    x = np.fmin(problem.length / 3, 1 / problem.alpha)
+    return [part for user in (1, 2) for part in _judged(problem, allocation.allocate(problem, x, user)[0])]
+
+
+def _sensitivities(problem: Instances) -> list[Array]:
+    few = problem.take(~problem.ordered_split | (np.cumsum(problem.ordered_split) <= 2))
+    found = sensitivities.sensitivities(few, optimum.solve(few))
+    return [np.exp(np.arcsinh(values)) for values in found.values.values()]
+
+
+def _rules(problem: Instances) -> list[Array]:
+    base = problem.base_problem()
+    rules = [heuristics.nearest_the_users, *([heuristics.greedy_switching] if base.on_slots.all() else [])]
+    has_room = base.on_slots | (base.spacing * base.antennas < base.length)
+    return [rule(base.take(has_room)).p_total for rule in rules]
+
+
+def _turns(problem: Instances) -> list[Array]:
+    unlimited = problem.base_problem()
+    defined = unlimited.take(extended_oma.defined_for(unlimited) & ~(unlimited.slots > 64) | ~unlimited.on_slots)
+    return [extended_oma.defined_for(problem), *(extended_oma.equal_time(defined, points) for points in (None, 81))]
+
+
+def _freer_turns(problem: Instances) -> list[Array]:
+    freest = partial(oma.position_per_slot, optimize_shares=True)
+    schedules = (oma.equal_time, oma.exact_position, oma.optimized_shares, oma.position_per_slot, freest)
+    return [schedule(problem).p_total for schedule in schedules]
+
+
+def _simulated() -> list[Array]:
+    other = {"area_x": -3.0, "area_y": -2.0, "relay_x": 1.0, "relay_y": 2.0, "relay_gain_dbi": 3.0, "p_lna": 0.02}
+    changes = ({}, other | {"relay_rf_chains": 2, "p_baseband": 0.3, "direct_user_los": False})
+    setups = [replace(Setup(channel_model=model), **change) for model in CHANNEL_MODELS for change in changes]
+    return [Simulation(setup, 20, 0).powers(point(setup)) for setup in setups]
+
+
+def _price_of_zf() -> list[Array]:
+    simulation = Simulation(Setup(channel_model="rician"), 20, 0)
+    link = simulation.links(simulation.users(), 50.0, 0)
+    found = zf_price.bracket(simulation.horn_problem(point(simulation.setup)), link.horn, link.users[:, 2])
+    return [found.lower, found.upper, found.checked, beamforming.zero_forcing([1, 1j], [2, 0]).gain_relay]
+
+
+def _verdicts(given: dict[str, Columns]) -> Iterator[Array]:
+    for name in (name for name in given if name.startswith("spoilt")):
+        problem = Instances.from_columns(given[name])
+        design = Solutions.from_columns(given[name.replace("spoilt", "design")])
+        yield 1 + np.clip(equations.worst_violation(problem, design)[0], 0, 1)
+
+
+def _constants() -> list[Array]:
+    conversions = (units.from_db, units.from_dbm, units.attenuation_from_db, units.target_from_rate)
+    plain = Instances.of(x1=1.0, y1=2.0, x2=3.0, y2=4.0, x3=5.0, y3=6.0)
+    return [*(convert(np.array([-3.0, 7.0])) for convert in conversions), np.array(list(plain.rows()[0].values()))]
+
+
+def _edge(problem: Instances) -> list[Array]:
+    near = problem.take([0] * 4).changed(gamma1=1e2, gamma2=1e2, sic_residual=1e-4 + np.array([-1e-9, -1e-15, 0, 1e-9]))
+    return [edge.rows_on_it(near)]
+
+
+def answers(given: dict[str, Columns]) -> dict[str, Callable[[], list[Array]]]:
+    def on(table: str, answer: Callable[..., list[Array]], **options: Callable) -> Callable[[], list[Array]]:
+        return lambda: answer(Instances.from_columns(given[table]), **options)
+
+    compiled = partial(fused.solve_with_reasons, readable=algorithm.solve_with_reasons)
+    three = partial(algorithm.solve_with_reasons, rule=algorithm.three_candidates)
+    return {
+        **{f"solve {table}": on(table, _solved) for table in ("paper", "extended", "slots")},
+        **{f"bracket {table}": on(table, _solved) for table in ("free", "many")},
+        "solve compiled": on("paper", _solved, paper=compiled),
+        "solve three": on("paper", _solved, paper=three),
+        "candidates": on("paper", _candidates),
+        "allocate": on("paper", _allocated),
+        **{f"labels {table}": on(table, _labels) for table in ("rooms", "extended")},
+        **{f"sensitivities {table}": on(table, _sensitivities) for table in ("paper", "extended")},
+        **{f"rules {table}": on(table, _rules) for table in ("slots", "free")},
+        "oma": on("extended", _turns),
+        "freer oma": on("rooms", _freer_turns),
+        "edge": on("rooms", _edge),
+        "simulation": _simulated,
+        "price of zf": _price_of_zf,
+        "verdicts": lambda: list(_verdicts(given)),
+        "constants": _constants,
+    }
+
+
+def cases_of(task: str) -> SolvedCases:
+    return work.cases_of(_SETTINGS, TASKS[task])[2]
+
+
+def forget_the_answers(cases: SolvedCases) -> None:
+    """The closed form's, which a mutant must compute anew. The references' stay."""
+    for _, part in cases.parts.values():
+        vars(part).pop("solved", None)
+
+
+def verdict_of(claim: str, model: str, cases: SolvedCases) -> str | None:
+    with warnings.catch_warnings(action="ignore"):
+        verdicts = evaluate([replace(CLAIM_NAMED[claim], models=(model,))], cases).verdict
+    return overall(verdicts) if len(verdicts) else None

@@ -1,0 +1,74 @@
+"""An optimum, spoilt in every way that some constraint should notice. They test the model's own equations."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from system_model import equations
+from system_model.instances import Instances
+from system_model.solutions import Solutions, numbered
+from system_model.units import Array
+
+
+def _with_shares(answer: Solutions, shares: Array) -> Solutions:
+    return answer.with_columns(**numbered("a", shares))
+
+
+def _with_positions(answer: Solutions, positions: Array) -> Solutions:
+    antennas = numbered("antenna", positions) if len(positions) > 1 else {}
+    return answer.with_columns(x=positions[0], **antennas)
+
+
+def _with_ranks(answer: Solutions, ranks: Array) -> Solutions:
+    stated = numbered("rank", ranks) if "rank1" in answer.extra else {}
+    return answer.with_columns(strong_user=np.nanargmax(ranks, axis=0) + 1.0, **stated)
+
+
+def _other_powers(problem: Instances, answer: Solutions) -> Iterator[tuple[Instances, Solutions]]:
+    yield problem, answer.with_columns(p_feed=0.9 * answer.p_feed, p_direct=0.8 * answer.p_direct)
+    output = equations.relay_output(problem, answer.p_feed, answer.beta)
+    tight = {"p_bs_max": 0.9 * (answer.p_feed + answer.p_direct), "p_relay_max": 0.8 * output}
+    yield problem.changed(**tight, beta_max=0.7 * answer.beta), answer
+    for name in ("p_feed", "p_direct", "beta"):
+        yield problem, answer.with_columns(**{name: -0.1 * answer.column(name) - 1e-9})
+    if "si_ratio" in problem.extra:
+        yield problem.changed(si_ratio=1.5 / answer.beta**2), answer
+
+
+def _other_streams(problem: Instances, answer: Solutions) -> Iterator[tuple[Instances, Solutions]]:
+    present = problem.users.present
+    count = present.sum(axis=0)
+    shares = answer.shares(len(present))
+    ranks = np.where(present, answer.ranks(len(present)), np.nan)
+    yield problem, _with_shares(answer, shares * np.where(ranks == 1, 0.9, 1.02))
+    for place in (1, count):
+        yield problem, _with_shares(answer, np.where(ranks == place, -1e-7, shares))
+    yield problem, _with_ranks(answer, count + 1 - ranks)
+    yield problem, answer.with_columns(strong_user=answer.strong_user + count)
+    if "rank1" in answer.extra:
+        yield problem, answer.with_columns(rank1=answer.column("rank1") + 1)
+
+
+def _other_places(problem: Instances, answer: Solutions) -> Iterator[tuple[Instances, Solutions]]:
+    positions = answer.positions()
+    several = (~np.isnan(positions)).sum(axis=0) > 1
+    nudge = 0.01 * np.where(several, problem.wavelength, np.minimum(problem.height, 1 / problem.alpha))
+    yield problem, _with_positions(answer, positions + nudge)
+    yield problem, _with_positions(answer, positions - positions[0] - nudge)
+    last = np.nanmax(positions, axis=0)
+    yield problem.changed(length=np.where(last > 2 * nudge, last - nudge, problem.length)), answer
+    if len(positions) > 1:
+        yield problem, answer.with_columns(x=answer.x - 0.01 * problem.height)
+        yield problem.changed(antennas=np.maximum((~np.isnan(positions)).sum(axis=0) - 1, 1)), answer
+        crowded = positions.copy()
+        crowded[1] = np.where(several, positions[0] + 0.3 * np.minimum(problem.spacing, problem.wavelength), np.nan)
+        yield problem, _with_positions(answer, crowded)
+
+
+@np.errstate(all="ignore")
+def spoilt(problem: Instances, answer: Solutions) -> list[tuple[Instances, Solutions]]:
+    """Pairs of problems and designs, from solved rows with a positive target. The first pair is as given."""
+    variants = [(problem, answer)]
+    for spoil in (_other_powers, _other_streams, _other_places):
+        variants += spoil(problem, answer)
+    return variants
