@@ -60,6 +60,14 @@ def _other_places(problem: Instances, answer: Solutions) -> Iterator[tuple[Insta
     if len(positions) > 1:
         yield problem, answer.with_columns(x=answer.x - 0.01 * problem.height)
         yield problem.changed(antennas=np.maximum((~np.isnan(positions)).sum(axis=0) - 1, 1)), answer
+        # Antennas may be listed in any order, so the last is moved too.
+        last_place = (~np.isnan(positions)).sum(axis=0)[None] - 1
+        swapped, doubled = positions.copy(), positions.copy()
+        swapped[0] = last
+        for moved in (swapped, doubled):
+            np.put_along_axis(moved, last_place, positions[0], axis=0)
+        yield problem, _with_positions(answer, swapped)
+        yield problem, _with_positions(answer, doubled)
         crowded = positions.copy()
         crowded[1] = np.where(several, positions[0] + 0.3 * np.minimum(problem.spacing, problem.wavelength), np.nan)
         yield problem, _with_positions(answer, crowded)

@@ -64,8 +64,9 @@ def _one_pair(cases: SolvedCases) -> Iterator[Finding]:
         relay, direct = channels[0]
         gap = excess(beamforming.zero_forcing(relay, direct).gain_relay, best_gain(channels[:1, :1], channels[:1, 1:]))
         spoilt = (2j * direct, 0 * relay, np.append(relay[1:], np.nan), np.append(relay, 1))
-        refused = [_refuses(one, direct) for one in spoilt] + [_refuses(relay[:1], direct[:1])]
-        yield Finding("one pair, and pairs to be refused", rows[:1], np.where(all(refused), gap, 1.0))
+        right = [_refuses(one, direct) for one in spoilt] + [_refuses(relay[:1], direct[:1])]
+        right.append(not _refuses(np.append(relay[1:], 0), direct))
+        yield Finding("one pair, and pairs to be refused", rows[:1], np.where(all(right), gap, 1.0))
 
 
 def maximal_gain(cases: SolvedCases) -> Iterator[Finding]:

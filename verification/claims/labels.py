@@ -72,7 +72,7 @@ def _closest_rival(row: Instances, answer: Solutions) -> float:
 def ties_and_kinks(cases: SolvedCases) -> Iterator[Finding]:
     """A sensitivity is declined at an exact tie or kink, and only close to one."""
     problem, answer = cases.problem, cases.answer
-    if not (rows := cases.tier("gp", answer.solved & problem.relay_on & ~problem.ordered_split)).size:
+    if not (rows := cases.tier("gp", answer.solved & ~problem.ordered_split)).size:
         return
     problem, answer = problem.take(rows), answer.take(rows)
     note = sensitivities.sensitivities(problem, answer).note.astype(str)
@@ -84,9 +84,10 @@ def ties_and_kinks(cases: SolvedCases) -> Iterator[Finding]:
         "limits": np.sort(slack, axis=0)[1],
         "positions": np.full(len(rows), np.inf),
     }
-    for row in np.flatnonzero(np.char.find(note, "positions") >= 0):
+    for row in np.flatnonzero(np.char.find(note, "positions") >= 0).tolist():
         nearness["positions"][row] = _closest_rival(problem.take([row]), answer.take([row]))
     wrong = (note == "") & ((nearness["orders"] < 1e-9) | _is_mirrored(problem, answer))
+    wrong |= (np.char.find(note, "is off") >= 0) != (users.gamma.max(axis=0) == 0)
     for cause, distance in nearness.items():
         wrong |= (np.char.find(note, cause) >= 0) & ~(distance < 1e-5)
     branches = {f"a tie between {cause}": np.char.find(note, cause) >= 0 for cause in ("orders", "positions")}
