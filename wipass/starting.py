@@ -4,6 +4,7 @@ from os import PathLike
 from pathlib import Path
 
 from system_model.errors import InputError
+from system_model.tables.files import make_folder
 
 _STARTERS = {"python": "my_solver.py", "matlab": "my_solver.m"}
 
@@ -16,7 +17,7 @@ def init(language: str, folder: str | PathLike[str] = ".") -> Path:
     content = (Path(__file__).with_name("starters") / f"{name}.txt").read_bytes()
     if Path(folder).exists() and not Path(folder).is_dir():
         raise InputError(f"{folder}: is a file, not a folder")
-    path.parent.mkdir(parents=True, exist_ok=True)
+    make_folder(path.parent)
     try:
         with path.open("xb") as file:
             file.write(content)

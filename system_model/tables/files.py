@@ -35,9 +35,23 @@ def is_an_input(path: Path, inputs: Collection[object]) -> bool:
     return os.path.isfile(path) and any(os.path.isfile(source) and path.samefile(source) for source in sources)
 
 
+def _require_one_meaning(path: Path) -> None:
+    """`new/../file` names nothing until `new` is made, and then names a file that no guard has looked at."""
+    for step in (path, *path.parents):
+        if step.name == ".." and not os.path.isdir(step.parent):
+            raise InputError(f"{path}: leads through {step.parent}, which is no folder; give the path without '..'")
+
+
+def make_folder(folder: Path) -> None:
+    """With its parents. Every folder of a user's choosing is made here."""
+    _require_one_meaning(folder)
+    folder.mkdir(parents=True, exist_ok=True)
+
+
 def require_apart(outputs: Iterable[Path | None], inputs: Collection[object]) -> None:
-    for path in outputs:
-        if path is not None and is_an_input(path, inputs):
+    for path in filter(None, outputs):
+        _require_one_meaning(path)
+        if is_an_input(path, inputs):
             raise InputError(f"{path}: is an input of this command, and is never replaced; write somewhere else")
 
 
@@ -89,7 +103,7 @@ def as_utf8(data: bytes, source: str) -> bytes:
 @contextmanager
 def atomic(path: Path) -> Iterator[Path]:
     """Yield a scratch path that replaces `path` once it is whole and on disk."""
-    path.parent.mkdir(parents=True, exist_ok=True)
+    make_folder(path.parent)
     scratch = path.with_name(f".{secrets.token_hex(6)}.partial")
     try:
         yield scratch

@@ -65,6 +65,7 @@ def one_row(table):
         ("check-certificate good/1-paper-1.json", 0),
         ("check-certificate ROOT/tests/cases/false-certificates/v1-false-infeasible.json", 1),
         ("solve absent.csv", 2),
+        ("solve --bogus", 2),
     ],
 )
 def test_a_closed_pipe_changes_no_status(one_row, root, words, status):

@@ -241,3 +241,31 @@ def test_an_earlier_releases_certificates_are_set_aside(released_runs, table):
         wipass.certify(table[:1], "out", force=True)
     assert [path.name for path in Path("out").glob("*.json")] == ["1-paper-1.json"]
     assert sorted(path.read_bytes() for path in Path("out").glob("*.kept")) == before
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "solve in.csv --force --out new/../in.csv",
+        "generate --count 1 --force --out new/../in.csv",
+        "check --solver solver.py:solve --baseline new/../solver.py",
+        "check --solver solver.py:solve --counterexamples new/../in.csv",
+        "certify in.csv --out new/..",
+        "init python new/..",
+    ],
+)
+def test_no_folder_is_made_only_to_be_left_again(cli, table, root, command):
+    table.to_csv("in.csv", index=False)
+    shutil.copy(root / "examples/solver.py", "solver.py")
+    before = contents(".")
+    done = cli(*command.split())
+    assert (done.returncode, "leads through new" in done.stderr, contents(".")) == (2, True, before)
+
+
+def test_certify_with_force_spares_a_file_that_its_manifest_does_not_list(table):
+    wipass.certify(table[:1], "out")
+    Path("out/1-paper-2.json").write_text("mine")
+    before = contents("out")
+    with pytest.raises(wipass.InputError, match="is not a file of ours"):
+        wipass.certify(table[1:2], "out", force=True)
+    assert contents("out") == before

@@ -35,7 +35,8 @@ def commit(draft: Draft, force: bool) -> None:
     new = drafts.names_in(draft.new)
     earlier = _earlier(draft.folder)
     if force:
-        draft.commit(MANIFEST, replaced=dict.fromkeys(new, drafts.UNKNOWN) | earlier, kept={})
+        unlisted = {} if (draft.folder / MANIFEST).exists() else dict.fromkeys(new, drafts.UNKNOWN)
+        draft.commit(MANIFEST, replaced=unlisted | earlier, kept={})
     else:
         draft.commit(MANIFEST, replaced={}, kept=earlier)
     if others := sorted(set(_certificates_in(draft.folder)) - set(new)):

@@ -133,7 +133,7 @@ def made_for_now(folder: Path) -> Iterator[None]:
     """Make a folder and its parents, and at the end remove those that were made here and are still empty."""
     missing = [path for path in (folder, *folder.parents) if not path.exists()]
     try:
-        folder.mkdir(parents=True, exist_ok=True)
+        files.make_folder(folder)
         yield
     finally:
         for path in missing:

@@ -56,6 +56,11 @@ def _internal_error(error: BaseException) -> int:
     return _OUR_TROUBLE
 
 
+def _hides_a_usage_error(error: OSError) -> bool:
+    """Whether the error arose while Typer was printing one."""
+    return getattr(error.__context__, "exit_code", None) == _BAD_INPUT
+
+
 def _status() -> int:
     """Only a command's own verdict gives the status 1."""
     try:
@@ -66,8 +71,9 @@ def _status() -> int:
         if ended.code in (0, _BAD_INPUT, 128 + signal.SIGINT):
             return int(ended.code or 0)
         cause = ended.__context__ or ended
-        # A broken pipe that gets here cut the help short.
-        return 0 if isinstance(cause, BrokenPipeError) else _internal_error(cause.__cause__ or cause)
+        if isinstance(cause, BrokenPipeError):  # it cut the help short, or a usage error
+            return _BAD_INPUT if _hides_a_usage_error(cause) else 0
+        return _internal_error(cause.__cause__ or cause)
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
     except wipass.InputError as error:
@@ -75,7 +81,7 @@ def _status() -> int:
         return _BAD_INPUT
     except OSError as error:
         to_stderr(f"error: {error}")
-        return _BAD_INPUT if error.errno in _BAD_PATHS else _OUR_TROUBLE
+        return _BAD_INPUT if error.errno in _BAD_PATHS or _hides_a_usage_error(error) else _OUR_TROUBLE
     except Exception as error:
         return _internal_error(error)
     return 0
