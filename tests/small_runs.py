@@ -12,7 +12,7 @@ STUDIES = ("audit", "faults")
 # The branches and the claims that only the large landmarks reach.
 LARGE_ONLY = ("the farther slot wins", "over 8 antennas", "a tie between positions")
 LEFT_OUT = ("constants", "freer-oma", "simulated-powers", "sweep-points", "robustness-study")
-LEFT_OUT += ("narrow-brackets", "feasibility-edge", "placement-rules", "antenna-bound-steps")
+LEFT_OUT += ("narrow-brackets", "feasibility-edge", "placement-rules", "antenna-bound-steps", "further-columns")
 QUOTAS = {"landmarks": {"gp": 99, "scipy": 1, "deep": 1}, "landmarks-extended": {"gp": 99, "scipy": 1, "deep": 0}}
 FEW_CASES = ("declined-sensitivities", "certificate", "extended-certificate", "extended-oracle", "sensitivities")
 SMALL_CLAIMS = [

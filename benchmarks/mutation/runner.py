@@ -18,6 +18,7 @@ import numpy as np
 
 from benchmarks.mutation import planting, trials
 from benchmarks.mutation.mutants import ROOT, Mutant
+from closed_form.antennas.bound import TIGHTNESS
 from system_model.units import Array
 from verification.claims.solved_cases import SolvedCases
 
@@ -87,11 +88,12 @@ def _same(before: list[Array], after: list[Array]) -> bool:
 
 
 def _brackets_agree(before: list[Array], after: list[Array]) -> bool:
-    """Whether the designs are feasible, and neither side's bound exceeds the other's design."""
+    """Whether the designs are feasible, no bound exceeds a design, and no bound rose beyond the search's own slack."""
     status, old_cost, *_, old_broken, blocker, old_bound = before
     cost, bound = after[1], after[-1]
     valid = _same([status, old_broken, blocker, np.isnan(old_bound)], [after[0], after[-3], after[-2], np.isnan(bound)])
-    return valid and not (np.fmax(bound, old_bound) > np.fmin(cost, old_cost) * (1 + 1e-9)).any()
+    above_a_design = np.fmax(bound, old_bound) > np.fmin(cost, old_cost) * (1 + 1e-9)
+    return valid and not (above_a_design | (bound > old_bound * (1 + TIGHTNESS))).any()
 
 
 @dataclass

@@ -85,6 +85,7 @@ FAULTS = {
         result(lambda o: replace(o, blocker=np.sign(o.blocker))),
     ),
     "zero-residuals": (many_users, "weights", result(lambda weights: weights * (1 + 1e-7))),
+    "further-columns": (Instances, "extended", lambda _: property(lambda problem: np.isnan(problem.x2))),
     "zero-target-user": (many_users, "weights", result(lambda weights: weights + 1e-3)),
     "nested-slots": (extended_position, "best_position", lambda f: lambda p: np.where(p.on_slots, f(p), 0.0)),
     "relabel-users": (many_users, "best_order", lambda f: lambda p, floors: f(p, 0 * floors)),

@@ -66,6 +66,7 @@ _LARGE_CHANGES: dict[str, dict[str, float]] = {
     "mirrored": {"y2": 2.0, "alpha": 0.0},
     "uneven-split": {**_UNEVEN, "ordered_split": True, "gamma1": 0.1, "gamma2": 3.0},
     "uneven-split-reversed": {**_UNEVEN, "ordered_split": True, "gamma1": 3.0, "gamma2": 0.1, "noise1": 4e-10},
+    "split-of-alike-users": {"ordered_split": True, "x1": 19.0, "y1": 8.0, "noise1": 1.2 * DEFAULTS["noise2"]},
     "farther-slot": {"x1": 23.0, "y1": 2.0, "x2": 28.0, "y2": 1.0, "alpha": 0.05, "slots": 4},
     "slots-short-of-the-users": {"x1": 50.0, "x2": 55.0, "slots": 2},
     "strong-loop-at-the-limit": {"gamma1": 1.0, "gamma2": 1.0, "si_ratio": 1e-7, "p_relay_max": 0.0073},
@@ -80,6 +81,7 @@ _LARGE_CHANGES: dict[str, dict[str, float]] = {
     "eight-users": {**_EIGHT, "sic_residual": 1e-3, **_LOOP},
     "eight-users-on-slots": {**_EIGHT, "slots": 9, "antennas": 3},
     "sixteen-of-twenty": {"slots": 20, "antennas": 16},
+    "spaced-past-the-users": {"x1": 0.0, "y1": 7.0, "x2": -1.0, "antennas": 3, "spacing": 2.0},
     "sixteen-free": {"antennas": 16},
     "three-users-free": {**_THIRD, "gamma3": 3.0, "antennas": 4, "n_eff": 1.7, "sic_residual": 1e-6},
 }

@@ -32,6 +32,16 @@ def _cut_off(rng: np.random.Generator) -> float:
     return max((low - placements).max(), (placements - high).max(), (1 - np.diff([low, high])).max())
 
 
+def _strongest_error(rng: np.random.Generator) -> float:
+    """On slots, the pruning needs the most amplitude that some of the remaining slots can add."""
+    from closed_form.antennas.subsets import strongest_sums
+
+    amplitudes = rng.random((9, 2))
+    sums = strongest_sums(amplitudes, 4)
+    by_sorting = [np.cumsum(np.sort(amplitudes[slot:], axis=0)[::-1], axis=0)[:4] for slot in range(6)]
+    return abs(excess(sums[:6, 1:], np.array(by_sorting))).max()
+
+
 def _step_errors(row: Instances, rng: np.random.Generator) -> dict[str, float]:
     """How far each step exceeds the least phase-free demand among sampled placements that it must bound."""
     from closed_form.antennas import bound
@@ -65,6 +75,7 @@ def _step_errors(row: Instances, rng: np.random.Generator) -> dict[str, float]:
         "a box": excess(bound.box_bounds(layout, low, high), demand(inside).min(axis=0)).max(),
         "the convex hull": bound.hull_bound(layout, end) / count / least - 1,
         "the spacing": _cut_off(rng),
+        "the strongest slots": _strongest_error(rng),
         "the demand": abs(excess(layout.unit * demand(sampled), signal)).max(),
     }
 

@@ -78,6 +78,7 @@ def constants(cases: SolvedCases) -> Iterator[Finding]:
     with mpmath.workdps(raw_model.DIGITS):
         stated = raw_model.Problem.of(places).p
         errors = [excess(plain.column(name) * 1.0, np.array([float(value)])) for name, value in stated.items()]
+    errors.append(np.array([float(plain.rows() != [plain.row(0)])]))
     yield Finding("Table I", rows, np.full(len(rows), np.abs(errors).max()))
 
     value = cases.bits(9)[rows] / 2.0**60

@@ -28,6 +28,18 @@ def zero_residuals(cases: SolvedCases) -> Iterator[Finding]:
     return _compared("Algorithm 1", cases, rows, ideal, limits=cases.problem.limited)
 
 
+def further_columns(cases: SolvedCases) -> Iterator[Finding]:
+    """Each extension alone, added to one of the paper's rows, must reach the general formulas."""
+    if not (rows := cases.tier("study", cases.problem.relay_on)[:1]).size:
+        return
+    row = cases.base.take(rows)
+    changes = [{f"x{user}": row.x1, f"y{user}": row.y2} for user in range(3, MOST_USERS + 1)]
+    changes += [{"x2": np.nan}, {"sic_residual": 0.5 / (1 + row.gamma1 * row.gamma2)}, {"si_ratio": 1e-9}, {"slots": 2}]
+    varied = Instances.join([row.changed(**change) for change in changes])
+    costs = [cost_or_infinity(varied, answer) for answer in (optimum.solve(varied), optimum.one_antenna(varied)[0])]
+    yield Finding("the general formulas", rows, abs(excess(*costs)).max(keepdims=True))
+
+
 def zero_target_user(cases: SolvedCases) -> Iterator[Finding]:
     """The silent user is a copy of user 1 at another distance, so it may be the best or the worst."""
     problem = cases.problem
@@ -67,6 +79,13 @@ CLAIMS = (
         source=SOURCE,
         check=zero_residuals,
         branches=("limits",),
+    ),
+    Claim(
+        id="further-columns",
+        statement="A row with any one extension is solved by the general formulas, and not as the paper's problem.",
+        math=r"P_{solve}=P_{general}",
+        source=SOURCE,
+        check=further_columns,
     ),
     Claim(
         id="zero-target-user",
