@@ -131,7 +131,8 @@ class Runner:
             _allow(step)
             before, after = self.answers[step], answers[step.name[0]]()
             if not _same(before, after):
-                if not (step.name[0].startswith("bracket") and _brackets_agree(before, after)):
+                searches_otherwise = step.name[0].startswith("bracket") and mutant.file.startswith("closed_form")
+                if not (searches_otherwise and _brackets_agree(before, after)):
                     return SURVIVED, step.name[0]
                 widths = [np.nanmedian(one[1] / one[-1] - 1) for one in (before, after)]
                 found = OTHER_BRACKET, f"{step.name[0]}: median width {widths[0]:.1e}, now {widths[1]:.1e}"

@@ -7,7 +7,7 @@ import numpy as np
 from closed_form import optimum
 from system_model.columns import MOST_SLOTS, MOST_USERS, USER_PARTS
 from system_model.instances import Instances
-from system_model.units import Array
+from system_model.units import Array, Numbers
 from verification.claims.claim import Claim, Finding
 from verification.claims.extended import SOURCE
 from verification.claims.solved_cases import SolvedCases
@@ -33,7 +33,7 @@ def further_columns(cases: SolvedCases) -> Iterator[Finding]:
     if not (rows := cases.tier("study", cases.problem.relay_on)[:1]).size:
         return
     row = cases.base.take(rows)
-    changes = [{f"x{user}": row.x1, f"y{user}": row.y2} for user in range(3, MOST_USERS + 1)]
+    changes: list[dict[str, Numbers]] = [{f"x{user}": row.x1, f"y{user}": row.y2} for user in range(3, MOST_USERS + 1)]
     changes += [{"x2": np.nan}, {"sic_residual": 0.5 / (1 + row.gamma1 * row.gamma2)}, {"si_ratio": 1e-9}, {"slots": 2}]
     varied = Instances.join([row.changed(**change) for change in changes])
     costs = [cost_or_infinity(varied, answer) for answer in (optimum.solve(varied), optimum.one_antenna(varied)[0])]
