@@ -10,6 +10,7 @@ import pytest
 import surface
 
 import wipass
+from verification.cases import random_families
 from verification.results.differences import run_differences
 from verification.results.json_records import to_json
 from verification.results.run import typed_summary
@@ -90,8 +91,9 @@ def test_a_new_check_holds_the_stored_ones_instances_keys_and_columns(root):
 @each_release
 def test_a_new_verification_holds_the_stored_ones_keys(passing_run):
     old, new = (wipass.Run.load(folder).summary for folder in (Path("runs/verify"), passing_run))
-    # A branch is listed only if some case reached it, and a limit only if the case has it.
-    assert {path for path in key_paths(old) - key_paths(new) if not re.search("/branches/|_max$", path)} == set()
+    # A branch is listed only if some case reached it, and a limit or a family only if the run has it.
+    optional = "/branches/|_max$|/families/|/coverage"
+    assert {path for path in key_paths(old) - key_paths(new) if not re.search(optional, path)} == set()
 
 
 @each_release
@@ -161,3 +163,29 @@ def test_a_damaged_summary_is_refused_by_field(name, damage, words):
 def test_the_typed_records_encode_to_the_stored_json(name):
     run = wipass.Run.load(Path("runs", name))
     assert {"format": "wipass-run", "version": 1, **to_json(typed_summary(run))} == run.summary
+
+
+def nudged(monkeypatch, factor):
+    """Draw as a processor would whose `exp` differs by this factor."""
+    drawn = random_families.log_uniform
+    monkeypatch.setattr(random_families, "log_uniform", lambda *given: drawn(*given) * factor)
+
+
+@pytest.mark.parametrize(("factor", "verdict"), [(1 - 2e-16, "pass"), (1 - 1e-6, "fail")])
+def test_a_replay_forgives_last_digits_but_not_another_generator(small_verify, monkeypatch, factor, verdict):
+    run = small_verify(out="run")
+    nudged(monkeypatch, factor)
+    assert wipass.replay(run.folder, jobs=1).verdict == verdict
+
+
+def test_compare_matches_last_digits_but_not_other_instances(root, monkeypatch, unrendered):
+    def checked():
+        return wipass.check(f"{root}/examples/solver.py:solve", family="wide", count=20).folder
+
+    old = checked()
+    nudged(monkeypatch, 1 - 2e-16)
+    found = wipass.compare(old, checked()).summary
+    assert found["matched"] >= 20 and (found["only_old"], found["only_new"]) == (0, 0)
+    nudged(monkeypatch, 1 - 1e-6)
+    with pytest.raises(wipass.InputError, match="share no instances"):
+        wipass.compare(old, checked())

@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from playwright.sync_api import sync_playwright
+from small_runs import SMALL_CLAIMS
 
 import wipass
 from reports import manuscript
@@ -40,7 +41,7 @@ A4_TEXT_WIDTH = 700
 
 def test_pages_open_offline_whole_and_keep_ids_as_text(passing_run, failing_run, check_run, reproduction, tool):
     sweep = wipass.sweep(vary=["p_bs_max=1,2,none", "si (dBm)=-90,-80"], topologies=20).folder.resolve()
-    pages = {passing_run: "All 51", failing_run: "Failed: ", check_run: "The solver failed on 2 of 2"}
+    pages = {passing_run: f"All {len(SMALL_CLAIMS)}", failing_run: "Failed: ", check_run: "The solver failed on 2 of 2"}
     pages |= {sweep: "Mean power against p_bs_max", reproduction: "0 of 30 cells"}
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=tool("chromium"), args=QUIET)

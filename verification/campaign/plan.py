@@ -5,6 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import TypeAlias
 
 from reference_solvers.registry import TIERS, Tier
@@ -81,6 +82,7 @@ class Task:
     """`size` cases from one source, from its case `start` on; or a study, which has no cases.
 
     `quotas` is the task's part of each dearer tier. Without them, every case goes to every tier.
+    `stored` is the folder of the run that the task replays.
     """
 
     kind: str
@@ -89,6 +91,7 @@ class Task:
     quotas: Mapping[Tier, int] | None = None
     given: UserTable | None = None
     topologies: int = 0
+    stored: Path | None = None
 
     @property
     def name(self) -> str:

@@ -64,7 +64,7 @@ def verified_again(folder: Path, summary: VerifySummary, out: Path, jobs: int | 
         strict=stored.strict,
         table=table,
     )
-    tasks = plan.tasks(settings, table)
+    tasks = [replace(task, stored=folder.absolute()) for task in plan.tasks(settings, table)]
     scope = Scope()
     if version_differences(summary.provenance):
         tasks = _held_tasks(tasks, folder, summary)

@@ -1,4 +1,4 @@
-"""What a worker does. A task's output depends on the settings and the task alone, and it touches no file."""
+"""What a worker does. A task's output depends on the settings and the task alone, and it writes no file."""
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,7 @@ from verification.cases.special_cases import coverage
 from verification.claims.claim import evaluate
 from verification.claims.solved_cases import SolvedCases
 from verification.results import provenance
+from verification.results.stored_cases import with_stored_digits
 from verification.results.summaries import VerifySettings
 
 
@@ -66,6 +67,8 @@ def cases_of(settings: VerifySettings, task: Task) -> tuple[list[str], Array | s
     else:
         rng = np.random.default_rng([settings.seed, 5, task.start])
         ids, family, problem = families.draw(families.mix(settings.family), task.size, rng, task.start)
+    if task.stored and not task.given:
+        problem = with_stored_digits(task.stored, ids, family, problem)
     return ids, family, SolvedCases(problem, task.quotas) if task.quotas else SolvedCases.whole(problem)
 
 

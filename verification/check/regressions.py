@@ -1,4 +1,4 @@
-"""What got worse between two stored runs. Instances are matched by their numbers, not by their ids."""
+"""What got worse between two stored runs. Instances are matched by their numbers; an id alone matches nothing."""
 
 from pathlib import Path
 
@@ -16,6 +16,7 @@ from verification.results.provenance import provenance
 from verification.results.result_tables import opened
 from verification.results.run import Run, command_of, typed_summary
 from verification.results.solver_results import ChangedCase, Changes, LossChange
+from verification.results.stored_cases import same_draw
 from verification.results.summaries import CheckSummary, CompareSettings, CompareSummary, Summary, VerifySummary
 from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS
 
@@ -24,14 +25,27 @@ _LISTED = 50
 _GROWTH, _NEAR = 10, 0.1
 
 
-def _hashed(frame: pd.DataFrame) -> pd.Series:
+def _stated(frame: pd.DataFrame) -> dict[str, pd.Series]:
     """A column beyond the paper counts only where it says something, so that runs with and without it match."""
-    extra = [column.name for column in EXTRA_COLUMNS if column.name in frame]
-    keys = pd.util.hash_pandas_object(frame.drop(columns=extra), index=False)
-    for name in extra:
-        stated = frame[name].notna() & (frame[name] != STORED_DEFAULTS.get(name))
-        if name == "spacing":
-            stated &= frame.get("antennas", 1) > 1
+    names = [column.name for column in EXTRA_COLUMNS if column.name in frame]
+    stated = {name: frame[name].notna() & (frame[name] != STORED_DEFAULTS.get(name)) for name in names}
+    if "spacing" in stated:
+        stated["spacing"] &= frame.get("antennas", 1) > 1
+    return stated
+
+
+def _stated_columns(frame: pd.DataFrame) -> np.ndarray:
+    """For each row, the names of the columns beyond the paper that say something."""
+    names = np.full(len(frame), "", object)
+    for name, stated in _stated(frame).items():
+        names += np.where(stated, f"{name} ", "")
+    return names
+
+
+def _hashed(frame: pd.DataFrame) -> pd.Series:
+    extra = _stated(frame)
+    keys = pd.util.hash_pandas_object(frame.drop(columns=list(extra)), index=False)
+    for name, stated in extra.items():
         if stated.any():
             keys += pd.util.hash_pandas_object(frame[[name]].assign(name=name), index=False) * stated.astype(np.uint64)
     return keys
@@ -43,6 +57,22 @@ def _instance_keys(folder: Path) -> np.ndarray:
     numbers = (batch.to_pandas().drop(columns=["case", "id", "family"]) for batch in batches)
     keys = pd.concat([_hashed(frame) for frame in numbers], ignore_index=True)
     return keys.to_numpy() + keys.groupby(keys).cumcount().to_numpy(np.uint64)
+
+
+def _matched_across_processors(old: Path, new: Path, old_keys: np.ndarray, new_keys: np.ndarray) -> np.ndarray:
+    """The new keys, with the old one for each case that has its id and all but its last digits."""
+    unmatched = []
+    for folder, own, other in ((old, old_keys, new_keys), (new, new_keys, old_keys)):
+        cases = np.flatnonzero(~np.isin(own, other)) + 1
+        if not cases.size:
+            return new_keys
+        frame = pq.read_table(opened(folder / "instances.parquet"), filters=[("case", "in", cases)]).to_pandas()
+        unmatched.append(frame.drop_duplicates("id", keep=False).set_index("id"))
+    before, now = unmatched[0].align(unmatched[1], join="inner", axis=0)
+    same = same_draw(before, now) & (_stated_columns(before) == _stated_columns(now))
+    keys = new_keys.copy()
+    keys[now.case[same] - 1] = old_keys[before.case[same] - 1]
+    return keys
 
 
 def _rows(folder: Path, claim: str, keys: np.ndarray) -> pd.DataFrame:
@@ -116,7 +146,7 @@ def compare(old: Run, new: Run, settings: CompareSettings, command: str) -> Comp
     _require_comparable(old, new)
     try:
         old_keys = _instance_keys(old.folder)
-        new_keys = _instance_keys(new.folder)
+        new_keys = _matched_across_processors(old.folder, new.folder, old_keys, _instance_keys(new.folder))
     except (OSError, ValueError, pa.ArrowException) as error:
         raise InputError(f"cannot compare: a run has no readable instances: {error}") from error
     shared = np.isin(new_keys, old_keys)

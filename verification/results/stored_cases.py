@@ -2,14 +2,22 @@
 
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from system_model.columns import EXTRA_COLUMNS, STORED_DEFAULTS
+from system_model.columns import EXTRA_COLUMNS, LIMITS, STORED_DEFAULTS
 from system_model.errors import InputError
 from system_model.instances import Instances
-from system_model.tables.instance_table import read_instances
+from system_model.tables.instance_table import instance_frame, read_instances
+from system_model.units import Array
 from verification.results.result_tables import opened
+
+# Processors round `exp` differently, so one seed gives them other last digits. A drawn limit comes from a search,
+# which magnifies that.
+_SAME_DRAW = 1e-9
+_SAME_DRAWN_LIMIT = 1e-4
 
 
 def stored_cases(folder: Path, **wanted: int | str) -> tuple[list[str], Instances]:
@@ -28,3 +36,32 @@ def stored_cases(folder: Path, **wanted: int | str) -> tuple[list[str], Instance
         unused = [name for name in extra if (frame[name].isna() | (frame[name] == STORED_DEFAULTS.get(name))).all()]
         frame = frame.drop(columns=unused)
     return frame.id.tolist(), read_instances(frame.drop(columns=["case", "id", "family"]), placed="x" in frame)[1]
+
+
+def same_draw(first: pd.DataFrame, second: pd.DataFrame) -> Array:
+    """For each pair of rows, whether two processors could have drawn them from one seed."""
+    same = np.ones(len(first), bool)
+    for name in first.columns.intersection(second.columns).difference(["case", "id", "family"]):
+        tolerance = _SAME_DRAWN_LIMIT if name in LIMITS else _SAME_DRAW
+        same &= np.isclose(first[name].to_numpy(float), second[name].to_numpy(float), tolerance, 0, equal_nan=True)
+    return same
+
+
+def with_stored_digits(folder: Path, ids: list[str], families: Array | str, drawn: Instances) -> Instances:
+    """Cases that were drawn again from a run's seed, with the last digits that the run gave them.
+
+    A case that differs by more stays as drawn, so that a changed generator shows as a difference.
+    """
+    path = folder / "instances.parquet"
+    names = pq.read_table(opened(path), columns=["case", "id", "family"], filters=[("id", "in", ids)]).to_pandas()
+    again = instance_frame(ids, drawn).assign(family=families)
+    cases = again[["id", "family"]].merge(names, how="left").case
+    if len(cases) != len(ids) or cases.isna().any():
+        return drawn
+    stored = pq.read_table(opened(path), filters=[("case", ">=", cases.min()), ("case", "<=", cases.max())])
+    frame = stored.to_pandas().set_index("case").loc[cases]
+    same = same_draw(frame, again)
+    columns = drawn.columns()
+    for name in frame.columns.intersection(list(columns)):
+        columns[name] = np.where(same & frame[name].notna(), frame[name], columns[name]).astype(columns[name].dtype)
+    return drawn.from_columns(columns)
