@@ -10,6 +10,7 @@ import pyscipopt as scip
 import wipass
 from benchmarks.timing import Row, require, timed
 from system_model import units
+from system_model.relay import RelayInstances
 from system_model.tables.instance_table import read_instances
 from verification.certificates.outcome import certified
 
@@ -60,7 +61,7 @@ def _scip(p: dict[str, float]) -> tuple[float, float]:
 
 def beside_scip() -> Iterator[Row]:
     table = wipass.generate(CERTIFIED)
-    problem, optima = read_instances(table)[1], wipass.solve(table).p_path
+    problem, optima = read_instances(table, RelayInstances)[1], wipass.solve(table).p_path
     ours = [timed(partial(certified, "", problem.take([row]))) for row in range(CERTIFIED)]
     outcomes = [outcome for _, (_, outcome) in ours]
     inside = [found.lower_bound <= best <= found.upper_bound for found, best in zip(outcomes, optima, strict=True)]

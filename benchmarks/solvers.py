@@ -9,16 +9,16 @@ from scipy.optimize import differential_evolution
 
 import wipass
 from benchmarks.timing import Row, in_turns, require
-from closed_form import allocation, position
-from reference_solvers import gp
-from system_model import equations, units
-from system_model.instances import Instances
+from closed_form.paper import allocation, position
+from reference_solvers.paper import gp
+from system_model import units
+from system_model.relay import RelayInstances
 from system_model.tables.instance_table import read_instances
 
 ROWS, SEARCHED, PROGRAMS = 1_000_000, 60, 100
 
 
-def _float_cost(row: Instances) -> Callable[[np.ndarray], float]:
+def _float_cost(row: RelayInstances) -> Callable[[np.ndarray], float]:
     """Proposition 1's cost in plain floats: the fastest baseline that Python offers."""
     p = row.row(0)
     noise = p["noise_relay"] + p["si"]
@@ -36,13 +36,13 @@ def _float_cost(row: Instances) -> Callable[[np.ndarray], float]:
     return cost
 
 
-def _library_cost(row: Instances) -> Callable[[np.ndarray], float]:
+def _library_cost(row: RelayInstances) -> Callable[[np.ndarray], float]:
     return lambda x: allocation.optimum(row, position.strong_user_at(row, x), allocation.user_noises(row, x)).cost[0]
 
 
 def closed_form() -> Iterator[Row]:
     table = wipass.generate(ROWS)
-    problem = read_instances(table.head(SEARCHED))[1]
+    problem = read_instances(table.head(SEARCHED), RelayInstances)[1]
 
     def search(cost: Callable) -> list[float]:
         return [differential_evolution(cost(problem.take([i])), [(0, 30)], rng=i).fun for i in range(SEARCHED)]
@@ -65,7 +65,7 @@ def closed_form() -> Iterator[Row]:
 
 
 def geometric_program() -> Iterator[Row]:
-    problem = read_instances(wipass.generate(PROGRAMS))[1]
+    problem = read_instances(wipass.generate(PROGRAMS), RelayInstances)[1]
     x = np.random.default_rng(0).uniform(0, 30, PROGRAMS)
     user = position.strong_user_at(problem, x)
 
@@ -76,7 +76,7 @@ def geometric_program() -> Iterator[Row]:
             program.solve(cp.CLARABEL, gp=True)
 
     (ours, found), (theirs, _) = in_turns(3, lambda: gp.allocate(problem, x, user), rebuilt)
-    exact = equations.cost(problem, allocation.allocate(problem, x, user)[0])
-    require(abs(equations.cost(problem, found) / exact - 1).max() < 1e-7, "the compiled GP lost accuracy")
+    exact = problem.cost(allocation.allocate(problem, x, user)[0])
+    require(abs(problem.cost(found) / exact - 1).max() < 1e-7, "the compiled GP lost accuracy")
     times = (f"{seconds / PROGRAMS * 1e3:.2f} ms" for seconds in (ours, theirs))
     yield "The fixed-position GP, against building it anew", *times, f"{theirs / ours:.0f} times faster", "25"

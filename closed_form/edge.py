@@ -5,7 +5,6 @@ import warnings
 import numpy as np
 
 from closed_form import optimum
-from system_model import equations
 from system_model.errors import InputWarning
 from system_model.instances import Instances
 from system_model.solutions import INFEASIBLE, Solutions
@@ -31,7 +30,7 @@ def rounding_error(problem: Instances) -> Array:
     costs = []
     for slack in (-(2.0**-48), 2.0**-48):
         answer = optimum.solve(problem.loosened(slack))
-        costs.append(np.where(answer.status == INFEASIBLE, np.inf, equations.cost(problem, answer)))
+        costs.append(np.where(answer.status == INFEASIBLE, np.inf, problem.cost(answer)))
     users = problem.users
     coarseness = 4 * np.spacing(abs(users.x)) / np.hypot(users.y, problem.height)
     return np.fmax(abs(costs[0] / costs[1] - 1), coarseness.max(axis=0))

@@ -1,51 +1,60 @@
 """The optimum of any row: by the paper's Algorithm 1, or by our extensions of it."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
-from closed_form import algorithm, extended_allocation, extended_position
-from closed_form.algorithm import Reasons
-from system_model import waveguide
-from system_model.instances import Instances
-from system_model.solutions import Solutions
+from closed_form import placement, powers
+from closed_form.feed import Reasons
+from closed_form.paper import algorithm
+from system_model import routing, waveguide
+from system_model.instances import Answer, Instances
+from system_model.paper.two_users import papers_rows
+from system_model.routing import Method
 
-Method = Callable[[Instances], tuple[Solutions, Reasons]]
+Solve = Callable[[Any], tuple[Any, Reasons]]
 _BLOCK = 2048
 
 
-def one_antenna(problem: Instances) -> tuple[Solutions, Reasons]:
-    """For any number of users, with imperfect SIC, power-dependent SI, slots and limits."""
+def one_antenna(problem: Instances[Answer]) -> tuple[Answer, Reasons]:
+    """For any feed and any number of users, with imperfect SIC, slots and limits."""
     answers = []
     reasons = []
-    for start in range(0, len(problem), _BLOCK):
-        block = problem.take(slice(start, start + _BLOCK))
-        x = extended_position.best_position(block)
-        answer, blocker = extended_allocation.allocate(block, x, waveguide.one_antenna_gains(block, x))
+    for block in problem.blocks(_BLOCK):
+        x = placement.best_position(block)
+        answer, blocker = powers.allocate(block, x, waveguide.one_antenna_gains(block, x))
         answers.append(answer)
-        reasons.append(Reasons(extended_position.kind_of(block, x), blocker))
-    return Solutions.join(answers), Reasons.join(reasons)
+        reasons.append(Reasons(placement.kind_of(block, x), blocker))
+    return problem.solutions.join(answers), Reasons.join(reasons)
 
 
-def _several_antennas(problem: Instances) -> tuple[Solutions, Reasons]:
+def _several_antennas(problem: Instances[Answer]) -> tuple[Answer, Reasons]:
     from closed_form.antennas import designs  # loads Numba
 
     return designs.solve_with_reasons(problem)
 
 
-def solve_with_reasons(problem: Instances, paper: Method = algorithm.solve_with_reasons) -> tuple[Solutions, Reasons]:
-    if not problem.has_new_columns:
-        return paper(problem)
-    methods: list[tuple[np.ndarray, Method]] = [
-        (~problem.extended, lambda part: paper(part.paper_columns())),
-        (problem.extended & ~problem.several_antennas, one_antenna),
-        (problem.several_antennas, _several_antennas),
-    ]
-    chosen = [(np.flatnonzero(mask), method) for mask, method in methods if mask.any()]
-    answers, reasons = zip(*(method(problem.take(rows)) for rows, method in chosen), strict=True)
-    back = np.argsort(np.concatenate([rows for rows, _ in chosen]))
-    return Solutions.join(answers).take(back), Reasons.join(reasons).take(back)
+def solve_with_reasons(problem: Instances[Answer], paper: Solve | None = None) -> tuple[Answer, Reasons]:
+    """`paper` replaces Algorithm 1 on the paper's own rows."""
+    methods = (
+        Method(papers_rows, paper or algorithm.solve_with_reasons),
+        Method(lambda rows: ~rows.several_antennas, one_antenna),
+        Method(lambda rows: rows.several_antennas, _several_antennas),
+    )
+    routes = routing.routes(problem, methods) or [(np.zeros(0, int), methods[1])]
+    solved = [method.solve(problem if len(routes) == 1 else problem.take(rows)) for rows, method in routes]
+    answers, reasons = (routing.gathered([rows for rows, _ in routes], parts) for parts in zip(*solved, strict=True))
+    return answers, reasons
 
 
-def solve(problem: Instances) -> Solutions:
+def solve(problem: Instances[Answer]) -> Answer:
     return solve_with_reasons(problem)[0]
+
+
+def candidates(row: Any) -> list[tuple[float, float]]:
+    """Each candidate position of one antenna for one row, with its cost under the row's limits."""
+    x = np.unique((algorithm if papers_rows(row)[0] else placement).candidates(row).x)
+    copies = row.take(np.zeros(len(x), int))
+    priced = powers.allocate(copies, x, waveguide.one_antenna_gains(copies, x))[0]
+    return list(zip(x, copies.cost(priced), strict=True))

@@ -1,72 +1,88 @@
-"""A multi-start SciPy search over all variables at once, on nothing but the model's equations."""
+"""A multi-start SciPy search over all variables at once, on nothing but the model's equations.
 
-from collections.abc import Callable
-from functools import partial
+A point is (x, the log power of each stream that has any, the logs of the feed's own variables, the overload).
+"""
+
+from collections.abc import Iterator
 
 import numpy as np
 
-from reference_solvers import answers
-from reference_solvers.descent import PENALTY, length_scale, minimized, seen_from
-from reference_solvers.resolution import nearest_user
-from reference_solvers.stretches import stretches
-from system_model import equations
-from system_model.instances import Instances
+from reference_solvers import answers, descent, every_order, orders
+from reference_solvers.inner import Operation
+from reference_solvers.problems import feed_of
+from reference_solvers.resolution import nearest_user, reach
+from system_model import streams, waveguide
+from system_model.instances import Answer, Instances
 from system_model.solutions import FAILED, INFEASIBLE, Solutions
 from system_model.units import Array
 
 
-def _logs(row: Instances, user: int, scale: float, points: Array) -> Array:
-    """The objective, then each constraint's margin, at (x, log weak power, log strong power, log beta, overload)."""
-    x = points[:, 0] * scale
-    (weak, strong, beta) = np.exp(points[:, 1:4].T)
-    overload = points[:, 4] / PENALTY
-    target_weak, target_strong = equations.weak_and_strong(user, row.gamma1, row.gamma2)
-    weak = weak * ((target_weak > 0) | row.ordered_split)
-    strong = strong * (target_strong > 0)
-    feed = weak + strong
-    a1, a2 = equations.weak_and_strong(user, weak / feed, strong / feed)
-    p_direct = answers.least_direct_power(row)
-    unused = np.zeros(0)
-    trial = Solutions(
-        status=unused,
-        x=x,
-        strong_user=np.asarray(user),
-        p_feed=feed,
-        p_direct=p_direct,
-        beta=beta,
-        a1=a1,
-        a2=a2,
-        p_total=unused,
+def _design(row: Instances, carried: Array, points: Array) -> tuple[Array, Operation]:
+    """The streams' powers in order, and the feed under them."""
+    values = np.exp(points[:, 1:-1].T)
+    powers = np.zeros((len(carried), len(points)))
+    powers[carried] = values[: carried.sum()]
+    return powers, feed_of(row).operation(row, powers, values[carried.sum() :])
+
+
+def _logs_in(row: Instances, order: Array, carried: Array, scale: float) -> descent.Logs:
+    users = row.users
+    places = np.argsort(order)
+    interfering = streams.interfering_shares(row, places[:, None])
+    decodes = (places >= places[:, None]) & users.present[:, 0] & (users.gamma > 0)
+    targets = users.gamma[np.nonzero(decodes)[0]]
+
+    def logs(points: Array) -> Array:
+        powers, feed = _design(row, carried, points)
+        overload = points[:, -1]
+        sinrs = streams.received_sinrs(
+            row,
+            powers=powers[places] * feed.signal.power,
+            interfering=interfering,
+            noise=feed.signal.noise,
+            gains=waveguide.one_antenna_gains(row, points[:, 0] * scale),
+        )
+        margins = np.log(np.vstack([sinrs[decodes] / targets, *feed.room])) + overload / descent.PENALTY
+        return np.vstack([np.log(feed.cost) + overload, margins])
+
+    return logs
+
+
+def _descend(row: Instances[Answer], order: Array, x: float, low: float, high: float) -> Answer:
+    feed = feed_of(row)
+    scale = descent.length_scale(row, x)
+    carried = feed.carried(row, order[:, None])[:, 0]
+    targets = row.users.gamma[order, 0][carried]
+    targets = np.where(targets > 0, targets, 1.0)
+    # Each stream starts above the later ones.
+    leads = np.log(targets) + np.cumsum(np.log(2 + 2 * targets[::-1]))[::-1] - np.log1p(targets)
+    unit, own = feed.start(row, np.log((row.users.noise / waveguide.one_antenna_gains(row, x)).max()), leads.max())
+    point, status = descent.minimized(
+        _logs_in(descent.seen_from(row, x), order, carried, scale),
+        np.array([0.0, *(unit + leads), *own, 0.0]),
+        [((low - x) / scale, (high - x) / scale), *[(-150, 350)] * (len(leads) + len(own)), (0, None)],
     )
-    sinrs = equations.noma_sinrs(row, trial)
-    targets = (target_weak, target_weak, target_strong)
-    margins = [np.log(sinr / target) for sinr, target in zip(sinrs.values(), targets, strict=True) if target[0] > 0]
-    used = (feed, equations.relay_output(row, feed, beta), beta)
-    limits = (answers.feed_limit(row), row.p_relay_max, row.beta_max)
-    margins += [np.log(cap / use) + overload for use, cap in zip(used, limits, strict=True) if cap[0] < np.inf]
-    if row.ordered_split[0] and target_strong[0] > 0:
-        margins.append(np.log(weak / strong))
-    return np.stack([np.log(equations.path_power(row, feed, beta)) + points[:, 4], *margins])
+    position = np.full((1, 1), np.clip(x + point[0] * scale, low, high))
+    powers, operation = _design(row, carried, point[None])
+    return answers.assemble(row, status, position, order[:, None], powers, **operation.variables)
 
 
-def _descend(row: Instances, user: int, x: float, low: float, high: float) -> Solutions:
-    scale = length_scale(row, x)
-    # Start where the relay's gain cancels the second hop and each stream stands above the noise.
-    beta = -0.5 * np.log(min(equations.channel_gains(row, x))[0])
-    floor = np.log((row.relay_noise + row.noise1 + row.noise2) / row.gain_relay)[0]
-    spread = float(np.log1p(row.gamma1 + row.gamma2)[0])
-    point, status = minimized(
-        partial(_logs, seen_from(row, x), user, scale),
-        np.array([0.0, floor + 2 * spread + 1, floor + spread, beta, 0.0]),
-        [((low - x) / scale, (high - x) / scale), (-100, 350), (-100, 350), (-50, 320), (0, None)],
-    )
-    target_weak, target_strong = equations.weak_and_strong(user, row.gamma1, row.gamma2)
-    weak, strong, beta = np.exp(point[1:4])
-    streams = weak * ((target_weak > 0) | row.ordered_split), strong * (target_strong > 0)
-    return answers.assemble(row, status, np.clip(x + point[0] * scale, low, high), user, streams, beta)
+def _spans(row: Instances, order: Array, starts: int) -> Iterator[tuple[float, float, Array]]:
+    """The ends of each interval to search, and the positions to start from."""
+    if row.on_slots[0]:
+        slots = waveguide.slot_position(row, np.arange(every_order.slots_within_reach(row)[0]))
+        yield from ((x, x, np.array([x])) for x in slots[slots <= reach(row)])
+        return
+    intervals = feed_of(row).intervals(row, order[:, None], np.arange(1))
+    for low, high in zip(intervals.start, intervals.end, strict=True):
+        spread = np.linspace(low, high, starts)
+        # A user that is far closer to the waveguide than to every start gets a start of its own.
+        abreast = np.clip(row.users.x[:, 0], low, high)
+        missed = abs(abreast[:, None] - spread).min(axis=1) > 4 * nearest_user(row, abreast[:, None])[:, 0]
+        yield low, high, np.unique(np.append(spread, abreast[missed]))
 
 
-def without_redundant_failures(row: Instances, starts: Array, found: list[Solutions]) -> list[Solutions]:
+def _without_redundant_failures(row: Instances, starts: Array, found: list[Answer]) -> list[Answer]:
     """A failed start is made up for by a sound one that began or ended nearby. Any other leaves the best unknown."""
     sound = [index for index, one in enumerate(found) if one.status[0] != FAILED]
     visited = np.array([*starts[sound], *(found[index].x[0] for index in sound)])
@@ -77,35 +93,35 @@ def without_redundant_failures(row: Instances, starts: Array, found: list[Soluti
     ]
 
 
-def _solve_row(row: Instances, starts: int, failures: list[Solutions]) -> Solutions:
-    best = [Solutions.without_answer(INFEASIBLE)]
-    for user in (1, 2):
-        for _, low, high in zip(*stretches(row, user), strict=True):
-            positions = np.unique(np.clip([*np.linspace(low, high, starts), row.x1[0], row.x2[0]], low, high))
-            found = [_descend(row, user, x, low, high) for x in positions]
-            failures += [one for one in found if one.status[0] == FAILED]
-            best += without_redundant_failures(row, positions, found)
-    return answers.cheapest(row, best)
+def _from_starts(row: Instances[Answer], starts: int) -> tuple[Answer, int]:
+    """The best answer, and how many starts failed."""
+    best = [row.unanswered(INFEASIBLE)]
+    failures = 0
+    for order in orders.tried_orders(row)[1].T:
+        for low, high, positions in _spans(row, order, starts):
+            found = [_descend(row, order, x, low, high) for x in positions]
+            failures += sum(one.status[0] == FAILED for one in found)
+            best += _without_redundant_failures(row, positions, found)
+    return answers.cheapest(row, best), failures
 
 
-def counting(
-    problem: Instances, solve_row: Callable[..., Solutions], idle: answers.Solver = answers.relay_off
-) -> tuple[Solutions, Array]:
-    """The answers, and how many starts failed on each row."""
-    found = []
-    counts = []
-    for index in range(len(problem)):
-        failures: list[Solutions] = []
-        rows = [partial(solve_row, starts=starts, failures=failures) for starts in (2, 9)]
-        attempts = [partial(answers.row_by_row, solve_row=row, idle=idle) for row in rows]
-        found.append(answers.with_fallback(problem.take([index]), attempts))
-        counts.append(len(failures))
-    return Solutions.join(found), np.array(counts)
+@np.errstate(all="ignore")
+def _solve_row(row: Instances) -> Solutions:
+    if not row.has_target[0]:
+        x = np.zeros((1, 1))
+        return every_order.in_best_order(row, x, waveguide.user_gains(row, x), feed_of(row))
+    failures = 0
+    for starts in (3, 10):
+        try:
+            with answers.NOT_THREAD_SAFE:
+                answer, failed = _from_starts(row, starts)
+        except (ArithmeticError, ValueError):
+            answer, failed = row.unanswered(FAILED), 0
+        failures += failed
+        if answer.status[0] != FAILED:
+            break
+    return answer.with_columns(**{answers.FAILED_STARTS: np.array([float(failures)])})
 
 
-def solve_counting(problem: Instances) -> tuple[Solutions, Array]:
-    return counting(problem, _solve_row)
-
-
-def solve(problem: Instances) -> Solutions:
-    return solve_counting(problem)[0]
+def solve(problem: Instances[Answer]) -> Answer:
+    return problem.solutions.join([_solve_row(row) for row in problem.one_by_one()])

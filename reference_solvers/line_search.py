@@ -105,10 +105,10 @@ def _polished(trace: Trace, grid: Array, jumps: bool) -> float:
     return min(trace.seen, key=merit)
 
 
-def explored(merit: Merit, intervals: Intervals, explore: Explore | None, points: int = 25) -> tuple[Array, Array]:
+def explored(merit: Merit, intervals: Intervals, explore: Explore, points: int = 25) -> tuple[Array, Array]:
     """Any exploration, then local refinement of what it tried. An arithmetic error leaves that interval unknown.
 
-    The grid is tried too if there is nothing else, or if `points` uniform positions would not resolve the users.
+    The grid is tried too if `points` uniform positions would not resolve the users.
     """
     x = intervals.start.copy()
     value = np.full(len(x), np.nan)
@@ -118,9 +118,9 @@ def explored(merit: Merit, intervals: Intervals, explore: Explore | None, points
         grid = grids[: counts[index], index]
         try:
             with NOT_THREAD_SAFE:
-                if end > start and (explore is None or len(grid) > points):
-                    trace.many(grid)
-                if end > start and explore is not None:
+                if end > start:
+                    if len(grid) > points:
+                        trace.many(grid)
                     trace(start)
                     explore(trace, start, end)
                 x[index] = _polished(trace, grid, intervals.jumps[index])

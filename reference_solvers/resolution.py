@@ -16,6 +16,13 @@ def nearest_user(problem: Instances, x: Array | float) -> Array:
     return np.sqrt(waveguide.user_distances(problem, x).min(axis=0))
 
 
+@np.errstate(all="ignore")
+def reach(problem: Instances, start: Array | float = 0.0) -> Array:
+    """Beyond this position, attenuation leaves every user worse off than at `start`."""
+    farthest = waveguide.user_distances(problem, start).max(axis=0)
+    return np.fmin(problem.length, start + np.log(farthest / problem.height**2) / problem.alpha)
+
+
 def _walk(problem: Instances, start: Array, end: Array, longest_step: Array) -> Array:
     users = problem.users
     across = np.hypot(users.y, problem.height)

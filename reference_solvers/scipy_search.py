@@ -6,16 +6,10 @@ from functools import cache, partial
 from scipy import optimize
 from scipy.stats import qmc
 
-from reference_solvers import answers, both_orders, inner
-from reference_solvers.extended import every_order
-from reference_solvers.extended import inner as extended_inner
+from reference_solvers import answers, every_order
 from reference_solvers.line_search import Trace, explored
-from system_model.instances import Instances
-from system_model.solutions import Solutions
+from system_model.instances import Answer, Instances
 from system_model.units import Array
-
-_TWO_USERS = partial(both_orders.solve, merit=inner.two_user_merit, allocate=inner.allocate)
-_EXTENDED = partial(every_order.solve, merit=extended_inner.merit_along, allocate=extended_inner.allocate)
 
 
 @cache
@@ -42,24 +36,16 @@ def _direct(trace: Trace, start: float, end: float, effort: int) -> None:
     optimize.direct(lambda x: trace(x[0]), [(start, end)], maxfun=80 * effort, eps=1e-3, locally_biased=False)
 
 
-def _solve(problem: Instances, over_orders: Callable[..., Solutions], method: Callable[..., None]) -> Solutions:
+def _solve(problem: Instances[Answer], method: Callable[..., None]) -> Answer:
     searches = [partial(explored, explore=partial(method, effort=effort)) for effort in (1, 4)]
-    return answers.with_fallback(problem, [partial(over_orders, search=search) for search in searches])
+    return answers.with_fallback(problem, [partial(every_order.solve, search=search) for search in searches])
 
 
-def solve_evolution(problem: Instances) -> Solutions:
+def solve_evolution(problem: Instances[Answer]) -> Answer:
     """`differential_evolution`, seeded."""
-    return _solve(problem, _TWO_USERS, _evolution)
+    return _solve(problem, _evolution)
 
 
-def solve_direct(problem: Instances) -> Solutions:
+def solve_direct(problem: Instances[Answer]) -> Answer:
     """`direct`, the deterministic dividing-rectangles method."""
-    return _solve(problem, _TWO_USERS, _direct)
-
-
-def solve_evolution_extended(problem: Instances) -> Solutions:
-    return _solve(problem, _EXTENDED, _evolution)
-
-
-def solve_direct_extended(problem: Instances) -> Solutions:
-    return _solve(problem, _EXTENDED, _direct)
+    return _solve(problem, _direct)

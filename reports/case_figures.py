@@ -73,7 +73,7 @@ def _draw_cost(axes: Axes, case: CostCurves) -> None:
         power = 3 * int(np.log10(positive.max()) // 3) if positive.size else 0
         unit = f"$10^{{{power}}}$ W" if power else unit
         axes.yaxis.set_major_formatter(lambda value, _: f"{value / 10.0**power:.6g}")
-    axes.set(xlabel="Antenna position (m)", ylabel=f"Relay-path power ({unit})")
+    axes.set(xlabel="Antenna position (m)", ylabel=f"{case.objective.capitalize()} ({unit})")
 
 
 def topology(case: CostCurves) -> Figure:

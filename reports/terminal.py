@@ -7,7 +7,7 @@ from reports import audit_pages, check_page, compare_page, faults_page, study_pa
 from reports.common_pages import coverage_text
 from reports.document import BAD, SCHEME_NAMES, TONES, UNSURE, Cell, Document, counted, gap, listed, number
 from reports.statements import OURS, PAPER, topic_of, worst_gap
-from system_model.setup import ASSUMED
+from system_model.paper.setup import ASSUMED
 from verification.results.audit_results import Audit
 from verification.results.claim_results import PASSED_OVER, REPLACED_BY_NEWTON, ClaimResult
 from verification.results.run import Run, typed_summary

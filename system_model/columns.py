@@ -1,4 +1,4 @@
-"""The instance table's numeric columns: default, allowed range and kind of quantity."""
+"""What a column of an instance table is, and the columns that every problem has. docs/formats.md lists them."""
 
 import math
 from collections.abc import Callable
@@ -35,44 +35,34 @@ SLOT_COUNT = Range(
     lambda v: (v == math.inf) | _whole(v, 2, MOST_SLOTS),
 )
 ANTENNA_COUNT = Range(f"a whole number from 1 to {MOST_ANTENNAS}", lambda v: _whole(v, 1, MOST_ANTENNAS))
+FLAG = Range("true, false, 1 or 0", lambda v: _whole(v, 0, 1))
 
 
 @dataclass(frozen=True)
 class Column:
+    """A column without a `default` is required."""
+
     name: str
     default: float | None
     allowed: Range
     quantity: Quantity
 
 
-_FREE_SPACE = units.free_space_gain(28e9)
-_NOISE = units.thermal_noise(-174, 400e6, 10)
+NOISE = units.thermal_noise(-174, 400e6, 10)  # of every receiver in Table I
 
-COLUMNS = (
+ROOM = (
     *(Column(name, None, ANY, "length") for name in ("x1", "y1", "x2", "y2")),
     Column("length", 30.0, NON_NEGATIVE, "length"),
     Column("height", 3.0, POSITIVE, "length"),
     Column("alpha", 0.01, NON_NEGATIVE, "attenuation"),
     Column("frequency", 28e9, POSITIVE, "frequency"),
     Column("xi", 1.0, FRACTION, "share"),
-    Column("gain_relay", 16 * 100 * _FREE_SPACE / 50**2, POSITIVE, "power gain"),
-    Column("gain_direct", 16 * _FREE_SPACE / (65**2 + 5**2), POSITIVE, "power gain"),
-    *(Column(name, _NOISE, POSITIVE, "power") for name in ("noise1", "noise2", "noise_direct", "noise_relay")),
-    Column("si", units.from_dbm(-85), NON_NEGATIVE, "power"),
-    *(Column(name, 100.0, NON_NEGATIVE, "target") for name in ("gamma1", "gamma2", "gamma_direct")),
-    Column("eta_bs", 0.9, FRACTION, "share"),
-    Column("eta_relay", 0.9, FRACTION, "share"),
-    Column("pc_bs", 0.1, NON_NEGATIVE, "power"),
-    Column("pc_relay", 0.1, NON_NEGATIVE, "power"),
-    Column("p_bs_max", math.inf, LIMIT, "power"),
-    Column("p_relay_max", math.inf, LIMIT, "power"),
-    Column("beta_max", math.inf, LIMIT, "amplitude gain"),
 )
-POSITION = Column("x", None, NON_NEGATIVE, "length")  # only where the antenna is fixed
-DEFAULTS = {column.name: column.default for column in COLUMNS if column.default is not None}
-LIMITS = tuple(column.name for column in COLUMNS if column.allowed is LIMIT)
+USER_NOISES = tuple(Column(name, NOISE, POSITIVE, "power") for name in ("noise1", "noise2"))
+USER_TARGETS = tuple(Column(name, 100.0, NON_NEGATIVE, "target") for name in ("gamma1", "gamma2"))
+BS_LIMIT = Column("p_bs_max", math.inf, LIMIT, "power")
 
-# The columns beyond the paper. A table has only those that it was given.
+# The optional columns. A table has only those that it was given.
 USER_PARTS = ("x", "y", "noise", "gamma")
 MORE_USERS = tuple(
     column
@@ -80,22 +70,32 @@ MORE_USERS = tuple(
     for column in (
         Column(f"x{user}", math.nan, ANY, "length"),
         Column(f"y{user}", math.nan, ANY, "length"),
-        Column(f"noise{user}", _NOISE, POSITIVE, "power"),
+        Column(f"noise{user}", NOISE, POSITIVE, "power"),
         Column(f"gamma{user}", 100.0, NON_NEGATIVE, "target"),
     )
 )
-HARDWARE = (
-    Column("sic_residual", 0.0, RESIDUAL, "share"),
-    Column("si_ratio", 0.0, NON_NEGATIVE, "power gain"),
+SIC_RESIDUAL = Column("sic_residual", 0.0, RESIDUAL, "share")
+PLACEMENT = (
     Column("slots", math.inf, SLOT_COUNT, "number"),
     Column("antennas", 1.0, ANTENNA_COUNT, "number"),
     Column("n_eff", 1.4, POSITIVE, "number"),
     Column("spacing", math.nan, NON_NEGATIVE, "length"),  # half a wavelength, which differs by row
 )
-# The defaults that an empty cell does not stand for.
-STORED_DEFAULTS = {column.name: column.default for column in HARDWARE if math.isfinite(column.default or 0)}
-EXTRA_COLUMNS = (*MORE_USERS, *HARDWARE)
-COLUMN_NAMED = {column.name: column for column in (*COLUMNS, *EXTRA_COLUMNS)}
+ONLY_WITH_SEVERAL_ANTENNAS = ("n_eff", "spacing")
+# The paper's symbols, which a table may have as its headings.
+SYMBOLS = {
+    "L": "length",
+    "d": "height",
+    "f": "frequency",
+    "f_c": "frequency",
+    "alpha_D": "alpha",
+    "xi_P": "xi",
+    "eta_B": "eta_bs",
+    "P_c,B": "pc_bs",
+    "P_B^max": "p_bs_max",
+    "P_r": "p_feed",
+    "P_tot": "p_total",
+}
 
 
 def user_of(name: str) -> int | None:

@@ -1,18 +1,23 @@
-"""A batch of problems, one array entry each."""
+"""A batch of problems, one array entry each: the users, the waveguide and the BS. A subclass adds its feed."""
 
 import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from system_model.columns import COLUMN_NAMED, DEFAULTS, EXTRA_COLUMNS, LIMITS, MOST_USERS, USER_PARTS, user_of
-from system_model.rows import OpenRows
+from system_model.columns import MOST_USERS, ONLY_WITH_SEVERAL_ANTENNAS, USER_PARTS, user_of
+from system_model.rows import OpenRows, differs
+from system_model.solutions import Solutions
+from system_model.statement import Statement
 from system_model.units import SPEED_OF_LIGHT, Array, Numbers
 
-_EXTRA_NAMES = [column.name for column in EXTRA_COLUMNS]
 LATER_USERS = range(2, MOST_USERS + 1)
+Answer = TypeVar("Answer", bound=Solutions)
+Problem = TypeVar("Problem", bound="Instances")
 
 
 @dataclass(frozen=True)
@@ -29,25 +34,43 @@ class Users:
         return len(self.present)
 
 
-def _with_whole_users(columns: dict[str, Array]) -> dict[str, Array]:
+class Signal(NamedTuple):
+    """What the feed puts into the waveguide, in W: all the streams together, and noise."""
+
+    power: Array
+    noise: Numbers
+
+
+class Refusal(NamedTuple):
+    """Rows whose values are each valid, but that cannot be solved."""
+
+    rows: Array
+    column: str
+    cause: str
+
+
+def _with_whole_users(statement: Statement, columns: dict[str, Array]) -> dict[str, Array]:
     """A user has all four columns, which are NaN exactly where its x is."""
     for user in LATER_USERS:
         if f"x{user}" in columns and (user > 2 or np.isnan(columns["x2"] + columns["gamma2"]).any()):
             absent = np.isnan(columns[f"x{user}"])
             for name in (f"{part}{user}" for part in USER_PARTS[1:]):
                 given = columns.get(name, np.nan)
-                usual = np.where(np.isnan(given), COLUMN_NAMED[name].default or np.nan, given)
+                usual = np.where(np.isnan(given), statement.named[name].default or np.nan, given)
                 columns[name] = np.where(absent, np.nan, usual)
     return columns
 
 
 @dataclass(frozen=True)
-class Instances(OpenRows):
+class Instances(OpenRows, ABC, Generic[Answer]):
     """The instance table's columns in SI units. Symbols: docs/formats.md.
 
-    The fields are the paper's, and `extra` holds those beyond it. An absent limit is infinite, and so is `slots`
-    where the antenna may sit anywhere. The columns of a user that a row lacks are NaN.
+    `extra` holds the optional columns. An absent limit is infinite, and so is `slots` where the antenna may sit
+    anywhere. The columns of a user that a row lacks are NaN.
     """
+
+    statement: ClassVar[Statement]
+    solutions: ClassVar[Any]  # the class `Answer`
 
     x1: Array
     y1: Array
@@ -58,42 +81,67 @@ class Instances(OpenRows):
     alpha: Array
     frequency: Array
     xi: Array
-    gain_relay: Array
-    gain_direct: Array
     noise1: Array
     noise2: Array
-    noise_direct: Array
-    noise_relay: Array
-    si: Array
     gamma1: Array
     gamma2: Array
-    gamma_direct: Array
     eta_bs: Array
-    eta_relay: Array
     pc_bs: Array
-    pc_relay: Array
     p_bs_max: Array
-    p_relay_max: Array
-    beta_max: Array
-    ordered_split: Array
+
+    @abstractmethod
+    def signal(self, answer: Answer) -> Signal: ...
+
+    @abstractmethod
+    def cost(self, answer: Answer) -> Array:
+        """The objective `p_path`, from the answer's variables and not from the total that it reports."""
+
+    @abstractmethod
+    def total_power(self, answer: Answer) -> Array:
+        """P_tot: all that the amplifiers and circuits consume."""
+
+    @abstractmethod
+    def limited_quantities(self, answer: Answer) -> dict[str, Array]:
+        """For each limit, the quantity that must not exceed it."""
+
+    def feed_violations(self, answer: Answer) -> dict[str, Array]:
+        """The feed's constraints besides its limits, as in `equations.violations`."""
+        return {}
+
+    def feed_refusals(self) -> Iterator[Refusal]:
+        return iter(())
+
+    @property
+    def states_ranks(self) -> bool:
+        """Whether the solution table has each user's rank."""
+        return True
 
     @classmethod
     def of(cls, **given: Numbers) -> Self:
         """Broadcast the given columns and the defaults, without validation."""
-        values = {"x2": np.nan, "y2": np.nan, **DEFAULTS, "ordered_split": False, **given}
-        arrays = [np.array(v, bool if k == "ordered_split" else float, copy=None, ndmin=1) for k, v in values.items()]
+        statement = cls.statement
+        values = {"x2": np.nan, "y2": np.nan, **statement.defaults, **given}
+        arrays = [np.array(v, bool if k in statement.flags else float, copy=None, ndmin=1) for k, v in values.items()]
         shape = np.broadcast_shapes(*{array.shape for array in arrays})
         alike = [array if array.shape == shape else np.broadcast_to(array, shape) for array in arrays]
-        return cls.from_columns(_with_whole_users(dict(zip(values, alike, strict=True))))
+        return cls.from_columns(_with_whole_users(statement, dict(zip(values, alike, strict=True))))
+
+    @classmethod
+    def own_names(cls) -> tuple[str, ...]:
+        return cls.statement.column_names
 
     @classmethod
     def extra_order(cls, name: str) -> tuple[int, ...]:
-        return (_EXTRA_NAMES.index(name),)
+        return (list(cls.statement.named).index(name),)
 
     def default(self, name: str) -> Array:
         if name == "spacing":
             return self.wavelength / 2
-        return np.full(self.x1.shape, np.nan if user_of(name) else COLUMN_NAMED[name].default)
+        return np.full(self.x1.shape, np.nan if user_of(name) else self.statement.named[name].default)
+
+    def unanswered(self, status: Numbers) -> Answer:
+        """Solutions with this status, and no values."""
+        return self.solutions.without_answer(np.broadcast_to(status, len(self)))
 
     def changed(self, **given: Numbers) -> Self:
         return self.of(**{**self.columns(), **given})
@@ -112,10 +160,6 @@ class Instances(OpenRows):
     @property
     def sic_residual(self) -> Array:
         return self.column("sic_residual")
-
-    @property
-    def si_ratio(self) -> Array:
-        return self.column("si_ratio")
 
     @property
     def slots(self) -> Array:
@@ -151,17 +195,14 @@ class Instances(OpenRows):
         return Users(present, x, y, noise, np.where(present, gamma, 0.0))
 
     @property
-    def relay_noise(self) -> Array:
-        """Thermal noise plus the fixed part of the residual self-interference at the relay."""
-        return self.noise_relay + self.si
-
-    @property
-    def relay_on(self) -> Array:
-        return self.users.gamma.max(axis=0) > 0 if self.extra else (self.gamma1 > 0) | (self.gamma2 > 0)
+    def has_target(self) -> Array:
+        """Whether any user needs power. Otherwise the feed is off."""
+        targets = (self.column(f"gamma{user}") for user in range(1, self.last_user + 1))
+        return np.logical_or.reduce([target > 0 for target in targets])
 
     @property
     def limited(self) -> Array:
-        return (self.p_bs_max < np.inf) | (self.p_relay_max < np.inf) | (self.beta_max < np.inf)
+        return np.logical_or.reduce([self.column(name) < np.inf for name in self.statement.limits])
 
     @property
     def may_be_infeasible(self) -> Array:
@@ -176,36 +217,35 @@ class Instances(OpenRows):
     def several_antennas(self) -> Array:
         return self.antennas > 1
 
-    @cached_property
-    def extended(self) -> Array:
-        """The rows that are not the paper's problem: two users, ideal hardware, one antenna anywhere."""
-        if not self.extra:
-            return np.isnan(self.x2)
-        other_users = ~self.users.present[1] | self.users.present[2:].any(axis=0)
-        return other_users | (self.sic_residual > 0) | (self.si_ratio > 0) | self.on_slots | self.several_antennas
-
     @property
-    def has_new_columns(self) -> bool:
-        """Whether the batch is more than the paper's table can hold, even if its values are the defaults."""
-        return bool(self.extra) or bool(self.extended.any())
+    def free_antennas(self) -> Array:
+        """Several antennas without slots, whose optimum is only bracketed."""
+        return self.several_antennas & ~self.on_slots
 
-    def paper_columns(self) -> Self:
-        """Without the extra columns. It changes no row that is not `extended`."""
-        return self.from_columns({name: values for name, values in self.columns().items() if name not in self.extra})
+    def departures(self) -> dict[str, Array]:
+        """By column, the rows that it takes beyond two users, ideal hardware and one antenna anywhere."""
+        found = {"x2": np.isnan(self.x2)}
+        for name, values in self.extra.items():
+            if name not in ONLY_WITH_SEVERAL_ANTENNAS and (user_of(name) is None or name.startswith("x")):
+                found[name] = differs(values, self.default(name))
+        return found
+
+    @cached_property
+    def is_basic(self) -> Array:
+        """The rows without any of the `departures`."""
+        return ~np.logical_or.reduce(list(self.departures().values()))
+
+    def without_optional_columns(self) -> Self:
+        return self.from_columns({name: self.column(name) for name in self.own_names()})
 
     def base_problem(self) -> Self:
-        """The same problems without Remarks 3 and 4."""
-        return self.changed(p_bs_max=np.inf, p_relay_max=np.inf, beta_max=np.inf, ordered_split=False)
+        """The same problems without limits and further constraints: the paper's Remarks 3 and 4."""
+        return self.changed(
+            **dict.fromkeys(self.statement.limits, np.inf), **dict.fromkeys(self.statement.flags, False)
+        )
 
     def loosened(self, slack: Numbers) -> Self:
         """Every target and limit eased by the relative `slack`, or tightened if that is negative."""
         targets = {name: values * (1 - slack) for name, values in self.columns().items() if name.startswith("gamma")}
-        limits = {name: self.column(name) * (1 + slack) for name in LIMITS}
+        limits = {name: self.column(name) * (1 + slack) for name in self.statement.limits}
         return self.changed(**targets, **limits)
-
-
-@dataclass(frozen=True)
-class PlacedInstances(Instances):
-    """Problems whose antenna is fixed at `x`, as in Proposition 1."""
-
-    x: Array

@@ -1,6 +1,6 @@
 """Records of equally long arrays, one entry for each problem. Extra axes go in front, so that they broadcast."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Self, TypeAlias
 
@@ -10,20 +10,20 @@ from system_model.units import Array
 
 Selection: TypeAlias = Array | list[int] | slice
 
-
 _FIELD_NAMES: dict[type, tuple[str, ...]] = {}
-
-
-def _field_names(kind: type) -> tuple[str, ...]:
-    if kind not in _FIELD_NAMES:
-        _FIELD_NAMES[kind] = tuple(one.name for one in fields(kind) if one.name != "extra")
-    return _FIELD_NAMES[kind]
 
 
 @dataclass(frozen=True)
 class Rows:
+    @classmethod
+    def own_names(cls) -> tuple[str, ...]:
+        """The columns that every batch has, in their order."""
+        if cls not in _FIELD_NAMES:
+            _FIELD_NAMES[cls] = tuple(one.name for one in fields(cls) if one.name != "extra")
+        return _FIELD_NAMES[cls]
+
     def columns(self) -> dict[str, Array]:
-        return {name: getattr(self, name) for name in _field_names(type(self))}
+        return {name: getattr(self, name) for name in self.own_names()}
 
     def column(self, name: str) -> Array:
         return getattr(self, name)
@@ -33,10 +33,17 @@ class Rows:
         return cls(**columns)
 
     def __len__(self) -> int:
-        return len(getattr(self, _field_names(type(self))[0]))
+        return len(getattr(self, self.own_names()[0]))
 
     def take(self, rows: Selection) -> Self:
         return self.from_columns({name: values[rows] for name, values in self.columns().items()})
+
+    def blocks(self, size: int) -> Iterator[Self]:
+        """Consecutive parts of at most `size` rows. An empty batch is one part."""
+        return (self.take(slice(start, start + size)) for start in range(0, max(len(self), 1), size))
+
+    def one_by_one(self) -> Iterator[Self]:
+        return (self.take([row]) for row in range(len(self)))
 
     def updated(self, rows: Selection, other: Self) -> Self:
         """A copy with `other` in the given rows."""
@@ -70,11 +77,11 @@ class OpenRows(Rows):
     def column(self, name: str) -> Array:
         if name in self.extra:
             return self.extra[name]
-        return getattr(self, name) if name in _field_names(type(self)) else self.default(name)
+        return getattr(self, name) if name in self.own_names() else self.default(name)
 
     @classmethod
     def from_columns(cls, columns: dict[str, Array]) -> Self:
-        own = _field_names(cls)
+        own = cls.own_names()
         extra = sorted(columns.keys() - own, key=cls.extra_order) if len(columns) > len(own) else []
         return cls(**{name: columns[name] for name in own}, extra={name: columns[name] for name in extra})
 

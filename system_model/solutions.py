@@ -11,7 +11,6 @@ from system_model.units import Array, Numbers
 
 OPTIMAL, INFEASIBLE, FAILED = range(3)
 STATUSES = ("optimal", "infeasible", "failed")
-VALUES = ("x", "strong_user", "p_feed", "p_direct", "beta", "a1", "a2", "p_total")
 BOUND = "p_path_bound"
 _NUMBERED = ("a", "rank", "antenna")
 
@@ -25,16 +24,14 @@ def numbered(stem: str, values: Array) -> dict[str, Array]:
 class Solutions(OpenRows):
     """The solution table's columns. `status` indexes STATUSES; the rest is NaN unless it is OPTIMAL.
 
-    `extra` holds a3 and later, each user's rank, the antennas' positions and the bound. The share of a user
-    that a row lacks is 0 or NaN.
+    A feed with more variables than `p_feed` has a subclass. `extra` holds a3 and later, each user's rank, the
+    antennas' positions and the bound. The share of a user that a row lacks is 0 or NaN.
     """
 
     status: Array
     x: Array
     strong_user: Array
     p_feed: Array
-    p_direct: Array
-    beta: Array
     a1: Array
     a2: Array
     p_total: Array
@@ -44,14 +41,14 @@ class Solutions(OpenRows):
         """Blank the rows without an answer. An "optimal" row with a non-finite value has failed."""
         status, *arrays = np.broadcast_arrays(np.atleast_1d(status), *values.values())
         columns = dict(zip(values, arrays, strict=True))
-        finite = np.logical_and.reduce([np.isfinite(columns[name]) for name in VALUES])
+        finite = np.logical_and.reduce([np.isfinite(columns[name]) for name in cls.own_names() if name != "status"])
         status = np.where((status == OPTIMAL) & ~finite, FAILED, status).astype(np.int8)
         blank = np.where(status == OPTIMAL, 1.0, np.nan)
         return cls.from_columns({"status": status, **{name: column * blank for name, column in columns.items()}})
 
     @classmethod
     def without_answer(cls, status: Numbers) -> Self:
-        return cls.of(status, **dict.fromkeys(VALUES, np.nan))
+        return cls.of(status, **{name: np.nan for name in cls.own_names() if name != "status"})
 
     @classmethod
     def extra_order(cls, name: str) -> tuple[int, ...]:
@@ -76,7 +73,7 @@ class Solutions(OpenRows):
     def ranks(self, users: int) -> Array:
         """Each user's place in the decoding order, from 1. Where none is stated, `strong_user` orders two users."""
         stated = np.stack([self.column(f"rank{user}") for user in range(1, users + 1)])
-        pair = np.where(self.solved, [1 + (self.strong_user == user) for user in (1, 2)], np.nan)
+        pair = np.where(self.solved, [1 + (self.strong_user == 1), 1 + (self.strong_user != 1)], np.nan)
         stated[:2] = np.where(np.isnan(stated).all(axis=0), pair, stated[:2])
         return stated
 

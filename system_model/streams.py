@@ -1,20 +1,33 @@
-"""The SINR of every stream at every receiver, for any number of users and with imperfect SIC and SI."""
+"""The SINR of every stream at every receiver, for any number of users and with imperfect SIC."""
 
 import numpy as np
 
 from system_model.instances import Instances
 from system_model.solutions import Solutions
 from system_model.units import Array, Numbers
-from system_model.waveguide import user_gains
+from system_model.waveguide import user_distances, user_gains
+
+# Gain-to-noise ratios this close are tied, so that rounding cannot decide which user is "weak".
+ORDER_TIE = 1e-12
 
 
-def forwarded_noise(problem: Instances, p_feed: Numbers, beta: Numbers) -> Array:
-    """M = beta^2 (sigma_R^2 + si + rho P_R^out), where P_R^out = beta^2 P_r G + M. Infinite if rho beta^2 >= 1."""
-    gain = beta**2
-    loop = problem.si_ratio * gain
-    with np.errstate(all="ignore"):
-        settled = gain * (problem.relay_noise + loop * p_feed * problem.gain_relay) / (1 - loop)
-    return np.where(loop >= 1, np.inf, settled)
+def weak_and_strong(strong_user: Numbers, first: Numbers, second: Numbers) -> tuple[Array, Array]:
+    """Reorder a pair from (user 1, user 2) to (weak, strong), or back."""
+    swap = strong_user == 1
+    if isinstance(swap, bool) and isinstance(first, np.ndarray) and isinstance(second, np.ndarray):
+        return (second, first) if swap else (first, second)
+    return np.where(swap, second, first), np.where(swap, first, second)
+
+
+def order_excess(problem: Instances, x: Numbers, strong_user: Numbers) -> Array:
+    """zeta_w / zeta_s - 1: at most zero where the strong user has the better gain-to-noise ratio."""
+    first, second = user_distances(problem, x)[:2]
+    # noise1 l_1 - noise2 l_2 from differences of the inputs, so that nearly alike users keep their digits.
+    farther = (problem.x2 - problem.x1) * ((x - problem.x1) + (x - problem.x2))
+    farther = farther + (problem.y1 - problem.y2) * (problem.y1 + problem.y2)
+    noisier = problem.noise1 - problem.noise2
+    lead = noisier * np.where(noisier > 0, first, second) + np.minimum(problem.noise1, problem.noise2) * farther
+    return np.where(strong_user == 1, lead / (problem.noise2 * second), -lead / (problem.noise1 * first))
 
 
 def interfering_shares(problem: Instances, ranks: Array) -> Array:
@@ -27,9 +40,9 @@ def interfering_shares(problem: Instances, ranks: Array) -> Array:
     return later + problem.sic_residual * earlier
 
 
-def received_sinrs(problem: Instances, *, powers: Array, interfering: Array, forwarded: Array, gains: Array) -> Array:
-    """Of shape (streams, receivers, n), from the streams' `powers` and the `forwarded` noise at the relay's output."""
-    disturbance = (interfering * powers).sum(axis=1) + forwarded
+def received_sinrs(problem: Instances, *, powers: Array, interfering: Array, noise: Numbers, gains: Array) -> Array:
+    """Of shape (streams, receivers, n), from the streams' `powers` and the feed's `noise` at the waveguide's input."""
+    disturbance = (interfering * powers).sum(axis=1) + noise
     return powers[:, None] / (disturbance[:, None] + problem.users.noise / gains)
 
 
@@ -41,12 +54,12 @@ def stream_sinrs(problem: Instances, answer: Solutions) -> Array:
     """
     users = problem.users
     ranks = np.where(users.present, answer.ranks(len(users)), np.nan)
-    signal = answer.p_feed * answer.beta**2 * problem.gain_relay
+    signal = problem.signal(answer)
     sinrs = received_sinrs(
         problem,
-        powers=signal * np.where(users.present, answer.shares(len(users)), 0.0),
+        powers=signal.power * np.where(users.present, answer.shares(len(users)), 0.0),
         interfering=interfering_shares(problem, ranks),
-        forwarded=forwarded_noise(problem, answer.p_feed, answer.beta),
+        noise=signal.noise,
         gains=user_gains(problem, answer.positions()),
     )
     earlier = ranks[None] < ranks[:, None]

@@ -17,10 +17,11 @@ import small_runs
 from hypothesis import settings
 
 import wipass
-from closed_form import position
+from closed_form.paper import position
+from system_model.relay import RelayInstances
 from system_model.tables.instance_table import read_instances
 from verification.campaign import scope
-from verification.cases import families
+from verification.cases.relay import families
 from verification.faults import power
 from verification.results.drafts import digest
 from wipass.cli import main
@@ -47,7 +48,7 @@ def known():
     """The 26 edge cases: their ids, problems, and optima from 60-digit arithmetic."""
     optima = pd.read_csv(ROOT / "tests/cases/optima.csv", dtype="str")
     optima = optima.astype(dict.fromkeys(optima.columns[2:], float))
-    return *read_instances(ROOT / "tests/cases/instances.csv"), optima
+    return *read_instances(ROOT / "tests/cases/instances.csv", RelayInstances), optima
 
 
 @pytest.fixture(scope="session")

@@ -3,8 +3,7 @@
 import numpy as np
 
 from closed_form import optimum
-from system_model import equations
-from system_model.instances import Instances
+from system_model.relay import RelayInstances
 
 
 def extreme_rows(count, seed, extended):
@@ -25,7 +24,7 @@ def extreme_rows(count, seed, extended):
         columns[f"y{user}"] = height * decades(-2, 2) * some(0.7)
         columns[f"gamma{user}"] = decades(-6, 5)
         columns[f"noise{user}"] = decades(-14, -8)
-    problem = Instances.of(**columns, gain_relay=decades(-12, 0), noise_relay=decades(-20, -5))
+    problem = RelayInstances.of(**columns, gain_relay=decades(-12, 0), noise_relay=decades(-20, -5))
     if extended:
         product = problem.gamma1 * problem.gamma2
         problem = problem.changed(
@@ -39,7 +38,7 @@ def extreme_rows(count, seed, extended):
     free = optimum.solve(problem)
     used = {
         "p_bs_max": free.p_direct + free.p_feed * decades(-1, 1),
-        "p_relay_max": equations.relay_output(problem, free.p_feed, free.beta) * decades(-0.5, 0.5),
+        "p_relay_max": problem.relay_output(free.p_feed, free.beta) * decades(-0.5, 0.5),
         "beta_max": free.beta * np.where(some(0.3), decades(-40, 0), decades(-1, 1)),
     }
     return problem.changed(**{name: np.where(some(0.2) & free.solved, limit, np.inf) for name, limit in used.items()})

@@ -6,7 +6,7 @@ import pytest
 
 from reference_solvers.registry import REFERENCES
 from verification.campaign import plan, scope, summary
-from verification.claims import CLAIMS, optimum
+from verification.claims import CLAIMS, optima
 
 STUDIES = ("audit", "faults")
 # The branches and the claims that only the large landmarks reach.
@@ -36,7 +36,7 @@ def shrink(patch, *, count=32, examples=3, without=STUDIES, references=2):
     patch.setattr(scope, "CLAIMS", SMALL_CLAIMS)
     patch.setattr(summary, "_PICTURES", 1)
     # Only for this process: a worker imports its own.
-    patch.setattr(optimum, "REFERENCES", REFERENCES[:references])
+    patch.setattr(optima, "REFERENCES", REFERENCES[:references])
 
 
 if __name__ == "__main__":

@@ -18,14 +18,14 @@ _EXPORTS = {
     "wipass.certifying": (["certify", "check_certificate"], "verification"),
     "wipass.replaying": (["replay", "replay_case", "Replay"], "verification"),
     "verification.results.run": (["Run"], "verification"),
-    "system_model.beamforming": (["zero_forcing"], "system_model"),
+    "system_model.paper.beamforming": (["zero_forcing"], "system_model"),
 }
 _ERRORS = ["InputError", "InputWarning"]
 
 if TYPE_CHECKING:
-    from system_model.beamforming import zero_forcing as zero_forcing
     from system_model.errors import InputError as InputError
     from system_model.errors import InputWarning as InputWarning
+    from system_model.paper.beamforming import zero_forcing as zero_forcing
     from verification.results.run import Run as Run
     from wipass.certifying import certify as certify
     from wipass.certifying import check_certificate as check_certificate

@@ -9,6 +9,8 @@ from pathlib import Path
 import pandas as pd
 
 from system_model.errors import InputError
+from system_model.problems import DEFAULT_PROBLEM, problem_named
+from system_model.relay import RelayInstances
 from system_model.tables import files
 from system_model.tables.instance_table import read_instances, require_none
 from system_model.tables.table_files import Table, name_of
@@ -33,15 +35,19 @@ def certify(
     out: str | PathLike[str],
     *,
     force: bool = False,
+    problem: str = DEFAULT_PROBLEM,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> pd.DataFrame:
     """One certificate for each row, checked before it is written. A row without one is inconclusive."""
     require_ours("closed_form", "reference_solvers")
     from closed_form import edge
 
-    ids, problem = read_instances(instances)
-    require_none(problem.several_antennas, instances, "antennas", "certificates cover one antenna only")
-    edge.warn_of_rows_on_it(name_of(instances), problem)
+    if problem_named(problem) is not RelayInstances:
+        advice = "`solve --method gp` and `check` give the references' optimum"
+        raise InputError(f"--problem {problem}: certificates cover the problem relay only; {advice}")
+    ids, table = read_instances(instances, RelayInstances)
+    require_none(table.several_antennas, instances, "antennas", "certificates cover one antenna only")
+    edge.warn_of_rows_on_it(name_of(instances), table)
     # The row number keeps names apart, whatever the ids and the file system.
     safe = [re.sub(r"[^A-Za-z0-9_-]+", "_", name)[:60] for name in ids]
     names = [f"{row:0{len(str(len(ids)))}}-{name}.json" for row, name in enumerate(safe, 1)]
@@ -50,7 +56,7 @@ def certify(
         # Files that exist come first, so that a refusal comes early.
         for row in sorted(range(len(ids)), key=lambda row: not Path(out, names[row]).exists()):
             path = Path(out, names[row])
-            text, outcome = certified(ids[row], problem.take([row]))
+            text, outcome = certified(ids[row], table.take([row]))
             if text is not None:
                 if not force and path.is_file() and path.read_bytes() != text.encode():
                     raise InputError(f"{path}: exists with other content; choose another folder or pass --force")

@@ -10,9 +10,9 @@ from system_model.tables import files
 from system_model.tables.table_files import Table
 from verification.results import run_folder
 from verification.results.run import Run
-from verification.results.summaries import CheckSettings, CompareSettings, FaultsSettings
+from verification.results.summaries import DEFAULT_PROBLEM, CheckSettings, CompareSettings, FaultsSettings
 from wipass.name_clash import require_ours
-from wipass.publishing import Location, command_line, optional_path, published
+from wipass.publishing import Location, command_line, optional_path, published, unless_default
 from wipass.threads import one_thread_at_a_time
 
 if TYPE_CHECKING:
@@ -45,6 +45,8 @@ def _memory(settings: CheckSettings) -> Path | None:
 
     if not (live := settings.solver or settings.command):
         return None
+    if settings.problem != DEFAULT_PROBLEM:
+        live += f" {settings.problem}"
     choices = (settings.family, settings.scheme, settings.allow_loss)
     return default_path(live if choices == (None, "proposed", 0) else f"{live} {choices}")
 
@@ -56,6 +58,7 @@ def check(
     instances: Table | None = None,
     solutions: Table | None = None,
     features: Sequence[str] = (),
+    problem: str = DEFAULT_PROBLEM,
     scheme: str = "proposed",
     family: str | None = None,
     allow_loss: float = 0.0,
@@ -76,7 +79,7 @@ def check(
     """Judge a callable, "FILE.py:FUNC", "FILE.m", a command, or a table of solutions. `features` is `--with`."""
     require_ours("reference_solvers", "reports")
     from verification.check import cases, run
-    from verification.check.schemes import scheme_named
+    from verification.check.problems import scheme_named
     from verification.check.solvers.python_solver import callable_name
 
     ways = sum(way is not None for way in (solver, command, solutions))
@@ -85,15 +88,17 @@ def check(
     if "antennas" in f"{features} {family}":
         require_ours("closed_form")
     require_count("--count", count, 1, run.MOST_INSTANCES)
+    view = scheme_named(problem, scheme)
     settings = CheckSettings(
         solver=callable_name(solver) if callable(solver) else None if solver is None else str(solver),
         command=command,
-        features=cases.features([features] if isinstance(features, str) else features),
+        features=cases.features([features] if isinstance(features, str) else features, view.kind.statement),
         tolerance=tolerance,
         timeout=(10.0 if solver else 30.0) if timeout is None else timeout,
         count=count,
         seed=seed,
-        scheme=scheme_named(scheme).name,
+        problem=view.kind.statement.name,
+        scheme=view.name,
         family=family and family.replace("_", "-"),
         allow_loss=float(allow_loss) or 0.0,
         vectorized=bool(vectorized),
@@ -107,6 +112,7 @@ def check(
         instances=instances,
         solutions=solutions,
         **{"with": settings.features},
+        problem=unless_default(settings.problem),
         scheme=None if settings.scheme == "proposed" else settings.scheme,
         family=family,
         allow_loss=allow_loss or None,

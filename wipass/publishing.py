@@ -12,7 +12,7 @@ from system_model.tables import files
 from verification.results import run_folder
 from verification.results.drafts import Draft
 from verification.results.run import Run, command_of, store_summary
-from verification.results.summaries import Summary
+from verification.results.summaries import DEFAULT_PROBLEM, Summary
 from wipass.threads import one_thread_at_a_time
 
 Location: TypeAlias = str | PathLike[str]
@@ -54,3 +54,8 @@ def published(draft: Draft, summary: Summary) -> Run:
     render_into(draft, run)
     run_folder.commit_run(draft, command_of(run))
     return Run(draft.folder, run.summary)
+
+
+def unless_default(problem: str) -> str | None:
+    """For a command line, which leaves the default out."""
+    return None if problem == DEFAULT_PROBLEM else problem

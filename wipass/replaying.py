@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from system_model.errors import InputError
+from system_model.problems import problem_named
 from system_model.tables.instance_table import read_instances
 from system_model.tables.setup_file import parse_setup
 from verification.results import run_folder
@@ -57,7 +58,8 @@ def _recomputed(
             require_ours("closed_form", "reference_solvers")
             from verification.audit.user_sweeps import sweep_summary
 
-            table = None if summary.settings.topologies else read_instances(folder / "input.parquet")[1]
+            kind = problem_named(summary.settings.problem)
+            table = None if summary.settings.topologies else read_instances(folder / "input.parquet", kind)[1]
             return sweep_summary(summary.settings, table, "", progress)
         case CompareSummary():
             from verification.check.regressions import compare

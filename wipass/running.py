@@ -10,7 +10,9 @@ import pandas as pd
 from msgspec import structs
 
 from system_model.errors import InputError, InputWarning, require_count, require_seed
-from system_model.setup import Setup
+from system_model.paper.setup import Setup
+from system_model.problems import DEFAULT_PROBLEM, problem_named
+from system_model.relay import RelayInstances
 from system_model.tables import files
 from system_model.tables.instance_table import instance_frame, read_instances
 from system_model.tables.setup_file import read_setup
@@ -20,7 +22,7 @@ from verification.results.run import Run, command_of
 from verification.results.summaries import ReproduceSettings, SweepSettings
 from verification.results.sweep_results import CurvePoint
 from wipass.name_clash import require_ours
-from wipass.publishing import Location, Progress, command_line, optional_path, published, render_into
+from wipass.publishing import Location, Progress, command_line, optional_path, published, render_into, unless_default
 from wipass.threads import one_thread_at_a_time
 
 _SWEEP_COLUMNS = ["sweep", "value", "scheme", "mean_w", "ci_low_w", "ci_high_w", "median_w"]
@@ -47,9 +49,9 @@ def verify(
     table = None
     if instances is not None:
         from closed_form import edge
-        from verification.campaign.overflow import require_computable
+        from verification.claims.relay.overflow import require_computable
 
-        ids, problem = read_instances(instances)
+        ids, problem = read_instances(instances, RelayInstances)
         table = ids.tolist(), problem
         require_computable(name_of(instances), *table)
         edge.warn_of_rows_on_it(name_of(instances), problem)
@@ -117,7 +119,7 @@ def reproduce(
 
 def _write_points(path: Path, points: list[CurvePoint]) -> None:
     frame = pd.DataFrame(map(structs.asdict, points))
-    files.write(path, table_bytes(frame.drop(columns=["bound_w"] * bool(frame.bound_w.isna().all()))))
+    files.write(path, table_bytes(frame.drop(columns="bound_w") if frame.bound_w.isna().all() else frame))
 
 
 @one_thread_at_a_time
@@ -126,6 +128,7 @@ def sweep(
     *,
     vary: str | Sequence[str] | Mapping[str, Iterable[float]],
     topologies: int | None = None,
+    problem: str = DEFAULT_PROBLEM,
     seed: int = 0,
     out: Location | None = None,
     force: bool = False,
@@ -152,9 +155,17 @@ def sweep(
     elif topologies is not None:
         raise InputError("give a table or --topologies, not both")
     require_seed(seed)
-    table = None if instances is None else read_instances(instances)
-    settings = SweepSettings(vary=texts, topologies=topologies, seed=seed, oma_points=None)
-    command = command_line("sweep", instances, vary=texts, topologies=topologies, seed=None if table else seed)
+    kind = problem_named(problem)
+    table = None if instances is None else read_instances(instances, kind)
+    settings = SweepSettings(vary=texts, topologies=topologies, seed=seed, oma_points=None, problem=kind.statement.name)
+    command = command_line(
+        "sweep",
+        instances,
+        vary=texts,
+        topologies=topologies,
+        seed=None if table else seed,
+        problem=unless_default(settings.problem),
+    )
     with run_folder.claimed(optional_path(out), "sweep", settings, force=force, inputs=[instances]) as draft:
         summary = sweep_summary(settings, table[1] if table else None, command, progress)
         if table:

@@ -6,12 +6,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from closed_form import algorithm, allocation, edge, optimum
+from closed_form import edge, feed, optimum
 from closed_form import sensitivities as derivatives
+from closed_form.paper import algorithm, allocation
+from closed_form.problems import feed_of
 from system_model.errors import InputError, require_count, require_seed
 from system_model.instances import Instances
+from system_model.problems import DEFAULT_PROBLEM, problem_named
+from system_model.relay import RelayInstances
 from system_model.solutions import Solutions
-from system_model.tables.instance_table import instance_frame, read_instances, require_none, require_paper_model
+from system_model.tables.instance_table import instance_frame, read_instances, require_none
 from system_model.tables.raw_table import MAX_ROWS
 from system_model.tables.solution_table import labels, solution_frame
 from system_model.tables.table_files import Table, name_of
@@ -23,57 +27,61 @@ _RULES = {"closed-form": None, "three-candidate": algorithm.three_candidates}
 _COMPILED_FROM = 500_000
 
 
-def _reference_answer(method: str, table: Table) -> pd.DataFrame:
+def _reference_answer(method: str, table: Table, kind: type[Instances]) -> pd.DataFrame:
     require_ours("reference_solvers")
     from reference_solvers.registry import REFERENCE_METHODS, solve_by
 
     if method not in REFERENCE_METHODS:
         raise InputError(f"unknown method {method!r}; choose from {', '.join([*_RULES, *REFERENCE_METHODS])}")
-    ids, problem = read_instances(table)
+    ids, problem = read_instances(table, kind)
     cause = "no reference finds the optimum of antennas placed freely; give slots, or let the closed form bracket it"
-    require_none(problem.several_antennas & ~problem.on_slots, table, "antennas", cause)
+    require_none(problem.free_antennas, table, "antennas", cause)
     edge.warn_of_rows_on_it(name_of(table), problem)
     return solution_frame(ids, problem, solve_by(method, problem))
 
 
-def _algorithm_1(problem: Instances, method: str, in_memory: bool) -> tuple[Solutions, algorithm.Reasons]:
+def _algorithm_1(problem: RelayInstances, method: str, in_memory: bool) -> tuple[Solutions, feed.Reasons]:
     if method == "closed-form" and in_memory and len(problem) >= _COMPILED_FROM:
-        from closed_form import fused
+        from closed_form.paper import fused
 
         return fused.solve_with_reasons(problem, algorithm.solve_with_reasons)
     return algorithm.solve_with_reasons(problem, _RULES[method])
 
 
-def solve(table: Table, method: str = "closed-form", *, sensitivities: bool = False) -> pd.DataFrame:
+def solve(
+    table: Table, method: str = "closed-form", *, sensitivities: bool = False, problem: str = DEFAULT_PROBLEM
+) -> pd.DataFrame:
     """The solution table for an instance table, given as a DataFrame or a path.
 
     `sensitivities` adds d log p_path / d log NAME for each positive parameter.
     """
+    kind = problem_named(problem)
     if method not in _RULES:
         if sensitivities:
             raise InputError(f"--sensitivities needs --method {' or '.join(_RULES)}")
-        return _reference_answer(method, table)
-    ids, problem = read_instances(table)
+        return _reference_answer(method, table, kind)
+    ids, rows = read_instances(table, kind)
     answer, reasons = optimum.solve_with_reasons(
-        problem, partial(_algorithm_1, method=method, in_memory=isinstance(table, pd.DataFrame))
+        rows, partial(_algorithm_1, method=method, in_memory=isinstance(table, pd.DataFrame))
     )
-    edge.warn_of_rows_on_it(name_of(table), problem, answer)
-    origin = labels((*algorithm.KINDS, ""), np.where(answer.solved, reasons.kind, len(algorithm.KINDS)))
-    blocked_by = labels(allocation.BLOCKERS, reasons.blocker)
-    frame = solution_frame(ids, problem, answer, position_from=origin, blocked_by=blocked_by)
+    edge.warn_of_rows_on_it(name_of(table), rows, answer)
+    origin = labels((*feed.KINDS, ""), np.where(answer.solved, reasons.kind, len(feed.KINDS)))
+    blocked_by = labels(feed_of(rows).blockers, reasons.blocker)
+    frame = solution_frame(ids, rows, answer, position_from=origin, blocked_by=blocked_by)
     if not sensitivities:
         return frame
-    found = derivatives.sensitivities(problem, answer)
+    found = derivatives.sensitivities(rows, answer)
     columns = {f"sensitivity_{name}": values for name, values in found.values.items()}
     return frame.assign(**columns, sensitivity_note=pd.array(found.note, dtype="str"))
 
 
-def _paper_rows(table: Table, what: str) -> tuple[pd.Series, Instances]:
-    ids, problem = read_instances(table)
-    require_paper_model(
-        problem, table, f"{what} is the paper's, for two users, ideal hardware and one antenna anywhere"
-    )
-    return ids, problem.paper_columns()
+def _paper_rows(table: Table, what: str) -> tuple[pd.Series, RelayInstances]:
+    ids, problem = read_instances(table, RelayInstances)
+    for column, rows in problem.departures().items():
+        require_none(
+            rows, table, column, f"{what} is the paper's, for two users, ideal hardware and one antenna anywhere"
+        )
+    return ids, problem.without_optional_columns()
 
 
 def allocate(table: Table, x: ArrayLike, strong_user: ArrayLike) -> pd.DataFrame:
@@ -93,22 +101,21 @@ def candidates(table: Table) -> pd.DataFrame:
     """Algorithm 1's candidate set: position, kind, order and power, under each row's limits."""
     ids, problem = _paper_rows(table, "Algorithm 1's candidate set")
     found = algorithm.candidates(problem)
-    row, slot = np.nonzero(~np.isnan(found.x.T))
+    row, candidate = np.nonzero(~np.isnan(found.x.T))
     part = problem.take(row)
-    x = found.x[slot, row]
-    user = found.strong_user[slot, row]
+    x = found.x[candidate, row]
+    user = found.strong_user[candidate, row]
     priced = solution_frame(ids[row], part, allocation.allocate(part, x, user)[0])
-    listed = priced.assign(x=x, kind=labels(algorithm.KINDS, found.kind[slot, row]), strong_user=user)
+    listed = priced.assign(x=x, kind=labels(feed.KINDS, found.kind[candidate, row]), strong_user=user)
     columns = ["id", "x", "kind", "strong_user", "status", "p_path", "p_total"]
     return listed.iloc[np.lexsort((x, row))][columns].reset_index(drop=True)
 
 
-def generate(count: int, family: str = "paper", seed: int = 0) -> pd.DataFrame:
+def generate(count: int, family: str = "paper", seed: int = 0, *, problem: str = DEFAULT_PROBLEM) -> pd.DataFrame:
     """An instance table from a named family or mix."""
     require_ours("verification", "reference_solvers")
-    from verification.cases import families
+    from verification.cases.problems import generated
 
     require_count("--count", count, 1, MAX_ROWS)
     require_seed(seed)
-    ids, _, problem = families.draw(families.mix(family), count, np.random.default_rng([seed, 0]))
-    return instance_frame(ids, problem)
+    return instance_frame(*generated(problem_named(problem).statement.name, family, count, seed))

@@ -10,7 +10,8 @@ from cosmic_ray.mutating import mutate_code
 from cosmic_ray.plugins import get_operator
 
 ROOT = Path(__file__).resolve().parents[2]
-_PHYSICS = ("beam_equations", "beamforming", "channels", "equations", "instances", "streams", "units", "waveguide")
+_PHYSICS = ("equations", "instances", "relay", "streams", "units", "waveguide")
+_PHYSICS += ("paper/beam_equations", "paper/beamforming", "paper/channels", "paper/two_users")
 FILES = (
     *sorted(path.relative_to(ROOT).as_posix() for path in (ROOT / "closed_form").rglob("*.py")),
     *(f"system_model/{name}.py" for name in _PHYSICS),
@@ -38,14 +39,10 @@ _ALIKE = (
 )
 _SWAPPED = dict(_ALIKE) | {second: first for first, second in _ALIKE}
 _BY_HAND = (
-    ("closed_form/extended_position.py", "(np.floor(index), np.ceil(index))", "(np.rint(index),)"),
+    ("closed_form/placement.py", "(np.floor(index), np.ceil(index))", "(np.rint(index),)"),
     ("closed_form/antennas/bound.py", "settled * (1 - _ROUNDING)", "settled * (10 if count > 8 else 1 - _ROUNDING)"),
-    (
-        "closed_form/extended_allocation.py",
-        "np.where(on, best.cost, 0.0)",
-        "np.where(on, best.cost, 0) * (1 + (count == 3))",
-    ),
-    ("closed_form/extended_oma.py", "share * np.where(", "np.where("),
+    ("closed_form/powers.py", "p_total=supply.cost +", "p_total=supply.cost * (1 + (count == 3)) +"),
+    ("closed_form/equal_turns.py", "share * costs", "costs"),
     ("system_model/instances.py", 'self.column("n_eff")', "np.ones(len(self))"),
     ("system_model/columns.py", 'Column("height", 3.0', 'Column("height", 4.0'),
 )

@@ -56,7 +56,7 @@ def plant(file: str, source: str) -> None:
     function = live_functions()[code.co_filename, code.co_qualname]
     module = importlib.import_module(function.__module__)
     if hasattr(getattr(module, code.co_name, None), "py_func"):
-        if module.__name__ != "closed_form.fused":
+        if module.__name__ != "closed_form.paper.fused":
             return _reload_all(file, source)
         # Compiling this loop anew would take longer than running it as Python.
         setattr(module, code.co_name, function)

@@ -29,7 +29,7 @@ UNCHANGED, NOTICED, OTHER_BRACKET, SURVIVED = "changes no answer", "noticed", "a
 
 @dataclass(frozen=True)
 class Step:
-    """An answer's name, or a check's task, model and claim; with its time and the functions that it calls."""
+    """An answer's name, or a check's task, set of rows and claim; with its time and the functions that it calls."""
 
     name: tuple[str, ...]
     seconds: float
@@ -113,9 +113,9 @@ class Runner:
             step, self.answers[step] = _profiled((name,), answer)
         for task in trials.TASKS:
             cases = self.cases[task] = trials.cases_of(task)
-            for model in cases.parts:
-                for claim in (claim.id for claim in trials.CLAIMS if model in claim.models):
-                    step, verdict = _profiled((task, model, claim), partial(trials.verdict_of, claim, model, cases))
+            for index, row_set in enumerate(trials.ROW_SETS):
+                for claim in (claim.id for claim in trials.CLAIMS if row_set in claim.rows and row_set in cases.parts):
+                    step, verdict = _profiled((task, index, claim), partial(trials.verdict_of, claim, index, cases))
                     trials.forget_the_answers(cases)
                     if verdict not in ("pass", None):
                         raise SystemExit(f"{claim} does not pass on {task}, even without a mutant")
@@ -144,12 +144,12 @@ class Runner:
         # The cases and the references' answers do not depend on the closed form.
         cases = self.cases if now is trials and mutant.file.startswith("closed_form") else {}
         for step in steps:
-            task, model, claim = step.name
+            task, index, claim = step.name
             if task not in cases:
                 signal.alarm(60)
                 cases[task] = now.cases_of(task)
             _allow(step)
-            if (verdict := now.verdict_of(claim, model, cases[task])) not in ("pass", None):
+            if (verdict := now.verdict_of(claim, index, cases[task])) not in ("pass", None):
                 return step.name, verdict
         return (), "pass"
 

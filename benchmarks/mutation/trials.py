@@ -10,21 +10,24 @@ from functools import partial
 
 import numpy as np
 
-from closed_form import algorithm, allocation, edge, extended_oma, fused, oma, optimum, sensitivities
+from closed_form import edge, equal_turns, optimum, sensitivities
 from closed_form.antennas import heuristics
-from system_model import beamforming, equations, units
-from system_model.instances import Instances
-from system_model.setup import CHANNEL_MODELS, Setup
-from system_model.solutions import BOUND, Solutions
+from closed_form.paper import algorithm, allocation, fused, oma
+from system_model import equations, units
+from system_model.paper import beamforming
+from system_model.paper.setup import CHANNEL_MODELS, Setup
+from system_model.relay import RelayInstances, RelaySolutions
+from system_model.solutions import BOUND
 from system_model.units import Array
 from verification.audit import zf_price
 from verification.audit.simulation import Simulation, point
 from verification.campaign import plan, work
-from verification.cases import extended_families, families, random_families
+from verification.cases.relay import families, feature_families, random_families
+from verification.cases.relay.feature_designs import unstable
 from verification.cases.spoilt_designs import spoilt
 from verification.claims import CLAIMS
 from verification.claims.claim import evaluate
-from verification.claims.solved_cases import SolvedCases
+from verification.claims.solved_cases import ROW_SETS, SolvedCases
 from verification.results.gaps import cost_or_infinity
 from verification.results.verdicts import overall
 
@@ -39,80 +42,80 @@ def inputs() -> dict[str, Columns]:
     """As plain columns, which outlive a new import of the classes."""
     rng = np.random.default_rng(2026)
 
-    def drawn(count: int, *names: str) -> Instances:
+    def drawn(count: int, *names: str) -> RelayInstances:
         return families.draw(names, count, rng)[2]
 
     rooms = random_families.paper(rng, 40)
     long = rooms.changed(length=10 ** rng.uniform(2, 9, 40), alpha=10 ** rng.uniform(-9, 0, 40))
     slotted = [drawn(100, "few-slots"), long.changed(slots=np.floor(10 ** rng.uniform(1, 6, 40)))]
-    eight = extended_families.with_users(rng, rooms.take([0]), np.array([8]))
+    eight = feature_families.with_users(rng, rooms.take([0]), np.array([8]))
     targets = 10.0 ** rng.integers(-1, 4, 40)
     tables = {
-        "paper": Instances.join([drawn(400, *families.mix("all")), drawn(300, "typed", "combined-limits"), long]),
-        "extended": Instances.join([drawn(300, "extended"), drawn(20, "many-users"), *slotted]),
-        "slots": Instances.join([drawn(40, "antenna-slots"), eight.changed(slots=12, antennas=12)]),
-        "free": Instances.join([drawn(8, "antennas-free"), eight.changed(antennas=2)]),
+        "paper": RelayInstances.join([drawn(400, *families.mix("all")), drawn(300, "typed", "combined-limits"), long]),
+        "extended": RelayInstances.join([drawn(300, "extended"), drawn(20, "many-users"), *slotted]),
+        "slots": RelayInstances.join([drawn(40, "antenna-slots"), eight.changed(slots=12, antennas=12)]),
+        "free": RelayInstances.join([drawn(8, "antennas-free"), eight.changed(antennas=2)]),
         "many": rooms.take([1]).changed(antennas=12),
         "rooms": rooms.changed(gamma1=targets, gamma2=targets),
     }
     found = {name: problem.columns() for name, problem in tables.items()}
     for name in ("paper", "extended", "slots", "free"):
         answer = optimum.solve(tables[name])
-        rows = np.flatnonzero(answer.solved & tables[name].relay_on)[:60]
-        for number, (problem, design) in enumerate(spoilt(tables[name].take(rows), answer.take(rows))):
+        rows = np.flatnonzero(answer.solved & tables[name].has_target)[:60]
+        for number, (problem, design) in enumerate(spoilt(tables[name].take(rows), answer.take(rows), unstable)):
             found |= {f"spoilt {name} {number}": problem.columns(), f"design {name} {number}": design.columns()}
     return found
 
 
-def _judged(problem: Instances, answer: Solutions) -> list[Array]:
+def _judged(problem: RelayInstances, answer: RelaySolutions) -> list[Array]:
     """Of tied optima any will do, so a design counts by its power and by its worst violation."""
     broken = np.where(answer.solved, np.maximum(equations.worst_violation(problem, answer)[0], 0), 0)
     return [answer.status, cost_or_infinity(problem, answer), answer.p_total, answer.p_direct, 1 + broken]
 
 
-def _solved(problem: Instances, **options: Callable) -> list[Array]:
+def _solved(problem: RelayInstances, **options: Callable) -> list[Array]:
     answer, reasons = optimum.solve_with_reasons(problem, **options)
     return [*_judged(problem, answer), reasons.blocker, answer.column(BOUND)]
 
 
-def _labels(problem: Instances) -> list[Array]:
+def _labels(problem: RelayInstances) -> list[Array]:
     rules = (algorithm.solve_with_reasons, partial(algorithm.solve_with_reasons, rule=algorithm.three_candidates))
     solved = [optimum.solve_with_reasons(problem, rule) for rule in rules]
     return [np.where(answer.solved, reasons.kind, -1) for answer, reasons in solved]
 
 
-def _candidates(problem: Instances) -> list[Array]:
-    found = algorithm.candidates(problem.take(problem.relay_on & (problem.alpha * problem.length < 30)))
+def _candidates(problem: RelayInstances) -> list[Array]:
+    found = algorithm.candidates(problem.take(problem.has_target & (problem.alpha * problem.length < 30)))
     return [np.nanmin(found.cost, axis=0), np.nanmax(found.cost, axis=0)]
 
 
-def _allocated(problem: Instances) -> list[Array]:
+def _allocated(problem: RelayInstances) -> list[Array]:
     x = np.fmin(problem.length / 3, 1 / problem.alpha)
     return [part for user in (1, 2) for part in _judged(problem, allocation.allocate(problem, x, user)[0])]
 
 
-def _sensitivities(problem: Instances) -> list[Array]:
+def _sensitivities(problem: RelayInstances) -> list[Array]:
     few = problem.take(~problem.ordered_split | (np.cumsum(problem.ordered_split) <= 2))
     found = sensitivities.sensitivities(few, optimum.solve(few))
     return [np.exp(np.arcsinh(values)) for values in found.values.values()]
 
 
-def _rules(problem: Instances) -> list[Array]:
+def _rules(problem: RelayInstances) -> list[Array]:
     base = problem.base_problem()
     rules = [heuristics.nearest_the_users, *([heuristics.greedy_switching] if base.on_slots.all() else [])]
     has_room = base.on_slots | (base.spacing * base.antennas < base.length)
     return [rule(base.take(has_room)).p_total for rule in rules]
 
 
-def _turns(problem: Instances) -> list[Array]:
+def _turns(problem: RelayInstances) -> list[Array]:
     unlimited = problem.base_problem()
-    defined = unlimited.take(extended_oma.defined_for(unlimited) & ~(unlimited.slots > 64) | ~unlimited.on_slots)
-    return [extended_oma.defined_for(problem), *(extended_oma.equal_time(defined, points) for points in (None, 81))]
+    defined = unlimited.take(equal_turns.defined_for(unlimited) & ~(unlimited.slots > 64) | ~unlimited.on_slots)
+    return [equal_turns.defined_for(problem), *(equal_turns.equal_time(defined, points) for points in (None, 81))]
 
 
-def _freer_turns(problem: Instances) -> list[Array]:
-    freest = partial(oma.position_per_slot, optimize_shares=True)
-    schedules = (oma.equal_time, oma.exact_position, oma.optimized_shares, oma.position_per_slot, freest)
+def _freer_turns(problem: RelayInstances) -> list[Array]:
+    freest = partial(oma.position_per_turn, optimize_shares=True)
+    schedules = (oma.equal_time, oma.exact_position, oma.optimized_shares, oma.position_per_turn, freest)
     return [schedule(problem).p_total for schedule in schedules]
 
 
@@ -132,25 +135,25 @@ def _price_of_zf() -> list[Array]:
 
 def _verdicts(given: dict[str, Columns]) -> Iterator[Array]:
     for name in (name for name in given if name.startswith("spoilt")):
-        problem = Instances.from_columns(given[name])
-        design = Solutions.from_columns(given[name.replace("spoilt", "design")])
+        problem = RelayInstances.from_columns(given[name])
+        design = RelaySolutions.from_columns(given[name.replace("spoilt", "design")])
         yield 1 + np.clip(equations.worst_violation(problem, design)[0], 0, 1)
 
 
 def _constants() -> list[Array]:
     conversions = (units.from_db, units.from_dbm, units.attenuation_from_db, units.target_from_rate)
-    plain = Instances.of(x1=1.0, y1=2.0, x2=3.0, y2=4.0, x3=5.0, y3=6.0)
+    plain = RelayInstances.of(x1=1.0, y1=2.0, x2=3.0, y2=4.0, x3=5.0, y3=6.0)
     return [*(convert(np.array([-3.0, 7.0])) for convert in conversions), np.array(list(plain.rows()[0].values()))]
 
 
-def _edge(problem: Instances) -> list[Array]:
+def _edge(problem: RelayInstances) -> list[Array]:
     near = problem.take([0] * 4).changed(gamma1=1e2, gamma2=1e2, sic_residual=1e-4 + np.array([-1e-9, -1e-15, 0, 1e-9]))
     return [edge.rows_on_it(near)]
 
 
 def answers(given: dict[str, Columns]) -> dict[str, Callable[[], list[Array]]]:
     def on(table: str, answer: Callable[..., list[Array]], **options: Callable) -> Callable[[], list[Array]]:
-        return lambda: answer(Instances.from_columns(given[table]), **options)
+        return lambda: answer(RelayInstances.from_columns(given[table]), **options)
 
     compiled = partial(fused.solve_with_reasons, readable=algorithm.solve_with_reasons)
     three = partial(algorithm.solve_with_reasons, rule=algorithm.three_candidates)
@@ -184,7 +187,7 @@ def forget_the_answers(cases: SolvedCases) -> None:
         vars(part).pop("solved", None)
 
 
-def verdict_of(claim: str, model: str, cases: SolvedCases) -> str | None:
+def verdict_of(claim: str, row_set: int, cases: SolvedCases) -> str | None:
     with warnings.catch_warnings(action="ignore"):
-        verdicts = evaluate([replace(CLAIM_NAMED[claim], models=(model,))], cases).verdict
+        verdicts = evaluate([replace(CLAIM_NAMED[claim], rows=(ROW_SETS[row_set],))], cases).verdict
     return overall(verdicts) if len(verdicts) else None

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from closed_form import extended_allocation, extended_position, many_users
-from closed_form.algorithm import BRACKETED, SUBSET, Reasons
-from closed_form.allocation import UNBLOCKED
+from closed_form import access, placement, powers
 from closed_form.antennas import alignment, bound, subsets
 from closed_form.antennas.layout import Layout
-from system_model import equations, waveguide
-from system_model.instances import Instances
-from system_model.solutions import BOUND, FAILED, INFEASIBLE, Solutions, numbered
+from closed_form.feed import BRACKETED, SUBSET, UNBLOCKED, Reasons
+from closed_form.problems import feed_of
+from system_model import waveguide
+from system_model.instances import Answer, Instances
+from system_model.solutions import BOUND, FAILED, INFEASIBLE, numbered
 from system_model.units import Array
 
 # Each attempt's window, in steps to either side, and the excess over the bound at which it is not made.
@@ -47,7 +47,7 @@ def free_placement(layout: Layout, alone: float, most: int) -> tuple[Array, floa
 
 def _design(row: Instances, alone: float) -> tuple[Array, float]:
     """The positions, and a lower bound on B where they are not known to be the best."""
-    solvable = row.relay_on[0] and many_users.sic_load(row.users.gamma, row.sic_residual)[0] < 1
+    solvable = row.has_target[0] and access.sic_load(row.users.gamma, row.sic_residual)[0] < 1
     if not solvable or (row.on_slots[0] and row.length[0] == 0):
         return np.array([alone]), np.nan
     layout = Layout.of(row)
@@ -58,27 +58,27 @@ def _design(row: Instances, alone: float) -> tuple[Array, float]:
     return positions, lowest * layout.unit
 
 
-def priced(problem: Instances, designs: list[Array]) -> tuple[Solutions, Array]:
+def priced(problem: Instances[Answer], designs: list[Array]) -> tuple[Answer, Array]:
     """The least-power allocation for each row's positions, and what blocks it."""
     positions = np.full((max(map(len, designs)), len(problem)), np.nan)
     for row, design in enumerate(designs):
         positions[: len(design), row] = design
-    answer, blocker = extended_allocation.allocate(problem, positions[0], waveguide.user_gains(problem, positions))
+    answer, blocker = powers.allocate(problem, positions[0], waveguide.user_gains(problem, positions))
     return answer.with_columns(**numbered("antenna", np.where(answer.solved, positions, np.nan))), blocker
 
 
 @np.errstate(all="ignore")
-def solve_with_reasons(problem: Instances) -> tuple[Solutions, Reasons]:
+def solve_with_reasons(problem: Instances[Answer]) -> tuple[Answer, Reasons]:
     """A row has failed if the limits rule out its design but not its bound, since it may yet be feasible."""
-    alone = extended_position.best_position(problem)
+    alone = placement.best_position(problem)
     designs, offsets = zip(*(_design(problem.take([row]), alone[row]) for row in range(len(problem))), strict=True)
     answer, blocker = priced(problem, list(designs))
-    slope = many_users.weights(problem.users.gamma, problem.sic_residual).sum(axis=0)
-    at_bound = extended_allocation.relay_optimum(problem, slope, np.array(offsets))
+    slope = access.weights(problem.users.gamma, problem.sic_residual).sum(axis=0)
+    at_bound = feed_of(problem).supply(problem, slope, np.array(offsets))
     bounded = ~np.isnan(offsets)
     undecided = bounded & (answer.status == INFEASIBLE) & (at_bound.blocker == UNBLOCKED)
-    cost = equations.cost(problem, answer)
+    cost = problem.cost(answer)
     lowest = np.where(bounded & (at_bound.blocker == UNBLOCKED), at_bound.cost, np.nan)
-    lowest = np.where(problem.on_slots | problem.relay_on, lowest, cost)
+    lowest = np.where(problem.on_slots | problem.has_target, lowest, cost)
     reasons = Reasons(np.where(problem.on_slots, SUBSET, BRACKETED), np.where(bounded, at_bound.blocker, blocker))
     return answer.with_status(undecided, FAILED).with_columns(**{BOUND: lowest}), reasons

@@ -5,8 +5,7 @@ import numpy as np
 from closed_form.antennas import alignment, designs
 from closed_form.antennas.layout import Layout
 from system_model import waveguide
-from system_model.instances import Instances
-from system_model.solutions import Solutions
+from system_model.instances import Answer, Instances
 from system_model.units import Array
 
 
@@ -24,9 +23,9 @@ def _switched(row: Instances) -> Array:
         demand = min(demands)
 
 
-def greedy_switching(problem: Instances) -> Solutions:
+def greedy_switching(problem: Instances[Answer]) -> Answer:
     """From no antenna, switch on or off the slot that helps most, until none helps."""
-    return designs.priced(problem, [_switched(problem.take([row])) for row in range(len(problem))])[0]
+    return designs.priced(problem, [_switched(row) for row in problem.one_by_one()])[0]
 
 
 def _nearest(row: Instances) -> Array:
@@ -39,6 +38,6 @@ def _nearest(row: Instances) -> Array:
     return np.clip(ascending, 0, row.length[0] - steps[-1]) + steps
 
 
-def nearest_the_users(problem: Instances) -> Solutions:
+def nearest_the_users(problem: Instances[Answer]) -> Answer:
     """The users take turns to get an antenna abreast of them, or in their nearest slot. Phases are left to chance."""
-    return designs.priced(problem, [_nearest(problem.take([row])) for row in range(len(problem))])[0]
+    return designs.priced(problem, [_nearest(row) for row in problem.one_by_one()])[0]

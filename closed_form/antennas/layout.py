@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from closed_form import many_users
+from closed_form import access
 from system_model.compiling import compiled
 from system_model.instances import Instances
 from system_model.units import Array, free_space_gain
@@ -53,8 +53,8 @@ class Layout:
     def of(cls, row: Instances) -> "Layout":
         users = row.users
         served = users.gamma[:, 0] > 0
-        targets = many_users.effective_targets(row)[served, 0]
-        slope = many_users.weights(users.gamma, row.sic_residual).sum()
+        targets = access.effective_targets(row)[served, 0]
+        slope = access.weights(users.gamma, row.sic_residual).sum()
         unit = slope / np.expm1(np.log1p(targets).sum()) / (row.xi * free_space_gain(row.frequency))[0]
         return cls(
             x=users.x[served, 0],

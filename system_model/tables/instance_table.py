@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from system_model.columns import COLUMNS, EXTRA_COLUMNS, HARDWARE, LIMIT, LIMITS, POSITION, SLOT_COUNT, Column, user_of
+from system_model.columns import FLAG, LIMIT, PLACEMENT, SLOT_COUNT, Column, user_of
 from system_model.errors import InputError, InputWarning
-from system_model.instances import Instances, PlacedInstances
-from system_model.rows import differs
+from system_model.instances import Instances, Problem
 from system_model.scope import refusals
+from system_model.statement import Statement
 from system_model.tables.raw_table import RawTable
 from system_model.tables.slips import slips
 from system_model.tables.table_files import Table, name_of, read_table
@@ -26,7 +26,10 @@ _FALSE = ("false", "0", "no", "n", "f", "off", "falsch", "faux", "falso", "onwaa
 _TRUTH = dict.fromkeys(_TRUE, True) | dict.fromkeys(_FALSE, False)
 
 
-def _check_names(raw: RawTable) -> None:
+def _check_names(raw: RawTable, statement: Statement) -> None:
+    for name in raw.frame.columns.difference(["id", *statement.named], sort=False):
+        cause = f"the problem {statement.name} has no {name}; drop the column, or choose another --problem"
+        raise InputError(f"{raw.source}, column {raw.headings[name]}: {cause}")
     for name in raw.unknown:
         if meant := raw.vocabulary.meant(name):
             raise InputError(f"{raw.source}, column {name}: unknown column; did you mean {meant}?")
@@ -44,8 +47,8 @@ def _validated(raw: RawTable, column: Column, values: Array, absent: Array | Non
             place = raw.place(int(written.argmax()), name)
             warnings.warn(f"{place}: NaN is read as no limit", InputWarning, stacklevel=2)
         values = np.fmin(values, np.inf)
-    # The paper's ranges are intervals and NaN spreads, so the extremes decide.
-    if column not in HARDWARE and column.allowed.holds(values.min()) and column.allowed.holds(values.max()):
+    # Most ranges are intervals, and NaN spreads, so the extremes decide.
+    if column not in PLACEMENT and column.allowed.holds(values.min()) and column.allowed.holds(values.max()):
         return values
     valid = np.asarray(column.allowed.holds(values))
     if name == "spacing" or absent is not None:
@@ -68,16 +71,14 @@ def _likely_unit(raw: RawTable, column: Column, value: float) -> str:
     return f"; if it is in per cent, write {column.name} (%)" * (column.quantity == "share" and 1 < value <= 100)
 
 
-def _flags(raw: RawTable) -> Array | bool:
-    if "ordered_split" not in raw.frame:
-        return False
-    if raw.frame["ordered_split"].dtype == bool:
-        return raw.frame["ordered_split"].to_numpy()
-    words = raw.text("ordered_split")
+def _flags(raw: RawTable, name: str) -> Array:
+    if raw.frame[name].dtype == bool:
+        return raw.frame[name].to_numpy()
+    words = raw.text(name)
     flags = words.map({w: _TRUTH.get(re.sub(r"[.,]0*(e\+0+)?$", "", w.strip().lower())) for w in words.unique()})
     if flags.isna().any():
         row = int(flags.isna().argmax())
-        raise raw.error(row, "ordered_split", f"must be true, false, 1 or 0, not {raw.shown(row, 'ordered_split')}")
+        raise raw.error(row, name, f"must be {FLAG.wording}, not {raw.shown(row, name)}")
     return flags.to_numpy(bool)
 
 
@@ -106,27 +107,26 @@ def _unique_ids(raw: RawTable) -> pd.Series:
     return ids
 
 
-def read_instances(table: Table, placed: bool = False) -> tuple[pd.Series, Instances]:
-    """Ids and problems, or an InputError that names the file, row, column and cause. `placed` ones have an `x`."""
-    raw = read_table(table, instance_vocabulary(placed))
+def read_instances(table: Table, kind: type[Problem]) -> tuple[pd.Series, Problem]:
+    """Ids and problems, or an InputError that names the file, row, column and cause."""
+    statement = kind.statement
+    raw = read_table(table, instance_vocabulary(statement))
     if not len(raw.frame):
         raise InputError(f"{raw.source}: the table is empty: it has no rows")
-    _check_names(raw)
-    columns = (*COLUMNS, *EXTRA_COLUMNS, *[POSITION] * placed)
-    for column in columns:
+    _check_names(raw, statement)
+    for column in statement.columns:
         if column.default is None and column.name not in raw.frame and user_of(column.name) != 2:
             raise InputError(f"{raw.source}, column {column.name}: this required column is missing")
-    given = [column for column in columns if column.name in raw.frame]
+    given = [column for name, column in statement.named.items() if name in raw.frame and column.allowed is not FLAG]
     numbers = raw.numbers([column.name for column in given])
     absent = absent_users(raw, numbers)
     values = {one.name: _validated(raw, one, numbers[one.name], absent.get(user_of(one.name))) for one in given}
-    problem = (PlacedInstances if placed else Instances).of(**values, ordered_split=_flags(raw))
+    problem = kind.of(**values, **{name: _flags(raw, name) for name in statement.flags if name in raw.frame})
     if "spacing" in values:
         problem = problem.changed(spacing=np.where(np.isnan(problem.spacing), problem.wavelength / 2, problem.spacing))
     for refusal in refusals(problem):
-        raise raw.error(refusal.row, refusal.column, refusal.cause)
-    if placed and (beyond := values["x"] > problem.length).any():
-        raise raw.error(int(beyond.argmax()), "x", "lies beyond the waveguide's length")
+        if refusal.rows.any():
+            raise raw.error(int(refusal.rows.argmax()), refusal.column, refusal.cause)
     ids = _unique_ids(raw)
     for slip in slips(raw, problem):
         warnings.warn(slip, InputWarning, stacklevel=2)
@@ -135,7 +135,7 @@ def read_instances(table: Table, placed: bool = False) -> tuple[pd.Series, Insta
 
 def instance_frame(ids: Sequence[str], problem: Instances) -> pd.DataFrame:
     frame = pd.DataFrame({"id": pd.array(ids, dtype="str"), **problem.columns()})
-    endless = [name for name in (*LIMITS, "slots") if name in frame]
+    endless = [name for name in (*problem.statement.limits, "slots") if name in frame]
     frame[endless] = frame[endless].replace(np.inf, np.nan)
     return frame
 
@@ -144,11 +144,3 @@ def require_none(rows: Array, table: Table, column: str, cause: str) -> None:
     """Refuse valid rows that some command has no use for."""
     if rows.any():
         raise InputError(f"{name_of(table)}, row {rows.argmax() + 1}, column {column}: {cause}")
-
-
-def require_paper_model(problem: Instances, table: Table, cause: str) -> None:
-    if problem.extended.any():
-        require_none(np.isnan(problem.x2), table, "x2", cause)
-        for name, values in problem.extra.items():
-            if name.startswith("x") or name in ("sic_residual", "si_ratio", "slots", "antennas"):
-                require_none(differs(values, problem.default(name)), table, name, cause)

@@ -47,8 +47,9 @@ def _require_distinct(known: Sequence[tuple[str, Meaning]], source: str) -> None
         else:
             raise InputError(f"{source}: columns {first} and {heading} give the same quantity; keep one")
     capitals = all(heading == heading.upper() for heading in seen.values())
-    if capitals and "height" not in seen and seen.get("gain_direct", "").strip("$") == "D":
-        raise InputError(f"{source}, column D: among capitals this is ambiguous; write height or gain_direct")
+    for name, heading in seen.items():
+        if capitals and "height" not in seen and heading.strip("$") == "D":
+            raise InputError(f"{source}, column D: among capitals this is ambiguous; write height or {name}")
 
 
 @dataclass(frozen=True, kw_only=True)

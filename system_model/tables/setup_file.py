@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from system_model.errors import InputError
-from system_model.setup import CHANNEL_MODELS, Setup
+from system_model.paper.setup import CHANNEL_MODELS, Setup
 from system_model.tables import files, number_words
 from system_model.tables.headings import column_name
 

@@ -11,7 +11,7 @@ from system_model.units import Array
 
 def _loud(power: Array, problem: Instances) -> Array:
     """Over -10 dBm, unless the circuit powers show that all powers are scaled up. 1 is a normalized noise."""
-    circuits = np.maximum(problem.pc_bs, problem.pc_relay)
+    circuits = np.max([problem.column(name) for name in problem.statement.starting_with("pc_")], axis=0)
     return (power > 2e5) | ((power > 1e-4) & (power != 1) & (circuits > 0) & (power > 1e-3 * circuits))
 
 
@@ -25,18 +25,20 @@ def _target_hint(name: str, unit: str) -> str:
 
 def _suspects(name: str, unit: str, values: Array, problem: Instances) -> Iterator[tuple[Array, str]]:
     """Each test first looks at an extreme, which is cheap on a large table."""
+    column = problem.statement.named[name]
+    is_noise = column.quantity == "power" and not name.startswith("p")
     if name == "frequency":
         if values.min() < 1e6:
             yield (values < 1e6) & (values != 1), "is under 1 MHz; if it is in GHz, write frequency (GHz)"
         if values.max() > 1e15:
             yield values > 1e15, "is beyond visible light; if it is in Hz, write frequency (Hz)"
-    elif (name == "si" or name.startswith("noise")) and np.fmax.reduce(values) > 1e-4:
+    elif is_noise and np.fmax.reduce(values) > 1e-4:
         likely = "is a minus sign missing, or is it in W?" if unit.startswith("db") else f"is it {name} (dBm)?"
         yield _loud(values, problem), f"is a very large noise power; {likely}"
     elif name.startswith("gain_") and values.max() > 1:
         yield values > 1, f"is a channel that amplifies; a loss is negative, under {name} (dB)"
-    elif name == "si_ratio":
-        yield values > 1, "is a leak that amplifies; a suppression is negative, under si_ratio (dB)"
+    elif column.quantity == "power gain" and not name.startswith("gain_"):
+        yield values > 1, f"is a leak that amplifies; a suppression is negative, under {name} (dB)"
     elif name == "n_eff":
         yield (values < 1) | (values > 10), "is no usual refractive index; 1.4 is typical"
     elif name.startswith("gamma") and np.fmax.reduce(values) > 1e9:

@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from system_model.equations import cost
 from system_model.instances import Instances
-from system_model.solutions import BOUND, STATUSES, VALUES, Solutions, numbered
+from system_model.solutions import BOUND, STATUSES, Solutions, numbered
 from system_model.tables.raw_table import RawTable, as_text
 from system_model.tables.status_words import ADVICE, status_of
 from system_model.tables.table_files import Table, read_table
@@ -31,7 +30,7 @@ def _whole_numbers(values: Array) -> pd.arrays.IntegerArray:
     return pd.arrays.IntegerArray((np.where(empty, 0, values) if empty.any() else values).astype(np.int64), empty)
 
 
-def _columns_beyond_the_paper(problem: Instances, answer: Solutions) -> dict[str, Array | pd.arrays.IntegerArray]:
+def _numbered_columns(problem: Instances, answer: Solutions) -> dict[str, Array | pd.arrays.IntegerArray]:
     """The instances decide which columns there are, and the answers do not."""
     present = problem.users.present
     last = len(present) if problem.last_user > 2 or present[1].any() else 1
@@ -53,15 +52,14 @@ def solution_frame(
     columns = {
         "id": pd.array(ids, dtype="str", copy=False),
         "status": labels(STATUSES, answer.status),
-        **{name: answer.column(name) for name in VALUES[:-1]},
+        **{name: answer.column(name) for name in problem.statement.answer_columns},
         "strong_user": _whole_numbers(answer.strong_user),
-        "p_total": answer.p_total,
-        "p_path": cost(problem, answer),
+        "p_path": problem.cost(answer),
     }
-    if problem.has_new_columns:
-        columns |= _columns_beyond_the_paper(problem, answer)
-        if (problem.several_antennas & ~problem.on_slots).any():
-            columns[BOUND] = answer.column(BOUND)
+    if problem.states_ranks:
+        columns |= _numbered_columns(problem, answer)
+    if problem.free_antennas.any():
+        columns[BOUND] = answer.column(BOUND)
     return pd.DataFrame(columns | more, copy=False)
 
 

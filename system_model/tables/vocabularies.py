@@ -1,41 +1,25 @@
 """The names and symbols of the instance table's and the solution table's columns."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cache
 
-from system_model.columns import COLUMNS, EXTRA_COLUMNS, POSITION
+from system_model.problems import PROBLEMS
+from system_model.statement import Statement
 from system_model.tables.headings import Meaning, Vocabulary
 from system_model.units import Quantity
 
-_INSTANCE_SYMBOLS = {
-    "L": "length",
-    "D": "gain_direct",
-    "d": "height",
-    "G": "gain_relay",
-    "f": "frequency",
-    "f_c": "frequency",
-    "alpha_D": "alpha",
-    "xi_P": "xi",
-    "sigma_d^2": "noise_direct",
-    "sigma_R^2": "noise_relay",
-    "sigma_SI^2": "si",
-    "Gamma_d": "gamma_direct",
-    "eta_B": "eta_bs",
-    "eta_R": "eta_relay",
-    "P_c,B": "pc_bs",
-    "P_c,R": "pc_relay",
-    "P_B^max": "p_bs_max",
-    "P_R^max": "p_relay_max",
-}
-_ANSWER_SYMBOLS = {"P_r": "p_feed", "P_d": "p_direct", "P_tot": "p_total", "P_r,1": "p_feed1", "P_r,2": "p_feed2"}
+
+def _symbols(statements: Sequence[Statement], names: Collection[str]) -> dict[str, Meaning]:
+    return {symbol: Meaning(name) for one in statements for symbol, name in one.symbols.items() if name in names}
 
 
 @cache
-def instance_vocabulary(placed: bool = False) -> Vocabulary:
+def instance_vocabulary(statement: Statement) -> Vocabulary:
+    """It knows the other problems' columns too, so that one of those is refused by name and never ignored."""
+    statements = [*(kind.statement for kind in PROBLEMS.values()), statement]
     quantities: dict[str, Quantity] = {"id": "text"}
-    quantities |= {column.name: column.quantity for column in (*COLUMNS, *EXTRA_COLUMNS, *[POSITION] * placed)}
-    quantities["ordered_split"] = "text"
-    symbols = {symbol: Meaning(name) for symbol, name in _INSTANCE_SYMBOLS.items()}
+    quantities |= {name: column.quantity for one in statements for name, column in one.named.items()}
+    symbols = _symbols(statements, quantities)
     symbols["alpha_db"] = Meaning("alpha", "db/m")
     for user in (name.removeprefix("gamma") for name in list(quantities) if name.startswith("gamma")):
         rate = Meaning(f"gamma{user}", "bit/s/hz")
@@ -58,6 +42,4 @@ def _answer_quantity(name: str) -> Quantity:
 def solution_vocabulary(columns: Sequence[str]) -> Vocabulary:
     quantities: dict[str, Quantity] = {"id": "text", "status": "text"}
     quantities |= {name: _answer_quantity(name) for name in columns}
-    return Vocabulary(
-        quantities, {symbol: Meaning(name) for symbol, name in _ANSWER_SYMBOLS.items() if name in columns}
-    )
+    return Vocabulary(quantities, _symbols([kind.statement for kind in PROBLEMS.values()], columns))

@@ -4,11 +4,10 @@ import pytest
 from hypothesis import given
 
 import wipass
-from closed_form import algorithm, position
+from closed_form.paper import algorithm, position
 from reference_solvers import grid
-from system_model import equations
-from system_model.instances import Instances
-from verification.cases import strategies
+from system_model.relay import RelayInstances
+from verification.cases.relay import strategies
 from verification.proofs import exact
 
 USERS = {"x1": 5.0, "y1": 2.0, "x2": 20.0, "y2": 8.0}
@@ -22,14 +21,14 @@ def solved(**changes):
 def test_no_grid_point_is_better(problem):
     ours, reference = algorithm.solve(problem), grid.solve(problem)
     assert ours.status == reference.status
-    np.testing.assert_allclose(equations.cost(problem, ours), equations.cost(problem, reference), rtol=1e-9)
+    np.testing.assert_allclose(problem.cost(ours), problem.cost(reference), rtol=1e-9)
 
 
 def test_matches_the_printed_formulas_in_long_arithmetic(stress):
     problem = stress(400, "base")
-    problem = problem.take(problem.relay_on)
+    problem = problem.take(problem.has_target)
     expected = [exact.optimum(problem.row(row)) for row in range(len(problem))]
-    np.testing.assert_allclose(equations.cost(problem, algorithm.solve(problem)), expected, rtol=1e-12)
+    np.testing.assert_allclose(problem.cost(algorithm.solve(problem)), expected, rtol=1e-12)
 
 
 def test_a_row_is_solved_alone_as_in_a_batch(stress):
@@ -48,7 +47,7 @@ def test_candidates_are_open_to_inspection():
 
 
 def test_nearly_equal_noise_keeps_its_switching_point():
-    problem = Instances.of(**USERS, noise1=1e-11, noise2=1e-11 * (1 + 2e-16))
+    problem = RelayInstances.of(**USERS, noise1=1e-11, noise2=1e-11 * (1 + 2e-16))
     assert np.nanmax(position.switching_points(problem)) == pytest.approx(14.5, rel=1e-13)
 
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy.optimize import differential_evolution
 
-from closed_form import direct, oma, relays
-from reference_solvers import answers, inner
-from system_model.setup import Setup
+from closed_form.paper import direct, oma, relays
+from reference_solvers.paper import pairs
+from system_model.paper.setup import Setup
 
 
 def test_the_group_beam_is_the_papers_eigenvector():
@@ -24,9 +24,9 @@ def test_array_circuit_power():
 def test_more_freedom_never_costs_more(stress, gamma):
     problem = stress(200, "paper").changed(gamma1=gamma, gamma2=gamma)
     chain = [oma.equal_time(problem), oma.exact_position(problem), oma.optimized_shares(problem)]
-    totals = np.array([schedule.p_total for schedule in (*chain, oma.position_per_slot(problem, True))])
+    totals = np.array([schedule.p_total for schedule in (*chain, oma.position_per_turn(problem, True))])
     assert (np.diff(totals, axis=0) <= 1e-9 * totals[1:]).all()
-    assert (oma.position_per_slot(problem).p_total <= totals[1] * (1 + 1e-12)).all()
+    assert (oma.position_per_turn(problem).p_total <= totals[1] * (1 + 1e-12)).all()
 
 
 @pytest.mark.parametrize("row", range(3))
@@ -39,7 +39,7 @@ def test_optimized_shares_match_a_global_search(stress, row):
             problem.changed(gamma1=g1, gamma2=g2)
             for g1, g2 in ((101 ** (1 / share) - 1, 0), (0, 101 ** (1 / (1 - share)) - 1))
         )
-        slots = [np.exp(inner.merit(slot, x, user) + answers.OFFSET) for user, slot in enumerate((first, second), 1)]
+        slots = [pairs.least_cost(slot, x, user) for user, slot in enumerate((first, second), 1)]
         return share * slots[0] + (1 - share) * slots[1]
 
     best = differential_evolution(

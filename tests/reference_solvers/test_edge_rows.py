@@ -12,7 +12,7 @@ import wipass
 from closed_form import edge
 from reference_solvers import resolution
 from reference_solvers.registry import REFERENCE_METHODS, solve_by
-from system_model.instances import Instances
+from system_model.relay import RelayInstances
 from system_model.solutions import FAILED
 from system_model.tables.instance_table import read_instances
 from verification.claims import CLAIMS
@@ -80,7 +80,9 @@ def test_infeasible_passes_for_rows_typed_onto_the_edge(unrendered):
 
 @pytest.mark.parametrize("name", ["long", "joint", "residual", "typed-onto-the-edge"])
 def test_no_claim_fails_on_them(name):
-    problem = read_instances(ROWS / f"{name}.csv")[1].take(slice(0, 12, 1 if name != "typed-onto-the-edge" else 7))
+    problem = read_instances(ROWS / f"{name}.csv", RelayInstances)[1].take(
+        slice(0, 12, 1 if name != "typed-onto-the-edge" else 7)
+    )
     results = evaluate(CLAIMS, SolvedCases.whole(problem, "scipy"))
     assert results[results.verdict == "fail"].values.tolist() == [] and (results.verdict == "pass").any()
 
@@ -90,7 +92,7 @@ def test_no_claim_fails_on_them(name):
 def test_each_reference_is_right_or_has_failed_on_extreme_rows(extended, scale):
     problem = extreme_rows(60 * scale, seed=scale, extended=extended)
     problem = problem.take(np.setdiff1d(np.arange(len(problem)), edge.rows_on_it(problem)))
-    truth = np.array([oracle.optimum(problem.row(row)) for row in range(len(problem))])
+    truth = np.array([oracle.optimum(problem.row(row), "relay") for row in range(len(problem))])
     for method, count in {"grid": 60, "scipy": 60, "gp": 8, "joint": 4}.items():
         part = problem.take(slice(count * scale))
         answer = solve_by(method, part)
@@ -110,7 +112,7 @@ def test_no_step_of_a_search_is_long_beside_the_nearest_user():
     grid, counts = resolution.positions(problem, 0 * problem.length, problem.length, 25)
     assert (np.diff(grid, axis=0) <= 0.63 * resolution.nearest_user(problem, grid[:-1]) + 1e-6).all()
     assert (grid[counts - 1, np.arange(200)] == 1e9).all()
-    room = Instances.of(x1=5.0, y1=2.0, x2=20.0, y2=8.0)
+    room = RelayInstances.of(x1=5.0, y1=2.0, x2=20.0, y2=8.0)
     assert resolution.positions(room, np.zeros(1), room.length, 25)[0][:, 0].tolist() == np.linspace(0, 30, 25).tolist()
 
 

@@ -5,12 +5,13 @@ import pandas as pd
 import pytest
 
 import wipass
-from closed_form import algorithm
-from reference_solvers import answers, conic, gp, inner
+from closed_form.paper import algorithm
+from reference_solvers import answers, conic, programs
 from reference_solvers.golden import golden
+from reference_solvers.paper import gp, pairs, plain_search
 from reference_solvers.registry import REFERENCE_METHODS, REFERENCES
-from system_model import equations
-from system_model.solutions import FAILED, INFEASIBLE, OPTIMAL, Solutions
+from system_model.relay import RelayInstances, RelaySolutions
+from system_model.solutions import FAILED, INFEASIBLE, OPTIMAL
 from system_model.tables.instance_table import read_instances
 from verification.claims import CLAIMS
 from verification.claims.claim import evaluate
@@ -33,7 +34,7 @@ def test_each_reference_matches_over_decades(stress, reference):
     problem = stress(48)
     found, expected = reference.solve(problem), algorithm.solve(problem)
     assert found.status.tolist() == expected.status.tolist()
-    np.testing.assert_allclose(equations.cost(problem, found), equations.cost(problem, expected), rtol=1e-6)
+    np.testing.assert_allclose(problem.cost(found), problem.cost(expected), rtol=1e-6)
 
 
 def test_golden_section_on_floats_and_arrays():
@@ -44,17 +45,17 @@ def test_golden_section_on_floats_and_arrays():
 
 def test_an_answer_that_breaks_a_constraint_does_not_count(stress):
     problem = stress(1, "paper")
-    _, log_gain, (weak, strong) = inner.best_point(problem, 5.0, 1)
+    _, log_gain, (weak, strong) = plain_search.best_point(problem, 5.0, 1)
     for factor, status in ((1, OPTIMAL), (0.999, FAILED)):
-        assert (
-            answers.assemble(problem, OPTIMAL, 5.0, 1, (weak * factor, strong), np.exp(log_gain / 2)).status == status
-        )
+        assert pairs.assemble(problem, OPTIMAL, 5.0, 1, (weak * factor, strong), np.exp(log_gain / 2)).status == status
 
 
 def test_the_gp_falls_back_and_then_fails(stress, monkeypatch):
     problem, solve = stress(2, "paper"), conic.Conic.solve
-    monkeypatch.setattr(gp, "_polished", lambda problem, *_: Solutions.without_answer(np.full(len(problem), FAILED)))
-    expected = equations.cost(problem, inner.allocate(problem, 5.0, 1))
+    monkeypatch.setattr(
+        gp, "_polished", lambda problem, *_: RelaySolutions.without_answer(np.full(len(problem), FAILED))
+    )
+    expected = problem.cost(pairs.allocate(problem, 5.0, 1))
     for working in range(len(conic.SETTINGS)):
         used = set()
 
@@ -63,17 +64,17 @@ def test_the_gp_falls_back_and_then_fails(stress, monkeypatch):
             return solve(self, right if setting == working else right * np.nan, setting)
 
         monkeypatch.setattr(conic.Conic, "solve", only_one_works)
-        np.testing.assert_allclose(equations.cost(problem, gp.allocate(problem, 5.0, 1)), expected, rtol=1e-6)
+        np.testing.assert_allclose(problem.cost(gp.allocate(problem, 5.0, 1)), expected, rtol=1e-6)
         assert used == set(range(working + 1))
     monkeypatch.setattr(conic.Conic, "solve", lambda s, right, k: solve(s, right * np.nan, k))
-    assert gp.solve(problem.changed(p_bs_max=9.0)).status.tolist() == [FAILED] * 2
+    assert programs.solve(problem.changed(p_bs_max=9.0)).status.tolist() == [FAILED] * 2
 
 
 def test_one_failed_order_leaves_the_best_unknown(stress):
     problem = stress(1, "paper")
-    good = inner.allocate(problem, 5.0, 1)
-    assert answers.cheapest(problem, [good, Solutions.without_answer(FAILED)]).status == FAILED
-    assert answers.cheapest(problem, [Solutions.without_answer(INFEASIBLE), good]).status == OPTIMAL
+    good = pairs.allocate(problem, 5.0, 1)
+    assert answers.cheapest(problem, [good, RelaySolutions.without_answer(FAILED)]).status == FAILED
+    assert answers.cheapest(problem, [RelaySolutions.without_answer(INFEASIBLE), good]).status == OPTIMAL
 
 
 def test_the_gp_does_not_depend_on_earlier_solves(stress):
@@ -87,6 +88,6 @@ def test_the_gp_does_not_depend_on_earlier_solves(stress):
 )
 def test_hard_cases_from_campaigns(table, row):
     """Each was inconclusive once; tests/cases/README.md says why."""
-    ids, problem = read_instances(table)
+    ids, problem = read_instances(table, RelayInstances)
     results = evaluate(CLAIMS, SolvedCases.whole(problem.take(np.flatnonzero(ids == row))))
     assert results[results.verdict != "pass"].values.tolist() == []

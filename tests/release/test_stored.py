@@ -10,7 +10,7 @@ import pytest
 import surface
 
 import wipass
-from verification.cases import random_families
+from verification.cases.relay import random_families
 from verification.results.differences import run_differences
 from verification.results.json_records import to_json
 from verification.results.run import typed_summary

@@ -5,21 +5,26 @@ import pytest
 
 import wipass
 from system_model import equations
-from system_model.solutions import FAILED, OPTIMAL, VALUES, Solutions
+from system_model.relay import RELAY, RelaySolutions
+from system_model.solutions import FAILED, OPTIMAL
 
 
 @pytest.fixture
 def optimal(known):
     _, problem, optima = known
     rows = np.flatnonzero(optima.status == "optimal")
-    return problem.take(rows), Solutions.of(OPTIMAL, **optima.loc[rows, list(VALUES)]), optima.p_path[rows]
+    return (
+        problem.take(rows),
+        RelaySolutions.of(OPTIMAL, **optima.loc[rows, list(RELAY.answer_columns)]),
+        optima.p_path[rows],
+    )
 
 
 def test_known_optima_meet_the_equations(optimal):
     problem, answer, path = optimal
     assert equations.worst_violation(problem, answer)[0].max() < 1e-14
-    np.testing.assert_allclose(equations.cost(problem, answer), path, rtol=1e-14)
-    total = equations.total_power(problem, answer.p_feed, answer.p_direct, answer.beta)
+    np.testing.assert_allclose(problem.cost(answer), path, rtol=1e-14)
+    total = problem.total_power(answer)
     np.testing.assert_allclose(total, answer.p_total, rtol=1e-14)
 
 
@@ -52,7 +57,7 @@ def test_each_constraint_can_be_broken(optimal, constraint, instance, change):
 def test_nan_is_never_feasible_nor_optimal(optimal):
     problem, answer = optimal[0].take([0]), replace(optimal[1].take([0]), beta=np.array([np.nan]))
     assert np.isnan(equations.worst_violation(problem, answer)[0][0])
-    assert Solutions.of(**answer.columns()).status[0] == FAILED
+    assert RelaySolutions.of(**answer.columns()).status[0] == FAILED
 
 
 def test_zero_forcing_by_hand():

@@ -22,10 +22,11 @@ from scipy.io import savemat
 
 import wipass
 from system_model.errors import InputError, InputWarning
+from system_model.relay import RelayInstances
 from system_model.tables import csv_file
 from system_model.tables.instance_table import read_instances
 from system_model.tables.table_files import table_bytes, write_table
-from verification.cases.families import FAMILIES
+from verification.cases.relay.families import FAMILIES
 
 SAVED = Path(__file__).parents[1] / "saved-files"
 CLEAN = pd.read_csv(SAVED / "clean.csv").drop(columns="id")
@@ -37,7 +38,7 @@ pytestmark = [
 
 
 def read(table):
-    ids, problem = read_instances(table)
+    ids, problem = read_instances(table, RelayInstances)
     return ids.tolist(), problem.rows()
 
 
@@ -63,7 +64,7 @@ def test_each_shared_file_gives_its_twins_result(path):
 def test_generated_tables_get_no_warning(family):
     table = wipass.generate(300 if "limits" in family.name else 3000, family.name)
     with warnings.catch_warnings(action="error"):
-        assert len(read_instances(table)[0]) == len(table)
+        assert len(read_instances(table, RelayInstances)[0]) == len(table)
 
 
 @pytest.mark.parametrize(

@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from system_model import channels
-from system_model.beamforming import inner, zero_forcing
 from system_model.errors import InputError
-from system_model.setup import Setup
+from system_model.paper import channels
+from system_model.paper.beamforming import inner, zero_forcing
+from system_model.paper.setup import Setup
 from system_model.tables.setup_file import read_setup
 
 

@@ -10,19 +10,19 @@ from scipy.io import savemat
 
 import wipass
 from system_model.errors import InputError, InputWarning
-from system_model.solutions import VALUES
+from system_model.relay import RELAY, RelayInstances
 from system_model.tables import files, raw_table
 from system_model.tables.instance_table import read_instances
 from system_model.tables.solution_table import read_solutions
 from system_model.tables.table_files import table_bytes, write_table
 
-ANSWER = (*VALUES, "p_path")
+ANSWER = (*RELAY.answer_columns, "p_path")
 CLEAN = "id,x1,y1,x2,y2,noise1,p_bs_max\nnear,1.5,2,20,-7.25,1.5e-11,\nbüro,3,4,5,6,2e-11,9.5\n"
 
 
 def read(content, name="table.csv"):
     Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
-    ids, problem = read_instances(name)
+    ids, problem = read_instances(name, RelayInstances)
     return ids.tolist(), [problem.row(index) for index in range(len(problem))]
 
 
@@ -166,7 +166,7 @@ def test_size_limits():
     with Path("huge.csv").open("wb") as file:
         file.truncate(raw_table.MAX_BYTES + 1)
     with pytest.raises(InputError, match="limit of 1024 MiB"):
-        read_instances("huge.csv")
+        read_instances("huge.csv", RelayInstances)
     with pytest.raises(InputError, match="limit of 2,000,000 rows"):
         read("x1\n" + "1\n" * 2_100_000)
 
@@ -185,9 +185,9 @@ def test_ids_are_refused_exactly_when_repeated(ids, repeat):
     table = pd.concat([table[1:2], table[2:]])
     if repeat or len(set(ids)) < len(ids):
         with pytest.raises(InputError, match="repeated id"):
-            read_instances(table)
+            read_instances(table, RelayInstances)
     else:
-        assert read_instances(table)[0].tolist() == ids
+        assert read_instances(table, RelayInstances)[0].tolist() == ids
 
 
 @pytest.mark.parametrize("shape", ['{"columns": NAMES, "data": [ROWS]}', "[NAMES, ROWS]"])

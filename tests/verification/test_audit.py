@@ -7,13 +7,13 @@ import pandas as pd
 import pytest
 
 import wipass
-from closed_form import algorithm, allocation
-from reference_solvers import inner
-from system_model import equations
-from system_model.setup import Setup
+from closed_form.paper import algorithm, allocation
+from reference_solvers.paper import pairs
+from system_model.paper.setup import Setup
 from verification.audit import rivals, sampling, verdicts, zf_price
 from verification.audit.published import Statement
 from verification.audit.simulation import SCHEMES, Simulation, point
+from verification.claims.turns import overhead
 
 
 @pytest.fixture(scope="module")
@@ -58,7 +58,7 @@ def test_an_ordering_can_go_each_way(centre, verdict):
 
 def test_the_fixed_order_rival_finds_its_own_best_position(stress):
     problem = stress(20, "paper")
-    scanned = inner.allocate(problem, np.linspace(0, problem.length, 601), 1).p_total.min(axis=0)
+    scanned = pairs.least_cost(problem, np.linspace(0, problem.length, 601), 1).min(axis=0) + overhead(problem)
     assert (rivals._fixed_order(problem) <= scanned * (1 + 1e-12)).all()
 
 
@@ -84,9 +84,7 @@ def test_the_zf_bracket_holds_the_conic_optimum(target):
             cp.real(user @ beams[:, 1]) >= p.gamma_direct[0] ** 0.5 * cp.norm(cp.hstack([user @ beams[:, 0], 1])),
         ]
         power = cp.sum_squares(beams) + u * noise * (cp.sum_squares(relay @ beams) + 1)
-        totals.append(
-            cp.Problem(cp.Minimize(power), met).solve(cp.CLARABEL) / 0.9 + equations.total_power(p, 0, 0, 0)[0]
-        )
+        totals.append(cp.Problem(cp.Minimize(power), met).solve(cp.CLARABEL) / 0.9 + (p.pc_bs + p.pc_relay)[0])
     assert found.lower[row] <= min(totals) <= found.upper[row] * 1.002 and found.upper[row] < found.zf[row]
 
 

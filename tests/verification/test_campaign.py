@@ -188,7 +188,7 @@ def test_what_was_added_since_a_run_is_no_difference(small_verify, reseal, monke
         older.setattr(
             scope, "CLAIMS", [replace(claim, branches=()) for claim in scope.CLAIMS if claim.id != "swap-users"]
         )
-        older.setattr("verification.claims.optimum.REFERENCES", REFERENCES[:1])
+        older.setattr("verification.claims.optima.REFERENCES", REFERENCES[:1])
         older.delitem(lemmas.LEMMAS, "oma-slot")
         run = small_verify()
     assert wipass.replay(run.folder, jobs=1).verdict == "fail"

@@ -10,7 +10,7 @@ import pytest
 
 import wipass
 from reference_solvers import grid
-from verification.cases.landmarks import landmarks
+from verification.cases.relay.landmarks import landmarks
 from verification.certificates import checker, format
 from verification.certificates.outcome import certified
 from verification.results.gaps import cost_or_infinity

@@ -4,15 +4,16 @@ import subprocess
 import sys
 import xml.etree.ElementTree as ElementTree
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import wipass
-from system_model.solutions import FAILED, Solutions
-from verification.check import cases
+from system_model.relay import RelaySolutions
+from system_model.solutions import FAILED
+from verification.check.relay import cases
+from verification.check.schemes.scheme import Optimum
 from verification.faults.catalogue import CORRECT, FAULTS
 from verification.faults.power import measure
 
@@ -112,7 +113,7 @@ def test_rounding_is_named_only_when_it_explains_the_error(table, cli):
 
 def test_without_a_reference_nothing_passes(table, monkeypatch):
     monkeypatch.setattr(
-        "reference_solvers.gp.allocate", lambda p, *_: Solutions.without_answer(np.full(len(p), FAILED))
+        "reference_solvers.paper.gp.allocate", lambda p, *_: RelaySolutions.without_answer(np.full(len(p), FAILED))
     )
     assert wipass.check(instances=table, solutions=wipass.solve(table)).exit_status == 3
 
@@ -228,9 +229,6 @@ def test_the_users_pytest_may_sit_beside_a_closed_form_py(root):
 
 
 def test_a_failed_second_opinion_cannot_clear_a_costly_answer(table, monkeypatch):
-    def failing(problem):
-        return Solutions.without_answer(np.full(len(problem), FAILED))
-
-    monkeypatch.setattr("verification.check.schemes.proposed.grid", SimpleNamespace(solve=failing))
+    monkeypatch.setattr("verification.check.schemes.noma.Noma.search", lambda _, rows: Optimum.unknown(len(rows)))
     limited = table.assign(beta_max=1e9)
     assert wipass.check(instances=limited, solutions=wipass.allocate(limited, 29.0, 1)).summary["passed"] == 0

@@ -1,43 +1,44 @@
 """Every claim holds on a sample, and fails under a planted fault."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from closed_form import (
-    algorithm,
-    allocation,
-    direct,
-    edge,
-    extended_allocation,
-    extended_oma,
-    extended_position,
-    fused,
-    many_users,
-    oma,
-    optimum,
-    ordered_split,
-    position,
-    relays,
-    sensitivities,
-)
+from closed_form import access, edge, equal_turns, feed, optimum, placement, powers, relay, sensitivities
 from closed_form.antennas import alignment, bound, heuristics, subsets
-from reference_solvers import gp, grid, inner, joint
-from system_model import beamforming, channels, equations, streams, units, waveguide
+from closed_form.paper import algorithm, allocation, direct, fused, oma, ordered_split, position, relays
+from reference_solvers import every_order, grid, joint, orders
+from reference_solvers.paper import gp, pairs
+from system_model import streams, units, waveguide
 from system_model.instances import Instances
-from system_model.solutions import FAILED, INFEASIBLE, Solutions
+from system_model.paper import beamforming, channels
+from system_model.relay import RelayInstances, RelaySolutions
+from system_model.solutions import FAILED, INFEASIBLE
 from verification.audit import curves, robustness
-from verification.cases import families
-from verification.cases.landmarks import extended_landmarks, landmarks, large_landmarks
+from verification.cases.relay import families
+from verification.cases.relay.landmarks import feature_landmarks, landmarks, large_landmarks
 from verification.claims import CLAIMS
 from verification.claims.claim import Claim, Finding, evaluate
-from verification.claims.solved_cases import SolvedCases
+from verification.claims.solved_cases import PAPER, SolvedCases
 from verification.proofs.lemmas import LEMMAS
 from verification.results.tally import Tally
 
 BY_ID = {claim.id: claim for claim in CLAIMS}
+
+
+class Fault(NamedTuple):
+    """`spoil` turns the attribute `name` of `owner` into a wrong one."""
+
+    owner: object
+    name: str
+    spoil: Callable
+
+    def plant(self, monkeypatch):
+        monkeypatch.setattr(self.owner, self.name, self.spoil(getattr(self.owner, self.name)))
 
 
 def result(change):
@@ -57,104 +58,108 @@ def tilted(vector):
     return vector + 1e-3 * abs(vector).max(axis=-1, keepdims=True)
 
 
-NO_ROOT = position, "stationary_roots", result(lambda roots: roots * [[1], [np.nan]])
-WRONG_WEIGHT = position, "weights", result(lambda pair: (pair[0] * 1.5, pair[1]))
-WRONG_GAIN = allocation, "free_amplification", result(lambda u: u * 1.01)
-REVERSED = position, "strong_user_at", result(lambda user: 3 - user)
-LEAKY = beamforming, "project_out", result(tilted)
+NO_ROOT = Fault(position, "stationary_roots", result(lambda roots: roots * [[1], [np.nan]]))
+WRONG_WEIGHT = Fault(position, "weights", result(lambda pair: (pair[0] * 1.5, pair[1])))
+WRONG_GAIN = Fault(allocation, "free_amplification", result(lambda u: u * 1.01))
+REVERSED = Fault(position, "strong_user_at", result(lambda user: 3 - user))
+LEAKY = Fault(beamforming, "project_out", result(tilted))
 FAULTS = {
     "zf-nulling": LEAKY,
     "zf-gain": LEAKY,
-    "direct-power": (allocation, "direct_power", result(lambda power: power * (1 + 1e-7))),
-    "proposition-1-feasible": (allocation, "allocate", allocated(p_feed=1 - 1e-7)),
-    "proposition-1-active": (allocation, "allocate", allocated(p_feed=1 + 1e-7)),
+    "direct-power": Fault(allocation, "direct_power", result(lambda power: power * (1 + 1e-7))),
+    "proposition-1-feasible": Fault(allocation, "allocate", allocated(p_feed=1 - 1e-7)),
+    "proposition-1-active": Fault(allocation, "allocate", allocated(p_feed=1 + 1e-7)),
     "proposition-1-optimal": WRONG_GAIN,
-    "proposition-1-total": (allocation, "free_cost", result(lambda cost: cost * (1 + 1e-7))),
+    "proposition-1-total": Fault(allocation, "free_cost", result(lambda cost: cost * (1 + 1e-7))),
     "sic-redundant": REVERSED,
     "order-optimal": REVERSED,
-    "inner-solver": (inner, "_received", result(lambda pair: (pair[0] * 1.0001, pair[1]))),
-    "two-user-kernel": (streams, "stream_sinrs", result(lambda sinrs: sinrs * (1 + 1e-7))),
-    "compiled-paths": (fused, "solve_with_reasons", allocated(beta=1 + 1e-7)),
-    "extended-optimum": (extended_position, "best_position", misread(alpha=0.0)),
-    "extended-oracle": (many_users, "sic_load", result(lambda load: load * 1.001)),
-    "extended-certificate": (optimum, "solve", result(lambda answer: replace(answer, beta=answer.beta * (1 + 1e-7)))),
-    "few-orders": (extended_position, "cuts", result(lambda edges: edges[[0, -1]])),
-    "extended-blocker": (
-        extended_allocation,
-        "relay_optimum",
-        result(lambda o: replace(o, blocker=np.sign(o.blocker))),
+    "inner-solver": Fault(orders, "stream_floors", result(lambda floors: floors * 1.0001)),
+    "two-user-kernel": Fault(streams, "stream_sinrs", result(lambda sinrs: sinrs * (1 + 1e-7))),
+    "compiled-paths": Fault(fused, "solve_with_reasons", allocated(beta=1 + 1e-7)),
+    "extended-optimum": Fault(placement, "best_position", misread(alpha=0.0)),
+    "extended-oracle": Fault(access, "sic_load", result(lambda load: load * 1.001)),
+    "extended-certificate": Fault(
+        optimum, "solve", result(lambda answer: replace(answer, beta=answer.beta * (1 + 1e-7)))
     ),
-    "zero-residuals": (many_users, "weights", result(lambda weights: weights * (1 + 1e-7))),
-    "further-columns": (Instances, "extended", lambda _: property(lambda problem: np.isnan(problem.x2))),
-    "zero-target-user": (many_users, "weights", result(lambda weights: weights + 1e-3)),
-    "nested-slots": (extended_position, "best_position", lambda f: lambda p: np.where(p.on_slots, f(p), 0.0)),
-    "relabel-users": (many_users, "best_order", lambda f: lambda p, floors: f(p, 0 * floors)),
-    "sensitivities": (sensitivities, "_at_the_relay", result(lambda values: values | {"B": values["B"] * 1.001})),
-    "antenna-subsets": (subsets, "strongest_sums", result(lambda sums: sums / 2)),
-    "antenna-bracket": (bound, "relaxation", result(lambda found: replace(found, bound=found.bound * 1.02))),
-    "one-antenna": (waveguide, "combined_gains", misread(alpha=2.0)),
-    "antenna-channel": (waveguide, "combined_gains", misread(n_eff=1 + 1e-11)),
-    "more-antennas": (
+    "few-orders": Fault(placement, "cuts", result(lambda edges: edges[[0, -1]])),
+    "extended-blocker": Fault(
+        relay,
+        "relay_optimum",
+        result(lambda o: replace(o, blocker=np.sign(o.blocker) * feed.BY_BS)),
+    ),
+    "zero-residuals": Fault(access, "weights", result(lambda weights: weights * (1 + 1e-7))),
+    "further-columns": Fault(Instances, "departures", lambda _: lambda problem: {"x2": np.isnan(problem.x2)}),
+    "zero-target-user": Fault(access, "weights", result(lambda weights: weights + 1e-3)),
+    "nested-slots": Fault(placement, "best_position", lambda f: lambda p: np.where(p.on_slots, f(p), 0.0)),
+    "relabel-users": Fault(access, "best_order", lambda f: lambda p, floors: f(p, 0 * floors)),
+    "sensitivities": Fault(relay, "_at_the_relay", result(lambda values: values | {"B": values["B"] * 1.001})),
+    "antenna-subsets": Fault(subsets, "strongest_sums", result(lambda sums: sums / 2)),
+    "antenna-bracket": Fault(bound, "relaxation", result(lambda found: replace(found, bound=found.bound * 1.02))),
+    "one-antenna": Fault(waveguide, "combined_gains", misread(alpha=2.0)),
+    "antenna-channel": Fault(waveguide, "combined_gains", misread(n_eff=1 + 1e-11)),
+    "more-antennas": Fault(
         subsets,
         "best_subset",
         lambda f: lambda layout, slots, most: f(layout, slots[most - 1 :: 7], most),
     ),
-    "placement-rules": (heuristics, "_nearest", result(lambda positions: positions[:1])),
-    "antenna-bound-steps": (bound, "cell_limits", result(lambda pair: (pair[0], pair[1] / 4))),
-    "narrow-brackets": (alignment, "aligned", lambda _: lambda layout, wanted, steps: np.sort(wanted)),
-    "position-from": (algorithm, "candidates", result(lambda found: replace(found, kind=0 * found.kind))),
-    "blocked-by": (
+    "placement-rules": Fault(heuristics, "_nearest", result(lambda positions: positions[:1])),
+    "antenna-bound-steps": Fault(bound, "cell_limits", result(lambda pair: (pair[0], pair[1] / 4))),
+    "narrow-brackets": Fault(alignment, "aligned", lambda _: lambda layout, wanted, steps: np.sort(wanted)),
+    "position-from": Fault(algorithm, "candidates", result(lambda found: replace(found, kind=0 * found.kind))),
+    "blocked-by": Fault(
         allocation,
         "constrained_optimum",
         result(lambda o: replace(o, blocker=np.sign(o.blocker) * allocation.BY_BS_AND_RELAY)),
     ),
-    "declined-sensitivities": (sensitivities, "_tied_positions", result(np.logical_not)),
-    "feasibility-edge": (edge, "WIDTH", lambda width: 100 * width),
-    "slack-limits": (allocation, "amplification_range", misread(p_relay_max=0.999)),
-    "raw-equations": (equations, "direct_snr", misread(gain_direct=1 + 1e-7)),
-    "extended-equations": (streams, "interfering_shares", misread(sic_residual=0.99)),
-    "constants": (units, "target_from_rate", result(lambda target: target + 1)),
-    "extended-total": (extended_allocation, "allocate", allocated(p_total=1 + 1e-7)),
-    "extended-cvxpy": (many_users, "weights", result(lambda weights: weights * 1.001)),
-    "extended-oma": (extended_oma, "slot_target", lambda _: lambda gamma, share: gamma * (2 + gamma)),
-    "freer-oma": (oma, "_polished", lambda _: lambda p, x, share: (x, 0 * share + 0.5)),
-    "simulated-powers": (channels, "_rician", lambda f: lambda los, factor, seed: f(los, 2 * factor, seed)),
-    "sweep-points": (curves, "oma_point", lambda f: lambda name, value, p, points: f(name, value, p, 81)),
-    "robustness-study": (robustness, "_least_residual", result(lambda residual: 1.001 * residual)),
-    "switching-points": (position, "switching_points", result(lambda roots: roots * [[np.nan], [1]])),
+    "declined-sensitivities": Fault(sensitivities, "_tied_positions", result(np.logical_not)),
+    "feasibility-edge": Fault(edge, "WIDTH", lambda width: 100 * width),
+    "slack-limits": Fault(allocation, "amplification_range", misread(p_relay_max=0.999)),
+    "raw-equations": Fault(RelayInstances, "direct_snr", misread(gain_direct=1 + 1e-7)),
+    "extended-equations": Fault(streams, "interfering_shares", misread(sic_residual=0.99)),
+    "constants": Fault(units, "target_from_rate", result(lambda target: target + 1)),
+    "extended-total": Fault(powers, "allocate", allocated(p_total=1 + 1e-7)),
+    "extended-cvxpy": Fault(access, "weights", result(lambda weights: weights * 1.001)),
+    "extended-oma": Fault(equal_turns, "turn_target", lambda _: lambda gamma, share: gamma * (2 + gamma)),
+    "freer-oma": Fault(oma, "_polished", lambda _: lambda p, x, share: (x, 0 * share + 0.5)),
+    "simulated-powers": Fault(channels, "_rician", lambda f: lambda los, factor, seed: f(los, 2 * factor, seed)),
+    "sweep-points": Fault(curves, "oma_point", lambda f: lambda name, value, p, points: f(name, value, p, 81)),
+    "robustness-study": Fault(robustness, "_least_residual", result(lambda residual: 1.001 * residual)),
+    "switching-points": Fault(position, "switching_points", result(lambda roots: roots * [[np.nan], [1]])),
     "stationary-roots": NO_ROOT,
-    "derivative": (position, "cost_derivative", misread(eta_bs=0.99)),
+    "derivative": Fault(position, "cost_derivative", misread(eta_bs=0.99)),
     "remark-1": WRONG_WEIGHT,
-    "three-candidates": (algorithm, "three_candidates", misread(length=0.5)),
+    "three-candidates": Fault(algorithm, "three_candidates", misread(length=0.5)),
     "theorem-1": NO_ROOT,
-    "remark-3": (ordered_split, "search", lambda _: lambda p, x: (x, position.strong_user_at(p, x))),
-    "remark-4": (allocation, "amplification_range", misread(beta_max=0.99)),
-    "remark-4-blocker": (allocation, "constrained_optimum", result(lambda o: replace(o, blocker=np.sign(o.blocker)))),
-    "proved-formulas": (allocation, "theta", result(lambda theta: theta * (1 + 1e-7))),
-    "certificate": (algorithm, "solve", result(lambda answer: replace(answer, beta=answer.beta * (1 + 1e-7)))),
+    "remark-3": Fault(ordered_split, "search", lambda _: lambda p, x: (x, position.strong_user_at(p, x))),
+    "remark-4": Fault(allocation, "amplification_range", misread(beta_max=0.99)),
+    "remark-4-blocker": Fault(
+        allocation, "constrained_optimum", result(lambda o: replace(o, blocker=np.sign(o.blocker) * feed.BY_BS))
+    ),
+    "proved-formulas": Fault(allocation, "theta", result(lambda theta: theta * (1 + 1e-7))),
+    "certificate": Fault(optimum, "solve", result(lambda answer: replace(answer, beta=answer.beta * (1 + 1e-7)))),
     "swap-users": WRONG_WEIGHT,
-    "scale-noise": (allocation, "user_noises", result(lambda pair: (pair[0] + 1, pair[1] + 1))),
-    "monotone-targets": (algorithm, "solve", misread(gamma1=0.9)),
-    "monotone-si": (algorithm, "solve", misread(si=0.0)),
-    "position-independent": (position, "weights", lambda f: lambda p, u: (f(p, u)[0] * p.eta_bs, f(p, u)[1])),
-    "direct-beams": (direct, "project_out", result(tilted)),
-    "array-beams": (relays, "project_out", result(tilted)),
-    "scheme-direct": (direct, "allocate", misread(gamma1=1.001)),
+    "scale-noise": Fault(allocation, "user_noises", result(lambda pair: (pair[0] + 1, pair[1] + 1))),
+    "monotone-targets": Fault(algorithm, "solve", misread(gamma1=0.9)),
+    "monotone-si": Fault(algorithm, "solve", misread(si=0.0)),
+    "position-independent": Fault(position, "weights", lambda f: lambda p, u: (f(p, u)[0] * p.eta_bs, f(p, u)[1])),
+    "direct-beams": Fault(direct, "project_out", result(tilted)),
+    "array-beams": Fault(relays, "project_out", result(tilted)),
+    "scheme-direct": Fault(direct, "allocate", misread(gamma1=1.001)),
     "scheme-proposed": LEAKY,
-    "scheme-array-pass": (relays, "array_beams", result(lambda b: replace(b, gain_relay=b.gain_relay * 1.01))),
-    "scheme-horn-relay": (relays, "without_pass", misread(y1=-1)),
-    "scheme-array-relay": (relays, "without_pass", misread(noise_relay=1.1)),
-    "scheme-oma": (oma, "slot_target", lambda _: lambda gamma, share: gamma / share),
+    "scheme-array-pass": Fault(relays, "array_beams", result(lambda b: replace(b, gain_relay=b.gain_relay * 1.01))),
+    "scheme-horn-relay": Fault(relays, "without_pass", misread(y1=-1)),
+    "scheme-array-relay": Fault(relays, "without_pass", misread(noise_relay=1.1)),
+    "scheme-oma": Fault(oma, "turn_target", lambda _: lambda gamma, share: gamma / share),
 }
 
 
 def sample(deep=False):
-    problem = Instances.join([landmarks()[1], families.draw(families.mix("all"), 16, np.random.default_rng(0))[2]])
+    problem = RelayInstances.join([landmarks()[1], families.draw(families.mix("all"), 16, np.random.default_rng(0))[2]])
     return SolvedCases(problem, {"gp": 35, "scipy": 6, "deep": 3 * deep, "study": 1})
 
 
 def extended_sample():
-    return SolvedCases(extended_landmarks()[1], {"gp": 99, "scipy": 99})
+    return SolvedCases(feature_landmarks()[1], {"gp": 99, "scipy": 99})
 
 
 @pytest.fixture(scope="module")
@@ -180,11 +185,10 @@ def test_the_claim_holds_and_the_landmarks_reach_its_branches(claim, clean):
 
 @pytest.mark.parametrize("name", BY_ID)
 def test_the_claim_fails_under_a_fault(name, monkeypatch):
-    module, function, plant = FAULTS[name]
-    monkeypatch.setattr(module, function, plant(getattr(module, function)))
+    FAULTS[name].plant(monkeypatch)
     cases = (
         sample(deep=name in ("certificate", "proved-formulas", "raw-equations"))
-        if "paper" in BY_ID[name].models
+        if PAPER in BY_ID[name].rows
         else extended_sample()
     )
     assert "fail" in set(evaluate([BY_ID[name]], cases).verdict)
@@ -207,7 +211,7 @@ def test_a_sensitivity_beside_a_used_up_bs_limit_is_no_false_alarm():
     ],
 )
 def test_verify_blames_the_right_claims(small_verify, monkeypatch, fault, failing, holding):
-    monkeypatch.setattr(fault[0], fault[1], fault[2](getattr(*fault[:2])))
+    fault.plant(monkeypatch)
     monkeypatch.setattr("verification.claims.gap_search._SHRINK_BUDGET", 10)
     run = small_verify()
     verdicts = {claim["id"]: claim["verdict"] for claim in run.summary["claims"]}
@@ -226,12 +230,14 @@ def test_verify_blames_a_missing_root_and_shrinks_the_failure(failing_run):
 
 @pytest.mark.parametrize("status", [FAILED, INFEASIBLE])
 def test_a_reference_without_an_answer_is_inconclusive(monkeypatch, status):
-    monkeypatch.setattr(gp, "allocate", lambda problem, *_: Solutions.without_answer(np.full(len(problem), status)))
+    monkeypatch.setattr(
+        gp, "allocate", lambda problem, *_: RelaySolutions.without_answer(np.full(len(problem), status))
+    )
     assert set(evaluate([BY_ID["proposition-1-optimal"]], sample()).verdict) == {"inconclusive"}
 
 
 def test_a_reference_that_misses_the_optimum_is_inconclusive(monkeypatch):
-    monkeypatch.setattr(grid, "solve", lambda problem: inner.allocate(problem, problem.length / 3, 1))
+    monkeypatch.setattr(every_order, "solve", lambda problem, **_: pairs.allocate(problem, problem.length / 3, 1))
     found = evaluate([BY_ID["theorem-1"]], SolvedCases.whole(landmarks()[1].take([0]), "all"))
     assert found[["verdict", "detail"]].values.tolist() == [
         ["inconclusive", "the reference stopped short of the answer"]
@@ -249,7 +255,7 @@ def test_a_reference_that_leans_on_its_tolerance_refutes_nothing(monkeypatch, sh
     free = landmarks()[1].take([0])
     best = grid.solve(free)
     edge = free.changed(p_bs_max=(best.p_feed + best.p_direct) * (1 - short), beta_max=best.beta * (1 - short))
-    monkeypatch.setattr(grid, "solve", lambda _: best)
+    monkeypatch.setattr(every_order, "solve", lambda *_, **__: best)
     assert evaluate([BY_ID["remark-4"]], SolvedCases.whole(edge, "all")).verdict.tolist() == [verdict]
 
 
@@ -292,9 +298,9 @@ def test_quantiles_are_exact_to_two_digits():
 
 
 def test_what_a_check_passes_over_is_counted(monkeypatch):
-    far = Instances.of(x1=1, y1=2, x2=20, y2=1, alpha=1, length=1000)
+    far = RelayInstances.of(x1=1, y1=2, x2=20, y2=1, alpha=1, length=1000)
     descend = joint._descend
-    failed = Solutions.without_answer(FAILED)
+    failed = RelaySolutions.without_answer(FAILED)
     monkeypatch.setattr(joint, "_descend", lambda row, user, x, *ends: descend(row, user, x, *ends) if x else failed)
     found = evaluate([BY_ID[name] for name in ("remark-1", "scheme-oma", "theorem-1")], SolvedCases.whole(far))
     assert set(found.claim[found.branches.str.contains("passed over: ")]) == {"remark-1", "scheme-oma", "theorem-1"}

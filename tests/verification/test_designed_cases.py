@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from system_model.columns import COLUMNS
-from verification.cases import special_cases
-from verification.check import cases
+from system_model.relay import RELAY
+from verification.cases.relay import special_cases
+from verification.check.relay import cases
 
 
 @pytest.fixture(scope="module")
@@ -24,7 +24,9 @@ def test_the_random_families_alone_fall_short(default):
     assert found.triples_seen < found.triples / 2
 
 
-@pytest.mark.parametrize("column", COLUMNS, ids=lambda column: column.name)
+@pytest.mark.parametrize(
+    "column", [one for one in RELAY.columns if one.name not in RELAY.flags], ids=lambda column: column.name
+)
 def test_each_column_is_swept_alone_and_gets_zero_and_one(default, column):
     table = default.problem.take(default.families == "sweeps").columns()
     others = np.stack([values for name, values in table.items() if name != column.name], axis=1)

@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 import wipass
-from system_model.instances import Instances
-from verification.certificates import checker, extended_checker
+from system_model.relay import RelayInstances
+from verification.certificates import checker, many_user_checker
 from verification.certificates.format import Malformed
 from verification.certificates.outcome import certified, checked
 from verification.proofs import oracle
@@ -47,14 +47,14 @@ FACTORS = [0, -1, 0.5, 0.99, 1 - 1e-7, 1 + 1e-7, 1.01, 3, 1e6]
 
 @cache
 def valid_certificate(version, index):
-    text = certified("", Instances.of(**USERS | INSTANCES[version][index]))[0]
+    text = certified("", RelayInstances.of(**USERS | INSTANCES[version][index]))[0]
     assert json.loads(text)["version"] == version
     return text
 
 
 @cache
 def true_optimum(columns):
-    return oracle.optimum({name: value for name, value in columns if name != "id" and value is not None})
+    return oracle.optimum({name: value for name, value in columns if name != "id" and value is not None}, "relay")
 
 
 def other_value(rng, value):
@@ -137,7 +137,7 @@ def test_whatever_is_accepted_brackets_the_optimum(version, examples):
     assert len({truth for _, truth in accepted}) > 1.5 * len(INSTANCES[version])
 
 
-@pytest.mark.parametrize(("version", "module"), [(1, checker), (2, extended_checker)])
+@pytest.mark.parametrize(("version", "module"), [(1, checker), (2, many_user_checker)])
 def test_the_edits_expose_a_checker_that_takes_any_cell_for_a_waveguide_of_no_length(version, module, monkeypatch):
     covers = checker.covers
     monkeypatch.setattr(module, "covers", lambda cells, end, **more: covers(cells, end, **more) or (cells and not end))
@@ -152,7 +152,7 @@ def test_a_false_certificate_is_rejected(path, cli):
     assert (done.returncode, "do not cover the waveguide" in done.stdout) == (1, True)
 
 
-@pytest.mark.parametrize(("version", "module"), [(1, checker), (2, extended_checker)])
+@pytest.mark.parametrize(("version", "module"), [(1, checker), (2, many_user_checker)])
 def test_a_lower_bound_above_the_upper_is_rejected_whatever_the_cells_show(version, module, monkeypatch):
     monkeypatch.setattr(module, "check_lower_bound", lambda certificate: None)
     Path("c.json").write_text(json.dumps(json.loads(valid_certificate(version, 0)) | {"lower_bound": "1000"}))

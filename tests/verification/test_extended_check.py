@@ -9,7 +9,7 @@ import pytest
 import wipass
 from reports.terminal import lines
 from verification.cases.features import BEYOND_THE_PAPER, ONE_ANTENNA
-from verification.check import cases
+from verification.check.relay import cases
 from verification.faults import beyond_the_paper
 from verification.faults.many_users import ManyUsers
 from verification.faults.power import Bench
@@ -30,7 +30,7 @@ def bench(features):
 
 def test_a_solver_sees_only_the_columns_that_it_asked_for():
     seen = {feature: set(cases.default_cases(20, [feature], 0).problem.extra) for feature in BEYOND_THE_PAPER}
-    assert not cases.default_cases(20, ["limits"], 0).problem.has_new_columns
+    assert not cases.default_cases(20, ["limits"], 0).problem.extra
     assert all(name[-1].isdigit() for name in seen.pop("users"))
     assert list(seen.values()) == [{"sic_residual"}, {"si_ratio"}, {"slots"}, {"slots", "antennas", "n_eff", "spacing"}]
 

@@ -7,9 +7,10 @@ import pandas as pd
 import pytest
 
 import wipass
-from closed_form import oma
+from closed_form.paper import oma
 from reports import junit
 from reports.terminal import lines
+from system_model.relay import RelayInstances
 from system_model.tables.instance_table import read_instances
 from verification.check import baseline
 from verification.results.run import typed_summary
@@ -57,9 +58,9 @@ def test_a_misspelt_column_makes_no_partial_answer(table):
 
 
 def test_the_equal_time_benchmark(table):
-    problem = read_instances(table)[1]
+    problem = read_instances(table, RelayInstances)[1]
     for schedule in (oma.equal_time(problem), oma.exact_position(problem)):
-        first, second = oma.slots(problem, schedule)
+        first, second = oma.turns(problem, schedule)
         powers = {"p_feed1": first.p_feed, "p_feed2": second.p_feed, "beta1": first.beta, "beta2": second.beta}
         answers = pd.DataFrame({"id": table.id, "x": schedule.x[0], "p_total": schedule.p_total, **powers})
         assert wipass.check(instances=table, solutions=answers, scheme="oma").passed

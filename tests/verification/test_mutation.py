@@ -17,7 +17,7 @@ np.seterr(all="ignore")
 judge = runner.Runner()
 judge.prepare()
 assert [judge.judge(one).kind for one in mutants.by_hand()] == [runner.NOTICED] * 6
-assert judge.judge(written("closed_form/algorithm.py", "_BLOCK = 8192", "_BLOCK = 8193")).kind == runner.UNCHANGED
+assert judge.judge(written("closed_form/paper/algorithm.py", "_BLOCK = 8192", "_BLOCK = 8193")).kind == runner.UNCHANGED
 judge.checks = []
 assert judge.judge(mutants.by_hand()[3]).kind == runner.SURVIVED
 """

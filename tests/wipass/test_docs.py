@@ -13,9 +13,10 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
+import trusted
 
 from reference_solvers.registry import REFERENCES
-from verification.cases.families import FAMILIES
+from verification.cases.relay.families import FAMILIES
 from verification.claims import CLAIMS
 
 ROOT = Path(__file__).parents[2]
@@ -64,9 +65,5 @@ def test_every_claim_and_family_is_documented():
     assert [name for name in names if f"`{name}`" not in text] == []
 
 
-def test_the_trusted_files_have_their_stated_size():
-    rows = re.findall(r"\| (`.*\.py`) \| (\d+) \|", (ROOT / "docs/architecture.md").read_text())
-    assert len(rows) >= 8
-    for names, stated in rows:
-        lines = sum((ROOT / name.strip("`")).read_text().count("\n") for name in names.split(", "))
-        assert abs(lines - int(stated)) <= 10, names
+def test_the_trusted_files_are_those_that_the_imports_give():
+    assert trusted.table() in trusted.PAGE.read_text(), "run: python tests/trusted.py"

@@ -27,7 +27,7 @@ def test_a_large_table_gets_a_small_ones_answers(monkeypatch):
     table = wipass.generate(1500, "all")
     readable = wipass.solve(table)
     monkeypatch.setattr(solving, "_COMPILED_FROM", 1)
-    monkeypatch.setattr("closed_form.fused._ROWS_A_THREAD", 100)
+    monkeypatch.setattr("closed_form.paper.fused._ROWS_A_THREAD", 100)
     pd.testing.assert_frame_equal(wipass.solve(table), readable, rtol=1e-12)
 
 

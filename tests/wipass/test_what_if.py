@@ -10,9 +10,11 @@ import pytest
 from nbclient import NotebookClient
 
 import wipass
-from closed_form import extended_oma, oma
+from closed_form import equal_turns
+from closed_form.paper import oma
 from reference_solvers import grid
 from system_model import equations
+from system_model.relay import RelayInstances
 from system_model.tables.instance_table import read_instances
 
 ONE = {"x1": [5.0], "y1": [2.0], "x2": [20.0], "y2": [8.0]}
@@ -59,12 +61,12 @@ def test_a_row_without_an_answer_makes_a_sweep_inconclusive(unrendered):
 
 
 def test_the_general_oma_is_the_papers_for_two_users_and_the_references_for_three():
-    problem = read_instances(wipass.generate(20, "wide"))[1]
-    np.testing.assert_allclose(extended_oma.equal_time(problem, 81), oma.equal_time(problem).p_total, rtol=1e-10)
-    three = read_instances(pd.DataFrame(ONE).assign(x3=9, y3=1, si_ratio=1e-13, length=0))[1]
+    problem = read_instances(wipass.generate(20, "wide"), RelayInstances)[1]
+    np.testing.assert_allclose(equal_turns.equal_time(problem, 81), oma.equal_time(problem).p_total, rtol=1e-10)
+    three = read_instances(pd.DataFrame(ONE).assign(x3=9, y3=1, si_ratio=1e-13, length=0), RelayInstances)[1]
     alone = [three.changed(**{f"gamma{k}": (101**3 - 1) * (k == user) for k in (1, 2, 3)}) for user in (1, 2, 3)]
-    assert extended_oma.equal_time(three) == pytest.approx(np.mean([grid.solve_extended(one).p_total for one in alone]))
-    assert equations.worst_violation(alone[0], grid.solve_extended(alone[0]))[0] < 1e-9
+    assert equal_turns.equal_time(three) == pytest.approx(np.mean([grid.solve(one).p_total for one in alone]))
+    assert equations.worst_violation(alone[0], grid.solve(alone[0]))[0] < 1e-9
 
 
 def test_the_studies_of_reproduce(reproduction):

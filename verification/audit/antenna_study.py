@@ -4,8 +4,7 @@ import numpy as np
 
 from closed_form import optimum
 from closed_form.antennas import heuristics
-from system_model import equations
-from system_model.instances import Instances
+from system_model.relay import RelayInstances
 from system_model.solutions import BOUND
 from verification.audit.curves import answered_point
 from verification.results.sweep_results import AntennaStudy, BracketWidth, CurvePoint, RuleLoss
@@ -15,7 +14,7 @@ _RULES = {"greedy": heuristics.greedy_switching, "nearest": heuristics.nearest_t
 _FREE = "antennas_placed_freely"
 
 
-def antenna_study(problem: Instances) -> AntennaStudy:
+def antenna_study(problem: RelayInstances) -> AntennaStudy:
     changed = [(_FREE, count, problem.changed(antennas=count)) for count in (1, 2, 3, 4)]
     changed += [("antennas_on_16_slots", n, problem.changed(antennas=n, slots=16)) for n in (1, 2, 3, 4, 8, 16)]
     changed += [("slots_any_active", n, problem.changed(antennas=n, slots=n)) for n in (2, 4, 8, 16, 24)]
@@ -24,14 +23,14 @@ def antenna_study(problem: Instances) -> AntennaStudy:
     widths = []
     for sweep, value, one in changed:
         best = optimum.solve(one)
-        least = equations.cost(one, best)
+        least = one.cost(best)
         points.append(answered_point(sweep, value, "proposed", one, best))
         if sweep == _FREE and value > 1:
             width = 100 * (least / best.column(BOUND) - 1)
             widths.append(BracketWidth(antennas=value, median_percent=np.median(width), worst_percent=width.max()))
         for rule in ["nearest"] if sweep == _FREE else _RULES:
             answer = _RULES[rule](one)
-            ratio = equations.cost(one, answer) / least
+            ratio = one.cost(answer) / least
             points.append(answered_point(sweep, value, rule, one, answer))
             decibels = 10 * np.log10(ratio)
             missed = int((~(ratio <= 1 + TOLERANCES.solver)).sum())

@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from closed_form import extended_oma, optimum
-from system_model import equations
+from closed_form import equal_turns, optimum
+from closed_form.problems import feed_of
 from system_model.instances import Instances
-from system_model.setup import Setup
 from system_model.solutions import BOUND, INFEASIBLE, Solutions
 from system_model.units import Array
 from verification.results.sweep_results import CurvePoint
@@ -41,22 +40,21 @@ def _point(sweep: str, value: float, scheme: str, totals: Array, infeasible: int
 
 
 def answered_point(sweep: str, value: float, scheme: str, problem: Instances, answer: Solutions) -> CurvePoint:
-    margin = (equations.cost(problem, answer) - answer.column(BOUND))[answer.solved]
+    margin = (problem.cost(answer) - answer.column(BOUND))[answer.solved]
     bound = np.mean(answer.p_total[answer.solved] - np.nan_to_num(margin)) if np.isfinite(margin).any() else np.nan
     return _point(sweep, value, scheme, answer.p_total, int((answer.status == INFEASIBLE).sum()), bound)
 
 
 def oma_point(sweep: str, value: float, problem: Instances, points: int | None) -> CurvePoint:
-    return _point(sweep, value, "oma", extended_oma.equal_time(problem, points), infeasible=0, bound=np.nan)
+    return _point(sweep, value, "oma", equal_turns.equal_time(problem, points), infeasible=0, bound=np.nan)
 
 
 def scheme_points(sweep: str, value: float, problem: Instances, oma_points: int | None) -> Iterator[CurvePoint]:
     """Each scheme that the instances define. The other benchmarks need the BS's channels, which a table lacks."""
-    # Without PASS the relay radiates from the input's place, as in `reproduce`.
-    fixed = problem.changed(length=0.0, height=Setup.relay_height, xi=1.0)
+    name, fixed = feed_of(problem).without_pass(problem)
     if problem.several_antennas.any():
         fixed = fixed.changed(antennas=1)
-    yield answered_point(sweep, value, "horn_relay", fixed, optimum.solve(fixed))
-    if extended_oma.defined_for(problem).all():
+    yield answered_point(sweep, value, name, fixed, optimum.solve(fixed))
+    if equal_turns.defined_for(problem).all():
         yield oma_point(sweep, value, problem, oma_points)
     yield answered_point(sweep, value, "proposed", problem, optimum.solve(problem))

@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from closed_form import oma
-from system_model.instances import Instances
-from system_model.setup import CHANNEL_MODELS
+from closed_form.paper import oma
+from system_model.paper.setup import CHANNEL_MODELS
+from system_model.relay import RelayInstances
 from verification.audit import zf_price
 from verification.audit.simulation import Simulation, algorithm_1, point
 from verification.results.audit_results import OmaComparison, ZeroForcingPrice
@@ -18,12 +18,12 @@ _OMA_TOPOLOGIES, _ZF_TOPOLOGIES = 2000, 1000
 
 
 def oma_variants(simulation: Simulation, polish: bool) -> list[OmaComparison]:
-    variants: dict[str, Callable[[Instances], oma.Schedule]] = {
+    variants: dict[str, Callable[[RelayInstances], oma.Schedule]] = {
         "equal time, grid position": partial(oma.equal_time, points=simulation.setup.oma_grid_points),
         "equal time, exact position": oma.exact_position,
         "optimized time shares": partial(oma.optimized_shares, polish=polish),
-        "a position for each slot": oma.position_per_slot,
-        "both: shares and positions": partial(oma.position_per_slot, optimize_shares=True),
+        "a position for each slot": oma.position_per_turn,
+        "both: shares and positions": partial(oma.position_per_turn, optimize_shares=True),
     }
     rows = []
     for target in TARGETS_DB:

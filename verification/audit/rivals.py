@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy.optimize import brentq
 
-from closed_form import algorithm, allocation, position
-from reference_solvers.stretches import reach
-from system_model.instances import Instances
+from closed_form import feed
+from closed_form.paper import algorithm, allocation, position
+from reference_solvers.resolution import reach
+from system_model.relay import RelayInstances
 from system_model.units import Array
 from verification.audit import sampling, verdicts
 from verification.audit.published import FIGURES, TABLE_II
@@ -26,22 +27,22 @@ class Rival:
 
 
 def _only(*kinds: int) -> PassSolver:
-    def rule(problem: Instances) -> algorithm.Candidates:
+    def rule(problem: RelayInstances) -> algorithm.Candidates:
         found = algorithm.candidates(problem)
         return replace(found, cost=np.where(np.isin(found.kind, kinds), found.cost, np.nan))
 
     return lambda problem: algorithm.solve_with_reasons(problem, rule)[0].p_total
 
 
-def _placed(where: Callable[[Instances], Array]) -> PassSolver:
-    def solver(problem: Instances) -> Array:
+def _placed(where: Callable[[RelayInstances], Array]) -> PassSolver:
+    def solver(problem: RelayInstances) -> Array:
         x = np.clip(where(problem), 0, problem.length)
         return allocation.allocate(problem, x, position.strong_user_at(problem, x))[0].p_total
 
     return solver
 
 
-def _fixed_order(problem: Instances) -> Array:
+def _fixed_order(problem: RelayInstances) -> Array:
     """User 1 always cancels. Where it has the worse channel, the cost follows its distance alone."""
     roots = [position.stationary_roots(position.parabola(p, 1))[1] for p in (problem, problem.changed(gamma2=0.0))]
     marks = np.stack([0 * problem.length, problem.length, *position.switching_points(problem), *roots])
@@ -63,7 +64,7 @@ def _fitted_loss(simulation: Simulation) -> float:
 def _rivals(simulation: Simulation) -> Iterator[Rival]:
     setup = simulation.setup
     xi = _fitted_loss(simulation)
-    ends = (algorithm.START, algorithm.END)
+    ends = (feed.START, feed.END)
     loss = f"{-10 * np.log10(xi):.1f} dB"
     yield Rival("as-printed", "Algorithm 1 as printed")
     yield Rival("no-stationary-roots", "Stationary roots left out", _only(*ends, algorithm.SWITCHING))

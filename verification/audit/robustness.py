@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from closed_form import extended_oma, optimum
+from closed_form import equal_turns, optimum
 from system_model.columns import MOST_USERS
-from system_model.instances import Instances
-from system_model.setup import Setup
+from system_model.paper.setup import Setup
+from system_model.relay import RelayInstances
 from system_model.solutions import INFEASIBLE
 from verification.audit.curves import answered_point, oma_point
 from verification.results.sweep_results import Robustness
@@ -19,7 +19,7 @@ _VALUES = {
 }
 
 
-def with_users(problem: Instances, setup: Setup, seed: int) -> Iterator[tuple[int, Instances]]:
+def with_users(problem: RelayInstances, setup: Setup, seed: int) -> Iterator[tuple[int, RelayInstances]]:
     """Each further user is uniform on the area, with user 1's noise and target."""
     yield 1, problem.changed(x2=np.nan)
     yield 2, problem
@@ -45,14 +45,14 @@ def _least_residual(holds: Callable[[float], bool]) -> float | None:
     return float(np.exp(high))
 
 
-def robustness(problem: Instances, setup: Setup, seed: int) -> Robustness:
+def robustness(problem: RelayInstances, setup: Setup, seed: int) -> Robustness:
     changed = [(name, value, problem.changed(**{name: value})) for name, values in _VALUES.items() for value in values]
     changed += [("users", count, more) for count, more in with_users(problem, setup, seed)]
     points = []
     for name, value, one in changed:
         points.append(oma_point(name, value, one, setup.oma_grid_points))
         points.append(answered_point(name, value, "proposed", one, optimum.solve(one)))
-    oma = extended_oma.equal_time(problem, setup.oma_grid_points).mean()
+    oma = equal_turns.equal_time(problem, setup.oma_grid_points).mean()
 
     def oma_wins(residual: float) -> bool:
         return not optimum.solve(problem.changed(sic_residual=residual)).p_total.mean() <= oma

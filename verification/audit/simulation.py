@@ -6,18 +6,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from closed_form import algorithm, direct, oma, relays
-from system_model import channels, units
-from system_model.beamforming import zero_forcing
+from closed_form.paper import algorithm, direct, oma, relays
+from system_model import units
 from system_model.errors import InputError
-from system_model.instances import Instances
+from system_model.paper import channels
+from system_model.paper.beamforming import zero_forcing
+from system_model.paper.setup import Setup
+from system_model.relay import RelayInstances
 from system_model.rows import Rows
-from system_model.setup import Setup
 from system_model.units import Array
 
 SCHEMES = ("direct", "array_relay", "horn_relay", "array_pass", "oma", "proposed")
 _BLOCK = 1000
-PassSolver = Callable[[Instances], Array]
+PassSolver = Callable[[RelayInstances], Array]
 
 
 class Point(NamedTuple):
@@ -35,7 +36,7 @@ def sweep_points(setup: Setup) -> dict[tuple[str, float], Point]:
     return {(sweep, value): point(setup, **{sweep: value}) for sweep in values for value in values[sweep]}
 
 
-def algorithm_1(problem: Instances) -> Array:
+def algorithm_1(problem: RelayInstances) -> Array:
     return algorithm.solve(problem).p_total
 
 
@@ -91,14 +92,14 @@ class Simulation:
             self._gains[distance] = BeamGains.join(blocks)
         return self._gains[distance]
 
-    def horn_problem(self, at: Point) -> Instances:
+    def horn_problem(self, at: Point) -> RelayInstances:
         setup = self.setup
         users = self.users()
         gains = self.gains(at.distance_m)
         noise = units.thermal_noise(setup.noise_density_dbm, setup.bandwidth, setup.noise_figure_db)
         shifters = setup.bs_phase_shifters * setup.bs_elements * setup.p_phase_shifter
         copied = ("length", "height", "alpha", "frequency", "xi", "eta_bs", "eta_relay", "pc_relay")
-        return Instances.of(
+        return RelayInstances.of(
             x1=users.x[:, 0],
             y1=users.y[:, 0],
             x2=users.x[:, 1],

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from msgspec import structs
 
-from system_model.setup import STATED, Setup
+from system_model.paper.setup import STATED, Setup
 from system_model.units import Array
 from verification.audit import fairness, rivals, sampling, verdicts
 from verification.audit.curves import mean_with_interval

@@ -12,11 +12,12 @@ from closed_form import edge
 from system_model.columns import user_of
 from system_model.errors import InputError, InputWarning
 from system_model.instances import Instances
+from system_model.statement import Statement
 from system_model.tables.headings import Meaning, Vocabulary
 from system_model.tables.instance_table import instance_frame, read_instances
 from system_model.tables.vocabularies import instance_vocabulary
 from verification.audit.curves import scheme_points
-from verification.cases import families
+from verification.cases.problems import generated
 from verification.results.provenance import provenance
 from verification.results.summaries import SweepSettings, SweepSummary
 from verification.results.sweep_results import CurvePoint
@@ -39,8 +40,8 @@ class Variation:
     values: list[float]
 
 
-def _meaning(heading: str, text: str) -> Meaning:
-    vocabulary = instance_vocabulary()
+def _meaning(heading: str, text: str, statement: Statement) -> Meaning:
+    vocabulary = instance_vocabulary(statement)
     found = _GROUPS.meaning(heading) or vocabulary.meaning(heading)
     if found is None or found.name == "id":
         meant = vocabulary.meant(heading) if found is None else None
@@ -49,7 +50,7 @@ def _meaning(heading: str, text: str) -> Meaning:
     return found
 
 
-def parsed(text: str) -> Variation:
+def parsed(text: str, statement: Statement) -> Variation:
     heading, equals, listed = (part.strip() for part in text.partition("="))
     words = [word.strip() for word in listed.strip("[]()").split(",")]
     if not equals or not heading or not all(words) or len(words) > _MOST_VALUES:
@@ -69,7 +70,7 @@ def parsed(text: str) -> Variation:
     if len(set(values)) < len(values):
         raise InputError(f"--vary {text}: a value is repeated")
     label = f"{heading} ({unit})" if (unit := "".join(units)) else heading
-    return Variation(text, _meaning(label, text), label, values)
+    return Variation(text, _meaning(label, text, statement), label, values)
 
 
 def _columns(variation: Variation, problem: Instances) -> list[str]:
@@ -94,7 +95,7 @@ def varied(problem: Instances, variation: Variation, value: float) -> Instances:
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            found = read_instances(frame)[1]
+            found = read_instances(frame, type(problem))[1]
     except InputError as error:
         cause = re.sub(r"^table(, row \d+)?, ", "", str(error))
         raise InputError(f"--vary {variation.label}={value:g}: {cause}") from error
@@ -111,8 +112,8 @@ def sweep_summary(
 ) -> SweepSummary:
     """Without a `table`, on the rows of `wipass generate` for the same count and seed."""
     if table is None:
-        table = families.draw(["paper"], settings.topologies or 0, np.random.default_rng([settings.seed, 0]))[2]
-    variations = [parsed(text) for text in settings.vary]
+        table = generated(settings.problem, "paper", settings.topologies or 0, settings.seed)[1]
+    variations = [parsed(text, table.statement) for text in settings.vary]
     if len({one.label for one in variations}) < len(variations):
         raise InputError("--vary: a name is given twice; list all its values once")
     steps = [(one, value) for one in variations for value in one.values]

@@ -10,11 +10,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from closed_form import algorithm, allocation
+from closed_form.paper import algorithm, allocation
 from system_model import equations
-from system_model.beam_equations import under_beams
-from system_model.beamforming import beam_gain, inner, project_out, unit, zero_forcing
-from system_model.instances import Instances
+from system_model.paper.beam_equations import under_beams
+from system_model.paper.beamforming import beam_gain, inner, project_out, unit, zero_forcing
+from system_model.relay import RelayInstances
+from system_model.streams import weak_and_strong
 from system_model.units import Array
 from verification.results.tolerance import TOLERANCES
 
@@ -31,7 +32,7 @@ class Bracket:
     checked: Array
 
 
-def dual_gains(problem: Instances, relay: Array, direct: Array) -> tuple[Array, Array]:
+def dual_gains(problem: RelayInstances, relay: Array, direct: Array) -> tuple[Array, Array]:
     """1 / lambda_r and 1 / lambda_d. The iterates rise from lambda = 0, and each is dual feasible."""
     full = inner(relay, relay).real, inner(direct, direct).real
     apart = np.linalg.norm(project_out(unit(relay), direct), axis=-1) ** 2
@@ -51,7 +52,7 @@ def _softened(channel: Array, other: Array, weight: Array) -> Array:
 
 
 @np.errstate(all="ignore")
-def bracket(problem: Instances, relay: Array, direct: Array) -> Bracket:
+def bracket(problem: RelayInstances, relay: Array, direct: Array) -> Bracket:
     nulling = zero_forcing(relay, direct)
     theta = allocation.theta(problem)
     zf = algorithm.solve(problem.changed(gain_relay=nulling.gain_relay, gain_direct=nulling.gain_direct))
@@ -68,9 +69,9 @@ def bracket(problem: Instances, relay: Array, direct: Array) -> Bracket:
     actual = under_beams(problem, (relay, direct), beams, p_feed, p_direct)
     # The split that meets the strong user's target exactly; the weak user's then follows from P_r.
     floor = np.minimum(*allocation.user_noises(actual, bound.x)) / bound.beta**2 + actual.relay_noise / own[0]
-    strong = equations.weak_and_strong(bound.strong_user, problem.gamma1, problem.gamma2)[1] * floor / p_feed
-    a1, a2 = equations.weak_and_strong(bound.strong_user, 1 - strong, strong)
+    strong = weak_and_strong(bound.strong_user, problem.gamma1, problem.gamma2)[1] * floor / p_feed
+    a1, a2 = weak_and_strong(bound.strong_user, 1 - strong, strong)
     design = replace(bound, p_feed=p_feed, p_direct=p_direct, a1=a1, a2=a2)
     checked = equations.worst_violation(actual, design)[0] <= TOLERANCES.algebra
-    total = equations.total_power(actual, p_feed, p_direct, design.beta)
+    total = actual.total_power(design)
     return Bracket(bound.p_total, np.where(checked, np.minimum(total, zf.p_total), zf.p_total), zf.p_total, checked)

@@ -11,7 +11,7 @@ from verification.campaign.chunk import Chunk, Notes
 from verification.claims.solved_cases import Timing
 from verification.results.audit_results import Audit
 from verification.results.claim_results import Coverage, LemmaResult
-from verification.results.result_tables import NEW_COLUMNS, PAPER_COLUMNS, result_tables
+from verification.results.result_tables import EVERY_COLUMN, result_tables
 from verification.results.solver_results import FaultStudy
 from verification.results.tally import Tally
 
@@ -39,10 +39,10 @@ class Merged:
             self.timings[solver] = Timing(so_far.seconds + timing.seconds, so_far.cases + timing.cases)
 
 
-def merge(folder: Path, chunks: Iterable[Chunk], tally: Tally, new_columns: bool) -> Merged:
+def merge(folder: Path, chunks: Iterable[Chunk], tally: Tally) -> Merged:
     """Cases are numbered from 1 in the order of the chunks."""
     merged = Merged(tally)
-    with result_tables(folder, tally, [*PAPER_COLUMNS, *NEW_COLUMNS * new_columns]) as tables:
+    with result_tables(folder, tally, EVERY_COLUMN) as tables:
         for chunk in chunks:
             merged.take_in(chunk.notes)
             for row, text in islice(chunk.notes.certificates.items(), KEPT_CERTIFICATES - merged.certificates):

@@ -11,7 +11,7 @@ from typing import TypeAlias
 from reference_solvers.registry import TIERS, Tier
 from system_model.errors import InputError, require_count, require_seed
 from system_model.instances import Instances
-from verification.cases import families
+from verification.cases.relay import families
 from verification.results.summaries import VerifySettings
 
 UserTable: TypeAlias = tuple[list[str], Instances]
@@ -19,7 +19,7 @@ UserTable: TypeAlias = tuple[list[str], Instances]
 
 @dataclass(frozen=True, kw_only=True)
 class Profile:
-    """Generated cases, how many of them each dearer tier gets, Hypothesis examples, and audit topologies.
+    """Generated cases, how many of them each slower tier gets, Hypothesis examples, and audit topologies.
 
     `special` is the number of cases from each of the SPECIAL families, and `extended` that from the family of that
     name. The other families beyond the paper get their BEYOND share of it.
@@ -53,7 +53,7 @@ EXTENDED_LANDMARKS = "landmarks-extended"
 LARGE_LANDMARKS = "landmarks-large"
 MOST_CASES = 100_000_000
 _EXAMPLES_A_TASK = 150
-_DEAR_SIZES = {"extended": 200, "many-users": 200, "antenna-slots": 200, "antennas-free": 20}
+_SLOW_SIZES = {"extended": 200, "many-users": 200, "antenna-slots": 200, "antennas-free": 20}
 
 
 def settings(
@@ -81,7 +81,7 @@ def _table_digest(table: UserTable) -> str:
 class Task:
     """`size` cases from one source, from its case `start` on; or a study, which has no cases.
 
-    `quotas` is the task's part of each dearer tier. Without them, every case goes to every tier.
+    `quotas` is the task's part of each slower tier. Without them, every case goes to every tier.
     `stored` is the folder of the run that the task replays.
     """
 
@@ -105,7 +105,7 @@ def _chunks(kind: str, total: int, profile: Profile) -> list[Task]:
         wanted["gp"] = total
     size = 150 if total <= 5000 else 1000
     if kind in families.BY_NAME:
-        size = _DEAR_SIZES.get(kind, 10 * size)
+        size = _SLOW_SIZES.get(kind, 10 * size)
     chunks = []
     for start in range(0, total, size):
         end = min(start + size, total)
@@ -115,7 +115,7 @@ def _chunks(kind: str, total: int, profile: Profile) -> list[Task]:
 
 
 def _by_family(count: int) -> list[Task]:
-    """Each family in chunks of its own, since a few rows of a dear one would slow every chunk."""
+    """Each family in chunks of its own, since a few rows of a slow one would slow every chunk."""
     turns = families.mix("every")
     sizes = Counter({name: times * (count // len(turns)) for name, times in Counter(turns).items()})
     sizes.update(turns[: count % len(turns)])
@@ -133,10 +133,6 @@ def _beyond_the_paper(profile: Profile, sampled: bool) -> list[Task]:
         tiers = replace(profile, gp=math.ceil(size / 3), scipy=math.ceil(size / 10), deep=size // 50)
         planned += _chunks(family, size, tiers)
     return [*planned, Task(LARGE_LANDMARKS, quotas=dict.fromkeys(TIERS, 100))]
-
-
-def has_new_columns(planned: list[Task]) -> bool:
-    return any(task.kind == EXTENDED_LANDMARKS for task in planned)
 
 
 def tasks(chosen: VerifySettings, table: UserTable | None) -> list[Task]:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
+from system_model.relay import RelayInstances
 from system_model.tables.instance_table import read_instances
 from verification.campaign import executors, plan, run
 from verification.campaign.plan import Task
@@ -54,7 +55,7 @@ def verified_again(folder: Path, summary: VerifySummary, out: Path, jobs: int | 
     stored = summary.settings
     table = None
     if stored.table:
-        ids, problem = read_instances(folder / "input.parquet")
+        ids, problem = read_instances(folder / "input.parquet", RelayInstances)
         table = ids.tolist(), problem
     settings = plan.settings(
         profile=stored.profile,

@@ -144,7 +144,7 @@ def run(
         tally = Tally({claim.id for claim in claims if claim.inequality})
         computation = _Computation(chunks, tasks, execute, execution.progress)
         with closing(computation.chunks()) as finished:
-            merged = merge(folder, finished, tally, plan.has_new_columns(tasks))
+            merged = merge(folder, finished, tally)
     reasons = computation.lost
     lost = [LostChunk(chunk=t.name, cases=t.size, reason=reasons[t.name]) for t in tasks if t.name in reasons]
     return summarize(folder, settings, claims, merged, lost=lost, command=command)

@@ -29,14 +29,15 @@ class Scope:
     def covered_claims(self) -> list[Claim]:
         if self.claims is None:
             return list(CLAIMS)
+        named = {claim.id: claim for claim in CLAIMS}
         return [
             replace(
-                claim,
-                branches=tuple(branch for branch in claim.branches if branch in held.branches),
-                proofs=tuple(lemma for lemma in claim.proofs if lemma in held.proofs),
+                named[name],
+                branches=tuple(branch for branch in named[name].branches if branch in held.branches),
+                proofs=tuple(lemma for lemma in named[name].proofs if lemma in held.proofs),
             )
-            for claim in CLAIMS
-            if (held := self.claims.get(claim.id))
+            for name, held in self.claims.items()
+            if name in named
         ]
 
     def covered_results(self, results: pd.DataFrame) -> pd.DataFrame:

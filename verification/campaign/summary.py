@@ -5,7 +5,7 @@ from pathlib import Path
 
 from msgspec import structs
 
-from closed_form import algorithm
+from closed_form import optimum
 from reference_solvers.registry import REFERENCES
 from verification.campaign.merge import Merged
 from verification.cases.cost_curves import cost_curves
@@ -75,14 +75,11 @@ def _solvers(tally: Tally) -> list[SolverGaps]:
 
 def _pictured(folder: Path, worst: CaseResult) -> WorstCase:
     case = SolvedCases.whole(stored_cases(folder, case=worst.case)[1], "scipy")
-    if case.problem.has_new_columns:
-        curves = cost_curves(case.problem, {"closed form": case.answer})
-        return WorstCase(**structs.asdict(worst), **structs.asdict(curves))
-    references = {one.name: case.reference(one.name) for one in REFERENCES if one.tier != "deep"}
+    references = {}
+    if not case.problem.several_antennas[0]:
+        references = {one.name: case.reference(one.name) for one in REFERENCES if one.tier != "deep"}
     try:
-        found = algorithm.candidates(case.problem)
-        marks = list(zip(found.x[:, 0], found.cost[:, 0], strict=True))
-        curves = cost_curves(case.problem, {"closed form": case.answer, **references}, marks)
+        curves = cost_curves(case.problem, {"closed form": case.answer, **references}, optimum.candidates(case.problem))
     except Exception:  # the closed form is what is under test; its claims have recorded the error
         curves = cost_curves(case.problem, references)
     return WorstCase(**structs.asdict(worst), **structs.asdict(curves))

@@ -4,15 +4,16 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from system_model.setup import Setup
+from system_model.instances import Instances
+from system_model.paper.setup import Setup
 from system_model.tables.instance_table import instance_frame
 from system_model.units import Array
 from verification.campaign.chunk import Chunk, Notes
 from verification.campaign.plan import EXTENDED_HYPOTHESIS, EXTENDED_LANDMARKS, LARGE_LANDMARKS, Task
 from verification.campaign.scope import Scope
-from verification.cases import families
-from verification.cases.landmarks import extended_landmarks, landmarks, large_landmarks
-from verification.cases.special_cases import coverage
+from verification.cases.relay import families
+from verification.cases.relay.landmarks import feature_landmarks, landmarks, large_landmarks
+from verification.cases.relay.special_cases import coverage
 from verification.claims.claim import evaluate
 from verification.claims.solved_cases import SolvedCases
 from verification.results import provenance
@@ -38,7 +39,12 @@ def _proofs(settings: VerifySettings, scope: Scope, task: Task) -> Chunk:
     return Chunk(Notes(proofs=prove_all(only=scope.lemmas)))
 
 
+def _frame(ids: list[str], family: Array | str, problem: Instances) -> pd.DataFrame:
+    return instance_frame(ids, problem).assign(family=family, problem=problem.statement.name)
+
+
 def _hypothesis(settings: VerifySettings, scope: Scope, task: Task) -> Chunk:
+    from verification.cases.relay import strategies
     from verification.claims.gap_search import judged_example, search_for_gaps
 
     claims = scope.covered_claims()
@@ -47,16 +53,18 @@ def _hypothesis(settings: VerifySettings, scope: Scope, task: Task) -> Chunk:
         results = pd.concat([judged_example(claims, problem.take([row]), row) for row in range(len(ids))])
     else:
         seed = int(np.random.SeedSequence([settings.seed, 6, task.start]).generate_state(1)[0])
-        ids, problem, results = search_for_gaps(claims, task.size, seed, extended=task.kind == EXTENDED_HYPOTHESIS)
+        strategy = {"hypothesis": strategies.instances, EXTENDED_HYPOTHESIS: strategies.with_features}[task.kind]
+        ids, problem, results = search_for_gaps(claims, strategy(), task.size, seed)
         ids = [name + task.kind.removeprefix("hypothesis") for name in ids]
         ids = [f"{name}-{task.start}" if task.start else name for name in ids]
-    return Chunk(Notes(), instance_frame(ids, problem).assign(family=task.kind), scope.covered_results(results))
+    return Chunk(Notes(), _frame(ids, task.kind, problem), scope.covered_results(results))
 
 
 def cases_of(settings: VerifySettings, task: Task) -> tuple[list[str], Array | str, SolvedCases]:
     """The ids, the families and the cases of a task that has some and does not search for them."""
     family: Array | str = task.kind
-    fixed = {"landmarks": landmarks, EXTENDED_LANDMARKS: extended_landmarks, LARGE_LANDMARKS: large_landmarks}
+    problem: Instances
+    fixed = {"landmarks": landmarks, EXTENDED_LANDMARKS: feature_landmarks, LARGE_LANDMARKS: large_landmarks}
     if task.kind in fixed:
         ids, problem = fixed[task.kind]()
     elif task.given:
@@ -79,7 +87,7 @@ def _cases(settings: VerifySettings, scope: Scope, task: Task) -> Chunk:
     # A family with limits leaves a few rows without, which the other covers.
     covered = coverage(problem)[-1:] if task.kind.startswith("combined") and not task.start else []
     notes = Notes(timings=cases.timings, certificates=cases.kept_certificates(), coverage=covered)
-    return Chunk(notes, instance_frame(ids, problem).assign(family=family), results)
+    return Chunk(notes, _frame(ids, family, problem), results)
 
 
 def environment() -> str:

@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from reference_solvers import answers, inner
-from reference_solvers.extended import inner as extended_inner
-from reference_solvers.stretches import reach
-from system_model import equations, waveguide
+from reference_solvers import answers, every_order, orders
+from reference_solvers.problems import feed_of
+from reference_solvers.resolution import reach
+from system_model import waveguide
 from system_model.instances import Instances
 from system_model.solutions import BOUND, STATUSES, Solutions
 from system_model.units import Array
@@ -21,27 +21,31 @@ def curves_with_marks(
     candidates: Sequence[tuple[float, float]] = (),
     cost_at: Callable[[Instances, Array], Array] | None = None,
 ) -> CostCurves:
-    """A curve for each order from the inner solver, missing where it is infeasible.
+    """The least cost of one antenna, from the inner solver or from `cost_at`. It is missing where it is infeasible.
 
-    Beyond the paper's model there is one curve, numbered 0: that of one antenna in its best order. So with `cost_at`.
+    Two users have a curve for each strong user. Otherwise there is one, numbered 0, in the best order.
     """
     end = float(np.fmin(row.length, np.maximum(2 * reach(row), 5 / row.alpha))[0])
     places = [at for mark in marks for at in (mark.x, *mark.antennas)]
     marked = [at for at in places if at is not None and 0 <= at <= row.length[0]]
     end = max([end, *marked])
     x = np.union1d(np.linspace(0, end, 201), marked)
-    if row.extended[0]:
-        merit = extended_inner.best_merits(row, waveguide.one_antenna_gains(row, x))
-        curves = {0: np.where(merit < 0, np.exp(merit + answers.OFFSET), np.nan)}
-    elif cost_at:
-        curves = {0: cost_at(row.take(np.zeros(len(x), int)), x)}
+    copies = row.take(np.zeros(len(x), int)).changed(slots=np.inf)
+    gains = waveguide.one_antenna_gains(copies, x)
+    if cost_at:
+        curves = {0: cost_at(copies, x)}
+    elif row.is_basic[0]:
+        found = (
+            feed_of(row).allocate(copies, x[None], gains, orders.with_strong_user(copies, user)) for user in (1, 2)
+        )
+        curves = dict(enumerate(map(copies.cost, found), 1))
     else:
-        merits = {user: inner.merit(row, x[:, None], user)[:, 0] for user in (1, 2)}
-        curves = {user: np.where(merit < 0, np.exp(merit + answers.OFFSET), np.nan) for user, merit in merits.items()}
+        curves = {0: answers.cost_of(every_order.best_merits(row, gains))}
     return CostCurves(
         instance=row.row(0),
+        objective=row.statement.objective,
         x=x.tolist(),
-        curves={user: curve.tolist() for user, curve in curves.items()},
+        curves={user: np.where(curve < np.inf, curve, np.nan).tolist() for user, curve in curves.items()},
         answers=marks,
         candidates=[MarkedCandidate(x=at, cost=cost) for at, cost in candidates if at <= end and np.isfinite(cost)],
     )
@@ -61,7 +65,7 @@ def cost_curves(
             solver=name,
             status=STATUSES[one.status[0]],
             x=one.x[0],
-            cost=equations.cost(row, one)[0],
+            cost=row.cost(one)[0],
             antennas=several(one.positions()[:, 0]),
             bound=bound if np.isfinite(bound := one.column(BOUND)[0]) else None,
         )

@@ -1,11 +1,7 @@
 """What may be asked of a solver beyond the base problem."""
 
-import numpy as np
-from numpy.random import Generator
-
-from reference_solvers import grid
-from reference_solvers.stretches import reach
-from system_model.instances import Instances, PlacedInstances
+from system_model.columns import ONLY_WITH_SEVERAL_ANTENNAS, user_of
+from system_model.statement import Statement
 
 WITH_LIMITS = "limits"
 WITH_ORDERED_SPLIT = "ordered-split"
@@ -21,13 +17,15 @@ FEATURES = (WITH_LIMITS, WITH_ORDERED_SPLIT, *BEYOND_THE_PAPER)
 FIXED_POSITION = "fixed-position"
 
 
-def placed(rng: Generator, problem: Instances) -> PlacedInstances:
-    """With a position for each: anywhere, at the input, at the end or over user 1; under limits, mostly the best."""
-    n = len(problem)
-    end = np.minimum(problem.length, reach(problem) + problem.height)
-    places = [rng.uniform(0, end), np.zeros(n), end, np.clip(problem.x1, 0, end)]
-    x = np.choose(rng.choice(len(places), n, p=[0.7, 0.1, 0.1, 0.1]), places)
-    # Limits lie around what the best position needs, and would leave little else feasible.
-    if (rows := np.flatnonzero(problem.limited & (rng.random(n) < 0.8))).size:
-        x[rows] = grid.rough_optimum(problem.take(rows).base_problem()).x
-    return PlacedInstances.of(**problem.columns(), x=x)
+def features_of(statement: Statement) -> list[str]:
+    """Most features have the name of their column."""
+    return [one for one in FEATURES if one in (WITH_LIMITS, WITH_USERS) or one.replace("-", "_") in statement.named]
+
+
+def asking_for(column: str) -> tuple[str, ...]:
+    """The features that bring in an optional column or a flag, the usual one first."""
+    if user_of(column):
+        return (WITH_USERS,)
+    if column in ONLY_WITH_SEVERAL_ANTENNAS:
+        return (WITH_ANTENNAS,)
+    return (WITH_SLOTS, WITH_ANTENNAS) if column == "slots" else (column.replace("_", "-"),)

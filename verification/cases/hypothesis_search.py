@@ -7,8 +7,13 @@ from typing import TypeVar
 from unittest import mock
 
 import hypothesis
+import numpy as np
+from hypothesis import strategies as st
 from hypothesis.internal.conjecture import providers
 from hypothesis.strategies import SearchStrategy
+
+from system_model.instances import Instances
+from system_model.units import Array
 
 Example = TypeVar("Example")
 
@@ -57,3 +62,18 @@ def smallest_failure(
         search()
     # Hypothesis runs the smallest failure once more at the end.
     return failures[-1] if failures else None
+
+
+@st.composite
+def placements(draw: st.DrawFn, row: Instances, design: Array) -> Array:
+    """Ascending positions that keep the spacing: some of them anywhere, or a `design` with each moved a little."""
+    length, spacing, wavelength = (float(value[0]) for value in (row.length, row.spacing, row.wavelength))
+    if len(design) and draw(st.booleans()):
+        wanted = design + [draw(st.floats(-wavelength, wavelength)) for _ in design]
+    else:
+        wanted = np.array(draw(st.lists(st.floats(0, length), min_size=1, max_size=int(row.antennas[0]))))
+    kept: list[float] = []
+    for at in np.sort(np.clip(wanted, 0, length)):
+        if not kept or at - kept[-1] >= spacing:
+            kept.append(at)
+    return np.array(kept)

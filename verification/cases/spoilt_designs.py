@@ -1,13 +1,15 @@
 """An optimum, spoilt in every way that some constraint should notice. They test the model's own equations."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
-from system_model import equations
 from system_model.instances import Instances
 from system_model.solutions import Solutions, numbered
 from system_model.units import Array
+
+Spoil = Callable[[Any, Any], Iterator[tuple[Instances, Solutions]]]
 
 
 def _with_shares(answer: Solutions, shares: Array) -> Solutions:
@@ -25,14 +27,10 @@ def _with_ranks(answer: Solutions, ranks: Array) -> Solutions:
 
 
 def _other_powers(problem: Instances, answer: Solutions) -> Iterator[tuple[Instances, Solutions]]:
-    yield problem, answer.with_columns(p_feed=0.9 * answer.p_feed, p_direct=0.8 * answer.p_direct)
-    output = equations.relay_output(problem, answer.p_feed, answer.beta)
-    tight = {"p_bs_max": 0.9 * (answer.p_feed + answer.p_direct), "p_relay_max": 0.8 * output}
-    yield problem.changed(**tight, beta_max=0.7 * answer.beta), answer
-    for name in ("p_feed", "p_direct", "beta"):
+    yield problem.changed(**{limit: 0.8 * used for limit, used in problem.limited_quantities(answer).items()}), answer
+    for name in problem.statement.feed_variables:
+        yield problem, answer.with_columns(**{name: 0.9 * answer.column(name)})
         yield problem, answer.with_columns(**{name: -0.1 * answer.column(name) - 1e-9})
-    if "si_ratio" in problem.extra:
-        yield problem.changed(si_ratio=1.5 / answer.beta**2), answer
 
 
 def _other_streams(problem: Instances, answer: Solutions) -> Iterator[tuple[Instances, Solutions]]:
@@ -74,9 +72,9 @@ def _other_places(problem: Instances, answer: Solutions) -> Iterator[tuple[Insta
 
 
 @np.errstate(all="ignore")
-def spoilt(problem: Instances, answer: Solutions) -> list[tuple[Instances, Solutions]]:
+def spoilt(problem: Instances, answer: Solutions, *more: Spoil) -> list[tuple[Instances, Solutions]]:
     """Pairs of problems and designs, from solved rows with a positive target. The first pair is as given."""
     variants = [(problem, answer)]
-    for spoil in (_other_powers, _other_streams, _other_places):
+    for spoil in (_other_powers, _other_streams, _other_places, *more):
         variants += spoil(problem, answer)
     return variants

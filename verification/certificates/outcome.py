@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
-from system_model.instances import Instances
-from verification.certificates import checker, extended_checker, extended_format, format
+from system_model.relay import RelayInstances
+from verification.certificates import checker, format, many_user_checker, many_user_format
 from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS
 
 
@@ -30,8 +30,8 @@ def checked(text: str) -> Outcome:
     """Raises format.Malformed if the text is no certificate."""
     record = format.loaded(text)
     try:
-        if record["version"] == extended_format.VERSION:
-            extended_checker.check(extended_format.parse(record))
+        if record["version"] == many_user_format.VERSION:
+            many_user_checker.check(many_user_format.parse(record))
         else:
             checker.check(format.parse(text))
     except checker.Rejected as error:
@@ -42,13 +42,15 @@ def checked(text: str) -> Outcome:
     return Outcome(PASS, _float(lower), _float(upper), _float((upper - lower) / (upper or 1)))
 
 
-def certified(name: str, row: Instances) -> tuple[str | None, Outcome]:
+def certified(name: str, row: RelayInstances) -> tuple[str | None, Outcome]:
     """A certificate that the checker has accepted, or None and the reason."""
-    from verification.certificates import extended_writer, writer
+    from verification.certificates import many_user_writer, writer
 
     try:
         text = (
-            extended_writer.certificate(name, row) if row.extended[0] else writer.certificate(name, row.paper_columns())
+            writer.certificate(name, row.without_optional_columns())
+            if row.is_basic[0]
+            else many_user_writer.certificate(name, row)
         )
         outcome = checked(text)
     except (writer.Uncertified, format.Malformed, ArithmeticError) as error:

@@ -11,11 +11,12 @@ from itertools import pairwise
 import numpy as np
 from flint import arb, ctx
 
-from closed_form import algorithm, allocation
-from reference_solvers import inner
-from system_model import equations
-from system_model.instances import Instances
+from closed_form.paper import algorithm, allocation
+from reference_solvers.paper import plain_search
+from system_model.paper.two_users import channel_gains, squared_distances
+from system_model.relay import RelayInstances
 from system_model.solutions import FAILED
+from system_model.streams import weak_and_strong
 from system_model.units import Numbers
 from verification.certificates import checker, weights
 from verification.certificates.checker import Rejected
@@ -63,7 +64,7 @@ class _Subject:
     """An instance in exact numbers, and in floats with the direct user taken out of the BS limit exactly."""
 
     exact: checker.Instance
-    netted: Instances
+    netted: RelayInstances
     ordered: bool
 
     def point(self, x: float, user: int, margin: float) -> dict[str, Json] | None:
@@ -105,14 +106,14 @@ class _Subject:
         answer = allocation.allocate(problem, x, user)[0]
         feed = answer.p_feed
         u = answer.beta**2
-        shares = equations.weak_and_strong(user, answer.a1, answer.a2)
+        shares = weak_and_strong(user, answer.a1, answer.a2)
         if (stuck := ~answer.solved).any():
-            _, log_gain, streams = inner.best_point(problem, x[stuck], user)
+            _, log_gain, streams = plain_search.best_point(problem, x[stuck], user)
             feed[stuck] = streams[0] + streams[1]
             u[stuck] = np.exp(log_gain)
             shares[0][stuck] = streams[0] / feed[stuck]
             shares[1][stuck] = streams[1] / feed[stuck]
-        gains = dict(zip((1, 2), equations.channel_gains(problem, x), strict=True))
+        gains = dict(zip((1, 2), channel_gains(problem, x), strict=True))
         values: dict[str, Numbers] = {
             name: float(term.coefficient)
             * math.prod(base**power for base, power in zip((feed, u, *shares), term.exponents, strict=True))
@@ -131,7 +132,7 @@ class _Subject:
         length = float(self.exact["length"])
         marks = np.zeros(0)
         if optimum is not None:
-            steps = 8e-6 * math.sqrt(min(equations.squared_distances(self.netted, optimum))[0]) * 2.6 ** np.arange(40)
+            steps = 8e-6 * math.sqrt(min(squared_distances(self.netted, optimum))[0]) * 2.6 ** np.arange(40)
             marks = optimum + np.concatenate([-steps[::-1], steps])
         return ["0", *(repr(float(mark)) for mark in marks if 0 < mark < length), str(Decimal(length))]
 
@@ -167,13 +168,13 @@ class _Subject:
         raise Uncertified(f"no weights found for the stretch near x = {float(pending[0][0]):.6g}")
 
 
-def certificate(name: str, row: Instances) -> str:
+def certificate(name: str, row: RelayInstances) -> str:
     """A certificate for one instance, as JSON. Raises Uncertified if none is found."""
     instance = {"id": name, **row.row(0)}
     instance |= {limit: instance.get(limit) for limit in LIMITS}
     exact = {key: Fraction(value) for key, value in instance.items() if type(value) is float}
     room = checker.feed_limit(exact)
-    blocked = room is not None and (room < 0 or (room == 0 and bool(row.relay_on[0])))
+    blocked = room is not None and (room < 0 or (room == 0 and bool(row.has_target[0])))
     netted = row.changed(gamma_direct=0.0, p_bs_max=math.inf if room is None else float(room))
     subject = _Subject(exact, netted, ordered=bool(row.ordered_split[0]))
     best = algorithm.solve(netted)
@@ -190,7 +191,7 @@ def certificate(name: str, row: Instances) -> str:
             point, cost = subject.feasible_point(optimum, int(best.strong_user[0]))
             goal = cost * (1 - Fraction(TOLERANCES.certificate_width) * Fraction(9, 10))
             record |= {"status": "optimal", "upper_bound": rounded(cost, ROUND_CEILING), "point": point}
-        if row.relay_on[0] and not blocked:
+        if row.has_target[0] and not blocked:
             for user in (1, 2):
                 cells += subject.cover(
                     user, subject.first_edges(optimum if user == best.strong_user[0] else None), goal

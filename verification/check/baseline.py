@@ -15,7 +15,7 @@ from system_model.tables import files
 from system_model.units import Array
 from verification.check.kinds import ALLOCATION, ORDER, POSITION
 from verification.check.trial import Trial
-from verification.results.summaries import CheckSettings
+from verification.results.summaries import DEFAULT_PROBLEM, CheckSettings
 from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS
 
 FORMAT = "wipass-baseline"
@@ -80,6 +80,8 @@ class Comparison:
 def identity(settings: CheckSettings, table: Instances | None) -> dict[str, str]:
     """All that decides which instances are asked, and what passes."""
     lines = {"scheme": settings.scheme, "tolerance": repr(settings.tolerance), "allow-loss": f"{settings.allow_loss:g}"}
+    if settings.problem != DEFAULT_PROBLEM:
+        lines["problem"] = settings.problem
     if table is not None:
         numbers = repr([{name: f"{value:.12g}" for name, value in row.items()} for row in table.rows()])
         return lines | {"instances": hashlib.sha256(numbers.encode()).hexdigest()[:16]}

@@ -25,11 +25,11 @@ def named(problem: Instances) -> Cases:
     return Cases([f"counterexample-{digest}" for digest in digests], np.full(len(problem), "counterexample"), problem)
 
 
-def load(path: Path, placed: bool) -> Cases | None:
+def load(path: Path, kind: type[Instances]) -> Cases | None:
     """Only a table that `check` wrote, since it will be rewritten."""
     if not os.path.exists(path):  # nor if its folder is closed to us
         return None
-    ids, problem = read_instances(path, placed)
+    ids, problem = read_instances(path, kind)
     if not ids.str.startswith("counterexample-").all():
         raise InputError(f"{path}: is not a counterexample table of wipass; give your own table with --instances")
     return Cases(ids.tolist(), np.full(len(problem), "counterexample"), problem)

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reference_solvers.answers import least_direct_power
 from system_model.instances import Instances
 from system_model.rows import Rows
 from system_model.solutions import INFEASIBLE
@@ -21,8 +20,8 @@ from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS
 class Judgements(Rows):
     """`kind` is empty for a pass. `error` is the size of what is wrong, where it has one.
 
-    `loss` is the gap plus any waste of P_d, and is NaN unless the answer meets the constraints. Where the optimum is
-    bracketed, both are measured from the lower bound.
+    `loss` is the gap plus any waste in the overhead, and is NaN unless the answer meets the constraints.
+    Where the optimum is bracketed, both are measured from the lower bound.
     """
 
     verdict: Array
@@ -75,10 +74,9 @@ class Judge:
         lowest = self._loosened_optimum(problem, cheap, leaning, best).bound
         bracketed = best.bound < optimum
         costly = answers.solved & (excess(found.cost, highest) > permitted)
-        wasteful = answers.solved & (found.direct_error > tolerance)
-        waste = _waste(problem, answers, found)
+        wasteful = answers.solved & (found.overhead_error > tolerance)
         if self.allow_loss:
-            wasteful &= excess(found.cost + waste, highest) > permitted
+            wasteful &= excess(found.cost + found.waste, highest) > permitted
         unbounded = answers.solved & (gap > permitted) & np.isinf(highest)
         blamed = np.full(len(problem), "", object)
         if (rows := np.flatnonzero(costly & ~violated)).size:
@@ -112,19 +110,19 @@ class Judge:
                 where=costly & bracketed,
                 kind=blamed,
                 error=gap,
-                wording="relay-path power {cost:.9g} W against a design of {optimum:.9g} W, a gap of {error:.2g}",
+                wording="{objective} {cost:.9g} W against a design of {optimum:.9g} W, a gap of {error:.2g}",
             ),
             Rule(
                 where=costly,
                 kind=blamed,
                 error=gap,
-                wording="relay-path power {cost:.9g} W against an optimum of {optimum:.9g} W, a gap of {error:.2g}",
+                wording="{objective} {cost:.9g} W against an optimum of {optimum:.9g} W, a gap of {error:.2g}",
             ),
             Rule(
                 where=wasteful,
                 kind=ALLOCATION,
-                error=found.direct_error,
-                wording="p_direct exceeds what the direct user needs by a relative {error:.2g}",
+                error=found.overhead_error,
+                wording=self.scheme.waste_wording,
             ),
             Rule(
                 where=answers.solved & ~(abs(found.total_error) <= tolerance) & ~placeless,
@@ -139,7 +137,7 @@ class Judge:
                 wording="the references failed or disagreed here",
             ),
             Rule(
-                where=answers.solved & bracketed & (excess(found.cost + waste, best.bound) > permitted),
+                where=answers.solved & bracketed & (excess(found.cost + found.waste, best.bound) > permitted),
                 verdict=INCONCLUSIVE,
                 kind=IN_BRACKET,
                 wording="the optimum is only bracketed, and the loss may or may not exceed --allow-loss",
@@ -162,6 +160,7 @@ class Judge:
         detail = np.full(count, "", object)
         error = np.full(count, np.nan)
         facts = {
+            "objective": np.full(count, problem.statement.objective),
             "trouble": answers.trouble_detail,
             "lacking": self.scheme.lacking(problem, answers),
             "constraint": found.constraint,
@@ -176,7 +175,7 @@ class Judge:
             error[rows] = np.broadcast_to(rule.error, count)[rows]
             detail[rows] = [rule.wording.format(**{name: fact[row] for name, fact in facts.items()}) for row in rows]
         gap = excess(found.cost, best.bound)
-        loss = excess(found.cost + _waste(problem, answers, found), best.bound)
+        loss = excess(found.cost + found.waste, best.bound)
         feasible = answers.solved & (found.violation <= self.tolerance) & np.isfinite(best.cost) & np.isfinite(loss)
         return Judgements(
             verdict=verdict,
@@ -186,10 +185,3 @@ class Judge:
             error=error,
             loss=np.where(feasible, np.maximum(loss, 0), np.nan),
         )
-
-
-def _waste(problem: Instances, answers: Answers, found: Substitution) -> Array:
-    """The consumed power that goes to the direct user beyond its need. Rounding in P_d is none."""
-    needed = least_direct_power(problem)
-    spare = answers.values.get("p_direct", needed) - needed
-    return np.where(found.direct_error > TOLERANCES.solver, spare / problem.eta_bs, 0.0)

@@ -1,4 +1,4 @@
-"""How much more relay-path power a solver needs than the optimum."""
+"""How much more power a solver needs than the optimum."""
 
 import numpy as np
 
@@ -35,6 +35,6 @@ def losses(loss: Array, families: Array, problem: Instances) -> list[Loss]:
         "the paper's topologies": paper,
         "the other instances" if (paper | several).any() else "all instances": ~paper & ~several,
         "several antennas on slots": several & problem.on_slots,
-        "antennas placed freely, from the bracket's lower bound": several & ~problem.on_slots,
+        "antennas placed freely, from the bracket's lower bound": problem.free_antennas,
     }
     return [summed_loss(group, loss[rows]) for group, rows in groups.items() if rows.any()]

@@ -7,16 +7,15 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from system_model.columns import EXTRA_COLUMNS, STORED_DEFAULTS
 from system_model.errors import InputError
 from verification.check.kinds import ALLOCATION, ORDER, POSITION, TOTAL
 from verification.check.losses import summed_loss
 from verification.results import run_folder
 from verification.results.provenance import provenance
-from verification.results.result_tables import opened
+from verification.results.result_tables import OPTIONAL_COLUMNS, STORED_DEFAULTS, opened
 from verification.results.run import Run, command_of, typed_summary
 from verification.results.solver_results import ChangedCase, Changes, LossChange
-from verification.results.stored_cases import same_draw
+from verification.results.stored_cases import LABELS, same_draw
 from verification.results.summaries import CheckSummary, CompareSettings, CompareSummary, Summary, VerifySummary
 from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS
 
@@ -26,8 +25,8 @@ _GROWTH, _NEAR = 10, 0.1
 
 
 def _stated(frame: pd.DataFrame) -> dict[str, pd.Series]:
-    """A column beyond the paper counts only where it says something, so that runs with and without it match."""
-    names = [column.name for column in EXTRA_COLUMNS if column.name in frame]
+    """An optional column counts only where it says something, so that runs with and without it match."""
+    names = [name for name in OPTIONAL_COLUMNS if name in frame]
     stated = {name: frame[name].notna() & (frame[name] != STORED_DEFAULTS.get(name)) for name in names}
     if "spacing" in stated:
         stated["spacing"] &= frame.get("antennas", 1) > 1
@@ -35,7 +34,7 @@ def _stated(frame: pd.DataFrame) -> dict[str, pd.Series]:
 
 
 def _stated_columns(frame: pd.DataFrame) -> np.ndarray:
-    """For each row, the names of the columns beyond the paper that say something."""
+    """For each row, the names of the optional columns that say something."""
     names = np.full(len(frame), "", object)
     for name, stated in _stated(frame).items():
         names += np.where(stated, f"{name} ", "")
@@ -54,7 +53,7 @@ def _hashed(frame: pd.DataFrame) -> pd.Series:
 def _instance_keys(folder: Path) -> np.ndarray:
     """A hash of each case's numbers, indexed by case - 1; a repeat of an instance gets its own."""
     batches = pq.ParquetFile(opened(folder / "instances.parquet")).iter_batches()
-    numbers = (batch.to_pandas().drop(columns=["case", "id", "family"]) for batch in batches)
+    numbers = (batch.to_pandas().drop(columns=LABELS, errors="ignore") for batch in batches)
     keys = pd.concat([_hashed(frame) for frame in numbers], ignore_index=True)
     return keys.to_numpy() + keys.groupby(keys).cumcount().to_numpy(np.uint64)
 
@@ -100,7 +99,7 @@ def _require_comparable(old: Run, new: Run) -> None:
             raise InputError(f"{run.folder}: {altered[0]} is missing or was changed after the run")
     before, after = typed_summary(old), typed_summary(new)
     if isinstance(before, CheckSummary) and isinstance(after, CheckSummary):
-        for name in ("scheme", "allow_loss"):
+        for name in ("problem", "scheme", "allow_loss"):
             if (then := getattr(before.settings, name)) != (since := getattr(after.settings, name)):
                 raise InputError(f"cannot compare: --{name.replace('_', '-')} was {then} and is now {since}")
     now = _tolerances(typed_summary(new))
@@ -131,7 +130,7 @@ def _lost_columns(old: Summary, new: Summary) -> list[str]:
     return [name for name in new.unchecked if name not in old.unchecked]
 
 
-def _extended(changes: Changes, claim: str, rows: pd.DataFrame) -> Changes:
+def _with_more(changes: Changes, claim: str, rows: pd.DataFrame) -> Changes:
     largest = rows.sort_values("gap", ascending=False, key=abs).head(_LISTED - len(changes.rows))
     listed = [
         ChangedCase(
@@ -152,18 +151,11 @@ def compare(old: Run, new: Run, settings: CompareSettings, command: str) -> Comp
     shared = np.isin(new_keys, old_keys)
     families = pq.read_table(opened(new.folder / "instances.parquet"), columns=["family"]).to_pandas().family
     # Landmarks and some typed cases are in every run, and so show nothing about the two samples.
-    fixed = [
-        "landmarks",
-        "landmarks-extended",
-        "landmarks-large",
-        "hypothesis",
-        "hypothesis-extended",
-        "counterexample",
-        "sweeps-extended",
-        "typed-extended",
-        *([] if (families == "typed").all() else ["typed"]),
-    ]
-    if not (shared & ~families.isin([*fixed, "asked-again"]).to_numpy()).any():
+    fixed = families.str.startswith(("landmarks", "hypothesis", "counterexample", "asked-again"))
+    fixed |= families.isin(["sweeps-extended", "typed-extended"])
+    if not (families == "typed").all():
+        fixed |= families == "typed"
+    if not (shared & ~fixed.to_numpy()).any():
         raise InputError("cannot compare: the runs share no instances; use the same seed, count and --with options")
 
     summary = typed_summary(new)
@@ -179,10 +171,10 @@ def compare(old: Run, new: Run, settings: CompareSettings, command: str) -> Comp
         unmatched_failures += int((both.verdict_old.isna() & (both.verdict == FAIL)).sum())
         both = both[both.verdict_old.notna()]
         before, now = both.verdict_old, both.verdict
-        new_failures = _extended(new_failures, claim, both[(now == FAIL) & (before != FAIL)])
-        new_inconclusive = _extended(new_inconclusive, claim, both[(now == INCONCLUSIVE) & (before == PASS)])
-        grown = _extended(grown, claim, both[_grown(both, tolerance, signed=claim in inequalities)])
-        fixes = _extended(fixes, claim, both[(now == PASS) & (before == FAIL)])
+        new_failures = _with_more(new_failures, claim, both[(now == FAIL) & (before != FAIL)])
+        new_inconclusive = _with_more(new_inconclusive, claim, both[(now == INCONCLUSIVE) & (before == PASS)])
+        grown = _with_more(grown, claim, both[_grown(both, tolerance, signed=claim in inequalities)])
+        fixes = _with_more(fixes, claim, both[(now == PASS) & (before == FAIL)])
         loss = _loss_change(both) if isinstance(summary, CheckSummary) else None
     # A run that went from passing to failing has regressed, even if only on instances that the other lacks.
     regressed = new_failures.count or grown.count or lost_columns or (old.passed and new.verdict == FAIL)

@@ -18,8 +18,8 @@ from verification.results.verdicts import FAIL, INCONCLUSIVE, overall
 
 def rejudged(run: Run, summary: CheckSummary) -> list[str]:
     """How the verdicts and gaps change."""
-    ids, problem = stored_cases(run.folder)
-    judge = judge_of(summary.settings, problem)
+    judge = judge_of(summary.settings)
+    ids, problem = stored_cases(run.folder, judge.scheme.kind)
     stored = pd.read_parquet(opened(run.folder / "results.parquet"))
     answers = pd.read_parquet(opened(run.folder / "solutions.parquet")).to_dict("records")
     replies: list[Reply] = [
@@ -27,7 +27,7 @@ def rejudged(run: Run, summary: CheckSummary) -> list[str]:
         for answer, kind in zip(answers, stored.branches, strict=True)
     ]
     cases = Cases(ids, stored.family.to_numpy(), problem)
-    found = judged(judge, cases, judge.scheme.collect(replies, summary.given), Deadline()).found
+    found = judged(judge, cases, judge.scheme.collect(problem, replies, summary.given), Deadline()).found
     totals = {
         "verdict": overall(found.verdict),
         "failed": int((found.verdict == FAIL).sum()),

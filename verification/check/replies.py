@@ -2,7 +2,6 @@
 
 import difflib
 import math
-import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -135,7 +134,8 @@ def _objection(keys: Collection[str], given: Collection[str], columns: Sequence[
         if close := difflib.get_close_matches(key.replace("_", ""), absent, n=1, cutoff=0.8):
             return f"the answer has {key} but no {absent[close[0]]}; rename it"
     if not set(needed) & set(given):
-        return f"the answer has none of {', '.join(needed)}, but {', '.join(sorted(keys))[:100] or 'nothing'}"
+        wanted = [name for name in needed if name in columns]
+        return f"the answer has none of {', '.join(wanted)}, but {', '.join(sorted(keys))[:100] or 'nothing'}"
     return ""
 
 
@@ -143,8 +143,9 @@ def collected(
     replies: Sequence[Reply],
     columns: Sequence[str],
     needed: Sequence[str],
-    given: Sequence[str] | None = None,
-    optional: Collection[str] = (),
+    given: Sequence[str] | None,
+    optional: Collection[str],
+    expected: Collection[str],
 ) -> Answers:
     """A column that any answer has is `given`, and unless `optional` is owed by all. One of the `needed` must be."""
     named = [r if isinstance(r, Trouble) else {_name(key): cell for key, cell in r.items()} for r in replies]
@@ -152,9 +153,7 @@ def collected(
     if not given:
         # p_path stands in for p_total; beside it, it is a solver's own note.
         given = [name for name in columns if name in keys and not (name == "p_path" and "p_total" in keys)]
-    # Of each numbered kind only the first is sure to be there.
-    expected = [name for name in columns if name in given or name not in optional or re.fullmatch(r"\D+1", name)]
-    objection = _objection(keys, given, expected, needed)
+    objection = _objection(keys, given, [name for name in columns if name in given or name in expected], needed)
     parsed = [_parsed(reply, given, optional, objection) for reply in named]
     table = np.array([one if isinstance(one, list) else [np.nan] * len(given) for one in parsed], float)
     troubles = [one if isinstance(one, Trouble) else Trouble("") for one in parsed]

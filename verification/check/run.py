@@ -12,22 +12,18 @@ import numpy as np
 import pandas as pd
 
 from system_model.errors import InputError, InputWarning
-from system_model.instances import Instances
 from system_model.tables import files
 from system_model.tables.instance_table import read_instances
 from system_model.tables.solution_table import read_solutions
 from system_model.tables.table_files import Table
-from verification.cases.features import BEYOND_THE_PAPER, FIXED_POSITION
-from verification.cases.special_cases import coverage
 from verification.check import baseline, cases, counterexamples
 from verification.check.cases import Cases
 from verification.check.diagnosis.findings import STATE, Finding, findings
 from verification.check.diagnosis.rounding import rounding_digits
 from verification.check.judge import Judge
 from verification.check.losses import losses
+from verification.check.problems import scheme_named
 from verification.check.replies import NOT_RUN, Reply, matched, own_ids
-from verification.check.schemes import fitted, scheme_named
-from verification.check.schemes.oma import EqualTime
 from verification.check.schemes.scheme import Scheme
 from verification.check.shrink import shrunk
 from verification.check.solvers.command_solver import CommandSolver
@@ -63,8 +59,8 @@ class Request:
     stage: Callable[[str], None] = lambda stage: None
 
 
-def judge_of(settings: CheckSettings, problem: Instances) -> Judge:
-    return Judge(fitted(scheme_named(settings.scheme), problem), settings.tolerance, settings.allow_loss)
+def judge_of(settings: CheckSettings) -> Judge:
+    return Judge(scheme_named(settings.problem, settings.scheme), settings.tolerance, settings.allow_loss)
 
 
 def _opened(settings: CheckSettings, request: Request, scheme: Scheme, deadline: Deadline) -> Solver:
@@ -79,23 +75,16 @@ def _opened(settings: CheckSettings, request: Request, scheme: Scheme, deadline:
     ).open()
 
 
-def _chosen_cases(settings: CheckSettings, request: Request, remembered: Cases | None) -> Cases:
-    placed = settings.scheme == FIXED_POSITION
+def _chosen_cases(settings: CheckSettings, request: Request, scheme: Scheme, remembered: Cases | None) -> Cases:
     if request.instances is not None:
-        ids, problem = read_instances(request.instances, placed)
+        ids, problem = read_instances(request.instances, scheme.kind)
         if len(ids) > MOST_INSTANCES:
             raise InputError(f"check takes at most {MOST_INSTANCES:,} instances, not {len(ids):,}")
         if problem.several_antennas.any():
             problem = problem.changed(n_eff=problem.n_eff, spacing=problem.spacing)
         return Cases(ids.tolist(), np.full(len(ids), "table"), problem)
-    if settings.scheme != "proposed" and (beyond := set(settings.features) & set(BEYOND_THE_PAPER)):
-        raise InputError(f"--scheme {settings.scheme}: is defined for the paper's model only, not --with {min(beyond)}")
-    wanted = [*settings.features, *[FIXED_POSITION] * placed]
-    if settings.family:
-        drawn = cases.family_cases(settings.family, settings.count, wanted, settings.seed)
-    else:
-        drawn = cases.default_cases(settings.count, wanted, settings.seed)
-    return Cases.join([cases.in_scope(remembered, wanted), drawn]) if remembered else drawn
+    drawn = scheme.cases(settings.family, settings.count, settings.features, settings.seed)
+    return Cases.join([cases.in_scope(remembered, settings.features), drawn]) if remembered else drawn
 
 
 def _ids_by_position(table: pd.DataFrame, tested: Cases, scheme: Scheme, source: str) -> list[str]:
@@ -117,7 +106,8 @@ def _table_replies(solutions: Table, tested: Cases, scheme: Scheme) -> list[Repl
     table = read_solutions(solutions, scheme.columns)
     source = "the solutions" if isinstance(solutions, pd.DataFrame) else str(solutions)
     if not set(table.columns) & set(scheme.needed):
-        raise InputError(f"{source}: has none of the columns {', '.join(scheme.needed)}, so nothing can be judged")
+        needed = [name for name in scheme.needed if name in scheme.expected(tested.problem)]
+        raise InputError(f"{source}: has none of the columns {', '.join(needed)}, so nothing can be judged")
     if "id" not in table:
         table = table.assign(id=_ids_by_position(table, tested, scheme, source))
     numbers = [str(row) for row in range(len(tested) + 1)]
@@ -162,7 +152,10 @@ def _against_baseline(
     change = baseline.compared(trial, earlier)
     plain = overall(trial.found.verdict)
     verdicts = [PASS, *trial.found.verdict[~trial.failed | change.worse]]
-    verdicts += [FAIL] * bool(change.lost_columns) + [INCONCLUSIVE] * bool(change.unknown.any())
+    if change.lost_columns:
+        verdicts.append(FAIL)
+    if change.unknown.any():
+        verdicts.append(INCONCLUSIVE)
     outcome = BaselineOutcome(
         file=str(request.baseline),
         written=written,
@@ -181,7 +174,7 @@ def _against_baseline(
 
 
 def _tried(settings: CheckSettings, request: Request, tested: Cases, began: float) -> tuple[Trial, list[Finding]]:
-    judge = judge_of(settings, tested.problem)
+    judge = judge_of(settings)
     budget = settings.budget or math.inf
     deadline = Deadline(began + _ASKING * budget)
     live = request.solutions is None
@@ -189,7 +182,7 @@ def _tried(settings: CheckSettings, request: Request, tested: Cases, began: floa
         request.stage(f"Checking {len(tested):,} instances")
         replies = solver.ask(tested.problem) if solver else _table_replies(request.solutions, tested, judge.scheme)
         deadline.at = began + _JUDGING * budget
-        trial = judged(judge, tested, judge.scheme.collect(replies), deadline)
+        trial = judged(judge, tested, judge.scheme.collect(tested.problem, replies), deadline)
         if not trial.failed.any():
             return trial, []
         request.stage("Looking for the cause")
@@ -211,12 +204,10 @@ def _remember(memory: Path, examples: Cases, request: Request) -> None:
 def run(settings: CheckSettings, request: Request, draft: Draft) -> CheckSummary:
     """The tables and the failures go to the `draft`."""
     began = time.monotonic()
-    scheme = scheme_named(settings.scheme)
-    remembered = counterexamples.load(request.memory, scheme.name == FIXED_POSITION) if request.memory else None
-    tested = _chosen_cases(settings, request, remembered)
-    scheme = fitted(scheme, tested.problem)
-    if isinstance(scheme, EqualTime) and (tested.problem.limited | tested.problem.ordered_split).any():
-        raise InputError("--scheme oma: the paper defines neither limits nor an ordered split for this benchmark")
+    scheme = judge_of(settings).scheme
+    remembered = counterexamples.load(request.memory, scheme.kind) if request.memory else None
+    tested = _chosen_cases(settings, request, scheme, remembered)
+    scheme.require_defined(tested.problem)
     identity: dict[str, str] = {}
     earlier = None
     if request.baseline:
@@ -230,7 +221,7 @@ def run(settings: CheckSettings, request: Request, draft: Draft) -> CheckSummary
     trial, found = _tried(settings, request, tested, began)
 
     if found:
-        new = counterexamples.named(Instances.join([finding.example.problem for finding in found]))
+        new = counterexamples.named(scheme.kind.join([finding.example.problem for finding in found]))
         counterexamples.save(draft.new / "counterexamples.csv", new)
         if request.memory:
             _remember(request.memory, Cases.join([new, remembered]) if remembered else new, request)
@@ -259,8 +250,6 @@ def run(settings: CheckSettings, request: Request, draft: Draft) -> CheckSummary
         given=given,
         unchecked=scheme.unchecked(given, tested.problem) if trial.answers.solved.any() else [],
         losses=losses(trial.found.loss, tested.families, tested.problem),
-        coverage=coverage(tested.problem.take((verdicts != INCONCLUSIVE) & ~tested.problem.extended))
-        if designed.any()
-        else [],
+        coverage=scheme.coverage(tested.problem.take(verdicts != INCONCLUSIVE)) if designed.any() else [],
         baseline=outcome,
     )

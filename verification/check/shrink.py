@@ -5,8 +5,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from system_model.columns import COLUMN_NAMED, COLUMNS, EXTRA_COLUMNS, MORE_USERS, POSITION, Column
-from system_model.instances import PlacedInstances
+from system_model.columns import FLAG, MORE_USERS, ONLY_WITH_SEVERAL_ANTENNAS, Column
+from system_model.instances import Instances
+from system_model.scope import refusals
+from system_model.statement import Statement
 from system_model.units import SPEED_OF_LIGHT, Array
 from verification.check.replies import CRASH, HANG
 from verification.check.solvers.solver import Solver
@@ -19,11 +21,12 @@ _MOST_ROUNDS = 12
 _ASKED_SINGLY = {CRASH: 60, HANG: 4}
 
 
-def unusual(row: Row) -> Row:
-    """The columns that differ from the defaults."""
-    defaults = {name: column.default for name, column in COLUMN_NAMED.items()} | {"ordered_split": False}
+def unusual(problem: Instances, index: int) -> Row:
+    """The columns of one row that differ from the defaults."""
+    row = problem.row(index)
+    defaults = {name: column.default for name, column in problem.statement.named.items()}
     defaults["spacing"] = SPEED_OF_LIGHT / row["frequency"] / 2
-    shown = {name: v for name, v in row.items() if name not in ("n_eff", "spacing") or row.get("antennas", 1) > 1}
+    shown = {name: v for name, v in row.items() if name not in ONLY_WITH_SEVERAL_ANTENNAS or row.get("antennas", 1) > 1}
     return {
         name: v
         for name, v in shown.items()
@@ -33,6 +36,8 @@ def unusual(row: Row) -> Row:
 
 def _plainer(column: Column, value: float) -> list[float]:
     """Replacements for a value, plainest first."""
+    if column.allowed is FLAG:
+        return [False] if value else []
     plain = _PLAIN_USERS.get(column.name) or (column.default or 0.0,)
     decade = [np.copysign(10.0 ** round(np.log10(abs(value))), value)] if 0 < abs(value) < np.inf else []
     rounded = [float(f"{value:.{digits}g}") for digits in (1, 2, 3, 5)]
@@ -41,18 +46,17 @@ def _plainer(column: Column, value: float) -> list[float]:
     return without_user + list(dict.fromkeys(steps[: steps.index(value)]))
 
 
-def _steps(row: Row) -> dict[str, list[float]]:
-    """The users come last, so that the radio's parameters get their defaults first."""
-    steps: dict[str, list[float]] = {"ordered_split": [False] if row["ordered_split"] else []}
-    columns = [column for column in (POSITION, *COLUMNS, *EXTRA_COLUMNS) if not np.isnan(row.get(column.name, np.nan))]
-    columns = [column for column in columns if column.name not in ("antennas", "n_eff", "spacing")]
-    steps |= {column.name: _plainer(column, row[column.name]) for column in reversed(columns)}
-    return {name: values for name, values in steps.items() if values}
+def _steps(statement: Statement, row: Row) -> dict[str, list[float]]:
+    """The flags come first and the users last, so that the radio's parameters get their defaults before them."""
+    columns = [statement.named[name] for name in dict.fromkeys([*statement.flags, *reversed(statement.named)])]
+    kept = ("antennas", *ONLY_WITH_SEVERAL_ANTENNAS)
+    columns = [one for one in columns if one.name not in kept and not np.isnan(row.get(one.name, np.nan))]
+    return {column.name: values for column in columns if (values := _plainer(column, row[column.name]))}
 
 
-def _leaps(row: Row) -> Iterator[Row]:
+def _leaps(statement: Statement, row: Row) -> Iterator[Row]:
     """All columns at their plainest; then all but one, which steps back to its value; then all but the users."""
-    steps = _steps(row)
+    steps = _steps(statement, row)
     plainest = row | {name: values[0] for name, values in steps.items()}
     yield plainest
     for name, values in steps.items():
@@ -60,13 +64,13 @@ def _leaps(row: Row) -> Iterator[Row]:
     yield plainest | {name: row[name] for name in _PLAIN_USERS}
 
 
-def _together(row: Row, fails: Callable[[Sequence[Row]], Array]) -> Row:
+def _together(statement: Statement, row: Row, fails: Callable[[Sequence[Row]], Array]) -> Row:
     """Each round tries every step alone, and then those that kept the failure, one on top of another."""
     for _ in range(_MOST_ROUNDS // 2):
-        single = [(name, value) for name, values in _steps(row).items() for value in values]
+        single = [(name, value) for name, values in _steps(statement, row).items() for value in values]
         if not single:
             break
-        leaps = list(_leaps(row))
+        leaps = list(_leaps(statement, row))
         failed = fails(leaps + [row | {name: value} for name, value in single])
         if failed[: len(leaps)].any() and (leap := leaps[int(failed.argmax())]) != row:
             row = leap
@@ -85,10 +89,10 @@ def _together(row: Row, fails: Callable[[Sequence[Row]], Array]) -> Row:
     return row
 
 
-def _singly(row: Row, fails: Callable[[Sequence[Row]], Array], asks: int) -> Row:
-    if fails([plainest := next(_leaps(row))])[0]:
+def _singly(statement: Statement, row: Row, fails: Callable[[Sequence[Row]], Array], asks: int) -> Row:
+    if fails([plainest := next(_leaps(statement, row))])[0]:
         return plainest
-    for name, values in _steps(row).items():
+    for name, values in _steps(statement, row).items():
         for value in values:
             if (asks := asks - 1) <= 0:
                 return row
@@ -101,11 +105,14 @@ def _singly(row: Row, fails: Callable[[Sequence[Row]], Array], asks: int) -> Row
 def shrunk(failure: Trial, solver: Solver, any_kind: bool) -> Trial:
     """The plainest variant found of a one-row trial that fails in the same kind, or with `any_kind` of wrong answer."""
     kind = failure.found.kind[0]
+    statement = failure.problem.statement
     seen: list[tuple[Row, Trial]] = []
 
     def fails(rows: Sequence[Row]) -> Array:
         problem = type(failure.problem).of(**{name: np.array([row[name] for row in rows]) for name in rows[0]})
-        valid = problem.relay_on & (problem.x <= problem.length if isinstance(problem, PlacedInstances) else True)
+        valid = problem.has_target & ~np.any(
+            [np.zeros(len(rows), bool), *(one.rows for one in refusals(problem))], axis=0
+        )
         failed = np.zeros(len(rows), bool)
         if valid.any() and solver.asks_left > 0:
             asked = failure.ask_again(solver, problem.take(valid))
@@ -116,7 +123,11 @@ def shrunk(failure: Trial, solver: Solver, any_kind: bool) -> Trial:
         return failed
 
     start = {name: values[0].item() for name, values in failure.problem.columns().items()}
-    row = _singly(start, fails, _ASKED_SINGLY[kind]) if kind in _ASKED_SINGLY else _together(start, fails)
+    row = (
+        _singly(statement, start, fails, _ASKED_SINGLY[kind])
+        if kind in _ASKED_SINGLY
+        else _together(statement, start, fails)
+    )
     smallest = next((asked for candidate, asked in seen if candidate == row), failure)
     # The candidates were a sweep, in which a solver that keeps state may fail where alone it does not.
     if smallest is not failure and kind != HANG and solver.asks_left > 0:

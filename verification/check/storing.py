@@ -15,15 +15,14 @@ from system_model.units import Array
 from verification.cases.cost_curves import curves_with_marks, several
 from verification.check.diagnosis.findings import Finding
 from verification.check.replies import HANG
-from verification.check.schemes.extended_completion import positions_of
-from verification.check.schemes.oma import EqualTime
+from verification.check.schemes.completion import positions_of
 from verification.check.shrink import unusual
 from verification.check.trial import Trial
 from verification.results.claim_results import CostCurves, MarkedAnswer
 from verification.results.drafts import Draft
 from verification.results.result_tables import result_tables
 from verification.results.solver_results import IN_BASELINE, Failure
-from verification.results.summaries import CheckSettings
+from verification.results.summaries import DEFAULT_PROBLEM, CheckSettings
 from verification.results.tally import Tally
 
 _SEQUENCE_SHOWN = 5
@@ -37,7 +36,7 @@ def _given_frame(trial: Trial) -> pd.DataFrame:
 def _solution_frame(trial: Trial) -> pd.DataFrame:
     """Every column of the scheme: as given, or else empty. `p_path` is then what the answer consumes."""
     scheme = trial.judge.scheme
-    columns = [name for name in scheme.columns if name in trial.answers.values or name not in scheme.optional]
+    columns = [name for name in scheme.columns if name in trial.answers.values or name in scheme.usual_columns]
     frame = _given_frame(trial).reindex(columns=["id", "status", *columns])
     if "p_path" not in trial.answers.values:
         cost = scheme.substitute(trial.problem, trial.answers, trial.best, trial.judge.tolerance).cost
@@ -79,12 +78,14 @@ def _curves(one: Trial) -> CostCurves:
         ),
         MarkedAnswer(solver="reference", status=status, x=one.best.x[0], cost=optimum),
     ]
-    return curves_with_marks(one.problem, marks, cost_at=scheme.cost_at if isinstance(scheme, EqualTime) else None)
+    return curves_with_marks(one.problem, marks, cost_at=None if "strong_user" in scheme.columns else scheme.cost_at)
 
 
 def _repeat(path: Path, example: Trial, settings: CheckSettings) -> str:
     """The command that repeats a failure, or the call, for a solver that is in no file."""
     options: dict[str, object] = {"instances": str(path), "tolerance": settings.tolerance}
+    if settings.problem != DEFAULT_PROBLEM:
+        options["problem"] = settings.problem
     if settings.scheme != "proposed":
         options["scheme"] = settings.scheme
     if settings.allow_loss:
@@ -123,12 +124,12 @@ def stored_failure(draft: Draft, number: int, finding: Finding, kinds: Array, se
         count=int(finding.rows.sum()),
         id=last.cases.ids[0],
         detail=last.found.detail[0],
-        unusual=unusual(last.problem.row(0)),
+        unusual=unusual(last.problem, 0),
         repeat=_repeat(draft.folder / name, example, settings),
         kinds=counts if len(counts) > 1 else {},
         cause_id=finding.diagnosis.id if finding.diagnosis else "",
         cause=finding.diagnosis.text if finding.diagnosis else "",
         where=finding.where,
-        asked_before=[unusual(example.problem.row(row)) for row in before],
+        asked_before=[unusual(example.problem, row) for row in before],
         **structs.asdict(_curves(last)),
     )

@@ -48,7 +48,7 @@ class Trial:
         """A side question to the same solver, judged against the grid alone."""
         scheme = self.judge.scheme
         given: Sequence[str] = list(self.answers.values)
-        answers = scheme.collect(solver.ask(problem, afresh), given)
+        answers = scheme.collect(problem, solver.ask(problem, afresh), given)
         best = Optimum.unknown(len(problem))
         if (rows := np.flatnonzero(answers.trouble == "")).size:
             best = best.updated(rows, scheme.search(problem.take(rows)))

@@ -1,42 +1,32 @@
 """The one list of claims. A new claim is a check and an entry in one of these modules."""
 
-from verification.claims import (
+from verification.claims import antenna_bound, antennas, reductions, turns
+from verification.claims.paper import (
     allocation,
-    antenna_bound,
-    antennas,
     beams,
-    extended,
+    freer_turns,
     invariance,
     kernels,
-    labels,
     optimum,
     position,
-    raw_equations,
-    reductions,
     rigorous,
     schemes,
-    sensitivities,
     studies,
-    turns,
 )
+from verification.claims.relay import equations, labels, sensitivities
+from verification.claims.relay import optimum as relay_optimum
 
-_MODULES = (
-    beams,
-    allocation,
-    position,
-    optimum,
-    rigorous,
-    invariance,
-    schemes,
-    kernels,
-    extended,
+_PAPER = (beams, allocation, position, optimum, rigorous, invariance, schemes, kernels)
+_OURS = (
+    relay_optimum,
     reductions,
     sensitivities,
     antennas,
     antenna_bound,
     labels,
-    raw_equations,
+    equations,
     turns,
+    freer_turns,
     studies,
 )
-CLAIMS = tuple(claim for module in _MODULES for claim in module.CLAIMS)
+CLAIMS = tuple(claim for module in (*_PAPER, *_OURS) for claim in module.CLAIMS)

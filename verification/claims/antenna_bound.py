@@ -5,16 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from closed_form import optimum
-from reference_solvers import answers
-from reference_solvers.extended import antennas, inner
-from system_model import equations
+from reference_solvers import answers, antennas, inner, orders
 from system_model.instances import Instances
 from system_model.solutions import BOUND
 from system_model.units import Array
-from verification.cases import random_families
+from verification.cases.relay import random_families
 from verification.claims.antennas import SOURCE
 from verification.claims.claim import Claim, Finding
-from verification.claims.solved_cases import SolvedCases
+from verification.claims.solved_cases import (
+    SEVERAL_ANTENNAS,
+    SolvedCases,
+)
 from verification.results.gaps import excess
 
 _BOXES, _POINTS = 300, 40
@@ -64,11 +65,14 @@ def _step_errors(row: Instances, rng: np.random.Generator) -> dict[str, float]:
     together = np.linspace(0, end, 2001)[:, None].repeat(count, axis=1)
     least = min(demand(together).min(), demand(inside).min())
 
-    # The demand itself: the references must need the same power for the gains that it stands for.
+    # The demand itself: the references' streams must need the same power under the gains that it stands for.
     sampled = inside[0, :5]
     gains = abs(antennas.arrivals(row, sampled)).sum(axis=-1) ** 2 / count
-    ideal = row.changed(noise_relay=1e-30, si=0.0, si_ratio=0.0, gain_relay=1e30, eta_relay=1.0)
-    signal = np.exp(inner.best_merits(ideal, gains) + answers.OFFSET)
+    copies = row.take(np.zeros(len(sampled), int))
+    owner, order = orders.tried_orders(copies, gains)
+    tries = copies.take(owner)
+    needed = (inner.responses(tries, order)[0] * orders.stream_floors(tries, order, gains[:, owner])).sum(axis=(0, 1))
+    signal = needed[answers.best_of_each(owner, needed)]
     return {
         "an amplitude's peak": excess(layout.amplitudes(inside), peak).max(),
         "its rise above the chord": excess(layout.amplitudes(inside), chord + bulge).max(),
@@ -87,7 +91,7 @@ def _in_other_units(row: Instances) -> Instances:
 
 
 def steps(cases: SolvedCases) -> Iterator[Finding]:
-    if not (rows := cases.tier("scipy", cases.answer.solved & cases.problem.relay_on)).size:
+    if not (rows := cases.tier("scipy", cases.answer.solved & cases.problem.has_target)).size:
         return
     errors = []
     for index in rows:
@@ -101,7 +105,7 @@ def narrow(cases: SolvedCases) -> Iterator[Finding]:
     if (rows := cases.tier("study")[:1]).size:
         problem = random_families.paper(np.random.default_rng(0), 12).changed(antennas=np.resize([2, 3, 4], 12))
         answer = optimum.solve(problem)
-        width = excess(equations.cost(problem, answer), answer.column(BOUND))
+        width = excess(problem.cost(answer), answer.column(BOUND))
         yield Finding("12 topologies", rows, np.array([width.max() - _WIDEST]))
 
 
@@ -112,7 +116,7 @@ CLAIMS = (
         math=r"B_{box}\le\min_{s\in box}B(s)",
         source=SOURCE,
         check=steps,
-        models=("antennas",),
+        rows=(SEVERAL_ANTENNAS,),
         below="pass",
     ),
     Claim(

@@ -5,13 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from closed_form import optimum
-from reference_solvers.extended import antennas, rules
+from reference_solvers import antennas, placement_rules
 from system_model import equations, waveguide
 from system_model.instances import Instances
 from system_model.solutions import BOUND, FAILED, INFEASIBLE
 from system_model.units import Array
 from verification.claims.claim import Claim, Finding, against
-from verification.claims.solved_cases import SolvedCases
+from verification.claims.solved_cases import (
+    SEVERAL_ANTENNAS,
+    SolvedCases,
+)
 from verification.results.claim_results import PASSED_OVER
 from verification.results.gaps import cost_or_infinity, excess
 from verification.results.tolerance import TOLERANCES
@@ -43,6 +46,7 @@ def channel(cases: SolvedCases) -> Iterator[Finding]:
     import mpmath
 
     from verification.proofs import raw_model
+    from verification.proofs.raw_problems import stated
 
     problem = cases.problem
     positions = np.stack([cases.bits(40 + index) / 2.0**64 * problem.length for index in range(4)])
@@ -50,7 +54,7 @@ def channel(cases: SolvedCases) -> Iterator[Finding]:
     errors = []
     for row in range(len(problem)):
         with mpmath.workdps(raw_model.DIGITS):
-            raw = raw_model.Problem.of(problem.row(row))
+            raw = stated(problem.row(row), problem.statement.name)
             fields = [raw_model.fields(raw, user, list(map(mpmath.mpf, positions[:, row]))) for user in raw.users]
             exact = np.array([abs(sum(own)) ** 2 for own in fields], float)
             aligned = np.array([sum(map(abs, own)) ** 2 for own in fields], float)
@@ -88,22 +92,21 @@ def _cheapest_example(row: Instances, bound: float, design: Array) -> float:
     """Hypothesis steers placements, anywhere or near the design, toward a cost below the bound."""
     import hypothesis
 
-    from verification.cases import strategies
-    from verification.cases.hypothesis_search import smallest_failure
+    from verification.cases.hypothesis_search import placements, smallest_failure
 
     costs = [np.inf]
 
     def below(positions: Array) -> bool:
-        costs.append(rules.cost_of(row, positions.tolist()))
+        costs.append(placement_rules.cost_of(row, positions.tolist()))
         hypothesis.target(-float(np.log(np.clip(costs[-1], 1e-300, 1e300))))
         return costs[-1] < bound * (1 - TOLERANCES.algebra)
 
-    smallest_failure(strategies.placements(row, design), below, _EXAMPLES, seed=0)
+    smallest_failure(placements(row, design), below, _EXAMPLES, seed=0)
     return min(costs)
 
 
 def bracket(cases: SolvedCases) -> Iterator[Finding]:
-    if not (rows := cases.tier("all", ~cases.problem.on_slots & cases.problem.relay_on)).size:
+    if not (rows := cases.tier("all", cases.problem.free_antennas & cases.problem.has_target)).size:
         return
     problem = cases.problem.take(rows)
     answer = cases.answer.take(rows)
@@ -114,7 +117,7 @@ def bracket(cases: SolvedCases) -> Iterator[Finding]:
     branches = {"every antenna used": used == problem.antennas, "fewer used": answer.solved & (used < problem.antennas)}
     detail = np.where(undecided, "the limits rule out the design found, but not the bound", "")
     yield Finding("raw constraints", rows, violation, unknown=undecided, detail=detail, branches=branches)
-    cost = np.where(answer.solved, equations.cost(problem, answer), np.inf)
+    cost = np.where(answer.solved, problem.cost(answer), np.inf)
     yield Finding("the design's power", rows, excess(bound, cost), branches={"over 8 antennas": used > 8})
 
     singly = [problem.take([index]) for index in range(len(rows))]
@@ -132,15 +135,18 @@ def bracket(cases: SolvedCases) -> Iterator[Finding]:
         yield Finding("hypothesis", rows[steered], np.maximum(excess(bound[steered], np.array(cheapest)), 0))
 
 
-def placement_rules(cases: SolvedCases) -> Iterator[Finding]:
+def rules_restated(cases: SolvedCases) -> Iterator[Finding]:
     from closed_form.antennas import heuristics
 
     base = cases.base
     has_room = base.on_slots | (base.spacing * (base.antennas - 1) <= base.length)
-    defined = base.relay_on & has_room & (base.length > 0) & (base.users.present.sum(axis=0) <= 4)
-    stated = {rules.greedy: heuristics.greedy_switching, rules.nearest: heuristics.nearest_the_users}
+    defined = base.has_target & has_room & (base.length > 0) & (base.users.present.sum(axis=0) <= 4)
+    stated = {
+        placement_rules.greedy: heuristics.greedy_switching,
+        placement_rules.nearest: heuristics.nearest_the_users,
+    }
     for again, rule in stated.items():
-        if (rows := cases.tier("scipy", defined & ((base.slots <= 32) | (again is rules.nearest)))).size:
+        if (rows := cases.tier("scipy", defined & ((base.slots <= 32) | (again is placement_rules.nearest)))).size:
             problem = base.take(rows).changed(sic_residual=0.0)
             expected = np.array([again(problem.take([row])) for row in range(len(rows))])
             yield Finding(again.__name__, rows, excess(cost_or_infinity(problem, rule(problem)), expected))
@@ -153,7 +159,7 @@ CLAIMS = (
         math=r"P^\star=\min_{|S|\le N}P^\star(S)",
         source=SOURCE,
         check=best_subset,
-        models=("antennas",),
+        rows=(SEVERAL_ANTENNAS,),
         tolerance=TOLERANCES.subsets,
         below="inconclusive",
         branches=("every antenna used", "fewer used", "infeasible"),
@@ -164,7 +170,7 @@ CLAIMS = (
         math=r"P_{bound}\le P^\star\le P_{design}",
         source=SOURCE,
         check=bracket,
-        models=("antennas",),
+        rows=(SEVERAL_ANTENNAS,),
         below="pass",
         branches=("every antenna used", "fewer used", "over 8 antennas"),
     ),
@@ -174,7 +180,7 @@ CLAIMS = (
         math=r"N=1\Rightarrow H_k=\xi\eta e^{-\alpha x}/\ell_k(x)",
         source=SOURCE,
         check=one_antenna,
-        models=("antennas",),
+        rows=(SEVERAL_ANTENNAS,),
     ),
     Claim(
         id="antenna-channel",
@@ -182,7 +188,7 @@ CLAIMS = (
         math=r"H_k=\frac{\xi\eta}{N}|\sum_n e^{-\alpha s_n/2}e^{-2\pi j(r_{kn}+n_{eff}s_n)/\lambda}/r_{kn}|^2",
         source=SOURCE,
         check=channel,
-        models=("antennas",),
+        rows=(SEVERAL_ANTENNAS,),
         branches=("over 10,000 radians",),
     ),
     Claim(
@@ -190,8 +196,8 @@ CLAIMS = (
         statement="Greedy switching, and antennas abreast of the users, cost the same in a second statement of each.",
         math=r"P_{rule}=P_{restated}",
         source=SOURCE,
-        check=placement_rules,
-        models=("antennas",),
+        check=rules_restated,
+        rows=(SEVERAL_ANTENNAS,),
         tolerance=TOLERANCES.solver,
     ),
     Claim(
@@ -200,7 +206,7 @@ CLAIMS = (
         math=r"P^\star_{N+1}\le P^\star_N",
         source=SOURCE,
         check=more_antennas,
-        models=("antennas",),
+        rows=(SEVERAL_ANTENNAS,),
         below="pass",
         branches=("on slots", "placed freely"),
     ),

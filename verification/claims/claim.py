@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from system_model import equations
 from system_model.instances import Instances
 from system_model.solutions import FAILED, Solutions
 from system_model.units import Array
-from verification.claims.solved_cases import Model, SolvedCases
+from verification.claims.solved_cases import PAPER, RowSet, SolvedCases
 from verification.results.claim_results import REPLACED_BY_NEWTON
 from verification.results.gaps import cost_or_infinity, excess
 from verification.results.tolerance import TOLERANCES
@@ -42,7 +43,8 @@ class Claim:
     """`below` is the verdict on a gap under -tolerance: an equality fails, an inequality passes, and an
     answer that beats its reference is inconclusive, since the reference then missed the optimum.
     `branches` must all be reached for a pass; `proofs` name the lemmas that prove it for all parameters,
-    and count while the claim `tied_by` holds the code to their formulas. The check sees the rows of its `models`.
+    and count while the claim `tied_by` holds the code to their formulas.
+    The check sees the `rows` that it accepts, of that `problem`; `Instances` stands for any.
     """
 
     id: str
@@ -56,7 +58,8 @@ class Claim:
     proofs: tuple[str, ...] = ()
     certified_by: str | None = None
     tied_by: str = "proved-formulas"
-    models: tuple[Model, ...] = ("paper",)
+    rows: tuple[RowSet, ...] = (PAPER,)
+    problem: type = Instances
 
     @property
     def inequality(self) -> bool:
@@ -103,13 +106,13 @@ def excusing_slack(
     problem: Instances,
     answer: Solutions,
     reference: Solutions,
-    solve: Callable[[Instances, Array], Solutions],
+    solve: Callable[[Any, Array], Solutions],
 ) -> Finding:
     """A reference may break a constraint within its tolerance, and near the edge of feasibility that buys a lot.
 
     Where it beats the answer only by that, which `solve` shows on the rows eased as much, the case is inconclusive.
     """
-    cheaper = equations.cost(problem, reference)
+    cheaper = problem.cost(reference)
     beaten = excess(cost_or_infinity(problem, answer), cheaper) > TOLERANCES.solver
     sound = ~answer.solved | np.isfinite(found.gap)
     if not (rows := np.flatnonzero(problem.may_be_infeasible & beaten & sound)).size:
@@ -201,7 +204,9 @@ def evaluate(claims: Sequence[Claim], cases: SolvedCases) -> pd.DataFrame:
     """A row for each claim, reference and case. A check that raises leaves every case inconclusive."""
     parts = []
     for claim in claims:
-        for rows, own in (cases.parts[model] for model in claim.models if model in cases.parts):
+        if not isinstance(cases.problem, claim.problem):
+            continue
+        for rows, own in (cases.parts[row_set] for row_set in claim.rows if row_set in cases.parts):
             try:
                 with np.errstate(all="ignore"):
                     parts += [_judged(claim, finding, rows) for finding in claim.check(own)]

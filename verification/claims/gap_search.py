@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import hypothesis
 import numpy as np
 import pandas as pd
+from hypothesis.strategies import SearchStrategy
 
 from system_model.instances import Instances
-from verification.cases import strategies
 from verification.cases.hypothesis_search import smallest_failure
 from verification.claims.claim import Claim, evaluate
 from verification.claims.solved_cases import SolvedCases
@@ -21,7 +21,7 @@ def judged_example(claims: Sequence[Claim], problem: Instances, row: int) -> pd.
 
 
 def search_for_gaps(
-    claims: Sequence[Claim], examples: int, seed: int, extended: bool = False
+    claims: Sequence[Claim], strategy: SearchStrategy[Instances], examples: int, seed: int
 ) -> tuple[list[str], Instances, pd.DataFrame]:
     """The ids, instances and results of every example tried. A shrunk failure is `hypothesis-shrunk`."""
     tolerances = {claim.id: claim.tolerance for claim in claims}
@@ -46,9 +46,8 @@ def search_for_gaps(
         shrinking |= failed
         return failed
 
-    strategy = strategies.extended_instances() if extended else strategies.instances()
     smallest = smallest_failure(strategy, fails, examples, seed)
     shrunk = smallest and repr(smallest.row(0))
     ids = ["hypothesis-shrunk" if key == shrunk else f"hypothesis-{n}" for n, key in enumerate(tried, 1)]
     problems, frames = zip(*tried.values(), strict=True)
-    return ids, Instances.join(problems), pd.concat(frames, ignore_index=True)
+    return ids, problems[0].join(problems), pd.concat(frames, ignore_index=True)

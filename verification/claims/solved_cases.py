@@ -1,26 +1,45 @@
 """The cases that claims are checked on, with answers computed once and shared between claims."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any, Generic, NamedTuple, TypeAlias
 
 import numpy as np
 
-from closed_form import algorithm, optimum
+from closed_form import optimum
+from closed_form.feed import Reasons
 from reference_solvers.registry import REFERENCES, TIERS, Reference, Tier
-from reference_solvers.stretches import reach
-from system_model.columns import MOST_USERS
-from system_model.instances import Instances
-from system_model.solutions import FAILED, Solutions
+from reference_solvers.resolution import reach
+from system_model import routing
+from system_model.columns import MOST_USERS, user_of
+from system_model.instances import Answer, Instances, Problem
+from system_model.paper.two_users import papers_rows
+from system_model.relay import RelayInstances, RelaySolutions
+from system_model.solutions import FAILED
 from system_model.units import Array
 
-# The rows that a claim is about: the paper's problem, its extensions with one antenna, or several antennas.
-Model: TypeAlias = Literal["paper", "extended", "antennas"]
-MODELS: tuple[Model, ...] = ("paper", "extended", "antennas")
+
+class RowSet(NamedTuple):
+    """The rows that a claim `accepts`, and the form in which it gets them."""
+
+    accepts: Callable[[Instances], Array]
+    apply: Callable[[Any], Any] = lambda problem: problem
+
+
+PAPER = RowSet(papers_rows, Instances.without_optional_columns)
+ONE_ANTENNA = RowSet(lambda problem: ~papers_rows(problem) & ~problem.several_antennas)
+SEVERAL_ANTENNAS = RowSet(lambda problem: problem.several_antennas)
+ROW_SETS = (PAPER, ONE_ANTENNA, SEVERAL_ANTENNAS)
 # Of orders times positions. Beyond this, the deep tier's references take many seconds for one case.
 _MOST_DEEP_TRIES = 200
+
+
+def without_overhead(problem: Problem) -> Problem:
+    """Without circuits, and without users beside the waveguide's. Their power can dwarf an error in the cost."""
+    names = [name for name in problem.statement.starting_with("pc_", "gamma") if not user_of(name)]
+    return problem.changed(**dict.fromkeys(names, 0.0))
 
 
 class Timing(NamedTuple):
@@ -29,18 +48,17 @@ class Timing(NamedTuple):
 
 
 @dataclass
-class SolvedCases:
-    """`quotas` says how many of the cases each of the dearer tiers gets."""
+class SolvedCases(Generic[Problem, Answer]):
+    """`quotas` says how many of the cases each of the slower tiers gets."""
 
-    problem: Instances
+    problem: Problem
     quotas: Mapping[Tier, int]
     timings: dict[str, Timing] = field(default_factory=dict)
     certificates: dict[int, str] = field(default_factory=dict)
-    failed_starts: dict[str, Array] = field(default_factory=dict)
-    _references: dict[str, Solutions] = field(default_factory=dict)
+    _references: dict[str, Answer] = field(default_factory=dict)
 
     @classmethod
-    def whole(cls, problem: Instances, deepest: Tier = "deep") -> "SolvedCases":
+    def whole(cls, problem: Problem, deepest: Tier = "deep") -> "SolvedCases":
         return cls(problem, dict.fromkeys(TIERS[: TIERS.index(deepest) + 1], len(problem)))
 
     def bits(self, salt: int) -> Array:
@@ -62,18 +80,14 @@ class SolvedCases:
         return self.bits(0).argsort(kind="stable").argsort()
 
     @cached_property
-    def parts(self) -> dict[Model, tuple[Array, "SolvedCases"]]:
-        """The rows of each model that has any, as cases of their own, in the tiers that they have here."""
-        problem = self.problem
-        if not problem.has_new_columns:
-            return {"paper": (np.arange(len(problem)), self)}
-        masks = ~problem.extended, problem.extended & ~problem.several_antennas, problem.several_antennas
-        found = {}
-        for model, mask in zip(MODELS, masks, strict=True):
-            if mask.any():
-                part = problem.take(mask).paper_columns() if model == "paper" else problem.take(mask)
-                quotas = {tier: len(self.tier(tier, mask)) for tier in TIERS}
-                found[model] = np.flatnonzero(mask), SolvedCases(part, quotas, self.timings if model == "paper" else {})
+    def parts(self) -> dict[RowSet, tuple[Array, "SolvedCases"]]:
+        """The rows of each set that has any, as cases of their own, in the tiers that they have here."""
+        found: dict[RowSet, tuple[Array, SolvedCases]] = {}
+        for rows, row_set in routing.routes(self.problem, ROW_SETS):
+            quotas = {tier: int(np.isin(rows, self.tier(tier)).sum()) for tier in TIERS}
+            # A run reports the solvers' times on the paper's own problem.
+            timings = self.timings if row_set is PAPER else {}
+            found[row_set] = rows, SolvedCases(row_set.apply(self.problem.take(rows)), quotas, timings)
         return found
 
     def kept_certificates(self) -> dict[int, str]:
@@ -82,13 +96,13 @@ class SolvedCases:
 
     def affordable(self, reference: Reference) -> Array | bool:
         """The rows that a reference takes, of those in its tier."""
-        if reference.tier != "deep" or not self.problem.has_new_columns:
+        if reference.tier != "deep":
             return True
         orders = np.cumprod(np.arange(1, MOST_USERS + 1))[self.problem.users.present.sum(axis=0) - 1]
         return orders * np.where(self.problem.on_slots, self.problem.slots, 25) <= _MOST_DEEP_TRIES
 
     @cached_property
-    def base(self) -> Instances:
+    def base(self) -> Problem:
         return self.problem.base_problem()
 
     @cached_property
@@ -100,29 +114,29 @@ class SolvedCases:
         return self.bits(1) / 2.0**64 * end
 
     @cached_property
-    def solved(self) -> tuple[Solutions, algorithm.Reasons]:
+    def solved(self) -> tuple[Answer, Reasons]:
         start = time.perf_counter()
-        found = optimum.solve_with_reasons(self.problem, algorithm.solve_with_reasons)
+        found = optimum.solve_with_reasons(self.problem)
         self.timings["closed-form"] = Timing(time.perf_counter() - start, len(self.problem))
         return found
 
     @property
-    def answer(self) -> Solutions:
+    def answer(self) -> Answer:
         return self.solved[0]
 
     @property
-    def reasons(self) -> algorithm.Reasons:
+    def reasons(self) -> Reasons:
         return self.solved[1]
 
-    def reference(self, name: str) -> Solutions:
+    def reference(self, name: str) -> Answer:
         """A reference's global optimum on the rows of its tier."""
         if name not in self._references:
             self._references[name] = self._solved_by(next(one for one in REFERENCES if one.name == name))
         return self._references[name]
 
-    def _solved_by(self, reference: Reference) -> Solutions:
+    def _solved_by(self, reference: Reference) -> Answer:
         rows = self.tier(reference.tier, self.affordable(reference))
-        found = Solutions.without_answer(np.full(len(self.problem), FAILED))
+        found = self.problem.unanswered(FAILED)
         if not rows.size:
             return found
         positions = []
@@ -130,13 +144,10 @@ class SolvedCases:
             # Another reference's position, so that nothing of the closed form enters; any will do if none is feasible.
             x = self.reference(reference.positions_from).x[rows]
             positions.append(np.where(np.isnan(x), self.somewhere[rows], x))
-        solve = reference.solver_for(self.problem)
         start = time.perf_counter()
-        if reference.counts_failed_starts:
-            self.failed_starts[reference.name] = np.zeros(len(self.problem), int)
-            answers, self.failed_starts[reference.name][rows] = reference.solve_counting(self.problem.take(rows))
-        else:
-            answers = solve(self.problem.take(rows), *positions)
-        found = found.updated(rows, answers)
+        found = found.updated(rows, reference.solve(self.problem.take(rows), *positions))
         self.timings[reference.name] = Timing(time.perf_counter() - start, len(rows))
         return found
+
+
+RelayCases: TypeAlias = SolvedCases[RelayInstances, RelaySolutions]

@@ -1,6 +1,7 @@
 """Faulty and correct solvers for more users, imperfect hardware and slots. Names are as in `catalogue`."""
 
 import math
+from functools import partial
 from itertools import permutations
 
 from verification.faults.many_users import ManyUsers
@@ -28,105 +29,90 @@ def _ranks_as_list(s: ManyUsers, a: Answer) -> Answer:
     return a | {f"rank{rank}": int(name[-1]) for name, rank in a.items() if name.startswith("rank")}
 
 
+_users = partial(variant, "users")
+_sic_residual = partial(variant, "sic-residual")
+_si_ratio = partial(variant, "si-ratio")
+_slots = partial(variant, "slots")
 FAULTS = (
-    variant(
-        "users",
+    _users(
         "users-by-distance",
         "The users are ordered by distance",
         cause="by distance",
         order_at=lambda s, p, x: tuple(sorted(p.x, key=lambda k: -s.distance(p, k, x))),
     ),
-    variant(
-        "users",
+    _users(
         "users-one-order",
         "Only the order at the waveguide's middle gets its root",
         free_positions=lambda s, p: [0.0, s.root_in(p, s.order_at(p, p.length / 2))],
     ),
-    variant(
-        "users",
+    _users(
         "users-next-stream-only",
         "Only the next stream interferes",
         coupling=lambda s, p, place, other: float(other == place + 1),
     ),
-    variant("users", "users-at-most-six", "A seventh user is not read", users=lambda s, i: ManyUsers.users(s, i)[:6]),
-    variant(
-        "users", "ranks-as-list", "The ranks list the users in order", cause="list the users", write=_ranks_as_list
-    ),
-    variant(
-        "sic-residual",
+    _users("users-at-most-six", "A seventh user is not read", users=lambda s, i: ManyUsers.users(s, i)[:6]),
+    _users("ranks-as-list", "The ranks list the users in order", cause="list the users", write=_ranks_as_list),
+    _sic_residual(
         "residual-ignored",
         "The residual is ignored",
         cause="sic_residual is ignored",
         read=lambda s, p: changed(p, sic_residual=0.0),
     ),
-    variant(
-        "sic-residual",
+    _sic_residual(
         "residual-on-later-streams",
         "The residual is added to the streams that are not yet cancelled",
         coupling=lambda s, p, place, other: (1 + p.sic_residual) * (other > place),
     ),
-    variant(
-        "sic-residual",
+    _sic_residual(
         "residual-on-own-stream",
         "A stream's own residual disturbs it too",
         coupling=lambda s, p, place, other: 1.0 if other > place else p.sic_residual,
     ),
-    variant(
-        "sic-residual",
+    _sic_residual(
         "residual-of-last-only",
         "Only the stream cancelled last leaves a residual",
         needs="users",
         coupling=lambda s, p, place, other: 1.0 if other > place else p.sic_residual * (other == place - 1),
     ),
-    variant(
-        "si-ratio",
+    _si_ratio(
         "si-ratio-ignored",
         "The ratio is ignored",
         cause="si_ratio is ignored",
         read=lambda s, p: changed(p, si_ratio=0.0),
     ),
-    variant(
-        "si-ratio",
+    _si_ratio(
         "si-of-signal-only",
         "The forwarded noise brings no SI",
         interference=lambda s, p, signal, forwarded: p.si_ratio * signal,
     ),
-    variant(
-        "si-ratio",
+    _si_ratio(
         "si-old-gain",
         "The gain is chosen as under fixed SI",
         best_forwarded=lambda s, p, *demand: ManyUsers.best_forwarded(s, changed(p, si_ratio=0.0), *demand),
     ),
-    variant(
-        "slots",
+    _slots(
         "nearest-slot",
         "The best free position is rounded to the nearest slot",
         cause="nearest slot",
         slot_positions=_nearest_slot,
     ),
-    variant(
-        "slots",
+    _slots(
         "slots-ignored",
         "The slots are ignored",
         cause="slots is ignored",
         read=lambda s, p: changed(p, slots=math.inf),
     ),
-    variant(
-        "slots",
+    _slots(
         "slots-as-intervals",
         "The waveguide is cut into as many pieces as there are slots",
         cause="one slot too many",
         read=lambda s, p: changed(p, slots=p.slots + 1),
     ),
-    variant(
-        "slots", "last-slot-missing", "The far end has no slot", slot_positions=lambda s, p: _every_slot(s, p)[:-1]
-    ),
+    _slots("last-slot-missing", "The far end has no slot", slot_positions=lambda s, p: _every_slot(s, p)[:-1]),
 )
 CORRECT = (
-    variant(
-        "users", "every-order", "Every order's root, for up to four users", needs="limits", free_positions=_every_order
-    ),
-    variant("sic-residual", "elimination", "The streams' powers by elimination", needs="users"),
-    variant("si-ratio", "forwarded-noise", "The gain through the forwarded noise", needs="limits"),
-    variant("slots", "every-slot", "Every slot in turn", needs="sic-residual", slot_positions=_every_slot),
+    _users("every-order", "Every order's root, for up to four users", needs="limits", free_positions=_every_order),
+    _sic_residual("elimination", "The streams' powers by elimination", needs="users"),
+    _si_ratio("forwarded-noise", "The gain through the forwarded noise", needs="limits"),
+    _slots("every-slot", "Every slot in turn", needs="sic-residual", slot_positions=_every_slot),
 )

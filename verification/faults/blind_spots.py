@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable
+from functools import partial
 from itertools import pairwise
 
 from verification.faults.textbook import Answer, Ordered, Problem, Textbook
@@ -79,6 +80,9 @@ def _state(name: str, text: str, needs: str | None = None, **steps: Callable[...
     return variant("state", name, text, _STATE, needs, **steps)
 
 
+_typed = partial(variant, "typed")
+_together = partial(variant, "together")
+_limits = partial(variant, "limits")
 STATE = (
     _state(
         "cache-on-geometry",
@@ -116,27 +120,23 @@ STATE = (
     _state("sticky-limit", "A limit stays set for later instances", "limits", read=_sticky_limit),
 )
 TYPED = (
-    variant(
-        "typed",
+    _typed(
         "zero-db-is-off",
         "A target of 0 dB is taken as no target",
         read=lambda s, p: changed(p, gamma=tuple(g if g != 1 or not min(p.gamma) else 0.0 for g in p.gamma)),
     ),
-    variant(
-        "typed",
+    _typed(
         "ideal-amplifier",
         "The loss 1 - eta is divided by",
         total=lambda s, p, path: Textbook.total(s, p, path) + 0 / (1 - p.eta_relay),
     ),
-    variant(
-        "typed",
+    _typed(
         "unit-limit",
         "A limit of exactly 1 is taken for a flag",
         needs="limits",
         read=lambda s, p: changed(p, p_relay_max=math.inf if p.p_relay_max == 1 else p.p_relay_max),
     ),
-    variant(
-        "typed",
+    _typed(
         "whole-coordinates",
         "Whole coordinates make the positions integers",
         stationary=lambda s, p: [
@@ -144,60 +144,52 @@ TYPED = (
             for x in Textbook.stationary(s, p)
         ],
     ),
-    variant(
-        "typed",
+    _typed(
         "sign-at-zero",
         "A user's distance is multiplied by the sign of y squared",
         distance=lambda s, p, k, x: (x - p.x[k]) ** 2 + (p.y[k] ** 2 + p.height**2) * (1 if p.y[k] else 0.5),
     ),
-    variant("typed", "length-or-default", "`length or 30`", read=lambda s, p: changed(p, length=p.length or 30.0)),
-    variant("typed", "si-or-default", "`si or 1e-12`", read=lambda s, p: changed(p, si=p.si or 1e-12)),
-    variant(
-        "typed",
+    _typed("length-or-default", "`length or 30`", read=lambda s, p: changed(p, length=p.length or 30.0)),
+    _typed("si-or-default", "`si or 1e-12`", read=lambda s, p: changed(p, si=p.si or 1e-12)),
+    _typed(
         "user-at-the-end",
         "A user at x = L is taken as beyond the waveguide, and the roots are skipped",
         stationary=lambda s, p: [] if p.length in p.x else Textbook.stationary(s, p),
     ),
-    variant("typed", "middle-tie", "An interval's order is read at a touching point", positions=_by_intervals),
+    _typed("middle-tie", "An interval's order is read at a touching point", positions=_by_intervals),
 )
 TOGETHER = (
-    variant(
-        "together",
+    _together(
         "lossless-zero-target",
         "At alpha = 0 with a zero target, the antenna goes between the users",
         stationary=lambda s, p: [sum(p.x) / 2] if p.alpha == 0 and 0 in p.gamma else Textbook.stationary(s, p),
     ),
-    variant(
-        "together",
+    _together(
         "lossless-limit",
         "The shortcut for alpha = 0 forgets the limits",
         needs="limits",
         read=lambda s, p: changed(p, p_bs_max=math.inf, beta_max=math.inf) if p.alpha == 0 else p,
     ),
-    variant(
-        "together",
+    _together(
         "symmetric-shortcut",
         "Equal noise and equal y are taken for symmetry when si = 0",
         stationary=lambda s, p: (
             [sum(p.x) / 2] if p.noise[0] == p.noise[1] and p.y[0] == p.y[1] and p.si == 0 else Textbook.stationary(s, p)
         ),
     ),
-    variant(
-        "together",
+    _together(
         "no-direct-ideal",
         "Without a direct user and with ideal amplifiers, the circuits are forgotten",
         total=lambda s, p, path: (
             path if p.gamma_direct == 0 and p.eta_bs == p.eta_relay == 1 else Textbook.total(s, p, path)
         ),
     ),
-    variant(
-        "together",
+    _together(
         "beyond-and-silent",
         "x = L is skipped when a user past the end is the only one served",
         ends=lambda s, p: [0.0] if p.x[0] > p.length and p.gamma[1] == 0 and p.y[0] == 0 else Textbook.ends(s, p),
     ),
-    variant(
-        "together",
+    _together(
         "abreast-under-limit",
         "Users at one x, with no SI and a gain limit, get the limit as their gain",
         needs="limits",
@@ -209,12 +201,11 @@ TOGETHER = (
     ),
 )
 SOUND_CACHES = (
-    variant("limits", "whole-key", "Answers are cached by every column", __call__=_cached(_all_but())),
-    variant(
-        "limits",
+    _limits("whole-key", "Answers are cached by every column", __call__=_cached(_all_but())),
+    _limits(
         "cached-roots",
         "The roots are cached by all that they depend on",
         stationary=_step_cached(Textbook.stationary, lambda p: (p.x, p.y, p.height, p.alpha, p.noise, p.gamma)),
     ),
-    variant("limits", "extra-warm-start", "The last candidates are tried as well", positions=_with_last_position),
+    _limits("extra-warm-start", "The last candidates are tried as well", positions=_with_last_position),
 )

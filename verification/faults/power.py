@@ -8,14 +8,13 @@ from itertools import pairwise
 import numpy as np
 
 from system_model.instances import Instances
-from verification.cases.random_families import paper as paper_topologies
-from verification.check import cases
+from verification.cases.relay.random_families import paper as paper_topologies
 from verification.check.cases import Cases
 from verification.check.diagnosis.findings import findings
 from verification.check.judge import Judge
+from verification.check.relay import cases
+from verification.check.relay.proposed import Proposed
 from verification.check.replies import CRASH, Reply, Trouble
-from verification.check.schemes import fitted
-from verification.check.schemes.proposed import Proposed
 from verification.check.schemes.scheme import Optimum
 from verification.check.solvers.solver import Deadline
 from verification.check.trial import Trial
@@ -60,7 +59,7 @@ class Bench:
 
     def __init__(self, tested: Cases) -> None:
         self.cases = tested
-        self._judge = Judge(fitted(Proposed(), tested.problem))
+        self._judge = Judge(Proposed())
         self._optima: dict[int, Optimum] = {}
 
     def _best(self, start: int) -> Optimum:
@@ -76,7 +75,7 @@ class Bench:
             part = self.cases.problem.take(slice(start, end))
             offset = start % _BATCH
             best = self._best(start - offset).take(slice(offset, offset + len(part)))
-            found = self._judge.verdicts(part, self._judge.scheme.collect(solver.ask(part)), best)
+            found = self._judge.verdicts(part, self._judge.scheme.collect(part, solver.ask(part)), best)
             if (hits := np.flatnonzero(np.isin(found.verdict, verdicts))).size:
                 return FirstMiss(after=start + hits[0] + 1, kind=found.kind[hits[0]])
         return None
@@ -84,7 +83,7 @@ class Bench:
     def naming(self, variant: Variant) -> Naming:
         """What the check says of a fault after all the cases."""
         solver = _InProcess(variant)
-        answers = self._judge.scheme.collect(solver.ask(self.cases.problem))
+        answers = self._judge.scheme.collect(self.cases.problem, solver.ask(self.cases.problem))
         best = Optimum.join([self._best(start) for start in range(0, len(self.cases), _BATCH)])
         trial = Trial(self._judge, self.cases, answers, best, self._judge.verdicts(self.cases.problem, answers, best))
         found = findings(trial, solver, Deadline())

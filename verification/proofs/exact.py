@@ -125,7 +125,7 @@ def direct_group_power(row: Values, x: float, strong_user: int) -> float:
 
 
 @mpmath.workdps(DIGITS)
-def extended_cost(row: Values, targets: list[float], floors: list[float]) -> float:
+def many_user_cost(row: Values, targets: list[float], floors: list[float]) -> float:
     """Our extension's least power without limits, for the users' targets and noise over gain in decoding order."""
     values = {"e": row.get("sic_residual", 0), "rho": row.get("si_ratio", 0), "Theta": 0, "load": 0}
     values |= {"G": row["gain_relay"], "eta_B": row["eta_bs"], "eta_R": row["eta_relay"]}

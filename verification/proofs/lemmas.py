@@ -4,8 +4,8 @@ from collections.abc import Callable, Collection, Iterator
 
 import sympy as sp
 
-from verification.proofs import extended_lemmas
 from verification.proofs import formulas as s
+from verification.proofs import stream_lemmas
 from verification.proofs.formulas import A, A_t, B_s, B_t, B_w, Formulas, G, alpha, g_s, g_w, q_s, q_w, u, x
 from verification.proofs.logic import equivalent, follows, identical
 from verification.results.claim_results import LemmaResult
@@ -200,7 +200,7 @@ _IN_ORDER = (
     position_independent,
     oma_slot,
     direct_transmission,
-    *extended_lemmas.IN_ORDER,
+    *stream_lemmas.IN_ORDER,
 )
 LEMMAS: dict[str, Callable[[Formulas], Steps]] = {lemma.__name__.replace("_", "-"): lemma for lemma in _IN_ORDER}
 

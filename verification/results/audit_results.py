@@ -2,7 +2,7 @@
 
 from msgspec import Struct
 
-from system_model.setup import Setting
+from system_model.paper.setup import Setting
 from verification.results.json_records import Measured
 from verification.results.verdicts import AuditVerdict, Verdict
 

@@ -90,14 +90,15 @@ class MarkedCandidate(Struct, frozen=True, kw_only=True):
     cost: float
 
 
-class CostCurves(Struct, frozen=True, kw_only=True):
-    """For each strong user, one instance's least relay-path power at the positions `x`."""
+class CostCurves(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    """For each strong user, one instance's least `objective` at the positions `x`."""
 
     instance: dict[str, float | bool]
     x: list[Measured]
     curves: dict[int, list[Measured]]
     answers: list[MarkedAnswer]
     candidates: list[MarkedCandidate]
+    objective: str = "relay-path power"
 
 
 class WorstCase(CostCurves, frozen=True, kw_only=True):

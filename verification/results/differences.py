@@ -19,7 +19,7 @@ from verification.results.verdicts import INCONCLUSIVE
 
 # Timings, and whatever rounding noise decides, such as which of many tiny gaps is the largest.
 _INCIDENTAL = {"provenance", "seconds_a_case", "worst_cases", "worst", "decades"}
-_WORDING = {"statement", "math", "source", "text", "meaning", "reason"}
+_WORDING = {"statement", "math", "source", "text", "meaning", "reason", "cause", "where"}
 _FIRST_RELEASE = "e4687bcfffac4420"  # the source digest of 324778f
 _RELATIVE = 1e-6
 _ABSOLUTE = 1e-7

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from system_model import equations
 from system_model.instances import Instances
 from system_model.solutions import INFEASIBLE, Solutions
 from system_model.units import Array
@@ -15,4 +14,4 @@ def excess(value: Array, reference: Array) -> Array:
 
 
 def cost_or_infinity(problem: Instances, answer: Solutions) -> Array:
-    return np.where(answer.status == INFEASIBLE, np.inf, equations.cost(problem, answer))
+    return np.where(answer.status == INFEASIBLE, np.inf, problem.cost(answer))

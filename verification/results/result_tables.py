@@ -11,15 +11,19 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from system_model.columns import COLUMNS, EXTRA_COLUMNS, STORED_DEFAULTS
+from system_model.problems import PROBLEMS
 from system_model.tables import files
 from verification.results.tally import Tally
 
 RESULT_COLUMNS = ("case", "id", "family", "claim", "reference", "gap", "verdict", "branches", "detail")
-PAPER_COLUMNS = [*(column.name for column in COLUMNS), "ordered_split"]
-NEW_COLUMNS = [column.name for column in EXTRA_COLUMNS]
-_TEXTS = ("id", "family", "claim", "reference", "verdict", "branches", "detail")
-_TYPES = {"case": pa.int64(), "ordered_split": pa.bool_(), **dict.fromkeys(_TEXTS, pa.string())}
+_STATEMENTS = [kind.statement for kind in PROBLEMS.values()]
+# A run of `verify` holds the cases of all problems in one table.
+EVERY_COLUMN = list(dict.fromkeys([*(name for one in _STATEMENTS for name in one.named), "problem"]))
+OPTIONAL_COLUMNS = list(dict.fromkeys(column.name for one in _STATEMENTS for column in one.optional_columns))
+STORED_DEFAULTS = {name: value for one in _STATEMENTS for name, value in one.stored_defaults.items()}
+_FLAGS = {name: False for one in _STATEMENTS for name in one.flags}
+_TEXTS = ("id", "family", "problem", "claim", "reference", "verdict", "branches", "detail")
+_TYPES = {"case": pa.int64(), **dict.fromkeys(_FLAGS, pa.bool_()), **dict.fromkeys(_TEXTS, pa.string())}
 
 
 def opened(path: Path, mode: str = "r") -> pa.OSFile:
@@ -34,11 +38,11 @@ def _writer(file: pa.OSFile, columns: tuple[str, ...]) -> pq.ParquetWriter:
 
 
 def _append(writer: pq.ParquetWriter, frame: pd.DataFrame) -> None:
-    """A new column that the cases lack gets its default, or is left empty."""
+    """A column that the cases lack gets its default, or is left empty."""
     columns = [
         pa.array(frame[field.name], field.type)
         if field.name in frame
-        else pa.repeat(pa.scalar(STORED_DEFAULTS.get(field.name), field.type), len(frame))
+        else pa.repeat(pa.scalar((STORED_DEFAULTS | _FLAGS).get(field.name), field.type), len(frame))
         for field in writer.schema
     ]
     writer.write_table(pa.table(columns, writer.schema))

@@ -7,21 +7,25 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from system_model.columns import EXTRA_COLUMNS, LIMITS, STORED_DEFAULTS
 from system_model.errors import InputError
 from system_model.instances import Instances
+from system_model.problems import DEFAULT_PROBLEM, problem_named
 from system_model.tables.instance_table import instance_frame, read_instances
 from system_model.units import Array
-from verification.results.result_tables import opened
+from verification.results.result_tables import STORED_DEFAULTS, opened
 
 # Processors round `exp` differently, so one seed gives them other last digits. A drawn limit comes from a search,
 # which magnifies that.
 _SAME_DRAW = 1e-9
 _SAME_DRAWN_LIMIT = 1e-4
+LABELS = ["case", "id", "family", "problem"]
 
 
-def stored_cases(folder: Path, **wanted: int | str) -> tuple[list[str], Instances]:
-    """The ids and instances of the cases with the given `case` number or `family`, or of all."""
+def stored_cases(folder: Path, kind: type[Instances] | None = None, **wanted: int | str) -> tuple[list[str], Instances]:
+    """The ids and instances of the cases with the given `case` number or `family`, or of all.
+
+    Without a `kind`, the table says which problem they are of, as it does in a run of `verify`.
+    """
     path = folder / "instances.parquet"
     filters = [(column, "==", value) for column, value in wanted.items()]
     try:
@@ -30,19 +34,21 @@ def stored_cases(folder: Path, **wanted: int | str) -> tuple[list[str], Instance
         raise InputError(f"{path}: cannot be read: {error}") from error
     if frame.empty:
         raise InputError(f"{path}: has no {' '.join(f'{name} {value}' for name, value in wanted.items()) or 'case'}")
+    kind = kind or problem_named(frame.get("problem", [DEFAULT_PROBLEM])[0])
+    columns = frame[[name for name in frame if name in kind.statement.named]]
     if wanted:
         # The file has every column that some other case needs.
-        extra = [column.name for column in EXTRA_COLUMNS if column.name in frame]
-        unused = [name for name in extra if (frame[name].isna() | (frame[name] == STORED_DEFAULTS.get(name))).all()]
-        frame = frame.drop(columns=unused)
-    return frame.id.tolist(), read_instances(frame.drop(columns=["case", "id", "family"]), placed="x" in frame)[1]
+        optional = columns.columns.difference(kind.statement.column_names)
+        unused = [name for name in optional if (frame[name].isna() | (frame[name] == STORED_DEFAULTS.get(name))).all()]
+        columns = columns.drop(columns=unused)
+    return frame.id.tolist(), read_instances(columns, kind)[1]
 
 
 def same_draw(first: pd.DataFrame, second: pd.DataFrame) -> Array:
     """For each pair of rows, whether two processors could have drawn them from one seed."""
     same = np.ones(len(first), bool)
-    for name in first.columns.intersection(second.columns).difference(["case", "id", "family"]):
-        tolerance = _SAME_DRAWN_LIMIT if name in LIMITS else _SAME_DRAW
+    for name in first.columns.intersection(second.columns).difference(LABELS):
+        tolerance = _SAME_DRAWN_LIMIT if name.endswith("_max") else _SAME_DRAW
         same &= np.isclose(first[name].to_numpy(float), second[name].to_numpy(float), tolerance, 0, equal_nan=True)
     return same
 

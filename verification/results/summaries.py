@@ -4,13 +4,15 @@ from typing import TypeAlias
 
 from msgspec import Struct
 
-from system_model.setup import Value
+from system_model.paper.setup import Value
 from verification.results.audit_results import Audit
 from verification.results.claim_results import ClaimResult, Coverage, FamilyGaps, LemmaResult, SolverGaps, WorstCase
 from verification.results.json_records import Measured
 from verification.results.solver_results import BaselineOutcome, Changes, Failure, FaultStudy, Loss, LossChange
 from verification.results.sweep_results import AntennaStudy, CurvePoint, Robustness
 from verification.results.verdicts import Verdict
+
+DEFAULT_PROBLEM = "relay"  # of every run that names none
 
 
 class Provenance(Struct, frozen=True, kw_only=True):
@@ -86,6 +88,7 @@ class SweepSettings(Struct, frozen=True, kw_only=True, omit_defaults=True):
     topologies: int | None
     seed: int
     oma_points: int | None = 81
+    problem: str = DEFAULT_PROBLEM
 
 
 class SweepSummary(_Summary, frozen=True, kw_only=True, tag="sweep"):
@@ -107,6 +110,7 @@ class CheckSettings(Struct, frozen=True, kw_only=True, omit_defaults=True):
     vectorized: bool = False
     python: str | None = None
     budget: float | None = None
+    problem: str = DEFAULT_PROBLEM
 
 
 class CheckSummary(_Summary, frozen=True, kw_only=True, tag="check"):

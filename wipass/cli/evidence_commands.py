@@ -9,7 +9,7 @@ import wipass
 from reports.document import TONES, Cell, gap
 from verification.results.verdicts import FAIL, PASS
 from wipass.cli import output
-from wipass.cli.options import Force, InstanceFile, Jobs, Stored
+from wipass.cli.options import Force, InstanceFile, Jobs, ProblemName, Stored
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,11 +28,12 @@ def _certificates(table: "pd.DataFrame", name: str) -> NoReturn:
 def certify(
     instances: InstanceFile,
     out: Annotated[Path, Option(metavar="DIR", help="The folder for them.")],
+    problem: ProblemName = "relay",
     force: Force = False,
 ) -> None:
     """Write a certificate of the optimum for each row."""
     with output.progress_bar("Certificates") as progress:
-        table = wipass.certify(instances, out, force=force, progress=progress)
+        table = wipass.certify(instances, out, force=force, problem=problem, progress=progress)
     _certificates(table, "id")
 
 

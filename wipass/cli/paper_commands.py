@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 import wipass
 from wipass.cli import output
-from wipass.cli.options import Folder, Force, Jobs, Seed, Strict
+from wipass.cli.options import Folder, Force, Jobs, ProblemName, Seed, Strict
 
 
 def verify(
@@ -73,6 +73,7 @@ def sweep(
         Path | None, Argument(metavar="INSTANCES", help="Your own rows. Default: the paper's topologies.")
     ] = None,
     topologies: Annotated[int | None, Option(help="How many of the paper's topologies. Default: 1000.")] = None,
+    problem: ProblemName = "relay",
     seed: Seed = 0,
     out: Folder = None,
     force: Force = False,
@@ -80,6 +81,13 @@ def sweep(
     """Give the mean total power against any column."""
     with output.progress_bar("Values") as progress:
         run = wipass.sweep(
-            instances, vary=vary, topologies=topologies, seed=seed, out=out, force=force, progress=progress
+            instances,
+            vary=vary,
+            topologies=topologies,
+            problem=problem,
+            seed=seed,
+            out=out,
+            force=force,
+            progress=progress,
         )
     output.finish(run)

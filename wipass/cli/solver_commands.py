@@ -9,7 +9,7 @@ from typer import Argument, Option
 import wipass
 from reports.document import Cell
 from wipass.cli import output
-from wipass.cli.options import Folder, Force, Seed
+from wipass.cli.options import Folder, Force, ProblemName, Seed
 
 
 def init(
@@ -32,7 +32,8 @@ def check(
     ] = None,
     vectorized: Annotated[bool, Option("--vectorized", help="The function takes and returns whole columns.")] = False,
     python: Annotated[str | None, Option(metavar="PATH", help="The solver's own interpreter or environment.")] = None,
-    scheme: Annotated[str, Option(help="The problem: proposed, oma or fixed-position.")] = "proposed",
+    problem: ProblemName = "relay",
+    scheme: Annotated[str, Option(help="For the relay: proposed, oma or fixed-position.")] = "proposed",
     features: Annotated[
         list[str] | None,
         Option(
@@ -61,6 +62,7 @@ def check(
         instances=instances,
         solutions=solutions,
         features=features or (),
+        problem=problem,
         scheme=scheme,
         family=family,
         allow_loss=allow_loss,

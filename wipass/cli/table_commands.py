@@ -6,11 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 import wipass
-from reference_solvers.registry import REFERENCE_METHODS
 from reports.document import Cell
 from verification.results.verdicts import INCONCLUSIVE
 from wipass.cli import output
-from wipass.cli.options import File, Force, InstanceFile, Seed
+from wipass.cli.options import File, Force, InstanceFile, ProblemName, Seed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,14 +25,13 @@ def _describe_brackets(table: "pd.DataFrame") -> None:
 
 def solve(
     instances: InstanceFile,
-    method: Annotated[
-        str, Option(help=f"closed-form, three-candidate, {', '.join(REFERENCE_METHODS)}.")
-    ] = "closed-form",
+    method: Annotated[str, Option(help="closed-form, three-candidate, grid, scipy, gp or joint.")] = "closed-form",
     out: File = None,
     candidates: Annotated[bool, Option("--candidates", help="List Algorithm 1's candidates instead.")] = False,
     sensitivities: Annotated[
         bool, Option("--sensitivities", help="Add what a dB of each parameter is worth, in dB of p_path.")
     ] = False,
+    problem: ProblemName = "relay",
     force: Force = False,
 ) -> None:
     """Write the solution table for an instance table."""
@@ -42,7 +40,13 @@ def solve(
     require_apart([out], [instances])
     if candidates and sensitivities:
         raise wipass.InputError("give --candidates or --sensitivities, not both")
-    table = wipass.candidates(instances) if candidates else wipass.solve(instances, method, sensitivities=sensitivities)
+    if candidates and problem.lower() != "relay":
+        raise wipass.InputError("--candidates: lists Algorithm 1's, which is for the problem relay only")
+    table = (
+        wipass.candidates(instances)
+        if candidates
+        else wipass.solve(instances, method, sensitivities=sensitivities, problem=problem)
+    )
     output.emit(table, out, force)
     if "p_path_bound" in table:
         _describe_brackets(table)
@@ -56,18 +60,20 @@ def generate(
     family: Annotated[str, Option(help="paper, extended, a mix such as stress, or any of docs/claims.md.")] = "paper",
     seed: Seed = 0,
     out: File = None,
+    problem: ProblemName = "relay",
     force: Force = False,
 ) -> None:
     """Write a random instance table."""
-    output.emit(wipass.generate(count, family, seed), out, force)
+    output.emit(wipass.generate(count, family, seed, problem=problem), out, force)
 
 
 def plot(
     instances: InstanceFile,
     id: Annotated[str | None, Option(help="The row to draw. Default: the first.")] = None,
     out: Annotated[Path, Option(metavar="FILE", help=".png, .pdf or .svg.")] = Path("wipass-plot.png"),
+    problem: ProblemName = "relay",
     force: Force = False,
 ) -> None:
     """Draw one row's geometry, and its power by position."""
-    wipass.plot(instances, id, out=out, force=force)
+    wipass.plot(instances, id, out=out, force=force, problem=problem)
     output.show([Cell(f"Wrote {out}")])

@@ -1,57 +1,31 @@
 """Testing a cause: it explains an answer if that is right for the problem as the solver would have read it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from system_model.columns import LIMITS
-from system_model.instances import Instances, PlacedInstances
+from system_model.instances import Instances
 from system_model.rows import differs
-from system_model.units import Array, Numbers
+from system_model.units import Array
 from verification.check.judge import Judge
 from verification.check.kinds import TOTAL
 from verification.check.replies import Answers
-from verification.check.schemes.fixed_position import FixedPosition
-from verification.check.schemes.proposed import Proposed
 from verification.check.schemes.scheme import Optimum
+from verification.check.slips import Cause
 from verification.check.trial import Trial
 from verification.results.tolerance import TOLERANCES
 from verification.results.verdicts import FAIL, PASS
 
-Values = Mapping[str, Array]
 # Each round's failing and passing answers, and the least share of the failing on which a cause must predict.
 # Few causes survive the first round, and the last has every failure.
 _ROUNDS = ((3, 0, 0.0), (24, 24, 0.1), (None, 500, 0.3))
-_MAY_BE_ABSENT = (*LIMITS, "slots")
 
 
 @dataclass(frozen=True)
 class Diagnosis:
     id: str
     text: str
-
-
-@dataclass(frozen=True, kw_only=True)
-class Cause:
-    """`read` gives the instance's columns as the solver took them, and `undo` the answer's as it meant them."""
-
-    id: str
-    text: str
-    read: Callable[[Instances], Mapping[str, Numbers]] = lambda problem: {}
-    undo: Callable[[Instances, Values], Values] = lambda problem, values: {}
-
-    @np.errstate(all="ignore")
-    def applied(self, problem: Instances, answers: Answers) -> tuple[Instances, Answers]:
-        """Raises KeyError if the answers lack a column that the cause is about."""
-        return problem.changed(**self.read(problem)), answers.changed(**self.undo(problem, answers.values))
-
-    def applies_to(self, trial: Trial) -> bool:
-        try:
-            self.applied(trial.problem.take([0]), trial.answers.take([0]))
-        except KeyError:
-            return False
-        return True
 
 
 def spread(rows: Array, most: int | None) -> Array:
@@ -67,10 +41,11 @@ def strict_judge(trial: Trial) -> Judge:
 
 def _meaningful(misread: Instances, problem: Instances) -> Array:
     """A misread value may overflow or turn negative, and then predicts nothing."""
+    may_be_absent = (*problem.statement.limits, "slots")
     sound = np.ones(len(problem), bool)
     for name, values in misread.columns().items():
         in_range = (abs(values) < 1e100) & ((values >= 0) | (name[:-1] in ("x", "y")))
-        sound &= ~differs(values, problem.column(name)) | in_range | ((values == np.inf) & (name in _MAY_BE_ABSENT))
+        sound &= ~differs(values, problem.column(name)) | in_range | ((values == np.inf) & (name in may_be_absent))
     return sound
 
 
@@ -87,7 +62,7 @@ def _tested(causes: Sequence[Cause], sample: Trial) -> tuple[Array, Array]:
     scheme = judge.scheme
     problems, undone = zip(*(cause.applied(sample.problem, sample.answers) for cause in causes), strict=True)
     original = sample.take(np.tile(np.arange(len(sample.cases)), len(causes)))
-    problem = Instances.join(problems)
+    problem = sample.problem.join(problems)
     answers = Answers.join(undone)
     meaningful = _meaningful(problem, original.problem)
     problem = problem.updated(~meaningful, original.problem.take(~meaningful))
@@ -105,11 +80,12 @@ def _tested(causes: Sequence[Cause], sample: Trial) -> tuple[Array, Array]:
     # Where only totals are wrong, the slip is in the total, and a right one speaks against it.
     total_was_right &= (sample.found.kind[sample.failed] != TOTAL).any()
     verdicts = _verdicts(judge, problem, answers, best, total_was_right)
-    if sample.judge.allow_loss and isinstance(scheme, Proposed) and {"x"} < set(answers.values):
+    if sample.judge.allow_loss and {"x"} < set(answers.values) and not problem.several_antennas.any():
         # A heuristic misses the position by its own right, so only its powers there must fit exactly.
-        fixed = FixedPosition()
-        placed = PlacedInstances.of(**problem.columns(), x=np.nan_to_num(answers.values["x"]))
-        there = _verdicts(Judge(fixed), placed, answers, fixed.search(placed), total_was_right)
+        x = np.nan_to_num(answers.values["x"])
+        there = _verdicts(
+            judge, problem, answers, Optimum.exact(scheme.cost_at(problem, x), x, np.nan * x), total_was_right
+        )
         overall = _verdicts(sample.judge, problem, answers, best, total_was_right)
         verdicts = np.where((there == PASS) & (overall == PASS), PASS, verdicts)
     shape = (len(causes), -1)
@@ -120,7 +96,7 @@ def explaining(causes: Sequence[Cause], trial: Trial) -> list[Cause]:
     """The causes that no answer contradicts, and that explain each failure on which they predict anything."""
     failing = np.flatnonzero(trial.failed)
     passing = np.flatnonzero(trial.found.verdict == PASS)
-    left = [cause for cause in causes if cause.applies_to(trial)]
+    left = [cause for cause in causes if cause.applies_to(trial.problem, trial.answers)]
     for most_failing, most_passing, least_share in _ROUNDS:
         if not left:
             break

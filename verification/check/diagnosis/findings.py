@@ -7,17 +7,16 @@ import pandas as pd
 
 from system_model.rows import differs
 from system_model.units import Array
-from verification.check.diagnosis.causes import Cause, Diagnosis, explaining, spread
-from verification.check.diagnosis.extended_causes import extended_search, rounded_positions
-from verification.check.diagnosis.known_slips import KNOWN_SLIPS
+from verification.check.diagnosis.causes import Diagnosis, explaining, spread
+from verification.check.diagnosis.placements import order_or_slot, rounded_positions
 from verification.check.diagnosis.regions import region
 from verification.check.diagnosis.rounding import rounding
 from verification.check.diagnosis.scales import fitted_scales
 from verification.check.diagnosis.searches import narrow_search
 from verification.check.diagnosis.sequences import Dependence, dependence
 from verification.check.kinds import POSITION
-from verification.check.schemes.proposed import Proposed
 from verification.check.shrink import unusual
+from verification.check.slips import Cause
 from verification.check.solvers.solver import Deadline, Solver
 from verification.check.trial import Trial
 from verification.results.verdicts import PASS
@@ -38,11 +37,11 @@ class Finding:
 
 def _slips_of_a_heuristic(trial: Trial) -> list[Cause]:
     """The slips that explain all but the positions."""
-    if trial.judge.allow_loss or not {"x", "p_feed", "beta"} <= set(trial.answers.values):
+    if trial.judge.allow_loss or not trial.judge.scheme.fixes_the_cost(list(trial.answers.values)):
         return []
     judge = replace(trial.judge, allow_loss=100)
     eased = replace(trial, judge=judge, found=judge.verdicts(trial.problem, trial.answers, trial.best))
-    causes = explaining(KNOWN_SLIPS, eased) if eased.failed.sum() >= 5 and isinstance(judge.scheme, Proposed) else []
+    causes = explaining(judge.scheme.causes.slips, eased) if eased.failed.sum() >= 5 else []
     return [replace(cause, text=f"{cause.text}. Besides, some positions are not the best") for cause in causes]
 
 
@@ -50,8 +49,8 @@ def common_cause(trial: Trial) -> Diagnosis | None:
     """The simplest cause that explains every failing answer, or all that the instances cannot tell apart."""
     # A position alone is often an end of the waveguide, and so fits many causes by chance.
     enough = set(trial.answers.values) != {"x"} or trial.failed.sum() >= 5
-    causes = explaining(KNOWN_SLIPS, trial) if enough else []
-    if not causes and (found := rounding(trial) or narrow_search(trial) or extended_search(trial)):
+    causes = explaining(trial.judge.scheme.causes.slips, trial) if enough else []
+    if not causes and (found := rounding(trial) or narrow_search(trial) or order_or_slot(trial)):
         return found
     causes = causes or fitted_scales(trial) or _slips_of_a_heuristic(trial)
     if not 0 < len(causes) <= _MOST_ALTERNATIVES:
@@ -73,9 +72,7 @@ def _state(found: Dependence) -> Diagnosis:
 
 
 def _plainest(trial: Trial, rows: Array) -> Trial:
-    return trial.take(
-        [min(spread(np.flatnonzero(rows), 500), key=lambda row: len(repr(unusual(trial.problem.row(row)))))]
-    )
+    return trial.take([min(spread(np.flatnonzero(rows), 500), key=lambda row: len(repr(unusual(trial.problem, row))))])
 
 
 def _fails_alone(example: Trial, solver: Solver | None) -> bool:
@@ -86,27 +83,17 @@ def _fails_alone(example: Trial, solver: Solver | None) -> bool:
 
 
 def _explained(trial: Trial, left: Array) -> tuple[Array, Diagnosis] | None:
-    """The most failures that one cause explains: all, or else those in the paper's model."""
+    """The most failures that one cause explains: all, or else those with two users and no optional column in use."""
     # A placement that is merely worse than the best says nothing of a slip.
     misplaced = trial.problem.several_antennas & (trial.found.kind == POSITION)
     evidence = trial.answered & ~misplaced & (left | ~trial.failed)
     if (wrong := left & evidence).any() and (diagnosis := common_cause(trial.take(evidence))):
         return wrong, diagnosis
-    evidence &= ~trial.problem.extended
-    if trial.problem.extended.any() and (wrong := left & evidence).any():
-        diagnosis = common_cause(_in_the_papers_terms(trial.take(evidence)))
+    evidence &= trial.problem.is_basic
+    if not trial.problem.is_basic.all() and (wrong := left & evidence).any():
+        diagnosis = common_cause(trial.take(evidence))
         return (wrong, diagnosis) if diagnosis else None
     return None
-
-
-def _in_the_papers_terms(trial: Trial) -> Trial:
-    values = {name: column for name, column in trial.answers.values.items() if name in Proposed.columns}
-    return replace(
-        trial,
-        judge=replace(trial.judge, scheme=Proposed()),
-        cases=replace(trial.cases, problem=trial.problem.paper_columns()),
-        answers=replace(trial.answers, values=values),
-    )
 
 
 def findings(trial: Trial, solver: Solver | None, deadline: Deadline) -> list[Finding]:

@@ -1,53 +1,19 @@
 """A parameter or a result that is off by a constant factor, which is fitted."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from reference_solvers.golden import golden
-from system_model.instances import Instances
-from system_model.units import Array, Numbers
-from verification.check.diagnosis.causes import Cause, explaining, spread
-from verification.check.diagnosis.known_slips import FEEDS, GAINS, NOISES, TARGETS, misread, miswritten
+from system_model.units import Array
+from verification.check.diagnosis.causes import explaining, spread
 from verification.check.replies import Answers
+from verification.check.slips import Cause
 from verification.check.trial import Trial
 from verification.results.tolerance import TOLERANCES
 
 _FITTED_ROWS = 7
 _LOG_FACTORS = np.linspace(-24, 24, 49)
-
-
-@dataclass(frozen=True)
-class _Scalable:
-    words: str
-    columns: Sequence[str]
-    in_answer: bool = False
-
-    def cause(self, factor: Numbers) -> Cause:
-        text = f"{self.words} is scaled by {np.ravel(factor)[0]:.7g}"
-        if self.in_answer:
-            return miswritten("scaled", text, self.columns, lambda value: value / factor)
-        return misread("scaled", text, self.columns, lambda value: value * factor)
-
-
-_SCALABLE = (
-    _Scalable("the channel gain H_k (through c, pi, frequency or xi, or inversely the users' noise)", ["xi"]),
-    _Scalable("every SINR target", TARGETS),
-    _Scalable("each PASS-side SINR target", TARGETS[:2]),
-    _Scalable("every noise power", NOISES),
-    _Scalable("every noise power and si", (*NOISES, "si")),
-    _Scalable("the relay's noise with si", ("noise_relay", "si")),
-    _Scalable("the direct user's power (through gamma_direct, noise_direct or gain_direct)", ["gamma_direct"]),
-    *(
-        _Scalable(name, [name])
-        for name in ("alpha", "height", "gain_relay", "noise1", "noise2", "noise_relay", "si", "gamma1", "gamma2")
-    ),
-    *(_Scalable(name, [name]) for name in ("eta_bs", "eta_relay", "pc_bs", "pc_relay")),
-    _Scalable("beta in the answer", GAINS, in_answer=True),
-    _Scalable("p_feed in the answer", FEEDS, in_answer=True),
-    _Scalable("the total in the answer", ("p_total", "p_path"), in_answer=True),
-)
 
 
 @np.errstate(all="ignore")
@@ -56,7 +22,7 @@ def _misfits(causes: Sequence[Cause], sample: Trial) -> Array:
     problems, answers = zip(*(cause.applied(sample.problem, sample.answers) for cause in causes), strict=True)
     best = sample.best.take(np.tile(np.arange(len(sample.cases)), len(causes)))
     scheme = sample.judge.scheme
-    found = scheme.substitute(Instances.join(problems), Answers.join(answers), best, TOLERANCES.solver)
+    found = scheme.substitute(sample.problem.join(problems), Answers.join(answers), best, TOLERANCES.solver)
     misfit = found.misfit.reshape(len(causes), -1)
     if scheme.fixes_the_cost(list(sample.answers.values)):
         # The total may have been added up before or after the slip.
@@ -71,7 +37,9 @@ def fitted_scales(trial: Trial) -> list[Cause]:
     if len(solved) < 3:
         return []
     sample = trial.take(spread(solved, _FITTED_ROWS))
-    scalable = [one for one in _SCALABLE if one.cause(1.0).applies_to(trial)]
+    scalable = [
+        one for one in trial.judge.scheme.causes.scalable if one.cause(1.0).applies_to(trial.problem, trial.answers)
+    ]
 
     def misfit(log_factors: Array) -> Array:
         """For factors of shape (trials, scalable)."""

@@ -7,11 +7,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from system_model import equations
 from system_model.instances import Instances
+from system_model.streams import order_excess
 from system_model.units import Array
 from verification.check.diagnosis.causes import Diagnosis
-from verification.check.schemes.proposed import Proposed
+from verification.check.schemes.noma import cost_with_strong_user
 from verification.check.trial import Trial
 from verification.results.gaps import excess
 from verification.results.tolerance import TOLERANCES
@@ -24,12 +24,10 @@ _TIE = 1e-9
 _ORDER_RULES: dict[str, Callable[[Instances, Array], Array]] = {
     "one order only: user 1 is always the strong user": lambda p, x: -np.ones(len(p)),
     "one order only: user 2 is always the strong user": lambda p, x: np.ones(len(p)),
-    "the decoding order goes by distance; it must go by gain over noise": lambda p, x: equations.order_excess(
+    "the decoding order goes by distance; it must go by gain over noise": lambda p, x: order_excess(
         p.changed(noise2=p.noise1), x, 1
     ),
-    "the decoding order is fixed at x = 0; it changes along the waveguide": lambda p, x: equations.order_excess(
-        p, 0.0, 1
-    ),
+    "the decoding order is fixed at x = 0; it changes along the waveguide": lambda p, x: order_excess(p, 0.0, 1),
 }
 
 
@@ -44,14 +42,14 @@ def places(problem: Instances, x: Array) -> dict[str, Array]:
 def as_good_as(trial: Trial, cost: Array) -> bool:
     """Whether every answer meets the constraints, and costs and reports just this. "Infeasible" costs no less."""
     found = trial.judge.scheme.substitute(trial.problem, trial.answers, trial.best, TOLERANCES.solver)
-    errors = [found.violation, abs(found.total_error), found.direct_error, abs(excess(found.cost, cost))]
+    errors = [found.violation, abs(found.total_error), found.overhead_error, abs(excess(found.cost, cost))]
     return bool((~trial.answers.solved | (np.max(errors, axis=0) <= TOLERANCES.solver)).all())
 
 
 def order_rule(trial: Trial) -> Diagnosis | None:
     """A rule that every answer follows, and that in each failure costs at its own position or forbids the optimum."""
     scheme = trial.judge.scheme
-    if not isinstance(scheme, Proposed) or trial.failed.sum() < _EVIDENCE:
+    if "strong_user" not in scheme.columns or not trial.problem.is_basic.all() or trial.failed.sum() < _EVIDENCE:
         return None
     x = trial.answers.values["x"]
     failing = trial.take(trial.failed)
@@ -61,7 +59,7 @@ def order_rule(trial: Trial) -> Diagnosis | None:
         stated = trial.answers.values.get("strong_user", ruled)
         if (trial.answers.solved & (abs(lean) > _TIE) & (stated != ruled)).any():
             continue
-        own = scheme.cost_in_order(failing.problem, x[trial.failed], stated[trial.failed])
+        own = cost_with_strong_user(failing.problem, x[trial.failed], stated[trial.failed])
         wrong_here = own > scheme.cost_at(failing.problem, x[trial.failed]) * (1 + TOLERANCES.solver)
         at_best = rule(failing.problem, failing.best.x)
         forbidden = np.where(failing.best.strong_user == 1, at_best, -at_best) > -_TIE

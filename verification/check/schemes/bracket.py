@@ -19,7 +19,7 @@ def bracketed(problem: Instances) -> Optimum:
 
     design = optimum.solve(problem)
     sound = ~design.solved | (equations.worst_violation(problem, design)[0] <= TOLERANCES.algebra)
-    sound &= ~(design.column(BOUND) > equations.cost(problem, design))
+    sound &= ~(design.column(BOUND) > problem.cost(design))
     return Optimum(
         cost=np.where(sound, cost_or_infinity(problem, design), np.nan),
         x=design.x,

@@ -1,100 +1,149 @@
 """A partial answer made whole: what the solver left out is chosen as well as the raw constraints allow."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from reference_solvers import answers
-from reference_solvers.golden import golden
-from system_model import equations
-from system_model.instances import Instances
-from system_model.solutions import OPTIMAL, Solutions
-from system_model.units import Array
+from reference_solvers import answers, inner, orders
+from system_model import equations, waveguide
+from system_model.instances import Answer, Instances
+from system_model.solutions import OPTIMAL, numbered
+from system_model.units import Array, Numbers
 
-_STEPS = 80
+Values = Mapping[str, Array]
 
 
-class _Allocation:
-    """The powers at one position and order, as functions of log(beta^2)."""
+def by_user(problem: Instances, given: Values, stem: str) -> Array:
+    """The columns stem1 to stemK, NaN where they are not given or the row lacks the user."""
+    empty = np.full(len(problem), np.nan)
+    stated = np.stack([given.get(f"{stem}{user}", empty) for user in range(1, problem.last_user + 1)])
+    return np.where(problem.users.present, stated, np.nan)
 
-    def __init__(self, problem: Instances, given: Mapping[str, Array], strong_user: Array) -> None:
-        self.problem = problem
-        self.given = given
-        first, second = equations.channel_gains(problem, np.clip(given["x"], 0, problem.length))
-        weak, self.floor_strong = equations.weak_and_strong(
-            strong_user, problem.noise1 / first, problem.noise2 / second
-        )
-        self.floor_weak = np.maximum(weak, self.floor_strong)
-        self.targets = equations.weak_and_strong(strong_user, problem.gamma1, problem.gamma2)
-        self.shares = equations.weak_and_strong(strong_user, given["a1"], given["a2"]) if "a1" in given else None
 
-    def least_powers(self, log_gain: Array) -> tuple[Array, Array]:
-        """P_r, and the strong stream's part of it, that meet every SINR target."""
-        problem = self.problem
-        target_weak, target_strong = self.targets
-        strong = target_strong * (problem.relay_noise + self.floor_strong / np.exp(log_gain)) / problem.gain_relay
-        noise = (problem.relay_noise + self.floor_weak / np.exp(log_gain)) / problem.gain_relay
-        if self.shares is None:
-            return strong + np.maximum(target_weak * (strong + noise), strong * problem.ordered_split), strong
-        share_weak, share_strong = self.shares
-        spare = share_weak - target_weak * share_strong
+def shares_of(problem: Instances, given: Values) -> Array | None:
+    """A share whose column is left out is what the others leave."""
+    left_out = np.array([[f"a{user}" not in given] for user in range(1, problem.last_user + 1)])
+    if left_out.all():
+        return None
+    shares = by_user(problem, given, "a")
+    inferred = left_out & problem.users.present
+    shares = np.where(inferred & (inferred.sum(axis=0) == 1), 1 - np.nansum(shares, axis=0), shares)
+    return np.where(problem.users.present, shares, 0.0)
+
+
+def positions_of(given: Values) -> Array:
+    """Of shape (N, n), ascending, and NaN for the antennas not used."""
+    stated = [values for name, values in given.items() if name.startswith("antenna")]
+    positions = np.sort(stated or [given["x"]], axis=0)
+    positions[0] = np.where(np.isnan(positions[0]), given.get("x", np.nan), positions[0])
+    return positions
+
+
+@dataclass(frozen=True)
+class Demand:
+    """What the streams need at the waveguide's input in one order, as a function of the feed's noise there.
+
+    `shares` are the answer's own, in that order, if it gives them.
+    """
+
+    problem: Instances
+    gains: Array
+    order: Array
+    shares: Array | None
+
+    @cached_property
+    def floors(self) -> Array:
+        return orders.stream_floors(self.problem, self.order, self.gains)
+
+    @cached_property
+    def _slopes_and_offsets(self) -> tuple[Array, Array]:
+        response = inner.responses(self.problem, self.order)[0]
+        return response.sum(axis=1), np.where(response > 0, response * self.floors, 0.0).sum(axis=1)
+
+    @cached_property
+    def _needs(self) -> Array:
+        """The signal that each stream needs for a unit of noise, under the given shares."""
+        assert self.shares is not None
+        targets = np.take_along_axis(self.problem.users.gamma, self.order, axis=0)
+        later = np.triu(np.ones((len(self.order),) * 2), 1)
+        spare = self.shares - targets * (later @ self.shares + self.problem.sic_residual * (later.T @ self.shares))
         # Shares under which no power suffices get some power, and then show as a violation.
-        for_weak = target_weak * noise / np.where(spare > 0, spare, 1.0)
-        return np.maximum(for_weak, strong / np.where(share_strong > 0, share_strong, 1.0)), strong
+        return targets / np.where(spare > 0, spare, 1.0)
 
-    def _rank(self, log_gain: Array) -> Array:
-        problem = self.problem
-        feed = self.least_powers(log_gain)[0]
-        beta = np.exp(log_gain / 2)
-        output = equations.relay_output(problem, feed, beta)
-        loads = [feed / answers.feed_limit(problem), output / problem.p_relay_max, (beta / problem.beta_max) ** 2]
-        load = np.max(loads, axis=0)
-        return np.where(load > 1, load - 1, -1 / equations.path_power(problem, feed, beta))
+    def least_streams(self, noise: Numbers) -> Array:
+        slopes, offsets = self._slopes_and_offsets
+        return slopes * noise + offsets
 
-    def log_gain(self) -> Array:
-        if "beta" in self.given:
-            return 2 * np.log(abs(self.given["beta"]))
-        balanced = np.log(self.floor_weak / self.problem.relay_noise)
-        low = balanced - 100
-        high = balanced + 60
-        if "p_feed" not in self.given:
-            return golden(self._rank, low, high, _STEPS)[0]
-        for _ in range(_STEPS):
-            middle = (low + high) / 2
-            suffices = self.least_powers(middle)[0] <= self.given["p_feed"]
-            low = np.where(suffices, low, middle)
-            high = np.where(suffices, middle, high)
-        return high
+    def least_signal(self, noise: Numbers) -> Array:
+        """Of all the streams together, in the given shares if there are any."""
+        if self.shares is None:
+            return self.least_streams(noise).sum(axis=0)
+        return (self._needs * (noise + self.floors)).max(axis=0)
 
 
-def _in_order(problem: Instances, given: Mapping[str, Array], strong_user: Array) -> Solutions:
-    values = {"strong_user": strong_user, "p_direct": answers.least_direct_power(problem), **given}
-    if not {"p_feed", "beta", "a1"} <= set(given):
-        allocation = _Allocation(problem, given, strong_user)
-        log_gain = allocation.log_gain()
-        feed, strong = allocation.least_powers(log_gain)
-        share_strong = np.where(problem.relay_on, np.fmin(strong / feed, 1), 0.5)
-        values.setdefault("p_feed", np.where(problem.relay_on, feed, 0.0))
-        values.setdefault("beta", np.where(problem.relay_on, np.exp(log_gain / 2), 0.0))
-        if "a1" not in given:
-            share_weak = np.where(problem.relay_on, np.fmax((feed - strong) / feed, 0), 0.5)
-            values["a1"], values["a2"] = equations.weak_and_strong(strong_user, share_weak, share_strong)
-    values["p_total"] = equations.total_power(problem, values["p_feed"], values["p_direct"], values["beta"])
-    return Solutions.from_columns({"status": np.full(len(problem), OPTIMAL), **values})
+# A feed's part: from what is given and the demand, its variables and the streams' powers up to a factor.
+Fill = Callable[[Any, Values, Demand], tuple[Values, Array]]
+
+
+def _in_order(problem: Instances[Answer], given: Values, gains: Array, order: Array, fill: Fill) -> Answer:
+    present = problem.users.present
+    places = np.argsort(order, axis=0)
+    shares = shares_of(problem, given)
+    demand = Demand(problem, gains, order, None if shares is None else np.take_along_axis(shares, order, axis=0))
+    variables, streams = fill(problem, given, demand)
+    if shares is None:
+        powers = np.take_along_axis(streams, places, axis=0)
+        shares = np.where(problem.has_target, powers / powers.sum(axis=0), present / present.sum(axis=0))
+    stated = by_user(problem, given, "rank")
+    ranks = np.where(np.isnan(stated), places + 1 - (~present).sum(axis=0), stated)
+    values = {"strong_user": order[-1] + 1.0, **variables, **given, **numbered("rank", ranks), **numbered("a", shares)}
+    # The total that an answer reports is judged apart.
+    return problem.solutions.from_columns(
+        {"status": np.full(len(problem), OPTIMAL), "p_total": np.nan * gains[0], **values}
+    )
+
+
+def _possible_orders(problem: Instances, given: Values, gains: Array) -> tuple[Array, Array]:
+    """Rows, and an order for each: the stated one, or else those that the references try and the shares' own."""
+    users = problem.users
+    count = users.present.sum(axis=0)
+    keys = by_user(problem, given, "rank")
+    ranked = ~np.isnan(keys[0])
+    if (shares := shares_of(problem, given)) is not None:
+        # Where every SINR is just met, a_k / Gamma_k falls along the order.
+        keys = np.where(ranked, keys, np.where(users.gamma > 0, -shares / users.gamma, -1e300))
+    order = np.argsort(np.where(users.present, keys, -np.inf), axis=0, kind="stable")
+    settled = ranked
+    if "strong_user" in given:
+        settled = ranked | (count <= 2)
+        order = np.where(settled & ~ranked, orders.with_strong_user(problem, given["strong_user"]), order)
+    owner = np.flatnonzero(settled | (count > orders.EVERY_ORDER_UP_TO))
+    order = order[:, owner]
+    if (rows := np.flatnonzero(~settled)).size:
+        which, tried = orders.tried_orders(problem.take(rows), np.nan_to_num(gains[:, rows], nan=1.0))
+        owner = np.concatenate([owner, rows[which]])
+        order = np.hstack([order, tried])
+    if "strong_user" in given:
+        is_last = (order + 1 == given["strong_user"][owner]) & ~settled[owner]
+        order = np.take_along_axis(order, np.argsort(is_last, axis=0, kind="stable"), axis=0)
+    return owner, order
 
 
 @np.errstate(all="ignore")
-def completed(problem: Instances, values: Mapping[str, Array], tolerance: float) -> Solutions:
-    """`values` has `x` and any of the other variables, which are all kept as they are."""
-    given = {name: column for name, column in values.items() if name not in ("p_total", "p_path")}
-    if "a1" in given or "a2" in given:
-        given = {"a1": 1 - given.get("a2", np.zeros(1)), "a2": 1 - given.get("a1", np.zeros(1)), **given}
-    if "strong_user" in given:
-        return _in_order(problem, given, given["strong_user"])
-    both = [_in_order(problem, given, np.full(len(problem), user)) for user in (1.0, 2.0)]
-    ranks = []
-    for answer in both:
-        violation = equations.worst_violation(problem, answer)[0]
-        ranks.append(np.where(violation <= tolerance, -1 / equations.cost(problem, answer), np.fmin(violation, np.inf)))
-    second = ranks[1] < ranks[0]
-    return both[0].updated(second, both[1].take(second))
+def completed(problem: Instances[Answer], values: Values, tolerance: float, fill: Fill) -> Answer:
+    """`values` has the positions and any of the other variables, which are all kept as they are."""
+    positions = positions_of(values)
+    given = {name: column for name, column in values.items() if not name.startswith(("p_total", "p_path", "antenna"))}
+    given = {"x": positions[0], **given, **numbered("antenna", positions)}
+    gains = waveguide.user_gains(problem, np.clip(positions, 0, problem.length))
+    owner, order = _possible_orders(problem, given, gains)
+    tries = problem.take(owner)
+    each = _in_order(tries, {name: column[owner] for name, column in given.items()}, gains[:, owner], order, fill)
+    if len(owner) == len(problem):
+        return each.take(np.argsort(owner))
+    violation = equations.worst_violation(tries, each)[0]
+    scores = np.where(violation <= tolerance, -1 / tries.cost(each), np.fmin(violation, np.inf))
+    return each.take(answers.best_of_each(owner, scores))

@@ -1,24 +1,28 @@
 """What the judge needs to know of a problem: its optimum, and what an answer achieves in it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Generic, NamedTuple
 
 import numpy as np
 
-from reference_solvers.answers import least_direct_power
-from system_model.instances import Instances
+from system_model.instances import Problem
 from system_model.rows import Rows
 from system_model.solutions import INFEASIBLE
 from system_model.units import Array
+from verification.check.cases import Cases
 from verification.check.kinds import ALLOCATION, POSITION
 from verification.check.replies import Answers, Reply, collected
+from verification.check.slips import KnownCauses
+from verification.results.claim_results import Coverage
 from verification.results.gaps import excess
 
 
 @dataclass(frozen=True)
 class Optimum(Rows):
-    """A reference's relay-path power: infinite where nothing is feasible, NaN where the references failed.
+    """A reference's cost: infinite where nothing is feasible, NaN where the references failed.
 
     Where the optimum is only bracketed, `cost` is that of a true design, and no design costs less than `bound`.
     """
@@ -54,83 +58,125 @@ class Design(Rows):
 
 @dataclass(frozen=True)
 class Substitution(Design):
-    """With the relative errors of the reported total and of P_d. `misfit` is 0 if the solver had our equations."""
+    """With the relative error of the reported total, and the `Overhead`'s. `misfit` is 0 under our equations."""
 
     total_error: Array
-    direct_error: Array
+    overhead_error: Array
+    waste: Array
     misfit: Array
 
 
-class Scheme(ABC):
+class Overhead(NamedTuple):
+    """What `p_total` holds besides the cost. Of it, `waste` was not needed, which is a relative `error`."""
+
+    power: Array
+    waste: Array
+    error: Array
+
+
+class Scheme(ABC, Generic[Problem]):
     name: str
-    columns: tuple[str, ...]
-    # The columns that only some rows have.
+    kind: type[Problem]
+    # The columns of every stored answer, and those that a row may leave empty.
+    usual_columns: tuple[str, ...]
     optional: tuple[str, ...] = ()
     # An answer without one of these leaves nothing to judge.
     needed: tuple[str, ...] = ("x", "p_total", "p_path")
+    # The variables that mean something without a position.
+    placeless: tuple[str, ...] = ()
+    causes: KnownCauses
+    waste_wording = ""
+
+    @cached_property
+    def columns(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys([*self.usual_columns, *self.optional]))
 
     @abstractmethod
-    def search(self, problem: Instances) -> Optimum:
+    def cases(self, family: str | None, count: int, features: Sequence[str], seed: int) -> Cases:
+        """The instances to test on: from one family or mix, or else from every kind."""
+
+    @abstractmethod
+    def overhead(self, problem: Problem, answers: Answers, cost: Array) -> Overhead: ...
+
+    @abstractmethod
+    def search(self, problem: Problem) -> Optimum:
         """The grid reference's optimum."""
 
     @abstractmethod
-    def optimum(self, problem: Instances) -> Optimum:
+    def optimum(self, problem: Problem) -> Optimum:
         """The optimum on which two references agree."""
 
     @abstractmethod
-    def cost_at(self, problem: Instances, x: Array) -> Array:
-        """The least relay-path power at a position."""
+    def cost_at(self, problem: Problem, x: Array) -> Array:
+        """The least cost at a position."""
 
     @abstractmethod
-    def design(self, problem: Instances, answers: Answers, best: Optimum, tolerance: float) -> Design: ...
+    def design(self, problem: Problem, answers: Answers, best: Optimum, tolerance: float) -> Design: ...
 
     @abstractmethod
     def fixes_the_cost(self, given: Sequence[str]) -> bool:
         """Whether these columns leave no power to be chosen."""
 
-    def search_for(self, problem: Instances, answers: Answers) -> Optimum:
+    def search_for(self, problem: Problem, answers: Answers) -> Optimum:
         """What a cause is tested against."""
         return self.search(problem)
 
-    def lacking(self, problem: Instances, answers: Answers) -> Array:
+    def lacking(self, problem: Problem, answers: Answers) -> Array:
         """For each row, an optional column that it needs and lacks, if any."""
         return np.full(len(problem), "", object)
 
-    def blame(self, problem: Instances, answers: Answers, design: Design, optimum: Array) -> Array:
+    def blame(self, problem: Problem, answers: Answers, design: Design, optimum: Array) -> Array:
         """Which decision accounts for most of the gap."""
         here = np.fmin(self.cost_at(problem, np.clip(design.x, 0, problem.length)), design.cost)
         return np.where(design.cost / here >= here / optimum, ALLOCATION, POSITION)
 
-    def accepted_cost(self, problem: Instances, design: Design, optimum: Array) -> Array:
+    def accepted_cost(self, problem: Problem, design: Design, optimum: Array) -> Array:
         """The cost that counts as optimal."""
         return optimum
 
-    def unchecked(self, given: Sequence[str], problem: Instances) -> list[str]:
+    def require_defined(self, problem: Problem) -> None:
+        """Raises InputError for instances that the scheme has no meaning for."""
+        return
+
+    def conditions(self, problem: Problem) -> Iterator[tuple[str, Array]]:
+        """Special cases in words, with the rows that they hold on."""
+        return iter(())
+
+    def coverage(self, problem: Problem) -> list[Coverage]:
+        return []
+
+    def expected(self, problem: Problem) -> list[str]:
+        """The columns that a whole answer has, so that a near miss of one is a misspelling."""
+        return list(self.usual_columns)
+
+    def unchecked(self, given: Sequence[str], problem: Problem) -> list[str]:
         """The columns on which a pass says nothing."""
         if "x" in self.needed and "x" not in given:
-            given = [name for name in given if name in ("p_direct", "p_total", "p_path")]
+            given = [name for name in given if name in (*self.placeless, "p_total", "p_path")]
         stated = {*given, "p_path", *(["p_total"] if "p_path" in given else [])}
-        return [name for name in self.columns if name not in stated]
+        return [name for name in self.usual_columns if name not in stated]
 
-    def collect(self, replies: Sequence[Reply], given: Sequence[str] | None = None) -> Answers:
-        return collected(replies, self.columns, self.needed, given, self.optional)
+    def collect(self, problem: Problem, replies: Sequence[Reply], given: Sequence[str] | None = None) -> Answers:
+        return collected(replies, self.columns, self.needed, given, self.optional, self.expected(problem))
 
     @np.errstate(all="ignore")
-    def substitute(self, problem: Instances, answers: Answers, best: Optimum, tolerance: float) -> Substitution:
+    def substitute(self, problem: Problem, answers: Answers, best: Optimum, tolerance: float) -> Substitution:
         design = self.design(problem, answers, best, tolerance)
         cost = np.where(answers.solved, design.cost, np.where(answers.status == INFEASIBLE, np.inf, np.nan))
-        needed = least_direct_power(problem)
-        p_direct = answers.values.get("p_direct", needed)
-        direct = np.where(p_direct == needed, 0.0, (p_direct - needed) / np.where(needed > 0, needed, cost))
-        consumed = cost
-        if "p_path" not in answers.values:
-            consumed = cost + p_direct / problem.eta_bs + problem.pc_bs + problem.pc_relay
+        overhead = self.overhead(problem, answers, cost)
+        consumed = cost if "p_path" in answers.values else cost + overhead.power
         reported = answers.values.get("p_path", answers.values.get("p_total", consumed))
         total = excess(reported, consumed)
-        misfit = abs(design.slack) + abs(direct) + abs(total)
+        misfit = abs(design.slack) + abs(overhead.error) + abs(total)
         if not self.fixes_the_cost(list(answers.values)):
             # The powers that the solver keeps to itself may cost more than ours.
-            dearer = total > tolerance
-            cost = np.where(dearer, cost + (reported - consumed), cost)
-            total = np.where(dearer, 0.0, total)
-        return Substitution(**design.columns() | {"cost": cost}, total_error=total, direct_error=direct, misfit=misfit)
+            costlier = total > tolerance
+            cost = np.where(costlier, cost + (reported - consumed), cost)
+            total = np.where(costlier, 0.0, total)
+        return Substitution(
+            **design.columns() | {"cost": cost},
+            total_error=total,
+            overhead_error=overhead.error,
+            waste=overhead.waste,
+            misfit=misfit,
+        )

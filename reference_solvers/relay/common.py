@@ -1,0 +1,47 @@
+"""What all the relay's references share: the direct user's power, and Remark 3's stretches."""
+
+import numpy as np
+
+from reference_solvers import answers
+from reference_solvers.inner import InnerSolver
+from reference_solvers.line_search import Intervals
+from reference_solvers.paper.stretches import stretches
+from system_model.instances import Instances
+from system_model.relay import RelayInstances, RelaySolutions
+from system_model.solutions import INFEASIBLE, OPTIMAL
+from system_model.units import Array, Numbers
+
+
+def least_direct_power(problem: RelayInstances) -> Array:
+    """The direct user's constraint holds P_d alone, so it is met with equality."""
+    return problem.gamma_direct * problem.noise_direct / problem.gain_direct
+
+
+def feed_limit(problem: RelayInstances) -> Array:
+    """What the BS limit leaves for P_r, kept positive so that it can divide."""
+    return np.maximum(problem.p_bs_max - least_direct_power(problem), 1e-100)
+
+
+def carried(problem: RelayInstances, order: Array) -> Array:
+    """Which streams, in order, have any power. Under Remark 3 the weak one has some, whatever its target."""
+    found = np.take_along_axis(problem.users.gamma, order, axis=0) > 0
+    found[-2] |= problem.ordered_split
+    return found
+
+
+def assemble(
+    problem: RelayInstances, status: Numbers, positions: Array, order: Array, streams: Array, beta: Array
+) -> RelaySolutions:
+    """As `answers.assemble`. Where no user has a target, the relay is off."""
+    on = problem.has_target
+    p_direct = least_direct_power(problem)
+    status = np.where(on, status, np.where(p_direct > problem.p_bs_max, INFEASIBLE, OPTIMAL))
+    return answers.assemble(problem, status, positions, order, streams, p_direct=p_direct, beta=np.where(on, beta, 0.0))
+
+
+class RelaySolver(InnerSolver[RelayInstances]):
+    def accepts(self, problem: Instances) -> Array:
+        return np.full(len(problem), isinstance(problem, RelayInstances))
+
+    def intervals(self, problem: RelayInstances, order: Array, rows: Array) -> Intervals:
+        return stretches(problem, order[-1] + 1, rows)

@@ -1,0 +1,43 @@
+"""SINRs under arbitrary beams, with the interference between the BS's streams left in."""
+
+import numpy as np
+
+from system_model.paper.beamforming import beam_gain
+from system_model.relay import RelayInstances
+from system_model.streams import weak_and_strong
+from system_model.units import Array, Numbers
+
+
+def under_beams(
+    problem: RelayInstances, channels: tuple[Array, Array], beams: tuple[Array, Array], p_feed: Array, p_direct: Array
+) -> RelayInstances:
+    """The problem that given (relay, direct) beams and powers leave: each stream's leak adds to the other's noise."""
+    return problem.changed(
+        gain_relay=beam_gain(channels[0], beams[0]),
+        gain_direct=beam_gain(channels[1], beams[1]),
+        si=problem.si + p_direct * beam_gain(channels[0], beams[1]),
+        noise_direct=problem.noise_direct + p_feed * beam_gain(channels[1], beams[0]),
+    )
+
+
+@np.errstate(all="ignore")
+def direct_shortfall(
+    problem: RelayInstances,
+    users: Array,
+    beams: tuple[Array, Array],
+    strong_user: Numbers,
+    powers: tuple[Array, Array, Array],
+) -> Array:
+    """The largest relative SINR shortfall of direct transmission, with (group, direct) beams and (q_1, q_2, P_d)."""
+    group, leak = (beam_gain(users, beam[:, None]).T for beam in beams)
+    noises = problem.noise1 + powers[2] * leak[0], problem.noise2 + powers[2] * leak[1]
+    floor_weak, floor_strong = weak_and_strong(strong_user, noises[0] / group[0], noises[1] / group[1])
+    weak, strong = weak_and_strong(strong_user, *powers[:2])
+    target_weak, target_strong = weak_and_strong(strong_user, problem.gamma1, problem.gamma2)
+    pairs = (
+        (weak / (strong + floor_weak), target_weak),
+        (weak / (strong + floor_strong), target_weak),
+        (strong / floor_strong, target_strong),
+        (powers[2] * leak[2] / ((weak + strong) * group[2] + problem.noise_direct), problem.gamma_direct),
+    )
+    return np.max([np.where(target > 0, 1 - sinr / target, 0.0) for sinr, target in pairs], axis=0)

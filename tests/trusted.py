@@ -1,0 +1,52 @@
+"""The files that each kind of evidence rests on, from the imports. As a script, it rewrites their table in the docs."""
+
+import re
+from pathlib import Path
+
+import grimp
+
+ROOT = Path(__file__).parents[1]
+PAGE = ROOT / "docs/architecture.md"
+_PACKAGES = ("system_model", "closed_form", "reference_solvers", "verification")
+_ENTRIES = {
+    "the problems as stated": ["system_model.equations", "system_model.problems"],
+    "reading your table": ["system_model.tables.instance_table", "system_model.tables.solution_table"],
+    "the grid reference": ["reference_solvers.grid"],
+    "the other references": ["reference_solvers.registry", "reference_solvers.relay.through_cvxpy"],
+    "a sampled claim, besides its own check": ["verification.claims.claim"],
+    "a verdict on your solver": ["verification.check.judge", "verification.check.problems", "verification.check.trial"],
+    "the same, for antennas placed freely": ["closed_form.antennas.designs"],
+    "the oracle": ["verification.proofs.oracle"],
+    "a proof": ["verification.proofs.lemmas", "verification.proofs.exact"],
+    "a certificate": ["verification.certificates.checker", "verification.certificates.many_user_checker"],
+}
+# These choose the instances and name the causes, but decide no verdict. The closed form is what is tested.
+_UNTRUSTED = re.compile(r"closed_form|verification\.cases|verification\.check\..*(cases|slips|counterexamples)$")
+
+
+def _needed(graph, entries):
+    found, waiting = set(), list(entries)
+    while waiting:
+        if (module := waiting.pop()) not in found:
+            found.add(module)
+            imported = graph.find_modules_directly_imported_by(module)
+            waiting += [one for one in imported if not _UNTRUSTED.match(one) or entries[0].startswith("closed_form")]
+    return {path for module in found if (path := Path(module.replace(".", "/") + ".py")) and (ROOT / path).is_file()}
+
+
+def table():
+    graph = grimp.build_graph(*_PACKAGES, cache_dir=None)
+    lines = ["| for | files not listed above | lines |", "| --- | --- | --- |"]
+    above = set()
+    for purpose, entries in _ENTRIES.items():
+        files = sorted(_needed(graph, entries) - above)
+        above.update(files)
+        folders = {path.parent: [one.stem for one in files if one.parent == path.parent] for path in files}
+        named = "; ".join(f"`{folder.as_posix()}/`: {', '.join(names)}" for folder, names in folders.items())
+        size = sum((ROOT / path).read_text().count("\n") for path in files)
+        lines.append(f"| {purpose} | {named} | {round(size, -2):,} |")
+    return "\n".join(lines) + "\n"
+
+
+if __name__ == "__main__":
+    PAGE.write_text(re.sub(r"\| for \| files.*?\n(?=\n)", lambda _: table(), PAGE.read_text(), flags=re.DOTALL))

@@ -1,0 +1,1 @@
+"""RelayInstances of the relay problem."""

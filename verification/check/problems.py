@@ -1,0 +1,19 @@
+"""The schemes that a solver may be checked on, for each problem."""
+
+from system_model.errors import InputError
+from system_model.problems import problem_named
+from verification.check.relay.fixed_position import FixedPosition
+from verification.check.relay.oma import EqualTime
+from verification.check.relay.proposed import Proposed
+from verification.check.schemes.scheme import Scheme
+
+SCHEMES: dict[str, tuple[Scheme, ...]] = {"relay": (Proposed(), EqualTime(), FixedPosition())}
+
+
+def scheme_named(problem: str, name: str) -> Scheme:
+    schemes = SCHEMES[problem_named(problem).statement.name]
+    for scheme in schemes:
+        if scheme.name == name.lower().replace("_", "-"):
+            return scheme
+    known = ", ".join(scheme.name for scheme in schemes)
+    raise InputError(f"--scheme {name}: unknown for the problem {problem}; choose from {known}")

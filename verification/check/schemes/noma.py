@@ -1,0 +1,189 @@
+"""The judge's view of any feed under NOMA: positions, decoding order and powers."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from reference_solvers import antennas, every_order, grid, orders, programs
+from reference_solvers.answers import with_fallback
+from reference_solvers.problems import feed_of
+from reference_solvers.registry import solve_by
+from system_model import equations, routing, waveguide
+from system_model.columns import MOST_ANTENNAS, MOST_USERS
+from system_model.instances import Instances, Problem
+from system_model.routing import Method
+from system_model.solutions import Solutions
+from system_model.units import Array, Numbers
+from verification.check.kinds import ALLOCATION, ORDER, POSITION
+from verification.check.replies import Answers
+from verification.check.schemes.bracket import bracketed
+from verification.check.schemes.completion import Demand, Values, by_user, completed, positions_of, shares_of
+from verification.check.schemes.scheme import Design, Optimum, Scheme
+from verification.results.gaps import cost_or_infinity, excess
+from verification.results.tolerance import TOLERANCES
+
+_COUNTS = {"a": MOST_USERS, "rank": MOST_USERS, "antenna": MOST_ANTENNAS}
+_NUMBERED = tuple(f"{stem}{number}" for stem, count in _COUNTS.items() for number in range(1, count + 1))
+
+
+def _only(values: Values, *starts: str) -> Values:
+    return {name: column for name, column in values.items() if name.startswith(starts)}
+
+
+def _optimum(problem: Instances, best: Solutions, confirm: bool) -> Optimum:
+    """To `confirm` it, the GP must agree at the same positions and in the same order."""
+    cost = cost_or_infinity(problem, best)
+    if confirm and (rows := np.flatnonzero(best.solved)).size:
+        part, found = problem.take(rows), best.take(rows)
+        second = programs.allocate(part, found.positions(), orders.order_of(part, found))
+        agree = abs(excess(cost[rows], cost_or_infinity(part, second))) <= TOLERANCES.solver
+        cost[rows[~agree]] = np.nan
+    return Optimum.exact(cost, best.x, best.strong_user)
+
+
+def _by_references(problem: Instances, confirm: bool) -> Optimum:
+    def one_antenna(part: Instances) -> Optimum:
+        return _optimum(part, with_fallback(part, [grid.solve, *[partial(solve_by, "scipy")] * confirm]), confirm)
+
+    def every_subset(part: Instances) -> Optimum:
+        return _optimum(part, antennas.solve_on_slots(part, by_program=False), confirm)
+
+    methods = (
+        Method(lambda rows: ~rows.several_antennas, one_antenna),
+        Method(lambda rows: rows.on_slots, every_subset),
+        Method(lambda rows: rows.free_antennas, bracketed),
+    )
+    best = Optimum.unknown(len(problem))
+    for rows, method in routing.routes(problem, methods):
+        best = best.updated(rows, method.solve(problem.take(rows)))
+    return best
+
+
+@np.errstate(all="ignore")
+def least_cost(problem: Instances, positions: Array, order: Array | None = None) -> Array:
+    """With antennas at these positions, whether or not they may be there; in the best order unless one is given."""
+    anywhere = problem.changed(slots=np.inf, spacing=0.0)
+    gains = waveguide.user_gains(problem, positions)
+    feed = feed_of(problem)
+    if order is None:
+        return cost_or_infinity(problem, every_order.in_best_order(anywhere, positions, gains, feed))
+    return cost_or_infinity(problem, feed.allocate(anywhere, positions, gains, order))
+
+
+def cost_with_strong_user(problem: Instances, x: Array, strong_user: Numbers) -> Array:
+    return least_cost(problem, x[None], orders.with_strong_user(problem, strong_user))
+
+
+class Noma(Scheme[Problem]):
+    name = "proposed"
+    optional = _NUMBERED[1:]
+    needed = ("x", "antenna1", "p_total", "p_path")
+
+    @abstractmethod
+    def fill(self, problem: Problem, given: Values, demand: Demand) -> tuple[Values, Array]:
+        """The feed's part of completing an answer: see `completion.Fill`."""
+
+    def search(self, problem: Problem) -> Optimum:
+        return _by_references(problem, confirm=False)
+
+    def optimum(self, problem: Problem) -> Optimum:
+        return _by_references(problem, confirm=True)
+
+    def search_for(self, problem: Problem, answers: Answers) -> Optimum:
+        """Several antennas stay where the answer has them, since each search of theirs takes too long."""
+        best = Optimum.unknown(len(problem))
+        if (rows := ~problem.several_antennas).any():
+            best = best.updated(rows, self.search(problem.take(rows)))
+        if _only(answers.values, "x", "antenna") and (rows := problem.several_antennas & answers.solved).any():
+            positions = positions_of(answers.take(rows).values)
+            cost = least_cost(problem.take(rows), positions)
+            best = best.updated(rows, Optimum.exact(cost, positions[0], np.nan * cost))
+        return best
+
+    def cost_at(self, problem: Problem, x: Array) -> Array:
+        return least_cost(problem, x[None])
+
+    def expected(self, problem: Problem) -> list[str]:
+        names = super().expected(problem)
+        if (problem.users.present.sum(axis=0) > 2).any():
+            names.append("rank1")
+        if problem.several_antennas.any():
+            names.append("antenna1")
+        return names
+
+    def lacking(self, problem: Problem, answers: Answers) -> Array:
+        values = answers.values
+        names = np.full(len(problem), "", object)
+        owed = {}
+        if (shares := shares_of(problem, values)) is not None:
+            owed["a"] = np.isnan(shares)
+        if _only(values, "rank"):
+            empty = np.isnan(by_user(problem, values, "rank")) & problem.users.present
+            count = problem.users.present.sum(axis=0)
+            implied = (empty.sum(axis=0) == count) & (count <= 1 + ("strong_user" in values))
+            owed["rank"] = empty & ~implied
+        if "x" not in values and "antenna1" in values:
+            owed["antenna"] = np.isnan(positions_of(values)[:1])
+        for stem, empty in owed.items():
+            rows = np.flatnonzero(empty.any(axis=0))
+            names[rows] = [f"{stem}{number + 1}" for number in empty.argmax(axis=0)[rows]]
+        return names
+
+    def placed_values(self, answers: Answers, x: Array) -> Values:
+        """The answer's columns. Without a position its powers mean nothing, and the position `x` stands in."""
+        if _only(answers.values, "x", "antenna"):
+            return answers.values
+        return {"x": x, **{name: column for name, column in answers.values.items() if name in self.placeless}}
+
+    def design_of(self, problem: Problem, values: Values, tolerance: float) -> Design:
+        answer = completed(problem, values, tolerance, self.fill)
+        each = equations.violations(problem, answer)
+        violation, constraint = equations.worst_of(each)
+        tightest = np.max([each["weak_sinr"], each["sic_sinr"], each["strong_sinr"]], axis=0)
+        return Design(
+            x=answer.x,
+            strong_user=answer.strong_user,
+            cost=problem.cost(answer),
+            violation=violation,
+            constraint=constraint.astype(object),
+            slack=np.where(problem.has_target, tightest, 0.0),
+        )
+
+    def design(self, problem: Problem, answers: Answers, best: Optimum, tolerance: float) -> Design:
+        values = self.placed_values(answers, best.x)
+        if values is answers.values or not (several := problem.several_antennas).any():
+            return self.design_of(problem, values, tolerance)
+        # One position cannot stand in for several, so a total is held against the least that any design consumes.
+        found = self.design_of(problem, values, tolerance)
+        alone = self.design_of(problem.base_problem(), values, tolerance)
+        return replace(
+            found,
+            cost=np.where(several, best.bound, found.cost),
+            violation=np.where(several, np.where(np.isfinite(best.bound), alone.violation, np.nan), found.violation),
+            constraint=np.where(several, alone.constraint, found.constraint),
+        )
+
+    def fixes_the_cost(self, given: Sequence[str]) -> bool:
+        powers = set(self.kind.statement.feed_variables) - set(self.placeless)
+        return powers <= set(given) and ("x" in given or "antenna1" in given)
+
+    def blame(self, problem: Problem, answers: Answers, design: Design, optimum: Array) -> Array:
+        """Split the excess into three factors, by putting right the allocation, then the order, then the position."""
+        values = self.placed_values(answers, design.x)
+        positions = np.clip(positions_of(values), 0, problem.length)
+        order = orders.order_of(problem, completed(problem, values, TOLERANCES.solver, self.fill))
+        own = np.fmin(least_cost(problem, positions, order), design.cost)
+        either = np.fmin(least_cost(problem, positions), own)
+        factors = np.stack([design.cost / own, own / either, either / optimum])
+        blamed = np.array([ALLOCATION, ORDER, POSITION])[np.nan_to_num(factors).argmax(axis=0)]
+        return blamed if values is answers.values else np.where(problem.several_antennas, POSITION, blamed)
+
+    def unchecked(self, given: Sequence[str], problem: Problem) -> list[str]:
+        implied = {"antenna1": "x", "rank1": "strong_user", "a1": "a2"}
+        names = super().unchecked([*given, *(implied[name] for name in given if name in implied)], problem)
+        if ("rank1" not in given or "x" in names) and problem.users.present.sum(axis=0).max() > 2:
+            names.append("the ranks")
+        return names

@@ -1,0 +1,122 @@
+"""Checks of a global optimum that serve any problem: against every reference, the oracle, and what is said to block."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from closed_form import optimum, placement
+from closed_form.feed import BLOCKERS, BY_SIC, KINDS
+from closed_form.problems import feed_of
+from reference_solvers import grid
+from reference_solvers.answers import FAILED_STARTS
+from reference_solvers.orders import EVERY_ORDER_UP_TO
+from reference_solvers.registry import REFERENCES
+from system_model import equations, waveguide
+from system_model.instances import Instances
+from system_model.solutions import FAILED, INFEASIBLE
+from system_model.units import Array
+from verification.claims.claim import Finding, against, excusing_slack
+from verification.claims.solved_cases import SolvedCases
+from verification.results.claim_results import PASSED_OVER
+from verification.results.gaps import cost_or_infinity, excess
+from verification.results.tolerance import TOLERANCES
+
+SOURCE = "Beyond the paper: more users and imperfect hardware"
+USER_COUNTS = ("1 user", "2 users", "3 users", "4 users", "5 users", "6 to 8 users")
+ROW_KINDS = ("imperfect SIC", "slots", "infeasible")
+WINNERS = ("start wins", "end wins", "stationary wins")
+
+
+def against_all(cases: SolvedCases, where: Array, branches: dict[str, Array]) -> Iterator[Finding]:
+    for reference in REFERENCES:
+        if (rows := cases.tier(reference.tier, where & cases.affordable(reference))).size:
+            problem = cases.problem.take(rows)
+            answer = cases.answer.take(rows)
+            best = cases.reference(reference.name).take(rows)
+            reached = {branch: mask[rows] for branch, mask in branches.items()}
+            reached[f"{PASSED_OVER}a failed start of {reference.name}"] = best.column(FAILED_STARTS) > 0
+            found = against(reference.name, rows, problem, answer, best, branches=reached)
+            yield excusing_slack(found, problem, answer, best, lambda eased, _: optimum.solve(eased))
+
+
+def is_active(cases: SolvedCases, constraint: str) -> Array:
+    return equations.violations(cases.problem, cases.answer)[constraint] > -TOLERANCES.active
+
+
+def gap_to_bounds(problem: Instances, lower: Array, upper: Array) -> Array:
+    """The closed form rounds P_d, which shows when the direct user takes nearly all of the BS limit.
+
+    So it is judged at that limit plus and minus four units in the last place.
+    """
+    eased, tightened = (problem.changed(p_bs_max=problem.p_bs_max * (1 + sign * 2.0**-50)) for sign in (1, -1))
+    least, most = (cost_or_infinity(variant, optimum.solve(variant)) for variant in (eased, tightened))
+    return np.maximum(excess(least, upper), 0) + np.minimum(excess(most, lower), 0)
+
+
+def _branches(cases: SolvedCases, more: dict[str, Array]) -> dict[str, Array]:
+    problem = cases.problem
+    count = np.minimum(problem.users.present.sum(axis=0), len(USER_COUNTS))
+    kinds = problem.sic_residual > 0, problem.on_slots, cases.answer.status == INFEASIBLE
+    found = {name: count == users for users, name in enumerate(USER_COUNTS, 1)}
+    return found | dict(zip(ROW_KINDS, kinds, strict=True)) | more
+
+
+def global_optimum(cases: SolvedCases, more_branches: dict[str, Array] | None = None) -> Iterator[Finding]:
+    winner = np.array([f"{kind} wins" for kind in KINDS])[cases.reasons.kind]
+    branches = _branches(cases, more_branches or {}) | {
+        name: (winner == name) & cases.answer.solved for name in WINNERS
+    }
+    branches["the farther slot wins"] = _farther_slot_wins(cases)
+    branches |= {f"{limit} active": is_active(cases, limit) for limit in cases.problem.statement.limits}
+    return against_all(cases, np.ones(len(cases.problem), bool), branches)
+
+
+def against_the_oracle(cases: SolvedCases, more_branches: dict[str, Array] | None = None) -> Iterator[Finding]:
+    few = cases.problem.users.present.sum(axis=0) <= EVERY_ORDER_UP_TO
+    if (rows := cases.tier("scipy", cases.problem.has_target & few)).size:
+        from verification.proofs import oracle
+
+        problem = cases.problem.take(rows)
+        best = np.array([oracle.optimum(problem.row(row), problem.statement.name) for row in range(len(rows))])
+        branches = {name: reached[rows] for name, reached in _branches(cases, more_branches or {}).items()}
+        yield Finding("oracle", rows, gap_to_bounds(problem, best, best), unknown=np.isnan(best), branches=branches)
+
+
+def _farther_slot_wins(cases: SolvedCases) -> Array:
+    """Whether the best slot is not the one nearest to where the antenna would be if it could sit anywhere."""
+    problem = cases.problem
+    anywhere = placement.best_position(problem.changed(slots=np.inf))
+    apart = abs(waveguide.slot_index(problem, cases.answer.x - anywhere))
+    return problem.on_slots & (apart > 0.5) & (apart < 1)
+
+
+def few_orders(cases: SolvedCases) -> Iterator[Finding]:
+    rows = cases.tier("all", cases.problem.has_target)
+    if not rows.size:
+        return
+    problem = cases.problem.take(rows)
+    edges = placement.cuts(problem)
+    count = problem.users.present.sum(axis=0)
+    pieces = (edges[1:] > edges[:-1]).sum(axis=0)
+    yield Finding("count", rows, np.maximum(pieces - (count * (count - 1) + 1), 0.0))
+    probed = placement.parabolas(problem, placement.order_at(problem, (edges[1:] + edges[:-1]) / 2))
+    x = np.linspace(0, cases.somewhere[rows], 33)
+    actual = placement.parabolas(problem, placement.order_at(problem, x)).value(x)
+    least = np.stack([probed.value(at).min(axis=0) for at in x])
+    yield Finding("orders along a scan", rows, abs(excess(least, actual)).max(axis=0), branches={"several": pieces > 2})
+
+
+def blocker(cases: SolvedCases) -> Iterator[Finding]:
+    """What is named must block on its own, and a limit is named only where no limit would be feasible."""
+    if not (rows := cases.tier("gp", cases.answer.status == INFEASIBLE)).size:
+        return
+    problem = cases.problem.take(rows)
+    blockers = feed_of(problem).blockers
+    named = np.array(blockers)[cases.reasons.blocker[rows]]
+    limits = problem.statement.limits
+    kept = {limit: np.where(np.char.find(named, limit) >= 0, problem.column(limit), np.inf) for limit in limits}
+    alone = grid.solve(problem.changed(**kept))
+    unlimited = grid.solve(problem.base_problem(), points=17)
+    wrong = alone.solved | (~unlimited.solved & (named != BLOCKERS[BY_SIC]))
+    unknown = (alone.status == FAILED) | (unlimited.status == FAILED)
+    yield Finding("grid", rows, wrong * 1.0, unknown=unknown, branches={name: named == name for name in blockers[1:]})

@@ -1,0 +1,1 @@
+"""Our claims about the relay problem beyond the paper."""

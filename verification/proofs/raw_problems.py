@@ -1,0 +1,10 @@
+"""The second statement of each problem."""
+
+from verification.proofs.raw_model import Problem, Row
+from verification.proofs.raw_relay import Relay
+
+_PROBLEMS: dict[str, type[Problem]] = {"relay": Relay}
+
+
+def stated(row: Row, problem: str) -> Problem:
+    return _PROBLEMS[problem].of(row)
