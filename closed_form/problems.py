@@ -2,9 +2,10 @@
 
 from closed_form.feed import Feed
 from closed_form.relay import RelayFeed
+from closed_form.wired import WiredFeed
 from system_model.instances import Instances
 
-_FEEDS: dict[str, Feed] = {"relay": RelayFeed()}
+_FEEDS: dict[str, Feed] = {"relay": RelayFeed(), "wired": WiredFeed()}
 
 
 def feed_of(problem: Instances) -> Feed:

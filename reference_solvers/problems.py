@@ -4,9 +4,10 @@ from functools import cache
 
 from reference_solvers.inner import Feed, InnerSolver
 from reference_solvers.relay.numerical import RelayFeed
+from reference_solvers.wired.numerical import WiredFeed
 from system_model.instances import Instances
 
-_FEEDS: dict[str, Feed] = {"relay": RelayFeed()}
+_FEEDS: dict[str, Feed] = {"relay": RelayFeed(), "wired": WiredFeed()}
 
 
 def feed_of(problem: Instances) -> Feed:
@@ -18,5 +19,6 @@ def geometric_programs() -> tuple[InnerSolver, ...]:
     """A row goes to the first that accepts it. They are loaded here, on first use, since CVXPY is slow to import."""
     from reference_solvers.paper.gp import TwoUserProgram
     from reference_solvers.relay.gp import RelayProgram
+    from reference_solvers.wired.gp import WiredProgram
 
-    return TwoUserProgram(), RelayProgram()
+    return TwoUserProgram(), RelayProgram(), WiredProgram()

@@ -24,8 +24,9 @@ from reports.document import (
     printable,
     typed,
 )
+from system_model.problems import problem_named
 from verification.results.solver_results import BaselineOutcome, Failure, Loss
-from verification.results.summaries import CheckSummary
+from verification.results.summaries import DEFAULT_PROBLEM, CheckSummary
 from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS
 
 
@@ -119,6 +120,8 @@ def check_headline(summary: CheckSummary) -> Cell:
         FAIL: f"The solver failed on {summary.failed:,} of {cases}",
         INCONCLUSIVE: f"Inconclusive on {summary.inconclusive:,} of {cases}",
     }[baseline.plain_verdict if baseline else summary.verdict]
+    if summary.settings.problem != DEFAULT_PROBLEM:
+        text += f" of the problem {summary.settings.problem}"
     if summary.settings.allow_loss:
         text += f", with a loss of up to {summary.settings.allow_loss:g} dB allowed"
     if summary.unchecked:
@@ -129,10 +132,15 @@ def check_headline(summary: CheckSummary) -> Cell:
     return Cell(text, TONES[summary.verdict])
 
 
+def _objective(summary: CheckSummary) -> str:
+    return problem_named(summary.settings.problem).statement.objective
+
+
 def _paragraph(summary: CheckSummary) -> str:
+    objective = _objective(summary)
     method = (
         "We checked the solver with wipass, by substituting its answers into the original constraints and comparing "
-        "their relay-path power with the optimum of a grid search that a geometric program confirms."
+        f"their {objective} with the optimum of a grid search that a geometric program confirms."
     )
     outcomes = " ".join(answer.text for answer in outcome_answers(summary))
     return f"{method} {check_headline(summary).text}: {outcomes} {common_pages.versions(summary.provenance)}"
@@ -150,7 +158,7 @@ def check_document(folder: Path, summary: CheckSummary) -> Document:
     rows = [[group.family, *common_pages.group_cells(group)] for group in summary.groups]
     drawn = figures.gap_distribution({"your solver": summary.decades}, summary.settings.tolerance)
     gaps: list[Block] = [
-        Picture({"gaps": drawn}, "The relative difference in relay-path power from the reference optimum."),
+        Picture({"gaps": drawn}, f"The relative difference in {_objective(summary)} from the reference optimum."),
         Table("families", "Signed gaps by family", ("Family", *common_pages.GROUP_HEADINGS), rows),
     ]
     sections = [

@@ -38,7 +38,7 @@ def group_cells(group: GapStatistics) -> list[Cell | str]:
 
 def case_picture(name: str, case: CostCurves) -> Picture:
     drawn = {f"{name}-topology": case_figures.topology(case), f"{name}-cost": case_figures.cost_along(case)}
-    return Picture(drawn, "The topology from above, and the least relay-path power at each position of one antenna.")
+    return Picture(drawn, f"The topology from above, and the least {case.objective} at each position of one antenna.")
 
 
 def replay_command(folder: Path, *options: str) -> Command:

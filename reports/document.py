@@ -29,7 +29,11 @@ SCHEME_NAMES = {
     "oma": "Equal-time OMA",
     "proposed": "Proposed",
 }
-CURVE_NAMES = SCHEME_NAMES | {"greedy": "Greedy switching", "nearest": "Nearest the users"}
+CURVE_NAMES = SCHEME_NAMES | {
+    "greedy": "Greedy switching",
+    "nearest": "Nearest the users",
+    "fixed_antenna": "Fixed antenna",
+}
 
 
 @dataclass(frozen=True)

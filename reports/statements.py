@@ -52,6 +52,7 @@ PAPER = (
 OURS = (
     Topic("More users, imperfect hardware and slots", ("Beyond the paper: more users",), lead="extended-optimum"),
     Topic("Several antennas", ("Beyond the paper: several antennas",), lead="antenna-subsets"),
+    Topic("The wired feed", ("Beyond the paper: the wired feed",), lead="wired-optimum"),
     Topic("Sensitivities", ("Beyond the paper: sensitivities",), lead="sensitivities"),
     Topic("A simpler algorithm", ("Beyond the paper",), lead="three-candidates"),
     Topic(

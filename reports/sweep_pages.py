@@ -22,7 +22,7 @@ from reports.document import (
     number,
     typed,
 )
-from verification.results.summaries import SweepSummary
+from verification.results.summaries import DEFAULT_PROBLEM, SweepSummary
 from verification.results.sweep_results import CurvePoint
 
 LABELS = {
@@ -120,6 +120,8 @@ def sweep_document(folder: Path, summary: SweepSummary) -> Document:
     sweeps = by_sweep(points)
     source = "of the paper's topologies" if summary.settings.topologies else "rows of your table"
     headline = f"Mean power against {listed([typed(name).text for name in sweeps])}, on {points[0].rows:,} {source}"
+    if summary.settings.problem != DEFAULT_PROBLEM:
+        headline += f", in the problem {summary.settings.problem}"
     if any(point.failed for point in points):
         headline = f"Inconclusive, since some rows have no answer. {headline}"
     blocks: list[Block] = [curves_picture("sweep", points), points_table("sweeps", "Total consumed power", points)]

@@ -3,8 +3,9 @@
 from system_model.errors import InputError
 from system_model.instances import Instances
 from system_model.relay import RelayInstances
+from system_model.wired import WiredInstances
 
-PROBLEMS: dict[str, type[Instances]] = {kind.statement.name: kind for kind in (RelayInstances,)}
+PROBLEMS: dict[str, type[Instances]] = {kind.statement.name: kind for kind in (RelayInstances, WiredInstances)}
 DEFAULT_PROBLEM = RelayInstances.statement.name
 
 

@@ -14,7 +14,16 @@ LARGE_ONLY = ("the farther slot wins", "over 8 antennas", "a tie between positio
 LEFT_OUT = ("constants", "freer-oma", "simulated-powers", "sweep-points", "robustness-study")
 LEFT_OUT += ("narrow-brackets", "feasibility-edge", "placement-rules", "antenna-bound-steps", "further-columns")
 QUOTAS = {"landmarks": {"gp": 99, "scipy": 1, "deep": 1}, "landmarks-extended": {"gp": 99, "scipy": 1, "deep": 0}}
-FEW_CASES = ("declined-sensitivities", "certificate", "extended-certificate", "extended-oracle", "sensitivities")
+QUOTAS["landmarks-wired"] = {"gp": 99, "scipy": 2, "deep": 0}
+FEW_CASES = (
+    "wired-oracle",
+    "wired-blocker",
+    "declined-sensitivities",
+    "certificate",
+    "extended-certificate",
+    "extended-oracle",
+    "sensitivities",
+)
 SMALL_CLAIMS = [
     replace(claim, branches=tuple(one for one in claim.branches if one not in LARGE_ONLY and claim.id not in FEW_CASES))
     for claim in CLAIMS

@@ -10,9 +10,10 @@ PAGE = ROOT / "docs/architecture.md"
 _PACKAGES = ("system_model", "closed_form", "reference_solvers", "verification")
 _ENTRIES = {
     "the problems as stated": ["system_model.equations", "system_model.problems"],
-    "reading your table": ["system_model.tables.instance_table", "system_model.tables.solution_table"],
-    "the grid reference": ["reference_solvers.grid"],
-    "the other references": ["reference_solvers.registry", "reference_solvers.relay.through_cvxpy"],
+    "reading your table": [
+        f"system_model.tables.{path.stem}" for path in (ROOT / "system_model/tables").glob("[a-z]*.py")
+    ],
+    "the references": ["reference_solvers.registry", "reference_solvers.relay.through_cvxpy"],
     "a sampled claim, besides its own check": ["verification.claims.claim"],
     "a verdict on your solver": ["verification.check.judge", "verification.check.problems", "verification.check.trial"],
     "the same, for antennas placed freely": ["closed_form.antennas.designs"],

@@ -10,7 +10,7 @@ from cosmic_ray.mutating import mutate_code
 from cosmic_ray.plugins import get_operator
 
 ROOT = Path(__file__).resolve().parents[2]
-_PHYSICS = ("equations", "instances", "relay", "streams", "units", "waveguide")
+_PHYSICS = ("equations", "instances", "relay", "streams", "units", "waveguide", "wired")
 _PHYSICS += ("paper/beam_equations", "paper/beamforming", "paper/channels", "paper/two_users")
 FILES = (
     *sorted(path.relative_to(ROOT).as_posix() for path in (ROOT / "closed_form").rglob("*.py")),

@@ -13,15 +13,19 @@ import numpy as np
 from closed_form import edge, equal_turns, optimum, sensitivities
 from closed_form.antennas import heuristics
 from closed_form.paper import algorithm, allocation, fused, oma
+from closed_form.problems import feed_of
 from system_model import equations, units
+from system_model.instances import Instances
 from system_model.paper import beamforming
 from system_model.paper.setup import CHANNEL_MODELS, Setup
 from system_model.relay import RelayInstances, RelaySolutions
 from system_model.solutions import BOUND
 from system_model.units import Array
-from verification.audit import zf_price
+from system_model.wired import WiredInstances
+from verification.audit import curves, zf_price
 from verification.audit.simulation import Simulation, point
 from verification.campaign import plan, work
+from verification.cases import wired
 from verification.cases.relay import families, feature_families, random_families
 from verification.cases.relay.feature_designs import unstable
 from verification.cases.spoilt_designs import spoilt
@@ -33,7 +37,7 @@ from verification.results.verdicts import overall
 
 Columns = dict[str, Array]
 _SETTINGS = plan.settings(profile="quick", seed=0, count=None, family="all", strict=False, table=None)
-_NO_FIXED_CASES = ("audit", "faults", "proofs", "hypothesis", plan.EXTENDED_HYPOTHESIS)
+_NO_FIXED_CASES = ("audit", "faults", "proofs", "hypothesis", plan.EXTENDED_HYPOTHESIS, plan.WIRED_HYPOTHESIS)
 TASKS = {task.name: task for task in plan.tasks(_SETTINGS, None) if task.kind not in _NO_FIXED_CASES}
 CLAIM_NAMED = {claim.id: claim for claim in CLAIMS}
 
@@ -58,11 +62,13 @@ def inputs() -> dict[str, Columns]:
         "many": rooms.take([1]).changed(antennas=12),
         "rooms": rooms.changed(gamma1=targets, gamma2=targets),
     }
+    tables["wired"] = wired.rewired(rng, RelayInstances.join([tables["extended"], tables["slots"], tables["rooms"]]))
     found = {name: problem.columns() for name, problem in tables.items()}
-    for name in ("paper", "extended", "slots", "free"):
+    for name in ("paper", "extended", "slots", "free", "wired"):
         answer = optimum.solve(tables[name])
         rows = np.flatnonzero(answer.solved & tables[name].has_target)[:60]
-        for number, (problem, design) in enumerate(spoilt(tables[name].take(rows), answer.take(rows), unstable)):
+        more = [] if name == "wired" else [unstable]
+        for number, (problem, design) in enumerate(spoilt(tables[name].take(rows), answer.take(rows), *more)):
             found |= {f"spoilt {name} {number}": problem.columns(), f"design {name} {number}": design.columns()}
     return found
 
@@ -70,7 +76,7 @@ def inputs() -> dict[str, Columns]:
 def _judged(problem: RelayInstances, answer: RelaySolutions) -> list[Array]:
     """Of tied optima any will do, so a design counts by its power and by its worst violation."""
     broken = np.where(answer.solved, np.maximum(equations.worst_violation(problem, answer)[0], 0), 0)
-    return [answer.status, cost_or_infinity(problem, answer), answer.p_total, answer.p_direct, 1 + broken]
+    return [answer.status, cost_or_infinity(problem, answer), answer.p_total, answer.column("p_direct"), 1 + broken]
 
 
 def _solved(problem: RelayInstances, **options: Callable) -> list[Array]:
@@ -95,7 +101,8 @@ def _allocated(problem: RelayInstances) -> list[Array]:
 
 
 def _sensitivities(problem: RelayInstances) -> list[Array]:
-    few = problem.take(~problem.ordered_split | (np.cumsum(problem.ordered_split) <= 2))
+    searched = feed_of(problem).position_is_searched(problem)
+    few = problem.take(~searched | (np.cumsum(searched) <= 2))
     found = sensitivities.sensitivities(few, optimum.solve(few))
     return [np.exp(np.arcsinh(values)) for values in found.values.values()]
 
@@ -133,17 +140,27 @@ def _price_of_zf() -> list[Array]:
     return [found.lower, found.upper, found.checked, beamforming.zero_forcing([1, 1j], [2, 0]).gain_relay]
 
 
+def _table(given: dict[str, Columns], name: str) -> Instances:
+    return (WiredInstances if "wired" in name else RelayInstances).from_columns(given[name])
+
+
+def _swept(problem: Instances) -> list[Array]:
+    points = curves.scheme_points("", 0.0, problem.take(problem.is_basic).base_problem(), None)
+    return [np.array([one.mean_w for one in points])]
+
+
 def _verdicts(given: dict[str, Columns]) -> Iterator[Array]:
     for name in (name for name in given if name.startswith("spoilt")):
-        problem = RelayInstances.from_columns(given[name])
-        design = RelaySolutions.from_columns(given[name.replace("spoilt", "design")])
+        problem = _table(given, name)
+        design = problem.solutions.from_columns(given[name.replace("spoilt", "design")])
         yield 1 + np.clip(equations.worst_violation(problem, design)[0], 0, 1)
 
 
 def _constants() -> list[Array]:
     conversions = (units.from_db, units.from_dbm, units.attenuation_from_db, units.target_from_rate)
     plain = RelayInstances.of(x1=1.0, y1=2.0, x2=3.0, y2=4.0, x3=5.0, y3=6.0)
-    return [*(convert(np.array([-3.0, 7.0])) for convert in conversions), np.array(list(plain.rows()[0].values()))]
+    rows = [np.array(list(one.rows()[0].values())) for one in (plain, WiredInstances.of(x1=1.0, y1=2.0))]
+    return [*(convert(np.array([-3.0, 7.0])) for convert in conversions), *rows]
 
 
 def _edge(problem: RelayInstances) -> list[Array]:
@@ -153,19 +170,20 @@ def _edge(problem: RelayInstances) -> list[Array]:
 
 def answers(given: dict[str, Columns]) -> dict[str, Callable[[], list[Array]]]:
     def on(table: str, answer: Callable[..., list[Array]], **options: Callable) -> Callable[[], list[Array]]:
-        return lambda: answer(RelayInstances.from_columns(given[table]), **options)
+        return lambda: answer(_table(given, table), **options)
 
     compiled = partial(fused.solve_with_reasons, readable=algorithm.solve_with_reasons)
     three = partial(algorithm.solve_with_reasons, rule=algorithm.three_candidates)
     return {
-        **{f"solve {table}": on(table, _solved) for table in ("paper", "extended", "slots")},
+        **{f"solve {table}": on(table, _solved) for table in ("paper", "extended", "slots", "wired")},
         **{f"bracket {table}": on(table, _solved) for table in ("free", "many")},
         "solve compiled": on("paper", _solved, paper=compiled),
         "solve three": on("paper", _solved, paper=three),
         "candidates": on("paper", _candidates),
         "allocate": on("paper", _allocated),
         **{f"labels {table}": on(table, _labels) for table in ("rooms", "extended")},
-        **{f"sensitivities {table}": on(table, _sensitivities) for table in ("paper", "extended")},
+        **{f"sensitivities {table}": on(table, _sensitivities) for table in ("paper", "extended", "wired")},
+        **{f"sweep {table}": on(table, _swept) for table in ("rooms", "wired")},
         **{f"rules {table}": on(table, _rules) for table in ("slots", "free")},
         "oma": on("extended", _turns),
         "freer oma": on("rooms", _freer_turns),

@@ -34,9 +34,11 @@ def _answer_quantity(name: str) -> Quantity:
         return "length"
     if name.startswith("p_"):
         return "power"
-    if name.startswith("beta"):
-        return "amplitude gain"
-    return "share" if name.startswith("a") else "number"
+    if name.startswith("a"):
+        return "share"
+    # A variable with a limit of its own has that limit's unit.
+    limits = {name: column for kind in PROBLEMS.values() for name, column in kind.statement.named.items()}
+    return limit.quantity if (limit := limits.get(f"{name.rstrip('12')}_max")) else "number"
 
 
 def solution_vocabulary(columns: Sequence[str]) -> Vocabulary:

@@ -11,6 +11,7 @@ from typing import TypeAlias
 from reference_solvers.registry import TIERS, Tier
 from system_model.errors import InputError, require_count, require_seed
 from system_model.instances import Instances
+from verification.cases.problems import require_family
 from verification.cases.relay import families
 from verification.results.summaries import VerifySettings
 
@@ -22,7 +23,7 @@ class Profile:
     """Generated cases, how many of them each slower tier gets, Hypothesis examples, and audit topologies.
 
     `special` is the number of cases from each of the SPECIAL families, and `extended` that from the family of that
-    name. The other families beyond the paper get their BEYOND share of it.
+    name. The other families beyond the paper get their share of it, from BEYOND and WIRED.
     """
 
     count: int
@@ -51,6 +52,15 @@ BEYOND = {"extended": 1.0, "many-users": 0.02, "antenna-slots": 0.1, "antennas-f
 EXTENDED_HYPOTHESIS = "hypothesis-extended"
 EXTENDED_LANDMARKS = "landmarks-extended"
 LARGE_LANDMARKS = "landmarks-large"
+WIRED = {
+    "wired-all": 0.5,
+    "wired-extended": 0.5,
+    "wired-many-users": 0.01,
+    "wired-antenna-slots": 0.05,
+    "wired-antennas-free": 0.01,
+}
+WIRED_HYPOTHESIS = "hypothesis-wired"
+WIRED_LANDMARKS = "landmarks-wired"
 MOST_CASES = 100_000_000
 _EXAMPLES_A_TASK = 150
 _SLOW_SIZES = {"extended": 200, "many-users": 200, "antenna-slots": 200, "antennas-free": 20}
@@ -64,7 +74,7 @@ def settings(
     count = PROFILES[profile].count if count is None else count
     require_seed(seed)
     require_count("--count", count, 1, MOST_CASES)
-    families.mix(family)
+    require_family(family)
     digest = _table_digest(table) if table else None
     return VerifySettings(profile=profile, seed=seed, count=count, family=family, strict=bool(strict), table=digest)
 
@@ -104,8 +114,8 @@ def _chunks(kind: str, total: int, profile: Profile) -> list[Task]:
     if kind == "table":
         wanted["gp"] = total
     size = 150 if total <= 5000 else 1000
-    if kind in families.BY_NAME:
-        size = _SLOW_SIZES.get(kind, 10 * size)
+    if kind in families.BY_NAME or kind in WIRED:
+        size = _SLOW_SIZES.get(kind.removeprefix("wired-"), 10 * size)
     chunks = []
     for start in range(0, total, size):
         end = min(start + size, total)
@@ -123,16 +133,16 @@ def _by_family(count: int) -> list[Task]:
     return [task for name, size in reversed(sizes.items()) for task in _chunks(name, size, least)]
 
 
-def _beyond_the_paper(profile: Profile, sampled: bool) -> list[Task]:
+def _further_tasks(profile: Profile, landmarks: str, hypothesis: str, shares: Mapping[str, float]) -> list[Task]:
     examples = profile.extended // 10
-    planned = [Task(EXTENDED_LANDMARKS, quotas={"gp": 100, "scipy": 100, "deep": 3})]
+    planned = [Task(landmarks, quotas={"gp": 100, "scipy": 100, "deep": 3})]
     for start in range(0, examples, _EXAMPLES_A_TASK):
-        planned.append(Task(EXTENDED_HYPOTHESIS, start, min(_EXAMPLES_A_TASK, examples - start)))
-    for family, share in BEYOND.items() if sampled else ():
+        planned.append(Task(hypothesis, start, min(_EXAMPLES_A_TASK, examples - start)))
+    for family, share in shares.items():
         size = math.ceil(share * profile.extended)
         tiers = replace(profile, gp=math.ceil(size / 3), scipy=math.ceil(size / 10), deep=size // 50)
         planned += _chunks(family, size, tiers)
-    return [*planned, Task(LARGE_LANDMARKS, quotas=dict.fromkeys(TIERS, 100))]
+    return planned
 
 
 def tasks(chosen: VerifySettings, table: UserTable | None) -> list[Task]:
@@ -155,4 +165,7 @@ def tasks(chosen: VerifySettings, table: UserTable | None) -> list[Task]:
             "deep": profile.special // 100,
         }
         planned += [Task(family, size=profile.special, quotas=quotas) for family in SPECIAL]
-    return planned + _beyond_the_paper(profile, sampled=chosen.family in ("all", "stress"))
+    sampled = chosen.family in ("all", "stress")
+    planned += _further_tasks(profile, EXTENDED_LANDMARKS, EXTENDED_HYPOTHESIS, BEYOND if sampled else {})
+    planned.append(Task(LARGE_LANDMARKS, quotas=dict.fromkeys(TIERS, 100)))
+    return planned + _further_tasks(profile, WIRED_LANDMARKS, WIRED_HYPOTHESIS, WIRED if sampled else {})

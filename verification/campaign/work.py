@@ -1,5 +1,8 @@
 """What a worker does. A task's output depends on the settings and the task alone, and it writes no file."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
@@ -8,10 +11,12 @@ from system_model.instances import Instances
 from system_model.paper.setup import Setup
 from system_model.tables.instance_table import instance_frame
 from system_model.units import Array
+from verification.campaign import plan
 from verification.campaign.chunk import Chunk, Notes
-from verification.campaign.plan import EXTENDED_HYPOTHESIS, EXTENDED_LANDMARKS, LARGE_LANDMARKS, Task
+from verification.campaign.plan import Task
 from verification.campaign.scope import Scope
-from verification.cases.relay import families
+from verification.cases import wired
+from verification.cases.problems import drawn
 from verification.cases.relay.landmarks import feature_landmarks, landmarks, large_landmarks
 from verification.cases.relay.special_cases import coverage
 from verification.claims.claim import evaluate
@@ -19,6 +24,13 @@ from verification.claims.solved_cases import SolvedCases
 from verification.results import provenance
 from verification.results.stored_cases import with_stored_digits
 from verification.results.summaries import VerifySettings
+
+_FIXED: dict[str, Callable[[], tuple[list[str], Instances]]] = {
+    "landmarks": landmarks,
+    plan.EXTENDED_LANDMARKS: feature_landmarks,
+    plan.LARGE_LANDMARKS: large_landmarks,
+    plan.WIRED_LANDMARKS: wired.landmarks,
+}
 
 
 def _audit(settings: VerifySettings, scope: Scope, task: Task) -> Chunk:
@@ -53,8 +65,12 @@ def _hypothesis(settings: VerifySettings, scope: Scope, task: Task) -> Chunk:
         results = pd.concat([judged_example(claims, problem.take([row]), row) for row in range(len(ids))])
     else:
         seed = int(np.random.SeedSequence([settings.seed, 6, task.start]).generate_state(1)[0])
-        strategy = {"hypothesis": strategies.instances, EXTENDED_HYPOTHESIS: strategies.with_features}[task.kind]
-        ids, problem, results = search_for_gaps(claims, strategy(), task.size, seed)
+        strategy: dict[str, Callable[[], Any]] = {
+            "hypothesis": strategies.instances,
+            plan.EXTENDED_HYPOTHESIS: strategies.with_features,
+            plan.WIRED_HYPOTHESIS: wired.instances,
+        }
+        ids, problem, results = search_for_gaps(claims, strategy[task.kind](), task.size, seed)
         ids = [name + task.kind.removeprefix("hypothesis") for name in ids]
         ids = [f"{name}-{task.start}" if task.start else name for name in ids]
     return Chunk(Notes(), _frame(ids, task.kind, problem), scope.covered_results(results))
@@ -64,17 +80,16 @@ def cases_of(settings: VerifySettings, task: Task) -> tuple[list[str], Array | s
     """The ids, the families and the cases of a task that has some and does not search for them."""
     family: Array | str = task.kind
     problem: Instances
-    fixed = {"landmarks": landmarks, EXTENDED_LANDMARKS: feature_landmarks, LARGE_LANDMARKS: large_landmarks}
-    if task.kind in fixed:
-        ids, problem = fixed[task.kind]()
+    if task.kind in _FIXED:
+        ids, problem = _FIXED[task.kind]()
     elif task.given:
         ids, problem = task.given
     elif task.kind != "generated":
         rng = np.random.default_rng([settings.seed, 9, *task.kind.encode(), *[task.start] * bool(task.start)])
-        ids, family, problem = families.draw([task.kind], task.size, rng, task.start)
+        ids, _, problem = drawn(task.kind, task.size, rng, task.start)
     else:
         rng = np.random.default_rng([settings.seed, 5, task.start])
-        ids, family, problem = families.draw(families.mix(settings.family), task.size, rng, task.start)
+        ids, family, problem = drawn(settings.family, task.size, rng, task.start)
     if task.stored and not task.given:
         problem = with_stored_digits(task.stored, ids, family, problem)
     return ids, family, SolvedCases(problem, task.quotas) if task.quotas else SolvedCases.whole(problem)

@@ -6,8 +6,9 @@ from verification.check.relay.fixed_position import FixedPosition
 from verification.check.relay.oma import EqualTime
 from verification.check.relay.proposed import Proposed
 from verification.check.schemes.scheme import Scheme
+from verification.check.wired import Wired
 
-SCHEMES: dict[str, tuple[Scheme, ...]] = {"relay": (Proposed(), EqualTime(), FixedPosition())}
+SCHEMES: dict[str, tuple[Scheme, ...]] = {"relay": (Proposed(), EqualTime(), FixedPosition()), "wired": (Wired(),)}
 
 
 def scheme_named(problem: str, name: str) -> Scheme:

@@ -120,3 +120,14 @@ def blocker(cases: SolvedCases) -> Iterator[Finding]:
     wrong = alone.solved | (~unlimited.solved & (named != BLOCKERS[BY_SIC]))
     unknown = (alone.status == FAILED) | (unlimited.status == FAILED)
     yield Finding("grid", rows, wrong * 1.0, unknown=unknown, branches={name: named == name for name in blockers[1:]})
+
+
+def one_sided_error(problem: Instances, names: list[str], direction: Array, step: Array, expected: Array) -> Array:
+    """The grid's slope along `direction` against `expected`, from the side that agrees better: a kink may be near."""
+    copies = problem.take(np.tile(np.arange(len(problem)), 5))
+    factors = np.exp(direction[:, None] * step * np.arange(-2, 3)[:, None]).reshape(len(names), -1)
+    moved = copies.changed(**{name: copies.column(name) * factor for name, factor in zip(names, factors, strict=True)})
+    costs = moved.cost(grid.solve(moved, points=33)).reshape(5, -1)
+    logs = np.log(costs / costs[2])
+    slopes = np.stack([logs[0] - 4 * logs[1], 4 * logs[3] - logs[4]]) / (2 * step)
+    return np.fmin.reduce(abs(slopes - expected), axis=0)

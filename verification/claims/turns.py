@@ -8,6 +8,7 @@ from closed_form import equal_turns
 from reference_solvers import equal_time, grid
 from system_model import waveguide
 from system_model.instances import Instances
+from system_model.relay import RelayInstances
 from system_model.units import Array
 from verification.claims.claim import Claim, Finding
 from verification.claims.solved_cases import (
@@ -56,6 +57,7 @@ CLAIMS = (
         source="Beyond the paper: more users and imperfect hardware",
         check=least_turns,
         rows=(ONE_ANTENNA,),
+        problem=RelayInstances,
         tolerance=TOLERANCES.solver,
         branches=("3 or more users", "slots"),
     ),

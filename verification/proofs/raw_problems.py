@@ -2,8 +2,9 @@
 
 from verification.proofs.raw_model import Problem, Row
 from verification.proofs.raw_relay import Relay
+from verification.proofs.raw_wired import Wired
 
-_PROBLEMS: dict[str, type[Problem]] = {"relay": Relay}
+_PROBLEMS: dict[str, type[Problem]] = {"relay": Relay, "wired": Wired}
 
 
 def stated(row: Row, problem: str) -> Problem:

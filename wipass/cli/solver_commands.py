@@ -15,11 +15,14 @@ from wipass.cli.options import Folder, Force, ProblemName, Seed
 def init(
     language: Annotated[str, Argument(metavar="python|matlab")],
     folder: Annotated[Path, Argument(metavar="DIR", help="Default: the working folder.")] = Path(),
+    problem: ProblemName = "relay",
 ) -> None:
     """Write a short solver that passes, to start from."""
-    path = wipass.init(language, folder)
+    path = wipass.init(language, folder, problem=problem)
     solver = f"{path}:solve" if path.suffix == ".py" else str(path)
-    command = shlex.join(["wipass", "check", "--solver", solver, "--with", "limits"])
+    # The starter's own comment has the options that it passes under.
+    options = path.read_text().partition("wipass check --solver ")[2].splitlines()[0].split()[1:]
+    command = shlex.join(["wipass", "check", "--solver", solver, *options])
     output.show([Cell(f"Wrote {path}. Check it with:"), Cell(f"    {command}")])
 
 

@@ -79,9 +79,3 @@ def draw(names: Sequence[str], count: int, rng: Generator, first: int = 0) -> tu
     drawn = RelayInstances.join([BY_NAME[name].draw(rng, len(where)) for name, where in rows.items()])
     ids = [f"{name}-{first + index + 1}" for index, name in enumerate(families.tolist())]
     return ids, families, drawn.take(np.argsort(np.concatenate(list(rows.values()))))
-
-
-def drawn(name: str, count: int, rng: Generator) -> tuple[list[str], RelayInstances]:
-    """From a family or a mix."""
-    ids, _, problem = draw(mix(name), count, rng)
-    return ids, problem

@@ -102,7 +102,11 @@ def _designed(family: _Designed, count: int, wanted: Collection[str], seed: int)
 
 
 def default_cases(count: int, wanted: Collection[str], seed: int) -> Cases:
-    """Any wanted beyond the paper, the designed families, `count` random cases, and then some of them all again."""
+    return every_kind(count, wanted, seed).with_some_again(count, seed)
+
+
+def every_kind(count: int, wanted: Collection[str], seed: int) -> Cases:
+    """Any wanted beyond the paper, the designed families, and `count` random cases."""
     parts = [
         _designed(family, min(family.size, count), wanted, seed)
         for family in _DESIGNED
@@ -113,8 +117,7 @@ def default_cases(count: int, wanted: Collection[str], seed: int) -> Cases:
         for family in _ADDED
         if set(family.features) & set(wanted)
     ]
-    cases = Cases.join([*beyond, *parts, random_cases(count, wanted, seed)])
-    return cases.with_some_again(count, seed)
+    return Cases.join([*beyond, *parts, random_cases(count, wanted, seed)])
 
 
 def family_cases(name: str, count: int, wanted: Collection[str], seed: int) -> Cases:

@@ -6,13 +6,13 @@ import numpy as np
 
 from closed_form import sensitivities
 from closed_form.paper import ordered_split
-from reference_solvers import grid
 from reference_solvers.posynomials import Program
 from reference_solvers.relay import common, gp
 from system_model import waveguide
 from system_model.relay import RELAY, RelayInstances, RelaySolutions
 from system_model.units import Array
 from verification.claims.claim import Claim, Finding
+from verification.claims.optima import one_sided_error
 from verification.claims.solved_cases import (
     ONE_ANTENNA,
     PAPER,
@@ -63,19 +63,6 @@ def _headroom(problem: RelayInstances) -> Array:
     return 1 - common.least_direct_power(problem) / problem.p_bs_max
 
 
-def _one_sided_error(
-    problem: RelayInstances, names: list[str], direction: Array, step: Array, expected: Array
-) -> Array:
-    """From the side that agrees better, since a kink may lie to one side."""
-    copies = problem.take(np.tile(np.arange(len(problem)), 5))
-    factors = np.exp(direction[:, None] * step * np.arange(-2, 3)[:, None]).reshape(len(names), -1)
-    moved = copies.changed(**{name: copies.column(name) * factor for name, factor in zip(names, factors, strict=True)})
-    costs = moved.cost(grid.solve(moved, points=33)).reshape(5, -1)
-    logs = np.log(costs / costs[2])
-    slopes = np.stack([logs[0] - 4 * logs[1], 4 * logs[3] - logs[4]]) / (2 * step)
-    return np.fmin.reduce(abs(slopes - expected), axis=0)
-
-
 def _difference_error(problem: RelayInstances, names: list[str], stated: Array, direction: Array) -> Array:
     """Along one direction in all the parameters, relative to the largest term of the derivative."""
     # The direct user may leave a sliver of the BS limit, and a step must be small beside that.
@@ -88,7 +75,7 @@ def _difference_error(problem: RelayInstances, names: list[str], stated: Array, 
     # Near the edge of feasibility the cost curves sharply, and the first step's own error shows.
     for step in _STEPS:
         part = problem.take(rows)
-        found = _one_sided_error(part, names, direction[:, rows], step / size[rows], terms[:, rows].sum(axis=0))
+        found = one_sided_error(part, names, direction[:, rows], step / size[rows], terms[:, rows].sum(axis=0))
         error[rows] = np.fmin(error[rows], found / size[rows])
         if not (rows := rows[~(error[rows] <= TOLERANCES.derivative / 100)]).size:
             break

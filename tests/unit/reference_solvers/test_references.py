@@ -17,7 +17,7 @@ from verification.claims import CLAIMS
 from verification.claims.claim import evaluate
 from verification.claims.solved_cases import SolvedCases
 
-HARD = [Path(__file__).parents[1] / "cases" / name for name in ("hard.csv", "hard-extended.csv")]
+HARD = [Path(__file__).parents[2] / "cases" / name for name in ("hard.csv", "hard-optional-columns.csv")]
 TOLERANCES = {"closed-form": 1e-9, "three-candidate": 1e-9} | dict.fromkeys(REFERENCE_METHODS, 1e-6)
 
 

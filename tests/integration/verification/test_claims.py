@@ -11,6 +11,7 @@ import pytest
 from closed_form import access, edge, equal_turns, feed, optimum, placement, powers, relay, sensitivities
 from closed_form.antennas import alignment, bound, heuristics, subsets
 from closed_form.paper import algorithm, allocation, direct, fused, oma, ordered_split, position, relays
+from closed_form.wired import WiredFeed
 from reference_solvers import every_order, grid, joint, orders
 from reference_solvers.paper import gp, pairs
 from system_model import streams, units, waveguide
@@ -18,7 +19,9 @@ from system_model.instances import Instances
 from system_model.paper import beamforming, channels
 from system_model.relay import RelayInstances, RelaySolutions
 from system_model.solutions import FAILED, INFEASIBLE
+from system_model.wired import WiredInstances
 from verification.audit import curves, robustness
+from verification.cases import wired
 from verification.cases.relay import families
 from verification.cases.relay.landmarks import feature_landmarks, landmarks, large_landmarks
 from verification.claims import CLAIMS
@@ -149,6 +152,14 @@ FAULTS = {
     "scheme-array-pass": Fault(relays, "array_beams", result(lambda b: replace(b, gain_relay=b.gain_relay * 1.01))),
     "scheme-horn-relay": Fault(relays, "without_pass", misread(y1=-1)),
     "scheme-array-relay": Fault(relays, "without_pass", misread(noise_relay=1.1)),
+    "wired-optimum": Fault(placement, "best_position", misread(alpha=0.0)),
+    "wired-oracle": Fault(access, "sic_load", result(lambda load: load * 1.001)),
+    "wired-blocker": Fault(WiredFeed, "supply", result(lambda s: replace(s, blocker=np.sign(s.blocker) * feed.BY_SIC))),
+    "wired-as-a-limit": Fault(WiredFeed, "supply", lambda f: lambda self, p, w, b: f(self, p, w, b * (1 + 1e-7))),
+    "wired-equations": Fault(WiredInstances, "cost", lambda _: lambda problem, answer: answer.p_feed),
+    "wired-total": Fault(WiredFeed, "overhead", result(lambda power: power * (1 + 1e-6))),
+    "wired-sensitivities": Fault(WiredFeed, "elasticities", result(lambda found: replace(found, slope=0.001))),
+    "wired-benchmarks": Fault(WiredFeed, "without_pass", lambda _: lambda self, p: ("", p.changed(length=0.0))),
     "scheme-oma": Fault(oma, "turn_target", lambda _: lambda gamma, share: gamma / share),
 }
 
@@ -156,6 +167,10 @@ FAULTS = {
 def sample(deep=False):
     problem = RelayInstances.join([landmarks()[1], families.draw(families.mix("all"), 16, np.random.default_rng(0))[2]])
     return SolvedCases(problem, {"gp": 35, "scipy": 6, "deep": 3 * deep, "study": 1})
+
+
+def wired_sample():
+    return SolvedCases(wired.landmarks()[1], {"gp": 99, "scipy": 99})
 
 
 def extended_sample():
@@ -169,6 +184,7 @@ def clean(once):
             SolvedCases.whole(landmarks()[1]),
             replace(extended_sample(), quotas={"gp": 99, "scipy": 99, "deep": 3}),
             SolvedCases.whole(large_landmarks()[1], "study"),
+            wired_sample(),
         ]
         pd.concat([evaluate(CLAIMS, cases) for cases in parts]).to_parquet(out)
 
@@ -191,6 +207,8 @@ def test_the_claim_fails_under_a_fault(name, monkeypatch):
         if PAPER in BY_ID[name].rows
         else extended_sample()
     )
+    if BY_ID[name].problem is WiredInstances:
+        cases = wired_sample()
     assert "fail" in set(evaluate([BY_ID[name]], cases).verdict)
 
 

@@ -145,7 +145,7 @@ def test_the_edits_expose_a_checker_that_takes_any_cell_for_a_waveguide_of_no_le
 
 
 @pytest.mark.parametrize(
-    "path", sorted(Path(__file__).parents[1].glob("cases/false-certificates/*")), ids=lambda p: p.stem
+    "path", sorted(Path(__file__).parents[2].glob("cases/false-certificates/*")), ids=lambda p: p.stem
 )
 def test_a_false_certificate_is_rejected(path, cli):
     done = cli("check-certificate", path)

@@ -19,7 +19,7 @@ from reference_solvers.registry import REFERENCES
 from verification.cases.relay.families import FAMILIES
 from verification.claims import CLAIMS
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 

@@ -42,7 +42,7 @@ def assert_same(first, second):
     assert run_differences(wipass.Run.load(Path(first)), wipass.Run.load(Path(second))) == []
 
 
-SMALL = Path(__file__).parents[1] / "small_runs.py"
+SMALL = Path(__file__).parents[2] / "small_runs.py"
 COMMAND = ["verify", "--profile", "quick", "--count", 600, "--family", "paper"]
 
 

@@ -21,7 +21,7 @@ from verification.claims.solved_cases import SolvedCases
 from verification.proofs import oracle
 from verification.results.gaps import cost_or_infinity, excess
 
-ROWS = Path(__file__).parents[1] / "cases/edge-rows"
+ROWS = Path(__file__).parents[2] / "cases/edge-rows"
 METHODS = ["closed-form", *REFERENCE_METHODS]
 
 

@@ -28,7 +28,7 @@ from system_model.tables.instance_table import read_instances
 from system_model.tables.table_files import table_bytes, write_table
 from verification.cases.relay.families import FAMILIES
 
-SAVED = Path(__file__).parents[1] / "saved-files"
+SAVED = Path(__file__).parents[2] / "saved-files"
 CLEAN = pd.read_csv(SAVED / "clean.csv").drop(columns="id")
 GEOMETRY = {name: CLEAN[name].to_numpy(float) for name in ("x1", "y1", "x2", "y2")}
 pytestmark = [

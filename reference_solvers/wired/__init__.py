@@ -1,0 +1,1 @@
+"""The references' statement of the wired feed."""

@@ -1,0 +1,49 @@
+"""The wired feed's numerical inner solver. The constraints are linear in the powers, and elimination solves them."""
+
+import numpy as np
+
+from reference_solvers import answers, orders
+from reference_solvers.inner import UNSOLVABLE, Feed, Operation, responses
+from system_model import waveguide
+from system_model.instances import Instances, Signal
+from system_model.solutions import INFEASIBLE, OPTIMAL, Solutions
+from system_model.units import Array
+from system_model.wired import WiredInstances
+
+
+class WiredFeed(Feed[WiredInstances]):
+    def accepts(self, problem: Instances) -> Array:
+        return np.full(len(problem), isinstance(problem, WiredInstances))
+
+    @np.errstate(all="ignore")
+    def scores(self, problem: WiredInstances, needs: Array, floors: Array) -> Array:
+        power = np.where(needs > 0, needs * floors, 0.0).sum(axis=0)
+        scores = np.where(power > problem.p_bs_max, power / problem.p_bs_max - 1, -problem.eta_bs / power)
+        return np.where(power < np.inf, scores, power)
+
+    def merit_along(self, problem: WiredInstances, order: Array) -> answers.Merit:
+        response, solvable = responses(problem, order)
+        needs = response.sum(axis=0)
+
+        @np.errstate(all="ignore")
+        def merit(which: Array, x: Array) -> Array:
+            part = problem.take(which)
+            floors = orders.stream_floors(part, order[:, which], waveguide.one_antenna_gains(part, x))
+            return np.where(solvable[which], answers.merit_of(self.scores(part, needs[:, which], floors)), UNSOLVABLE)
+
+        return merit
+
+    @np.errstate(all="ignore")
+    def allocate(self, problem: WiredInstances, positions: Array, gains: Array, order: Array) -> Solutions:
+        response, solvable = responses(problem, order)
+        streams = np.where(response > 0, response * orders.stream_floors(problem, order, gains), 0.0).sum(axis=1)
+        infeasible = ~solvable | (streams.sum(axis=0) > problem.p_bs_max)
+        return answers.assemble(problem, np.where(infeasible, INFEASIBLE, OPTIMAL), positions, order, streams)
+
+    def start(self, row: WiredInstances, log_floor: float, log_lead: float) -> tuple[float, list[float]]:
+        return log_floor, []
+
+    def operation(self, row: WiredInstances, streams: Array, own: Array) -> Operation:
+        power = streams.sum(axis=0)
+        room = [row.p_bs_max / power] if row.limited[0] else []
+        return Operation(Signal(power=np.ones(1), noise=0.0), power / row.eta_bs, room, variables={})

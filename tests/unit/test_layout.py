@@ -1,0 +1,25 @@
+"""The relay is one feed, so only its own files name its columns."""
+
+import re
+
+from system_model.relay import RELAY
+from system_model.wired import WIRED
+
+_PACKAGES = ("system_model", "closed_form", "reference_solvers", "verification", "reports", "wipass")
+# These folders of `verification` are about the paper alone.
+_OWN = re.compile(r"relay|paper|verification/(audit|certificates|faults)/|proofs/(exact|formulas|lemmas|stream_lemmas)")
+_OUTSIDE = {
+    "verification/claims/wired.py",  # the claim that compares the two feeds
+    "verification/results/run_folder.py",  # the file names of the paper's sweeps
+    "reports/sweep_pages.py",  # an axis label of `reproduce`
+    "system_model/tables/headings.py",  # the Greek alphabet
+    "system_model/tables/json_file.py",  # the first letters of tiny powers
+}
+
+
+def test_no_shared_file_names_a_column_of_the_relay(root):
+    names = {*RELAY.named, *RELAY.feed_variables} - {*WIRED.named, *WIRED.feed_variables}
+    pattern = re.compile(rf"(?<![\w-])({'|'.join(names)})(?![\w-])")
+    files = [path for package in _PACKAGES for path in (root / package).rglob("*.py")]
+    naming = {path.relative_to(root).as_posix() for path in files if pattern.search(path.read_text())}
+    assert {name for name in naming if not _OWN.search(name)} == _OUTSIDE

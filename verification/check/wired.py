@@ -1,0 +1,46 @@
+"""The judge's view of the wired problem."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from system_model.units import Array
+from system_model.wired import WIRED, WiredInstances
+from verification.cases import wired
+from verification.check import slips
+from verification.check.cases import Cases
+from verification.check.relay import cases as relay_cases
+from verification.check.replies import Answers
+from verification.check.schemes.completion import Demand, Values
+from verification.check.schemes.noma import Noma
+from verification.check.schemes.scheme import Overhead
+
+_SHARED = slips.shared_causes(WIRED, powers=["p_feed"])
+_CONSUMED = slips.Cause(
+    id="feed",
+    text="p_feed is given as the consumed power; give the transmit power",
+    undo=lambda p, a: {"p_feed": a["p_feed"] * p.eta_bs},
+)
+
+
+class Wired(Noma[WiredInstances]):
+    kind = WiredInstances
+    usual_columns = (*WIRED.answer_columns, "p_path")
+    causes = replace(_SHARED, slips=(*_SHARED.slips, _CONSUMED))
+
+    def cases(self, family: str | None, count: int, features: Sequence[str], seed: int) -> Cases:
+        if family:
+            wired.mix(family)
+            drawn = relay_cases.family_cases(family, count, features, seed)
+        else:
+            drawn = relay_cases.every_kind(count, features, seed)
+        found = replace(drawn, problem=wired.rewired(np.random.default_rng([seed, 15]), drawn.problem))
+        return found if family else found.with_some_again(count, seed)
+
+    def overhead(self, problem: WiredInstances, answers: Answers, cost: Array) -> Overhead:
+        none = np.zeros(len(problem))
+        return Overhead(power=problem.pc_bs, waste=none, error=none)
+
+    def fill(self, problem: WiredInstances, given: Values, demand: Demand) -> tuple[Values, Array]:
+        return {"p_feed": np.where(problem.has_target, demand.least_signal(0.0), 0.0)}, demand.least_streams(0.0)
