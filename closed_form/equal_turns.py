@@ -16,6 +16,7 @@ _BLOCK = 2048
 
 
 def defined_for(problem: Instances) -> Array:
+    """The rows with one antenna, no limit or further constraint, and few enough slots to try them all."""
     few_slots = ~problem.on_slots | (problem.slots <= _MOST_SLOTS)
     constrained = np.any([problem.limited, *(problem.column(flag) for flag in problem.statement.flags)], axis=0)
     return ~constrained & ~problem.several_antennas & few_slots

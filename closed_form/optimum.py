@@ -49,6 +49,7 @@ def solve_with_reasons(problem: Instances[Answer], paper: Solve | None = None) -
 
 
 def solve(problem: Instances[Answer]) -> Answer:
+    """The least-cost positions, order and powers. With antennas placed freely, a design and a lower bound."""
     return solve_with_reasons(problem)[0]
 
 

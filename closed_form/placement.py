@@ -46,6 +46,7 @@ def cuts(problem: Instances) -> Array:
 
 
 def order_at(problem: Instances, x: Array) -> Array:
+    """The best decoding order at positions of shape (..., n): by gain over noise."""
     distances = waveguide.user_distances(problem, x)
     noise = problem.users.noise
     return access.best_order(problem, noise.reshape(len(noise), *[1] * (x.ndim - 1), -1) * distances)
@@ -84,6 +85,7 @@ def candidates(problem: Instances) -> Candidates:
 
 
 def best_position(problem: Instances) -> Array:
+    """The candidate with the least B. That is the optimum under any feed whose cost rises with B."""
     found = candidates(problem)
     x = found.x[np.fmin(found.offset, np.inf).argmin(axis=0), np.arange(len(problem))]
     return np.where(problem.has_target, x, 0.0)

@@ -58,4 +58,5 @@ class Conic:
 
 
 def converged(result: Any) -> bool:
+    """Whether Clarabel reached the accuracy asked for, or at least REDUCED_ACCURACY."""
     return str(result.status) in ("Solved", "AlmostSolved")

@@ -124,4 +124,5 @@ def _solve_row(row: Instances) -> Solutions:
 
 
 def solve(problem: Instances[Answer]) -> Answer:
+    """For one antenna. A row that fails from 3 starts in each interval is tried again from 10."""
     return problem.solutions.join([_solve_row(row) for row in problem.one_by_one()])

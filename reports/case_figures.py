@@ -29,7 +29,7 @@ def _draw_topology(axes: Axes, case: CostCurves) -> None:
     for answer, marker, colour in zip(case.answers[:2], "x+", ("#D55E00", "#000000"), strict=False):
         if answer.x is not None:
             places = numbers(answer.antennas or [answer.x])
-            label = answer.solver + f", {len(places)} antennas" * (len(places) > 1)
+            label = f"{answer.solver}, {len(places)} antennas" if len(places) > 1 else answer.solver
             axes.plot(places, [0] * len(places), marker, color=colour, markersize=9, label=label)
     axes.set(xlabel="x (m)", ylabel="y (m)")
     axes.margins(0.08, 0.15)

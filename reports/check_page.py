@@ -66,7 +66,9 @@ def loss_figures(loss: Loss) -> str:
 def _loss_text(loss: Loss) -> str:
     if not loss.measured:
         return f"No loss can be given on {loss.group}: none of {loss.instances:,} has a feasible answer."
-    basis = f"{loss.measured:,}" + f" of {loss.instances:,} with a feasible answer" * (loss.measured < loss.instances)
+    basis = f"{loss.measured:,}"
+    if loss.measured < loss.instances:
+        basis += f" of {loss.instances:,} with a feasible answer"
     return f"Loss on {loss.group} ({basis}): {loss_figures(loss)}."
 
 

@@ -56,7 +56,7 @@ def points_table(name: str, title: str, points: Sequence[CurvePoint], folded: bo
             value_text(point.value),
             CURVE_NAMES[point.scheme],
             number(point.mean_w, ".5g"),
-            *[number(point.bound_w, ".5g")] * bracketed,
+            *([number(point.bound_w, ".5g")] if bracketed else []),
             "n/a" if point.ci_low_w is None else f"{number(point.ci_low_w)} to {number(point.ci_high_w)}",
             number(point.median_w),
             f"{point.rows:,}",
@@ -65,8 +65,14 @@ def points_table(name: str, title: str, points: Sequence[CurvePoint], folded: bo
         ]
         for point in points
     ]
-    headings = ["Parameter", "Value", "Scheme", "Mean, W", *["Lower bound, W"] * bracketed, "95 % interval, W"]
-    return Table(name, title, [*headings, "Median, W", "Rows", "Infeasible", "No answer"], rows, folded=folded)
+    headings = ["Parameter", "Value", "Scheme", "Mean, W", *(["Lower bound, W"] if bracketed else [])]
+    return Table(
+        name,
+        title,
+        [*headings, "95 % interval, W", "Median, W", "Rows", "Infeasible", "No answer"],
+        rows,
+        folded=folded,
+    )
 
 
 def curves_picture(prefix: str, points: Sequence[CurvePoint]) -> Picture:

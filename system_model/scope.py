@@ -12,10 +12,12 @@ MOST_FREE_ANTENNAS = 16
 
 
 def subset_count(slots: int, antennas: int) -> int:
+    """The ways to choose from 1 to `antennas` of the slots."""
     return sum(math.comb(slots, size) for size in range(1, min(antennas, slots) + 1))
 
 
 def refusals(problem: Instances) -> Iterator[Refusal]:
+    """Every reason for which valid values may be refused, each with the rows that it holds on."""
     yield from problem.feed_refusals()
     if not problem.several_antennas.any():
         return

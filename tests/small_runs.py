@@ -17,7 +17,6 @@ QUOTAS = {"landmarks": {"gp": 99, "scipy": 1, "deep": 1}, "landmarks-extended": 
 QUOTAS["landmarks-wired"] = {"gp": 99, "scipy": 2, "deep": 0}
 FEW_CASES = (
     "wired-oracle",
-    "wired-blocker",
     "declined-sensitivities",
     "certificate",
     "extended-certificate",

@@ -13,6 +13,7 @@ _STENCIL = np.array([0.0, -0.5, 0.5])
 
 
 def true_demand(layout: Layout, positions: Array) -> float:
+    """The demand of antennas at these positions, with their phases."""
     return float(layout.demand(abs(layout.fields(positions).sum(axis=0)), len(positions)))
 
 

@@ -157,8 +157,8 @@ def solve_with_reasons(
     edges = np.linspace(0, len(problem), threads + 1).astype(int).tolist()
     with ThreadPoolExecutor(threads) as pool:
         list(pool.map(partial(_solve, columns, answers, kinds), edges[:-1], edges[1:]))
-    columns = dict(zip(RELAY.answer_columns, answers, strict=True))
-    answer = RelaySolutions.from_columns({"status": np.full(len(problem), OPTIMAL, np.int8), **columns})
+    values = dict(zip(RELAY.answer_columns, answers, strict=True))
+    answer = RelaySolutions.from_columns({"status": np.full(len(problem), OPTIMAL, np.int8), **values})
     reasons = Reasons(kinds, np.zeros(len(problem), np.int8))
     if (rows := np.flatnonzero((kinds < 0) | problem.limited | problem.ordered_split)).size:
         others, their_reasons = readable(problem.take(rows))

@@ -91,6 +91,7 @@ def _best_share(problem: RelayInstances, noises: tuple[Array, Array]) -> Array:
 
 
 def exact_position(problem: RelayInstances) -> Schedule:
+    """Half the time each, at the best common position anywhere on the waveguide."""
     x = _best_position(problem, 0.5)
     return _schedule(problem, (x, x), 0.5)
 

@@ -206,6 +206,7 @@ def allocate(problem: RelayInstances, x: Numbers, strong_user: Numbers) -> Relay
 
 
 def allocate_best_order(problem: RelayInstances, x: Numbers) -> RelaySolutions:
+    """The cheaper order at `x`. If the program fails in either, the best is unknown."""
     return answers.cheapest(problem, [allocate(problem, x, user) for user in (1, 2)])
 
 

@@ -132,6 +132,7 @@ def best_point(problem: RelayInstances, x: Numbers, strong_user: Numbers) -> tup
 
 @np.errstate(all="ignore")
 def allocate(problem: RelayInstances, x: Numbers, strong_user: Numbers) -> RelaySolutions:
+    """The least-power allocation at `x` in that order. An optimum at the edge of the searched gains has failed."""
     score, log_gain, streams = best_point(problem, x, strong_user)
     lowest, highest = _log_gain_range(_link(problem, x, strong_user), np)
     inside = (log_gain > lowest + 1) & (log_gain < highest - 1)

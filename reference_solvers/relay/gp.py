@@ -143,6 +143,7 @@ class Solved:
 
 @np.errstate(all="ignore")
 def solved(problem: RelayInstances, gains: Array, order: Array) -> Solved:
+    """Each row's program under the channel `gains` in the given order; where it has no optimum, its overload."""
     log_cost, beta, doubt = np.full((3, len(problem)), np.nan)
     powers = np.zeros(order.shape)
     direct = common.least_direct_power(problem) / problem.p_bs_max

@@ -22,6 +22,7 @@ class ZeroForcing:
 
 
 def inner(left: Array, right: Array) -> Array:
+    """The inner product along the last axis, with the first vector conjugated."""
     return np.sum(left.conj() * right, axis=-1)
 
 

@@ -68,7 +68,9 @@ def _likely_unit(raw: RawTable, column: Column, value: float) -> str:
         return "; pandas' to_json rounds to 10 decimals, so use to_csv or to_parquet"
     if value < 0 and (unit := {"power": "dBm", "power gain": "dB", "target": "dB", "share": "dB"}.get(column.quantity)):
         return f"; if it is in {unit}, write {column.name} ({unit})"
-    return f"; if it is in per cent, write {column.name} (%)" * (column.quantity == "share" and 1 < value <= 100)
+    if column.quantity == "share" and 1 < value <= 100:
+        return f"; if it is in per cent, write {column.name} (%)"
+    return ""
 
 
 def _flags(raw: RawTable, name: str) -> Array:

@@ -103,8 +103,9 @@ def _rounded_columns(table: RawTable) -> Iterator[tuple[str, int]]:
         return (abs(values) < 1e-15) | (abs(values) > 1) | (np.round(values, decimals) == values)
 
     decimals = next((n for n in (10, 15) if all(fits(values, n).all() for values in floats.values())), None)
-    for name, values in floats.items() if decimals else ():
-        assert decimals
+    if decimals is None:
+        return
+    for name, values in floats.items():
         zeroed = name.startswith(("si", "noise")) and not table.units[name] and decimals == 10 and (values == 0).any()
         if zeroed or ((abs(values) < 10.0 ** (5 - decimals)) & ~fits(values, decimals - 1)).any():
             yield table.headings[name], decimals

@@ -112,7 +112,7 @@ def _ignored(variables: list[_Variable], given: Mapping[str, object], source: st
     if not set(given) - {"id"}:
         raise InputError(f"{source}: no variable names a column, among {', '.join(names[:8]) or 'none'}; {HOW_TO_SAVE}")
     if names:
-        shown = ", ".join(names[:12]) + f" and {len(names) - 12} more" * (len(names) > 12)
+        shown = ", ".join(names[:12]) + (f" and {len(names) - 12} more" if len(names) > 12 else "")
         warnings.warn(f"{source}: ignored, as they are not columns: {shown}", InputWarning, stacklevel=2)
 
 

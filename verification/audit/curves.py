@@ -40,12 +40,14 @@ def _point(sweep: str, value: float, scheme: str, totals: Array, infeasible: int
 
 
 def answered_point(sweep: str, value: float, scheme: str, problem: Instances, answer: Solutions) -> CurvePoint:
+    """The mean total over the feasible rows, with the counts of the others."""
     margin = (problem.cost(answer) - answer.column(BOUND))[answer.solved]
     bound = np.mean(answer.p_total[answer.solved] - np.nan_to_num(margin)) if np.isfinite(margin).any() else np.nan
     return _point(sweep, value, scheme, answer.p_total, int((answer.status == INFEASIBLE).sum()), bound)
 
 
 def oma_point(sweep: str, value: float, problem: Instances, points: int | None) -> CurvePoint:
+    """Equal-time OMA at the best of that many positions, or else at its best one."""
     return _point(sweep, value, "oma", equal_turns.equal_time(problem, points), infeasible=0, bound=np.nan)
 
 

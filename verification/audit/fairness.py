@@ -18,6 +18,7 @@ _OMA_TOPOLOGIES, _ZF_TOPOLOGIES = 2000, 1000
 
 
 def oma_variants(simulation: Simulation, polish: bool) -> list[OmaComparison]:
+    """NOMA's saving over each freer OMA, on the same topologies at each target."""
     variants: dict[str, Callable[[RelayInstances], oma.Schedule]] = {
         "equal time, grid position": partial(oma.equal_time, points=simulation.setup.oma_grid_points),
         "equal time, exact position": oma.exact_position,

@@ -46,6 +46,7 @@ def _least_residual(holds: Callable[[float], bool]) -> float | None:
 
 
 def robustness(problem: RelayInstances, setup: Setup, seed: int) -> Robustness:
+    """Each idealization dropped in turn, and the SIC residuals from which OMA wins and nothing is feasible."""
     changed = [(name, value, problem.changed(**{name: value})) for name, values in _VALUES.items() for value in values]
     changed += [("users", count, more) for count, more in with_users(problem, setup, seed)]
     points = []

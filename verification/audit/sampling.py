@@ -15,6 +15,7 @@ Key = tuple[str, float]
 
 
 def top_share(values: Array) -> float:
+    """The share of the sum that the largest 1 % of the values hold."""
     return float(np.sort(values)[-max(1, len(values) // 100) :].sum() / values.sum())
 
 

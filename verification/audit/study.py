@@ -62,6 +62,7 @@ def study(
     progress: Callable[[int, int], None] = lambda done, total: None,
     polish: bool = True,
 ) -> Audit:
+    """Simulate every sweep, and judge each published figure. No verdict is given under another set-up."""
     simulation = Simulation(setup, count, seed)
     points = sweep_points(setup)
     powers = {}

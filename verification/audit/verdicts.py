@@ -34,6 +34,7 @@ def _decided(record: Published, fit: sampling.Fit) -> Published:
 
 
 def cells(means: Means) -> list[JudgedCell]:
+    """A cell of Table II reproduces if it is a plausible mean of the paper's number of topologies."""
     found = []
     for target, row in TABLE_II.items():
         for scheme, printed in zip(SCHEMES, row, strict=True):
@@ -71,6 +72,7 @@ def _ordering(record: JudgedStatement, margins: Array) -> JudgedStatement:
 
 
 def statement(claim: Statement, means: Means) -> JudgedStatement:
+    """A figure is judged as a cell is. An ordering must hold in nearly all samples of the paper's size."""
     record = JudgedStatement(
         id=claim.id,
         source=claim.source,

@@ -53,6 +53,7 @@ def _softened(channel: Array, other: Array, weight: Array) -> Array:
 
 @np.errstate(all="ignore")
 def bracket(problem: RelayInstances, relay: Array, direct: Array) -> Bracket:
+    """Bounds on the total power under unrestricted beams: the dual's, and that of a design checked in the SINRs."""
     nulling = zero_forcing(relay, direct)
     theta = allocation.theta(problem)
     zf = algorithm.solve(problem.changed(gain_relay=nulling.gain_relay, gain_direct=nulling.gain_direct))

@@ -52,6 +52,7 @@ def _held_tasks(planned: list[Task], folder: Path, summary: VerifySummary) -> li
 
 
 def verified_again(folder: Path, summary: VerifySummary, out: Path, jobs: int | None, progress: run.Progress) -> Run:
+    """Under other source or packages, only the claims and tasks that the run held."""
     stored = summary.settings
     table = None
     if stored.table:

@@ -98,6 +98,7 @@ def _worst_cases(folder: Path, claims: list[ClaimResult]) -> list[WorstCase]:
 def summarize(
     folder: Path, settings: VerifySettings, claims: list[Claim], merged: Merged, *, lost: list[LostChunk], command: str
 ) -> VerifySummary:
+    """The run passes only if every claim and lemma does, and no chunk was lost."""
     results = _claim_results(claims, merged, incomplete=any(chunk.cases for chunk in lost))
     verdicts: list[str] = [claim.verdict for claim in results]
     verdicts += [lemma.verdict for lemma in merged.proofs]

@@ -85,7 +85,8 @@ def cases_of(settings: VerifySettings, task: Task) -> tuple[list[str], Array | s
     elif task.given:
         ids, problem = task.given
     elif task.kind != "generated":
-        rng = np.random.default_rng([settings.seed, 9, *task.kind.encode(), *[task.start] * bool(task.start)])
+        key = [settings.seed, 9, *task.kind.encode()]
+        rng = np.random.default_rng([*key, task.start] if task.start else key)
         ids, _, problem = drawn(task.kind, task.size, rng, task.start)
     else:
         rng = np.random.default_rng([settings.seed, 5, task.start])

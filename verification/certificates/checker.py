@@ -38,6 +38,7 @@ class Term:
 
 
 def ball(value: Fraction | int) -> arb:
+    """An interval that contains the exact value."""
     return arb(fmpq(value.numerator, value.denominator))
 
 
@@ -73,10 +74,11 @@ def terms(p: Instance, ordered: bool, strong: int) -> dict[str, Term]:
         "split.weak": Term("split", one, (0, 0, 1, 0)),
         "split.strong": Term("split", one, (0, 0, 0, 1)),
     }
-    for group, user in (("weak", weak), ("sic", strong)) if target_weak > 0 else ():
-        found[f"{group}.interference"] = Term(group, target_weak, (0, 0, -1, 1))
-        found[f"{group}.relay"] = Term(group, target_weak * noise / gain, (-1, 0, -1, 0))
-        found[f"{group}.user"] = Term(group, target_weak * p[f"noise{user}"] / gain, (-1, -1, -1, 0), user)
+    if target_weak > 0:
+        for group, user in (("weak", weak), ("sic", strong)):
+            found[f"{group}.interference"] = Term(group, target_weak, (0, 0, -1, 1))
+            found[f"{group}.relay"] = Term(group, target_weak * noise / gain, (-1, 0, -1, 0))
+            found[f"{group}.user"] = Term(group, target_weak * p[f"noise{user}"] / gain, (-1, -1, -1, 0), user)
     if target_strong > 0:
         found["strong.relay"] = Term("strong", target_strong * noise / gain, (-1, 0, 0, -1))
         found["strong.user"] = Term("strong", target_strong * p[f"noise{strong}"] / gain, (-1, -1, 0, -1), strong)
@@ -158,6 +160,7 @@ def require_ordered(lower: Fraction | None, upper: Fraction | None) -> None:
 
 
 def check_lower_bound(certificate: Certificate) -> None:
+    """Raises Rejected unless the cells cover the waveguide in both orders, and each proves the bound."""
     p, bound = certificate.instance, certificate.lower_bound
     served = p["gamma1"] > 0 or p["gamma2"] > 0
     limit = feed_limit(p)

@@ -68,6 +68,7 @@ def decimal(record: Any, key: str, place: str) -> Fraction:
 
 
 def exact_instance(record: dict[str, Any], names: Sequence[str] = NUMBERS) -> dict[str, Fraction]:
+    """Each number as the exact value of its nearest double. Raises Malformed for one out of its range."""
     if unknown := set(record) - {"id", "ordered_split", *names}:
         raise Malformed(f"instance: unknown column {min(unknown)[:30]!r}")
     values = {}

@@ -49,6 +49,7 @@ def position(p: Instance, place: Fraction) -> Fraction:
 
 
 def effective_targets(p: Instance, users: Sequence[int]) -> dict[int, Fraction]:
+    """T_k = Gamma_k (1 - e) / (1 + e Gamma_k), for the users that have a target."""
     e = p["sic_residual"]
     return {k: p[f"gamma{k}"] * (1 - e) / (1 + e * p[f"gamma{k}"]) for k in users if p[f"gamma{k}"] > 0}
 
@@ -118,6 +119,7 @@ def cost_bound(program: dict[str, Term], weights: dict[str, int]) -> arb | None:
 
 
 def check_lower_bound(certificate: Certificate) -> None:
+    """Raises Rejected unless the cells cover every place, and the weights prove the bound under their least B."""
     p, bound = certificate.instance, certificate.lower_bound
     targets = effective_targets(p, certificate.users)
     limit = feed_limit(p)
@@ -157,11 +159,12 @@ def point_cost(p: Instance, point: Point) -> Fraction:
         **{name: value <= p[name] for name, value in used.items() if name in p},
     }
     for place, stream in enumerate(point.order):
-        target = p[f"gamma{stream}"]
+        if (target := p[f"gamma{stream}"]) == 0:
+            continue
         left = sum(shares[k] for k in point.order[place + 1 :])
         left += p["sic_residual"] * sum(shares[k] for k in point.order[:place])
         spare = signal * shares[stream] - target * (signal * left + output - signal)
-        for receiver in point.order[place:] if target > 0 else ():
+        for receiver in point.order[place:]:
             own = ball(target * p[f"noise{receiver}"] * squared_distance(p, receiver, x)) * loss_at_one_metre(p, x)
             holds[f"stream {stream}'s SINR at user {receiver}"] = bool(ball(spare) >= own)
     if broken := [name for name, met in holds.items() if not met]:

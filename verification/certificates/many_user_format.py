@@ -43,7 +43,8 @@ def users_of(given: dict[str, Any]) -> list[int]:
 def column_names(given: dict[str, Any]) -> list[str]:
     shared = [name for name in NUMBERS if not name[-1].isdigit()]
     by_user = [f"{part}{user}" for user in users_of(given) for part in _PARTS]
-    return [*shared, *by_user, "sic_residual", "si_ratio", *["slots"] * ("slots" in given)]
+    names = [*shared, *by_user, "sic_residual", "si_ratio"]
+    return [*names, "slots"] if "slots" in given else names
 
 
 def parsed_point(record: Any, users: list[int]) -> Point:

@@ -45,7 +45,7 @@ class Mark:
         power = math.floor(math.log10(self.size * 1.001)) - 1
         digits = math.ceil(self.size * 1.001 / 10.0**power)
         digits, power = (10, power + 1) if digits == 100 else (digits, power)
-        return f"{count}{'v' * (self.severity == _WRONG)}{digits}e{power}"
+        return f"{count}{'v' if self.severity == _WRONG else ''}{digits}e{power}"
 
     @classmethod
     def parsed(cls, text: str) -> "Mark":
@@ -104,6 +104,7 @@ def _groups(trial: Trial, group: int) -> Iterator[tuple[str, Array, Mark]]:
 
 
 def recorded(trial: Trial, settings: dict[str, str]) -> Baseline:
+    """A mark for each instance, or for each group of them if the file would grow too large."""
     count = len(trial.cases)
     group = 1 if count <= _MOST_MARKS else math.ceil(count / _MOST_GROUPED_MARKS)
     marks: dict[str, list[Mark]] = {}
@@ -113,6 +114,7 @@ def recorded(trial: Trial, settings: dict[str, str]) -> Baseline:
 
 
 def compared(trial: Trial, baseline: Baseline) -> Comparison:
+    """A group is worse if more of it fails, or if its worst failure is of a worse kind or size."""
     worse = np.zeros(len(trial.cases), bool)
     unknown = np.zeros(len(trial.cases), bool)
     fixed = 0

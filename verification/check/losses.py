@@ -12,6 +12,7 @@ def decibels(loss: Array) -> Array:
 
 
 def summed_loss(group: str, loss: Array) -> Loss:
+    """Over the instances with a feasible answer. The others are counted, and are in no mean."""
     measured = loss[~np.isnan(loss)]
     in_db = decibels(measured)
     return Loss(

@@ -142,6 +142,7 @@ def _with_more(changes: Changes, claim: str, rows: pd.DataFrame) -> Changes:
 
 
 def compare(old: Run, new: Run, settings: CompareSettings, command: str) -> CompareSummary:
+    """The verdict fails if anything got worse on a shared instance, or if a passing run now fails."""
     _require_comparable(old, new)
     try:
         old_keys = _instance_keys(old.folder)

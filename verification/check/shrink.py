@@ -42,7 +42,7 @@ def _plainer(column: Column, value: float) -> list[float]:
     decade = [np.copysign(10.0 ** round(np.log10(abs(value))), value)] if 0 < abs(value) < np.inf else []
     rounded = [float(f"{value:.{digits}g}") for digits in (1, 2, 3, 5)]
     steps = [float(step) for step in (*plain, *decade, *rounded, value) if column.allowed.holds(step)]
-    without_user = [np.nan] * (column in MORE_USERS and column.name.startswith("x"))
+    without_user = [np.nan] if column in MORE_USERS and column.name.startswith("x") else []
     return without_user + list(dict.fromkeys(steps[: steps.index(value)]))
 
 

@@ -64,6 +64,8 @@ class KnownCauses:
 
 
 def misread(name: str, text: str, columns: Sequence[str], taken: Callable[[Array], Array]) -> Cause:
+    """The solver took `taken(value)` for each of these instance columns."""
+
     def read(p: Instances) -> Values:
         own = p.columns()
         # What is done to user 2's column, along with user 1's, is done to every further user's.
@@ -74,6 +76,8 @@ def misread(name: str, text: str, columns: Sequence[str], taken: Callable[[Array
 
 
 def miswritten(name: str, text: str, columns: Sequence[str], meant: Callable[[Array], Array]) -> Cause:
+    """The solver meant `meant(value)` by each of these answer columns that it gives."""
+
     def undo(_: object, a: Values) -> Values:
         return {column: meant(a[column]) for column in [one for one in columns if one in a] or columns}
 

@@ -98,7 +98,9 @@ def _repeat(path: Path, example: Trial, settings: CheckSettings) -> str:
         options |= {"vectorized": True} if settings.vectorized else {}
         return f"wipass.check(your_function, {', '.join(f'{name}={value!r}' for name, value in options.items())})"
     if settings.solver:
-        words = ["--solver", settings.solver, *["--vectorized"] * settings.vectorized]
+        words = ["--solver", settings.solver]
+        if settings.vectorized:
+            words.append("--vectorized")
     elif settings.command:
         words = ["--command", settings.command]
     else:

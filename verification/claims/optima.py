@@ -28,6 +28,7 @@ WINNERS = ("start wins", "end wins", "stationary wins")
 
 
 def against_all(cases: SolvedCases, where: Array, branches: dict[str, Array]) -> Iterator[Finding]:
+    """The closed form against each reference, on those of the rows `where` that are in the reference's tier."""
     for reference in REFERENCES:
         if (rows := cases.tier(reference.tier, where & cases.affordable(reference))).size:
             problem = cases.problem.take(rows)
@@ -40,6 +41,7 @@ def against_all(cases: SolvedCases, where: Array, branches: dict[str, Array]) ->
 
 
 def is_active(cases: SolvedCases, constraint: str) -> Array:
+    """Whether the closed form's answer meets the constraint with equality."""
     return equations.violations(cases.problem, cases.answer)[constraint] > -TOLERANCES.active
 
 
@@ -72,6 +74,7 @@ def global_optimum(cases: SolvedCases, more_branches: dict[str, Array] | None = 
 
 
 def against_the_oracle(cases: SolvedCases, more_branches: dict[str, Array] | None = None) -> Iterator[Finding]:
+    """Up to 5 users, since the oracle tries every order."""
     few = cases.problem.users.present.sum(axis=0) <= EVERY_ORDER_UP_TO
     if (rows := cases.tier("scipy", cases.problem.has_target & few)).size:
         from verification.proofs import oracle
@@ -91,6 +94,7 @@ def _farther_slot_wins(cases: SolvedCases) -> Array:
 
 
 def few_orders(cases: SolvedCases) -> Iterator[Finding]:
+    """Counts the stretches between changes of order, and scans for an order that they miss."""
     rows = cases.tier("all", cases.problem.has_target)
     if not rows.size:
         return

@@ -50,6 +50,7 @@ def _disagreements(problem: Instances, answer: Solutions) -> Iterator[tuple[floa
 
 
 def raw_equations(cases: SolvedCases, tier: Tier, more: Sequence[Spoil] = ()) -> Iterator[Finding]:
+    """Both statements must find the same powers and violations, on each optimum and on spoilt copies of it."""
     if not (rows := cases.tier(tier, cases.answer.solved & cases.problem.has_target)).size:
         return
     variants = spoilt(cases.problem.take(rows), cases.answer.take(rows), *more)

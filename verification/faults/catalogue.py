@@ -73,7 +73,7 @@ _POSITION = (
         "no-start",
         "x = 0 tried only if no root is inside",
         cause="x = 0",
-        ends=lambda s, p: [p.length] + [0.0] * all(not 0 < x < p.length for x in s.stationary(p)),
+        ends=lambda s, p: [p.length] if any(0 < x < p.length for x in s.stationary(p)) else [p.length, 0.0],
     ),
     _position("no-end", "x = L never tried", cause="far end", ends=lambda s, p: [0.0]),
     _position(

@@ -152,7 +152,7 @@ class Ordered(Textbook):
     def trial_gains(self, p: Problem, lines: list[tuple[float, float]]) -> list[float]:
         (slope, offset), (other_slope, other_offset) = lines[0], lines[-1]
         crossing = (other_offset - offset) / (slope - other_slope) if slope != other_slope else 0.0
-        return super().trial_gains(p, lines) + [crossing] * (crossing > 0)
+        return super().trial_gains(p, lines) + ([crossing] if crossing > 0 else [])
 
     def switches(self, p: Problem) -> list[float]:
         constant = p.noise[0] * self.distance(p, 0, 0) - p.noise[1] * self.distance(p, 1, 0)

@@ -206,6 +206,7 @@ LEMMAS: dict[str, Callable[[Formulas], Steps]] = {lemma.__name__.replace("_", "-
 
 
 def prove(name: str, formulas: Formulas) -> LemmaResult:
+    """A lemma passes only if every one of its steps is proved."""
     steps = [INCONCLUSIVE if step is None else PASS if step else FAIL for step in LEMMAS[name](formulas)]
     return LemmaResult(id=name, statement=LEMMAS[name].__doc__ or name, steps=len(steps), verdict=overall(steps))
 

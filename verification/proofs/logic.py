@@ -18,6 +18,7 @@ _EFFORT = 20_000_000  # Z3's resource units, which unlike seconds are the same o
 
 
 def identical(left: sp.Expr, right: sp.Expr) -> bool | None:
+    """Whether the two expressions are equal for all values of their symbols."""
     difference = sp.sympify(left - right)
     if sp.expand(sp.numer(sp.together(difference))) == 0:
         return True

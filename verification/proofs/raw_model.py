@@ -128,6 +128,7 @@ def fields(problem: Problem, user: int, positions: Sequence[mpf]) -> list[mpmath
 
 
 def gain(problem: Problem, user: int, positions: Sequence[mpf]) -> mpf:
+    """H_k: the power gain from the waveguide's input to the user."""
     return abs(sum(fields(problem, user, positions))) ** 2
 
 

@@ -29,6 +29,7 @@ class Diagnosis:
 
 
 def spread(rows: Array, most: int | None) -> Array:
+    """At most that many of the rows, evenly spaced."""
     if most is None or len(rows) <= most:
         return rows
     return rows[((np.arange(most) + 0.5) * len(rows) / max(most, 1)).astype(int)]

@@ -58,6 +58,7 @@ def _order_by_distance(trial: Trial) -> Diagnosis | None:
 
 @np.errstate(all="ignore")
 def order_or_slot(trial: Trial) -> Diagnosis | None:
+    """An order by distance, or rounding to the nearest slot, if that explains enough failures."""
     if "x" not in trial.answers.values or trial.failed.sum() < _EVIDENCE:
         return None
     return _order_by_distance(trial) or _nearest_slot(trial)

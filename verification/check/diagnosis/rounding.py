@@ -30,6 +30,7 @@ def rounding_digits(trial: Trial) -> int | None:
 
 
 def rounding(trial: Trial) -> Diagnosis | None:
+    """The answers' few digits, if they can explain every failure."""
     if (digits := rounding_digits(trial)) and within_rounding(trial, digits)[trial.failed].all():
         return Diagnosis("rounding", f"rounding to {digits} significant digits; write the answers with 17 (%.17g)")
     return None

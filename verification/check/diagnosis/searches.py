@@ -126,6 +126,7 @@ def _grid(trial: Trial) -> Diagnosis | None:
 
 @np.errstate(all="ignore")
 def narrow_search(trial: Trial) -> Diagnosis | None:
+    """A rule for the order, a grid or a missing kind of candidate, if every answer is right where it stands."""
     if "x" not in trial.answers.values or "x" not in trial.judge.scheme.needed:
         return None
     if ordered := order_rule(trial):

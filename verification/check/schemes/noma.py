@@ -46,7 +46,8 @@ def _optimum(problem: Instances, best: Solutions, confirm: bool) -> Optimum:
 
 def _by_references(problem: Instances, confirm: bool) -> Optimum:
     def one_antenna(part: Instances) -> Optimum:
-        return _optimum(part, with_fallback(part, [grid.solve, *[partial(solve_by, "scipy")] * confirm]), confirm)
+        best = with_fallback(part, [grid.solve, partial(solve_by, "scipy")]) if confirm else grid.solve(part)
+        return _optimum(part, best, confirm)
 
     def every_subset(part: Instances) -> Optimum:
         return _optimum(part, antennas.solve_on_slots(part, by_program=False), confirm)
