@@ -104,8 +104,9 @@ def outcome_answers(summary: CheckSummary) -> list[Answer]:
         reasons = listed([f"{reason} ({count:,})" for reason, count in summary.undecided.items()])
         answers.append(Answer("What is undecided?", f"By reason: {reasons}.", UNSURE))
     if summary.unchecked:
+        judged = [name for name in summary.given if name not in summary.unchecked]
         text = (
-            f"The answers give {listed(summary.given, 9)}. Nothing is known of the solver's "
+            f"The answers were judged on {listed(judged, 9) or 'their status'}. Nothing is known of the solver's "
             f"{listed(summary.unchecked, 9)}: the best values were taken for them."
         )
         answers.append(Answer("What was not checked?", text, UNSURE))

@@ -104,6 +104,10 @@ class Instances(OpenRows, ABC, Generic[Answer]):
     def limited_quantities(self, answer: Answer) -> dict[str, Array]:
         """For each limit, the quantity that must not exceed it."""
 
+    @abstractmethod
+    def highest_cost(self) -> Array:
+        """No answer within the limits costs more."""
+
     def feed_violations(self, answer: Answer) -> dict[str, Array]:
         """The feed's constraints besides its limits, as in `equations.violations`."""
         return {}

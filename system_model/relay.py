@@ -132,6 +132,9 @@ class RelayInstances(Instances[RelaySolutions]):
         output = self.relay_output(answer.p_feed, answer.beta)
         return {"p_bs_max": answer.p_feed + answer.p_direct, "p_relay_max": output, "beta_max": answer.beta}
 
+    def highest_cost(self) -> Array:
+        return self.p_bs_max / self.eta_bs + self.p_relay_max / self.eta_relay
+
     def feed_violations(self, answer: RelaySolutions) -> dict[str, Array]:
         """A stable loop, the direct user's target, and Remark 3: a_w >= a_s, with the better user as the strong one."""
         ordered = self.ordered_split & self.has_target

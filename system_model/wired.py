@@ -43,3 +43,6 @@ class WiredInstances(Instances[Solutions]):
 
     def limited_quantities(self, answer: Solutions) -> dict[str, Array]:
         return {"p_bs_max": answer.p_feed}
+
+    def highest_cost(self) -> Array:
+        return self.p_bs_max / self.eta_bs

@@ -3,7 +3,7 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -50,14 +50,21 @@ class Meaning:
 
 
 class Vocabulary:
-    """The columns of one kind of table. A symbol of one letter is first matched in its own case, as d and D differ."""
+    """The columns of one kind of table. A symbol of one letter is first matched in its own case, as d and D differ.
 
-    def __init__(self, quantities: Mapping[str, Quantity], symbols: Mapping[str, Meaning]) -> None:
+    The `foreign` columns are recognized, but never suggested.
+    """
+
+    def __init__(
+        self, quantities: Mapping[str, Quantity], symbols: Mapping[str, Meaning], foreign: Collection[str] = ()
+    ) -> None:
         self.quantities = quantities
         self._letters = {symbol: meaning for symbol, meaning in symbols.items() if len(symbol) == 1}
         self._meanings = {_key(symbol): meaning for symbol, meaning in symbols.items()}
         self._meanings |= {_key(name): Meaning(name) for name in quantities}
-        self._spellings = {name: name for name in quantities} | {s: m.name for s, m in symbols.items() if s[3:]}
+        self._own = [name for name in quantities if name not in foreign]
+        self._spellings = {name: name for name in self._own}
+        self._spellings |= {text: one.name for text, one in symbols.items() if text[3:] and one.name in self._own}
         self.meaning = lru_cache(maxsize=4096)(self._meaning)
 
     def _bare(self, text: str) -> Meaning | None:
@@ -86,14 +93,17 @@ class Vocabulary:
         name = column_name(heading)[:_LONGEST]
         stem = re.split(r"[_(\[/]", name)[0]
         suffixless = re.sub(r"_?[(\[].*|_dbm?$", "", name)
+        if f"{suffixless}1" in self._own:
+            return f"{suffixless}1"
         for word in (name, suffixless):
             if close := difflib.get_close_matches(word, self._spellings, n=1, cutoff=0.72):
                 return self._spellings[close[0]]
-        for known in self.quantities:
+        for known in self._own:
             if known != "id" and (
                 known == stem or sorted(known) == sorted(name) or (name[1:] and known.startswith(name))
             ):
                 return known
+        guess = {"h": "height", "sigma": "noise1"}.get(_key(name).rstrip("0123456789^"))
         if re.fullmatch(r"[xy]_?\w", name):
-            return f"{name[0]}1"
-        return {"h": "height", "sigma": "noise1"}.get(_key(name).rstrip("0123456789^"))
+            guess = f"{name[0]}1"
+        return guess if guess in self._own else None

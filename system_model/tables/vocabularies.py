@@ -26,7 +26,7 @@ def instance_vocabulary(statement: Statement) -> Vocabulary:
         symbols |= {f"rate{user}": rate, f"R_{user.strip('_')[0]}^min": rate}
         if user.isdigit():
             symbols[f"sigma_{user}^2"] = Meaning(f"noise{user}")
-    return Vocabulary(quantities, symbols)
+    return Vocabulary(quantities, symbols, foreign=quantities.keys() - {"id", *statement.named})
 
 
 def _answer_quantity(name: str) -> Quantity:

@@ -41,6 +41,8 @@ def unequal(old: Json, new: Json, place: str, skipped: Collection[str] = ()) -> 
             if key not in skipped:
                 yield from unequal(old[key], new.get(key), f"{place}/{key}", skipped)
     elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        if all(isinstance(entry, dict) and "id" in entry for entry in (*old, *new)):  # another release's order
+            old, new = (sorted(entries, key=lambda entry: str(entry["id"])) for entries in (old, new))
         for index, (left, right) in enumerate(zip(old, new, strict=True)):
             name = left.get("id", index) if isinstance(left, dict) else index
             yield from unequal(left, right, f"{place}/{name}", skipped)

@@ -104,7 +104,7 @@ def test_verify_prints_a_line_for_each_claim(passing_run):
     shown, run = json.loads(passing_run.with_name("passing.json").read_text()), wipass.Run.load(passing_run)
     lines = [line.split() for line in shown["stdout"].splitlines() if line.startswith("pass ")]
     assert sorted(line[1] for line in lines) == sorted(claim["id"] for claim in run.summary["claims"])
-    assert "Chunks: 9 of 9" in shown["stderr"] and run.summary["families"]["table"] == 4
+    assert "Chunks: 10 of 10" in shown["stderr"] and run.summary["families"]["table"] == 4
 
 
 def test_start_up_loads_nothing_heavy(root):

@@ -123,3 +123,33 @@ def test_a_wired_case_of_a_verification_replays(passing_run):
     cases = pd.read_parquet(passing_run / "instances.parquet").set_index("id")
     found = wipass.replay_case(passing_run, int(cases.case["landmark-wired-one-user"]))
     assert set(found.verdict) == {"pass"} and "wired-optimum" in set(found.claim)
+
+
+ONE_ROW = pd.DataFrame({"x1": [5.0], "y1": 2.0, "x2": 20.0, "y2": 8.0})
+
+
+@pytest.mark.parametrize(("total", "kinds"), [(3.79, []), (4.2, ["violated constraint: p_bs_max"])])
+def test_an_allowed_loss_does_not_let_a_total_pass_the_limit(total, kinds):
+    answer = pd.DataFrame({"p_total": [total]})
+    run = wipass.check(instances=ONE_ROW.assign(p_bs_max=3.8), solutions=answer, problem="wired", allow_loss=1)
+    assert [failure["kind"] for failure in run.summary["failures"]] == kinds
+
+
+@pytest.mark.parametrize("problem", ["wired", "relay"])
+def test_the_position_and_the_shares_of_eight_users_pass_without_a_power(problem):
+    rng = np.random.default_rng(0)
+    rows = pd.DataFrame({f"{axis}{user}": rng.uniform(0, 10, 10) for user in range(1, 9) for axis in "xy"})
+    answers = wipass.solve(rows, problem=problem).filter(regex=r"^(x|a\d)$")
+    assert wipass.check(instances=rows, solutions=answers, problem=problem).passed
+
+
+def test_a_round_number_that_is_far_off_is_not_put_down_to_rounding():
+    answer = wipass.solve(ONE_ROW, problem="wired")[["x"]].assign(p_feed=4.2)
+    (failure,) = wipass.check(instances=ONE_ROW, solutions=answer, problem="wired").summary["failures"]
+    assert "cause" not in failure
+
+
+@pytest.mark.parametrize(("heading", "meant"), [("eta", "eta_bs"), ("noise", "noise1"), ("gamma", "gamma1")])
+def test_a_suggestion_is_a_column_of_the_problem(heading, meant):
+    with pytest.raises(wipass.InputError, match=f"did you mean {meant}"):
+        wipass.solve(ONE_ROW.assign(**{heading: 1.0}), problem="wired")

@@ -8,19 +8,29 @@ from verification.check.replies import Answers
 from verification.check.trial import Trial
 
 
-def significant_digits(answers: Answers) -> int | None:
-    """The digits that every reported power fits in, if they are few enough to matter."""
+def _powers(answers: Answers) -> list[Array]:
     others = ("x", "strong_user", "rank", "antenna")
-    powers = [column[~np.isnan(column)] for name, column in answers.values.items() if not name.startswith(others)]
-    values = np.concatenate(powers).tolist() if powers else []
+    return [column for name, column in answers.values.items() if not name.startswith(others)]
+
+
+def _digits(columns: list[Array]) -> int | None:
+    values = [value for column in columns for value in column[~np.isnan(column)].tolist()]
     return next((n for n in range(2, 10) if values and all(float(f"{v:.{n}g}") == v for v in values)), None)
 
 
+def significant_digits(answers: Answers) -> int | None:
+    """The digits that every reported power fits in, if they are few enough to matter."""
+    return _digits(_powers(answers))
+
+
+@np.errstate(all="ignore")
 def within_rounding(trial: Trial, digits: int) -> Array:
-    """Half a unit in the last place, on each of the five factors in a SINR, and on the position."""
-    x = abs(trial.answers.values.get("x", np.zeros(1)))
-    leverage = 2.5 + x / trial.problem.height + x * trial.problem.alpha
-    return trial.failed & (trial.found.error <= leverage * 10.0 ** (1 - digits))
+    """Half a unit in the last place of each power, which may be squared, and of the position if that is short too."""
+    powers = np.abs(_powers(trial.answers))
+    explained = np.nansum(10.0 ** (np.floor(np.log10(powers)) + 1 - digits) / powers, axis=0)
+    if (x := trial.answers.values.get("x")) is not None and _digits([x]):
+        explained += abs(x) * (1 / trial.problem.height + trial.problem.alpha) * 10.0 ** (1 - digits)
+    return trial.failed & (trial.found.error <= explained)
 
 
 def rounding_digits(trial: Trial) -> int | None:

@@ -12,6 +12,7 @@ from system_model import equations, waveguide
 from system_model.instances import Answer, Instances
 from system_model.solutions import OPTIMAL, numbered
 from system_model.units import Array, Numbers
+from verification.results.tolerance import TOLERANCES
 
 Values = Mapping[str, Array]
 
@@ -69,7 +70,9 @@ class Demand:
         assert self.shares is not None
         targets = np.take_along_axis(self.problem.users.gamma, self.order, axis=0)
         later = np.triu(np.ones((len(self.order),) * 2), 1)
-        spare = self.shares - targets * (later @ self.shares + self.problem.sic_residual * (later.T @ self.shares))
+        interfering = later @ self.shares + self.problem.sic_residual * (later.T @ self.shares)
+        # With many users the two terms agree in all their digits, and the shares' rounding must not decide the power.
+        spare = self.shares - targets * (1 - TOLERANCES.algebra) * interfering
         # Shares under which no power suffices get some power, and then show as a violation.
         return targets / np.where(spare > 0, spare, 1.0)
 

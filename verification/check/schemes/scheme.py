@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Generic, NamedTuple
 
@@ -173,6 +173,12 @@ class Scheme(ABC, Generic[Problem]):
             costlier = total > tolerance
             cost = np.where(costlier, cost + (reported - consumed), cost)
             total = np.where(costlier, 0.0, total)
+            beyond = np.where(costlier, excess(cost, problem.highest_cost()), -1.0)
+            design = replace(
+                design,
+                violation=np.maximum(design.violation, beyond),
+                constraint=np.where(beyond > design.violation, "p_bs_max", design.constraint),
+            )
         return Substitution(
             **design.columns() | {"cost": cost},
             total_error=total,
