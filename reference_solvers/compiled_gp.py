@@ -1,6 +1,6 @@
 """A parametrized CVXPY geometric program, compiled once and then handed to Clarabel directly.
 
-In conic form each coefficient's logarithm enters only the right-hand side, and each entry there holds at most one.
+In conic form each coefficient's logarithm enters only the right-hand side, and linearly.
 Reading that map off CVXPY once saves its overhead, several times the solver's own time, on each solve.
 """
 
@@ -24,11 +24,17 @@ class CompiledProgram:
         marks = np.arange(1.0, coefficients.size + 1)
         moved = np.rint(conic(marks)[0]["b"] - data["b"])
         self._right = data["b"]
-        self._map = np.sign(moved)[:, None] * (abs(moved)[:, None] == marks)
         probe = conic(np.sin(marks))[0]
-        same_program = not (probe["A"] != data["A"]).nnz and (probe["c"] == data["c"]).all()
-        if not (same_program and np.allclose(probe["b"], self._right + self._map @ np.sin(marks), 0, 1e-12)):
-            raise RuntimeError("this CVXPY version puts GP coefficients elsewhere than singly in the right-hand side")
+
+        def is_right(candidate: Array) -> bool:
+            return np.allclose(probe["b"], self._right + candidate @ np.sin(marks), 0, 1e-12)
+
+        # One look is enough where each entry holds at most one coefficient.
+        self._map = np.sign(moved)[:, None] * (abs(moved)[:, None] == marks)
+        if not is_right(self._map):
+            self._map = np.transpose([conic(one)[0]["b"] - self._right for one in np.eye(coefficients.size)])
+        if (probe["A"] != data["A"]).nnz or (probe["c"] != data["c"]).any() or not is_right(self._map):
+            raise RuntimeError("this CVXPY version puts GP coefficients elsewhere than in the right-hand side")
         # A made-up solution whose entries are their own indices shows where each variable went.
         marked = SimpleNamespace(
             status="Solved",

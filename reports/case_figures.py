@@ -90,7 +90,7 @@ def cost_along(case: CostCurves) -> Figure:
     return figure
 
 
-class _ShowingFigure(Figure):
+class ShowingFigure(Figure):
     """A notebook shows a plain Figure only once pyplot is loaded."""
 
     def _repr_png_(self) -> bytes:
@@ -100,7 +100,7 @@ class _ShowingFigure(Figure):
 def side_by_side(case: CostCurves) -> Figure:
     """Two IEEE columns wide."""
     with mpl.rc_context(STYLE):
-        figure = _ShowingFigure(figsize=(7.16, 2.8), layout="constrained")
+        figure = ShowingFigure(figsize=(7.16, 2.8), layout="constrained")
         for axes, draw in zip(figure.subplots(1, 2), (_draw_topology, _draw_cost), strict=True):
             draw(axes, case)
             axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, columnspacing=0.9, handletextpad=0.4)

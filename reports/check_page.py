@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from reports import common_pages, figures
+from reports import common_pages, figures, model_page
 from reports.document import (
     BAD,
     TONES,
@@ -36,7 +36,7 @@ def instance_text(unusual: Mapping[str, float | bool]) -> str:
 
 def failure_title(failure: Failure) -> str:
     title = f"Cause: {failure.cause}" if failure.cause else "wrong answers" if failure.kinds else failure.kind
-    return f"{title} ({counted(failure.count, 'instance')})"
+    return f"{printable(title)} ({counted(failure.count, 'instance')})"
 
 
 def failure_lines(failure: Failure) -> list[str]:
@@ -99,10 +99,15 @@ def outcome_answers(summary: CheckSummary) -> list[Answer]:
     outcome = f"{counts}, at a tolerance of {tolerance}. The largest gap was {gap(summary.worst_gap)}."
     answers = [Answer("Is the solver right?", outcome, TONES[summary.verdict])]
     if summary.losses:
-        answers.append(Answer("How much power is lost?", " ".join(map(_loss_text, summary.losses))))
+        answers.append(
+            Answer(
+                "How much is lost?" if summary.model else "How much power is lost?",
+                " ".join(map(_loss_text, summary.losses)),
+            )
+        )
     if summary.undecided:
         reasons = listed([f"{reason} ({count:,})" for reason, count in summary.undecided.items()])
-        answers.append(Answer("What is undecided?", f"By reason: {reasons}.", UNSURE))
+        answers.append(Answer("What is undecided?", printable(f"By reason: {reasons}."), UNSURE))
     if summary.unchecked:
         judged = [name for name in summary.given if name not in summary.unchecked]
         text = (
@@ -110,6 +115,8 @@ def outcome_answers(summary: CheckSummary) -> list[Answer]:
             f"{listed(summary.unchecked, 9)}: the best values were taken for them."
         )
         answers.append(Answer("What was not checked?", text, UNSURE))
+    if summary.model:
+        answers.append(model_page.evidence_answer(summary.model))
     if summary.baseline:
         answers.append(Answer("What got worse?", _baseline_text(summary.baseline), TONES[summary.verdict]))
     return answers
@@ -124,7 +131,7 @@ def check_headline(summary: CheckSummary) -> Cell:
         INCONCLUSIVE: f"Inconclusive on {summary.inconclusive:,} of {cases}",
     }[baseline.plain_verdict if baseline else summary.verdict]
     if summary.settings.problem != DEFAULT_PROBLEM:
-        text += f" of the problem {summary.settings.problem}"
+        text += f" of the problem {typed(summary.settings.problem).text}"
     if summary.settings.allow_loss:
         text += f", with a loss of up to {summary.settings.allow_loss:g} dB allowed"
     if summary.unchecked:
@@ -136,14 +143,16 @@ def check_headline(summary: CheckSummary) -> Cell:
 
 
 def _objective(summary: CheckSummary) -> str:
-    return problem_named(summary.settings.problem).statement.objective
+    return "objective" if summary.model else problem_named(summary.settings.problem).statement.objective
 
 
 def _paragraph(summary: CheckSummary) -> str:
-    objective = _objective(summary)
+    optimum = "the optimum of a grid search that a geometric program confirms"
+    if summary.model:
+        optimum = "the best that independent numerical searches found"
     method = (
         "We checked the solver with wipass, by substituting its answers into the original constraints and comparing "
-        f"their {objective} with the optimum of a grid search that a geometric program confirms."
+        f"their {_objective(summary)} with {optimum}."
     )
     outcomes = " ".join(answer.text for answer in outcome_answers(summary))
     return f"{method} {check_headline(summary).text}: {outcomes} {common_pages.versions(summary.provenance)}"
@@ -166,6 +175,7 @@ def check_document(folder: Path, summary: CheckSummary) -> Document:
     ]
     sections = [
         *([Section("Failures", failures)] if failures else []),
+        *(model_page.sections(summary.model, summary.settings.tolerance) if summary.model else []),
         Section("Gaps", gaps),
         common_pages.provenance(folder, summary),
     ]

@@ -4,8 +4,8 @@ import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
-from reports import case_figures
-from reports.document import BAD, UNSURE, Cell, Command, Picture, Section, Table, alarm, gap, listed, typed
+from reports import case_figures, model_figures
+from reports.document import BAD, UNSURE, Block, Cell, Command, Picture, Section, Table, alarm, gap, listed, typed
 from verification.results.claim_results import CostCurves, Coverage, GapStatistics
 from verification.results.json_records import to_json
 from verification.results.summaries import Provenance, Summary
@@ -37,6 +37,10 @@ def group_cells(group: GapStatistics) -> list[Cell | str]:
 
 
 def case_picture(name: str, case: CostCurves) -> Picture:
+    if not case.x:
+        along = {f"{name}-{number}": model_figures.along(one) for number, one in enumerate(case.profiles, 1)}
+        held = " The other positions are held at the references' optimum." if len(along) > 1 else ""
+        return Picture(along, f"The best objective at each position.{held}" if along else "The model has no position.")
     drawn = {f"{name}-topology": case_figures.topology(case), f"{name}-cost": case_figures.cost_along(case)}
     return Picture(drawn, f"The topology from above, and the least {case.objective} at each position of one antenna.")
 
@@ -57,10 +61,14 @@ def provenance(folder: Path, summary: Summary) -> Section:
         ["Machine", origin.machine],
     ]
     check = "This checks the files against the hashes in manifest.json, computes the run again and compares:"
-    return Section(
-        "Provenance",
-        [Table("provenance", "What produced this run", ("Item", "Value"), rows), check, replay_command(folder)],
-    )
+    blocks: list[Block] = [Table("provenance", "What produced this run", ("Item", "Value"), rows)]
+    if getattr(summary.settings, "model", None):
+        hashes = "This checks the files against the hashes in manifest.json, and runs no code of the model's:"
+        trusted = "If you have the model and trust its code, this also computes the run again and compares:"
+        blocks += [hashes, replay_command(folder), trusted, replay_command(folder, "--problem", "FILE.py:NAME")]
+    else:
+        blocks += [check, replay_command(folder)]
+    return Section("Provenance", blocks)
 
 
 def coverage_text(coverage: Sequence[Coverage]) -> str:

@@ -33,6 +33,7 @@ CURVE_NAMES = SCHEME_NAMES | {
     "greedy": "Greedy switching",
     "nearest": "Nearest the users",
     "fixed_antenna": "Fixed antenna",
+    "optimum": "References' optimum",
 }
 
 

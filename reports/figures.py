@@ -132,7 +132,7 @@ def _spread(values: Array) -> bool:
     return bool(values.size and values.min() > 0 and values.max() >= 10 * values.min())
 
 
-def curves(points: Sequence[CurvePoint], label: str) -> Figure:
+def curves(points: Sequence[CurvePoint], label: str, quantity: str = "Mean consumed power (W)") -> Figure:
     """Each scheme's mean against the value, above the share of infeasible rows if there are any."""
     blocked = any(point.infeasible for point in points)
     figure, axes = new_axes(3.3 if blocked else 2.7, legend_rows=1)
@@ -173,7 +173,7 @@ def curves(points: Sequence[CurvePoint], label: str) -> Figure:
         axes.yaxis.set_minor_formatter(NullFormatter())
     if axes.get_xscale() == "linear" and not isinstance(lower.xaxis.get_major_locator(), FixedLocator):
         lower.xaxis.set_major_formatter("{x:.4g}")
-    axes.set_ylabel("Mean consumed power (W)")
+    axes.set_ylabel(quantity)
     lower.set_xlabel(label, parse_math=False)
     lower.xaxis.set_minor_locator(NullLocator())
     legend(figure, 3)

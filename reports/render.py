@@ -57,7 +57,7 @@ def rendered(run: Run, home: Path) -> dict[str, str | bytes]:
         for name, figure in picture.figures.items():
             kinds = (
                 ("pdf", "png")
-                if name in audit_pages.SWEEPS.values() or name.startswith(("failure", "sweep"))
+                if name in audit_pages.SWEEPS.values() or name.startswith(("failure", "sweep", "worst", "where"))
                 else ("pdf",)
             )
             made |= {f"figures/{name}.{kind}": figures.encoded(figure, kind) for kind in kinds}

@@ -35,13 +35,18 @@ LABELS = {
     "slots_any_active": "Slots, any number active",
 }
 _CAPTION = (
-    "Mean total power over the feasible rows, with 95 % intervals as bands. An open marker is a mean that leaves out "
+    "over the feasible rows, with 95 % intervals as bands. An open marker is a mean that leaves out "
     "rows, and a lower panel then shows the share that is infeasible."
 )
 
 
 def value_text(value: float | None) -> str:
     return "none" if value is None else f"{value:.12g}"
+
+
+def _of_a_model(points: Sequence[CurvePoint]) -> bool:
+    """Then the quantity is the model's objective, and has no unit that we know."""
+    return any(point.scheme == "optimum" for point in points)
 
 
 def by_sweep(points: Sequence[CurvePoint]) -> dict[str, list[CurvePoint]]:
@@ -65,24 +70,26 @@ def points_table(name: str, title: str, points: Sequence[CurvePoint], folded: bo
         ]
         for point in points
     ]
-    headings = ["Parameter", "Value", "Scheme", "Mean, W", *(["Lower bound, W"] if bracketed else [])]
+    unit = "" if _of_a_model(points) else ", W"
+    headings = ["Parameter", "Value", "Scheme", f"Mean{unit}", *(["Lower bound, W"] if bracketed else [])]
     return Table(
         name,
         title,
-        [*headings, "95 % interval, W", "Median, W", "Rows", "Infeasible", "No answer"],
+        [*headings, f"95 % interval{unit}", f"Median{unit}", "Rows", "Infeasible", "No answer"],
         rows,
         folded=folded,
     )
 
 
 def curves_picture(prefix: str, points: Sequence[CurvePoint]) -> Picture:
+    model = _of_a_model(points)
     drawn = {
         f"{prefix}-{index}-{re.sub(r'[^A-Za-z0-9]+', '_', name).strip('_')}": figures.curves(
-            own, LABELS.get(name, name)
+            own, name if model else LABELS.get(name, name), "Mean objective" if model else "Mean consumed power (W)"
         )
         for index, (name, own) in enumerate(by_sweep(points).items(), 1)
     }
-    return Picture(drawn, _CAPTION)
+    return Picture(drawn, f"Mean {'objective' if model else 'total power'} {_CAPTION}")
 
 
 def where_oma_wins(points: Sequence[CurvePoint]) -> list[str]:
@@ -98,19 +105,27 @@ def where_oma_wins(points: Sequence[CurvePoint]) -> list[str]:
 
 
 def _trend(name: str, points: Sequence[CurvePoint]) -> Answer:
-    own = [point for point in points if point.scheme == "proposed"]
+    model = _of_a_model(points)
+    unit = "" if model else " W"
+    own = [point for point in points if point.scheme in ("proposed", "optimum")]
     ends = [
-        f"{'undefined' if point.mean_w is None else f'{point.mean_w:.4g} W'} at {value_text(point.value)}"
+        f"{'undefined' if point.mean_w is None else f'{point.mean_w:.4g}{unit}'} at {value_text(point.value)}"
         for point in dict.fromkeys([own[0], own[-1]])
     ]
-    text = f"The proposed scheme's mean is {' and '.join(ends)}."
+    text = (
+        f"The mean optimum is {' and '.join(ends)}."
+        if model
+        else f"The proposed scheme's mean is {' and '.join(ends)}."
+    )
     if blocked := [f"{point.infeasible:,} at {value_text(point.value)}" for point in own if point.infeasible]:
-        text += f" Of {own[0].rows:,} rows, {listed(blocked)} are infeasible, and so in no mean."
+        state = "have no feasible point that a search found" if model else "are infeasible"
+        text += f" Of {own[0].rows:,} rows, {listed(blocked)} {state}, and so are in no mean."
     if failed := sum(point.failed for point in points):
         text += f" There is no answer for {counted(failed, 'row')}, counted over all schemes and values."
+        text += " For such a row, wipass solve gives the reason." if model else ""
     if wins := where_oma_wins(points):
         text += f" Equal-time OMA wins at {listed(wins)}."
-    if sum(point.scheme == "oma" for point in points) < len(own):
+    if not model and sum(point.scheme == "oma" for point in points) < len(own):
         text += " OMA is left out under limits, an ordered split, several antennas or over 1,024 slots."
     if widths := [100 * (point.mean_w / point.bound_w - 1) for point in own if point.mean_w and point.bound_w]:
         text += f" Antennas placed freely are bracketed: a mean is at most {max(widths):.2g} % above its lower bound."
@@ -124,13 +139,19 @@ def sweep_answers(points: Sequence[CurvePoint]) -> list[Answer]:
 def sweep_document(folder: Path, summary: SweepSummary) -> Document:
     points = summary.points
     sweeps = by_sweep(points)
-    source = "of the paper's topologies" if summary.settings.topologies else "rows of your table"
-    headline = f"Mean power against {listed([typed(name).text for name in sweeps])}, on {points[0].rows:,} {source}"
+    model = _of_a_model(points)
+    drawn = "random instances" if model else "of the paper's topologies"
+    source = drawn if summary.settings.topologies else "rows of your table"
+    names = listed([typed(name).text for name in sweeps])
+    headline = f"Mean {'objective' if model else 'power'} against {names}, on {points[0].rows:,} {source}"
     if summary.settings.problem != DEFAULT_PROBLEM:
-        headline += f", in the problem {summary.settings.problem}"
+        headline += f", in the problem {typed(summary.settings.problem).text}"
     if any(point.failed for point in points):
         headline = f"Inconclusive, since some rows have no answer. {headline}"
-    blocks: list[Block] = [curves_picture("sweep", points), points_table("sweeps", "Total consumed power", points)]
+    blocks: list[Block] = [
+        curves_picture("sweep", points),
+        points_table("sweeps", "Objective" if model else "Total consumed power", points),
+    ]
     return Document(
         title="Sweep",
         headline=Cell(headline, TONES[summary.verdict]),

@@ -1,21 +1,23 @@
 """A batch of problems, one array entry each: the users, the waveguide and the BS. A subclass adds its feed."""
 
-import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from system_model.columns import MOST_USERS, ONLY_WITH_SEVERAL_ANTENNAS, USER_PARTS, user_of
-from system_model.rows import OpenRows, differs
+from system_model import scope
+from system_model.batch import Batch, Refusal
+from system_model.columns import MORE_USERS, MOST_USERS, ONLY_WITH_SEVERAL_ANTENNAS, USER_PARTS, user_of
+from system_model.rows import differs
 from system_model.solutions import Solutions
 from system_model.statement import Statement
 from system_model.units import SPEED_OF_LIGHT, Array, Numbers
 
 LATER_USERS = range(2, MOST_USERS + 1)
+_PLAIN_USERS = {"x1": (5.0, 10.0, 0.0), "y1": (0.0, 5.0), "x2": (20.0, 25.0, 10.0, 0.0), "y2": (0.0, 5.0)}
 Answer = TypeVar("Answer", bound=Solutions)
 Problem = TypeVar("Problem", bound="Instances")
 
@@ -41,14 +43,6 @@ class Signal(NamedTuple):
     noise: Numbers
 
 
-class Refusal(NamedTuple):
-    """Rows whose values are each valid, but that cannot be solved."""
-
-    rows: Array
-    column: str
-    cause: str
-
-
 def _with_whole_users(statement: Statement, columns: dict[str, Array]) -> dict[str, Array]:
     """A user has all four columns, which are NaN exactly where its x is."""
     for user in LATER_USERS:
@@ -62,14 +56,13 @@ def _with_whole_users(statement: Statement, columns: dict[str, Array]) -> dict[s
 
 
 @dataclass(frozen=True)
-class Instances(OpenRows, ABC, Generic[Answer]):
+class Instances(Batch, ABC, Generic[Answer]):
     """The instance table's columns in SI units. Symbols: docs/formats.md.
 
     `extra` holds the optional columns. An absent limit is infinite, and so is `slots` where the antenna may sit
     anywhere. The columns of a user that a row lacks are NaN.
     """
 
-    statement: ClassVar[Statement]
     solutions: ClassVar[Any]  # the class `Answer`
 
     x1: Array
@@ -121,22 +114,13 @@ class Instances(OpenRows, ABC, Generic[Answer]):
         return True
 
     @classmethod
-    def of(cls, **given: Numbers) -> Self:
-        """Broadcast the given columns and the defaults, without validation."""
-        statement = cls.statement
-        values = {"x2": np.nan, "y2": np.nan, **statement.defaults, **given}
-        arrays = [np.array(v, bool if k in statement.flags else float, copy=None, ndmin=1) for k, v in values.items()]
-        shape = np.broadcast_shapes(*{array.shape for array in arrays})
-        alike = [array if array.shape == shape else np.broadcast_to(array, shape) for array in arrays]
-        return cls.from_columns(_with_whole_users(statement, dict(zip(values, alike, strict=True))))
+    def completed(cls, columns: dict[str, Array]) -> dict[str, Array]:
+        absent = {name: np.full(columns["x1"].shape, np.nan) for name in ("x2", "y2") if name not in columns}
+        return _with_whole_users(cls.statement, columns | absent)
 
     @classmethod
     def own_names(cls) -> tuple[str, ...]:
         return cls.statement.column_names
-
-    @classmethod
-    def extra_order(cls, name: str) -> tuple[int, ...]:
-        return (list(cls.statement.named).index(name),)
 
     def default(self, name: str) -> Array:
         if name == "spacing":
@@ -147,19 +131,28 @@ class Instances(OpenRows, ABC, Generic[Answer]):
         """Solutions with this status, and no values."""
         return self.solutions.without_answer(np.broadcast_to(status, len(self)))
 
-    def changed(self, **given: Numbers) -> Self:
-        return self.of(**{**self.columns(), **given})
+    def unusual(self, index: int) -> dict[str, float]:
+        row = self.row(index)
+        hidden: Collection[str] = ONLY_WITH_SEVERAL_ANTENNAS
+        if row.get("antennas", 1) > 1:
+            hidden = ["spacing"] if np.isclose(row.get("spacing", 0), self.wavelength[index] / 2, 1e-14, 0) else []
+        return {name: value for name, value in super().unusual(index).items() if name not in hidden}
 
-    def row(self, index: int) -> dict[str, float]:
-        """One problem as Python numbers, without what it lacks: limits, users, slots."""
-        values = {name: column[index].item() for name, column in self.columns().items()}
-        return {name: value for name, value in values.items() if value < math.inf}
+    def refusals(self) -> Iterator[Refusal]:
+        yield from self.feed_refusals()
+        if self.several_antennas.any():
+            yield from scope.too_many_antennas(self.slots, self.antennas)
 
-    def rows(self) -> list[dict[str, float]]:
-        """Every `row`, with floats only, as a solver gets them."""
-        table = np.stack(list(self.columns().values()), axis=1).tolist()
-        names = list(self.columns())
-        return [{name: value for name, value in zip(names, row, strict=True) if value < math.inf} for row in table]
+    @property
+    def worth_asking(self) -> Array:
+        return self.has_target & super().worth_asking
+
+    def plain_values(self, name: str) -> tuple[float, ...]:
+        column = self.statement.named[name]
+        if name in ("antennas", *ONLY_WITH_SEVERAL_ANTENNAS):
+            return ()
+        without_user = (np.nan,) if column in MORE_USERS and name.startswith("x") else ()
+        return (*without_user, *_PLAIN_USERS.get(name, [column.default or 0.0]))
 
     @property
     def sic_residual(self) -> Array:

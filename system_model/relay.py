@@ -9,8 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from system_model import columns, units
+from system_model.batch import Refusal
 from system_model.columns import FLAG, FRACTION, LIMIT, NOISE, NON_NEGATIVE, POSITIVE, Column
-from system_model.instances import Instances, Refusal, Signal
+from system_model.instances import Instances, Signal
 from system_model.solutions import Solutions
 from system_model.statement import Statement
 from system_model.streams import order_excess, weak_and_strong

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from system_model.instances import Instances, Refusal
+from system_model.batch import Refusal
+from system_model.units import Array
 
 MOST_SUBSETS = 2**25
 MOST_FREE_ANTENNAS = 16
@@ -16,17 +17,14 @@ def subset_count(slots: int, antennas: int) -> int:
     return sum(math.comb(slots, size) for size in range(1, min(antennas, slots) + 1))
 
 
-def refusals(problem: Instances) -> Iterator[Refusal]:
-    """Every reason for which valid values may be refused, each with the rows that it holds on."""
-    yield from problem.feed_refusals()
-    if not problem.several_antennas.any():
-        return
+def too_many_antennas(slot_counts: Array, antenna_counts: Array) -> Iterator[Refusal]:
+    on_slots = slot_counts < np.inf
     cause = f"at most {MOST_FREE_ANTENNAS} can be placed freely; give slots, or fewer"
-    yield Refusal(~problem.on_slots & (problem.antennas > MOST_FREE_ANTENNAS), "antennas", cause)
-    rows = problem.on_slots & problem.several_antennas
-    sizes, first = np.unique(np.stack([problem.slots[rows], problem.antennas[rows]], axis=1), axis=0, return_index=True)
+    yield Refusal(~on_slots & (antenna_counts > MOST_FREE_ANTENNAS), "antennas", cause)
+    rows = on_slots & (antenna_counts > 1)
+    sizes, first = np.unique(np.stack([slot_counts[rows], antenna_counts[rows]], axis=1), axis=0, return_index=True)
     for slots, antennas in sizes[np.argsort(first)].astype(int).tolist():
         if subset_count(slots, antennas) > MOST_SUBSETS:
             most = next(size for size in range(antennas, 0, -1) if subset_count(slots, size) <= MOST_SUBSETS)
             cause = f"{antennas} of {slots:,} slots make over {MOST_SUBSETS:,} subsets, the limit; at most {most} fit"
-            yield Refusal((problem.slots == slots) & (problem.antennas == antennas), "antennas", cause)
+            yield Refusal((slot_counts == slots) & (antenna_counts == antennas), "antennas", cause)

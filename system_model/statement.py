@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from system_model.columns import FLAG, LIMIT, Column, user_of
@@ -12,17 +12,22 @@ from system_model.columns import FLAG, LIMIT, Column, user_of
 class Statement:
     """Every table has the `columns`, at their defaults if need be. It has an optional column only if it was given.
 
-    `objective` says in words what is minimized: the answer's `p_path`, in W. An answer states the `feed_variables`
-    besides the positions, the order and the shares. The raw constraints are in `equations`, and the feed's part of
-    them is in the class of instances that has this statement.
+    `objective` says in words what is optimized. For a built-in problem that is the answer's `p_path`, and an answer
+    states the `feed_variables` besides the positions, the order and the shares. The raw constraints are in
+    `equations`, and the feed's part of them is in the class of instances that has this statement.
+
+    A user's model has a `fingerprint`, which changes when its statement does.
     """
 
     name: str
     columns: tuple[Column, ...]
-    optional_columns: tuple[Column, ...]
-    feed_variables: tuple[str, ...]
+    optional_columns: tuple[Column, ...] = ()
+    feed_variables: tuple[str, ...] = ()
     objective: str
-    symbols: Mapping[str, str]
+    unit: str = "W"
+    maximized: bool = False
+    symbols: Mapping[str, str] = field(default_factory=dict)
+    fingerprint: str | None = None
 
     @cached_property
     def named(self) -> dict[str, Column]:

@@ -17,6 +17,8 @@ _EXPORTS = {
     "wipass.starting": (["init"], "system_model"),
     "wipass.certifying": (["certify", "check_certificate"], "verification"),
     "wipass.replaying": (["replay", "replay_case", "Replay"], "verification"),
+    "system_model.model.statement": (["Model"], "system_model"),
+    "system_model.model.ranges": (["Uniform", "LogUniform"], "system_model"),
     "verification.results.run": (["Run"], "verification"),
     "system_model.paper.beamforming": (["zero_forcing"], "system_model"),
 }
@@ -25,6 +27,9 @@ _ERRORS = ["InputError", "InputWarning"]
 if TYPE_CHECKING:
     from system_model.errors import InputError as InputError
     from system_model.errors import InputWarning as InputWarning
+    from system_model.model.ranges import LogUniform as LogUniform
+    from system_model.model.ranges import Uniform as Uniform
+    from system_model.model.statement import Model as Model
     from system_model.paper.beamforming import zero_forcing as zero_forcing
     from verification.results.run import Run as Run
     from wipass.certifying import certify as certify

@@ -42,7 +42,7 @@ def certify(
     require_ours("closed_form", "reference_solvers")
     from closed_form import edge
 
-    if problem_named(problem) is not RelayInstances:
+    if ":" in str(problem) or problem_named(problem) is not RelayInstances:
         advice = "`solve --method gp` and `check` give the references' optimum"
         raise InputError(f"--problem {problem}: certificates cover the problem relay only; {advice}")
     ids, table = read_instances(instances, RelayInstances)

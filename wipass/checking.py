@@ -1,6 +1,5 @@
 """Judging other solvers, comparing runs, and measuring the judge itself."""
 
-import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,10 +11,11 @@ from verification.results import run_folder
 from verification.results.run import Run
 from verification.results.summaries import DEFAULT_PROBLEM, CheckSettings, CompareSettings, FaultsSettings
 from wipass.name_clash import require_ours
-from wipass.publishing import Location, command_line, optional_path, published, unless_default
+from wipass.publishing import Location, command_line, file_of, optional_path, published, unless_default
 from wipass.threads import one_thread_at_a_time
 
 if TYPE_CHECKING:
+    from system_model.model.statement import Model
     from verification.check.run import Request
 
 
@@ -46,7 +46,7 @@ def _memory(settings: CheckSettings) -> Path | None:
     if not (live := settings.solver or settings.command):
         return None
     if settings.problem != DEFAULT_PROBLEM:
-        live += f" {settings.problem}"
+        live += f" {settings.model or settings.problem}"
     choices = (settings.family, settings.scheme, settings.allow_loss)
     return default_path(live if choices == (None, "proposed", 0) else f"{live} {choices}")
 
@@ -58,7 +58,7 @@ def check(
     instances: Table | None = None,
     solutions: Table | None = None,
     features: Sequence[str] = (),
-    problem: str = DEFAULT_PROBLEM,
+    problem: "str | Model" = DEFAULT_PROBLEM,
     scheme: str = "proposed",
     family: str | None = None,
     allow_loss: float = 0.0,
@@ -67,7 +67,7 @@ def check(
     tolerance: float = 1e-6,
     timeout: float | None = None,
     budget: float | None = None,
-    count: int = 3000,
+    count: int | None = None,
     seed: int = 0,
     baseline: Location | None = None,
     update_baseline: bool = False,
@@ -78,8 +78,9 @@ def check(
 ) -> Run:
     """Judge a callable, "FILE.py:FUNC", "FILE.m", a command, or a table of solutions. `features` is `--with`."""
     require_ours("reference_solvers", "reports")
+    from system_model.problems import problem_chosen
     from verification.check import cases, run
-    from verification.check.problems import scheme_named
+    from verification.check.problems import scheme_of
     from verification.check.solvers.python_solver import callable_name
 
     ways = sum(way is not None for way in (solver, command, solutions))
@@ -87,8 +88,9 @@ def check(
         raise InputError("give exactly one of --solver, --command, or --instances with --solutions")
     if "antennas" in f"{features} {family}":
         require_ours("closed_form")
+    view = scheme_of(problem_chosen(problem), scheme)
+    count = view.usual_count if count is None else count
     require_count("--count", count, 1, run.MOST_INSTANCES)
-    view = scheme_named(problem, scheme)
     settings = CheckSettings(
         solver=callable_name(solver) if callable(solver) else None if solver is None else str(solver),
         command=command,
@@ -98,6 +100,7 @@ def check(
         count=count,
         seed=seed,
         problem=view.kind.statement.name,
+        model=view.kind.statement.fingerprint,
         scheme=view.name,
         family=family and family.replace("_", "-"),
         allow_loss=float(allow_loss) or 0.0,
@@ -124,6 +127,7 @@ def check(
         seed=seed,
     )
     request = run.Request(
+        scheme=view,
         function=solver if callable(solver) else None,
         instances=instances,
         solutions=solutions,
@@ -135,7 +139,7 @@ def check(
         stage=progress,
     )
     _require_sound_options(settings, request)
-    inputs = [instances, solutions, re.sub(r":\w+$", "", settings.solver or "")]
+    inputs = [instances, solutions, file_of(settings.solver), file_of(settings.problem)]
     files.require_apart([request.baseline, optional_path(counterexamples)], inputs)
     inputs += [request.baseline, request.memory]
     with run_folder.claimed(optional_path(out), "check", settings, force=force, inputs=inputs) as draft:

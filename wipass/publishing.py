@@ -1,5 +1,6 @@
 """What every command that makes a run shares: its command line, its rendering and its manifest."""
 
+import re
 import shlex
 from collections.abc import Callable
 from os import PathLike
@@ -59,3 +60,8 @@ def published(draft: Draft, summary: Summary) -> Run:
 def unless_default(problem: str) -> str | None:
     """For a command line, which leaves the default out."""
     return None if problem == DEFAULT_PROBLEM else problem
+
+
+def file_of(spec: object) -> str | None:
+    """The file in "FILE.py:NAME" or "FILE.m", which is an input that no output may replace."""
+    return re.sub(r":\w+$", "", spec) if isinstance(spec, str) and "." in spec else None

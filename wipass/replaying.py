@@ -6,8 +6,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from system_model.batch import Batch
 from system_model.errors import InputError
-from system_model.problems import problem_named
+from system_model.model.statement import Model
+from system_model.problems import problem_chosen, problem_named
 from system_model.tables.instance_table import read_instances
 from system_model.tables.setup_file import parse_setup
 from verification.results import run_folder
@@ -31,12 +33,16 @@ from wipass.threads import one_thread_at_a_time
 
 @dataclass(frozen=True)
 class Replay:
-    """`altered` files stop a replay; `differences` are verdicts or figures; `notes` are versions that differ."""
+    """`altered` files stop a replay; `differences` are verdicts or figures; `notes` are versions that differ.
+
+    A run of a user's model is `recomputed` only if the reader names that model. Otherwise only its hashes are checked.
+    """
 
     stored_verdict: str
     altered: list[str]
     differences: list[str]
     notes: list[str]
+    recomputed: bool = True
 
     @property
     def verdict(self) -> str:
@@ -44,7 +50,10 @@ class Replay:
 
 
 def _recomputed(
-    folder: Path, summary: ReproduceSummary | CompareSummary | FaultsSummary | SweepSummary, progress: Progress
+    folder: Path,
+    summary: ReproduceSummary | CompareSummary | FaultsSummary | SweepSummary,
+    model: type[Batch] | None,
+    progress: Progress,
 ) -> Summary:
     match summary:
         case ReproduceSummary():
@@ -58,9 +67,9 @@ def _recomputed(
             require_ours("closed_form", "reference_solvers")
             from verification.audit.user_sweeps import sweep_summary
 
-            kind = problem_named(summary.settings.problem)
+            kind = model or problem_named(summary.settings.problem)
             table = None if summary.settings.topologies else read_instances(folder / "input.parquet", kind)[1]
-            return sweep_summary(summary.settings, table, "", progress)
+            return sweep_summary(summary.settings, kind, table, "", progress)
         case CompareSummary():
             from verification.check.regressions import compare
 
@@ -74,19 +83,44 @@ def _recomputed(
             return fault_summary(summary.settings, "", only, designed=bool(summary.faults.designed_instances))
 
 
+def _named_model(problem: str | Model | None, fingerprint: str | None) -> type[Batch] | None:
+    if problem is None:
+        return None
+    if fingerprint is None:
+        raise InputError("--problem: only a run of a user's model needs it, and this is none")
+    kind = problem_chosen(problem)
+    if kind.statement.fingerprint != fingerprint:
+        raise InputError(f"--problem {kind.statement.name}: is not the model of this run, or was changed since")
+    return kind
+
+
 @one_thread_at_a_time
-def replay(folder: Location, *, jobs: int | None = None, progress: Progress = lambda done, total: None) -> Replay:
+def replay(
+    folder: Location,
+    *,
+    problem: str | Model | None = None,
+    jobs: int | None = None,
+    progress: Progress = lambda done, total: None,
+) -> Replay:
     """A run of `check` is judged again from its stored answers: a folder never gets to run a program."""
     run = Run.load(folder)
     summary = typed_summary(run)
     notes = version_differences(summary.provenance)
     if altered := run_folder.altered_files(run.folder, command_of(run)):
         return Replay(run.verdict, altered=altered, differences=[], notes=notes)
+    fingerprint = summary.settings.model if isinstance(summary, CheckSummary | SweepSummary) else None
+    if (model := _named_model(problem, fingerprint)) is None and fingerprint:
+        return Replay(run.verdict, altered=[], differences=[], notes=[], recomputed=False)
     if isinstance(summary, CheckSummary):
         require_ours("reference_solvers")
         from verification.check.rejudge import rejudged
 
-        return Replay(run.verdict, altered=[], differences=rejudged(run, summary), notes=notes)
+        return Replay(
+            run.verdict,
+            altered=[],
+            differences=rejudged(run, summary, model or problem_named(summary.settings.problem)),
+            notes=notes,
+        )
     with tempfile.TemporaryDirectory(prefix="wipass-") as scratch:
         if isinstance(summary, VerifySummary):
             require_ours("closed_form", "reference_solvers")
@@ -96,7 +130,7 @@ def replay(folder: Location, *, jobs: int | None = None, progress: Progress = la
             if added := added_claims(summary):
                 notes.append(f"claims that the run did not hold: {', '.join(added)}")
         else:
-            again = store_summary(Path(scratch), _recomputed(run.folder, summary, progress))
+            again = store_summary(Path(scratch), _recomputed(run.folder, summary, model, progress))
         return Replay(run.verdict, altered=[], differences=run_differences(run, again), notes=notes)
 
 

@@ -10,8 +10,9 @@ import pandas as pd
 from msgspec import structs
 
 from system_model.errors import InputError, InputWarning, require_count, require_seed
+from system_model.model.statement import Model
 from system_model.paper.setup import Setup
-from system_model.problems import DEFAULT_PROBLEM, problem_named
+from system_model.problems import DEFAULT_PROBLEM, problem_chosen
 from system_model.relay import RelayInstances
 from system_model.tables import files
 from system_model.tables.instance_table import instance_frame, read_instances
@@ -22,7 +23,16 @@ from verification.results.run import Run, command_of
 from verification.results.summaries import ReproduceSettings, SweepSettings
 from verification.results.sweep_results import CurvePoint
 from wipass.name_clash import require_ours
-from wipass.publishing import Location, Progress, command_line, optional_path, published, render_into, unless_default
+from wipass.publishing import (
+    Location,
+    Progress,
+    command_line,
+    file_of,
+    optional_path,
+    published,
+    render_into,
+    unless_default,
+)
 from wipass.threads import one_thread_at_a_time
 
 _SWEEP_COLUMNS = ["sweep", "value", "scheme", "mean_w", "ci_low_w", "ci_high_w", "median_w"]
@@ -55,12 +65,13 @@ def verify(
         table = ids.tolist(), problem
         require_computable(name_of(instances), *table)
         edge.warn_of_rows_on_it(name_of(instances), problem)
-    from verification.campaign import executors, plan, run
+    from reference_solvers.workers import workers
+    from verification.campaign import plan, run
     from verification.campaign.scope import Scope
 
     settings = plan.settings(profile=profile, seed=seed, count=count, family=family, strict=strict, table=table)
     command = command_line("verify", instances, profile=profile, seed=seed, count=count, family=family, strict=strict)
-    execution = run.Execution(jobs=executors.workers(jobs), progress=progress, scheduler=scheduler, resume=resume)
+    execution = run.Execution(jobs=workers(jobs), progress=progress, scheduler=scheduler, resume=resume)
     begun = run.resumable(optional_path(out), settings) if resume else None
     if begun and not run_folder.chunks_of(begun).is_dir():
         return report(begun)
@@ -117,9 +128,10 @@ def reproduce(
         return published(draft, summary)
 
 
-def _write_points(path: Path, points: list[CurvePoint]) -> None:
+def _write_points(path: Path, points: list[CurvePoint], in_watts: bool = True) -> None:
     frame = pd.DataFrame(map(structs.asdict, points))
-    files.write(path, table_bytes(frame.drop(columns="bound_w") if frame.bound_w.isna().all() else frame))
+    frame = frame.drop(columns="bound_w") if frame.bound_w.isna().all() else frame
+    files.write(path, table_bytes(frame if in_watts else frame.rename(columns=lambda name: name.removesuffix("_w"))))
 
 
 @one_thread_at_a_time
@@ -128,7 +140,7 @@ def sweep(
     *,
     vary: str | Sequence[str] | Mapping[str, Iterable[float]],
     topologies: int | None = None,
-    problem: str = DEFAULT_PROBLEM,
+    problem: str | Model = DEFAULT_PROBLEM,
     seed: int = 0,
     out: Location | None = None,
     force: bool = False,
@@ -136,7 +148,7 @@ def sweep(
 ) -> Run:
     """Mean total power against any column. `vary` is "NAME=V1,V2,...", a list of those, or {NAME: values}.
 
-    Without `instances` it takes 1,000 of the paper's topologies, or `topologies` of them.
+    Without `instances` it takes 1,000 of the paper's topologies, or 50 of a model's instances, or `topologies`.
     """
     require_ours("closed_form", "reference_solvers", "reports")
     from verification.audit.study import MOST_TOPOLOGIES
@@ -149,15 +161,18 @@ def sweep(
         ]
     if not (texts := [vary] if isinstance(vary, str) else list(vary)):
         raise InputError("give --vary NAME=V1,V2,...")
+    kind = problem_chosen(problem)
+    model = kind.statement.fingerprint
     if instances is None:
-        topologies = 1000 if topologies is None else topologies
+        topologies = (50 if model else 1000) if topologies is None else topologies
         require_count("--topologies", topologies, 1, MOST_TOPOLOGIES)
     elif topologies is not None:
         raise InputError("give a table or --topologies, not both")
     require_seed(seed)
-    kind = problem_named(problem)
     table = None if instances is None else read_instances(instances, kind)
-    settings = SweepSettings(vary=texts, topologies=topologies, seed=seed, oma_points=None, problem=kind.statement.name)
+    settings = SweepSettings(
+        vary=texts, topologies=topologies, seed=seed, oma_points=None, problem=kind.statement.name, model=model
+    )
     command = command_line(
         "sweep",
         instances,
@@ -166,11 +181,13 @@ def sweep(
         seed=None if table else seed,
         problem=unless_default(settings.problem),
     )
-    with run_folder.claimed(optional_path(out), "sweep", settings, force=force, inputs=[instances]) as draft:
-        summary = sweep_summary(settings, table[1] if table else None, command, progress)
+    with run_folder.claimed(
+        optional_path(out), "sweep", settings, force=force, inputs=[instances, file_of(problem)]
+    ) as draft:
+        summary = sweep_summary(settings, kind, table[1] if table else None, command, progress)
         if table:
             files.write(draft.new / "input.parquet", instance_frame(*table).to_parquet(index=False))
-        _write_points(draft.new / "sweeps.csv", summary.points)
+        _write_points(draft.new / "sweeps.csv", summary.points, in_watts=not model)
         return published(draft, summary)
 
 

@@ -1,6 +1,8 @@
 """Tables in, tables out."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,7 +14,9 @@ from closed_form.paper import algorithm, allocation
 from closed_form.problems import feed_of
 from system_model.errors import InputError, require_count, require_seed
 from system_model.instances import Instances
-from system_model.problems import DEFAULT_PROBLEM, problem_named
+from system_model.model.instances import ModelInstances
+from system_model.model.statement import Model
+from system_model.problems import DEFAULT_PROBLEM, problem_chosen
 from system_model.relay import RelayInstances
 from system_model.solutions import Solutions
 from system_model.tables.instance_table import instance_frame, read_instances, require_none
@@ -21,6 +25,7 @@ from system_model.tables.solution_table import labels, solution_frame
 from system_model.tables.table_files import Table, name_of
 from wipass.name_clash import require_ours
 
+Progress: TypeAlias = Callable[[int, int], None]
 _RULES = {"closed-form": None, "three-candidate": algorithm.three_candidates}
 # Loading Numba takes as long as the compiled Algorithm 1 saves on two million rows. So it serves large DataFrames,
 # which a program tends to solve again and again, and no file.
@@ -48,14 +53,35 @@ def _algorithm_1(problem: RelayInstances, method: str, in_memory: bool) -> tuple
     return algorithm.solve_with_reasons(problem, _RULES[method])
 
 
+def _model_answer(table: Table, kind: type[ModelInstances], method: str, progress: Progress) -> pd.DataFrame:
+    require_ours("reference_solvers")
+    from reference_solvers.model.table import solution_columns
+
+    ids, rows = read_instances(table, kind)
+    return pd.DataFrame({"id": ids, **solution_columns(rows, method, progress)}).astype(
+        {"status": "str", "note": "str"}
+    )
+
+
 def solve(
-    table: Table, method: str = "closed-form", *, sensitivities: bool = False, problem: str = DEFAULT_PROBLEM
+    table: Table,
+    method: str = "closed-form",
+    *,
+    sensitivities: bool = False,
+    problem: str | Model = DEFAULT_PROBLEM,
+    progress: Progress = lambda done, total: None,
 ) -> pd.DataFrame:
     """The solution table for an instance table, given as a DataFrame or a path.
 
     `sensitivities` adds d log p_path / d log NAME for each positive parameter.
+    For a `Model`, the answer is the references' optimum.
     """
-    kind = problem_named(problem)
+    kind = problem_chosen(problem)
+    if issubclass(kind, ModelInstances):
+        if sensitivities:
+            raise InputError("--sensitivities: needs a closed form of ours, and so a built-in problem; use sweep")
+        return _model_answer(table, kind, method, progress)
+    assert issubclass(kind, Instances)
     if method not in _RULES:
         if sensitivities:
             raise InputError(f"--sensitivities needs --method {' or '.join(_RULES)}")
@@ -111,11 +137,13 @@ def candidates(table: Table) -> pd.DataFrame:
     return listed.iloc[np.lexsort((x, row))][columns].reset_index(drop=True)
 
 
-def generate(count: int, family: str = "paper", seed: int = 0, *, problem: str = DEFAULT_PROBLEM) -> pd.DataFrame:
+def generate(
+    count: int, family: str = "paper", seed: int = 0, *, problem: str | Model = DEFAULT_PROBLEM
+) -> pd.DataFrame:
     """An instance table from a named family or mix."""
     require_ours("verification", "reference_solvers")
     from verification.cases.problems import generated
 
     require_count("--count", count, 1, MAX_ROWS)
     require_seed(seed)
-    return instance_frame(*generated(problem_named(problem).statement.name, family, count, seed))
+    return instance_frame(*generated(problem_chosen(problem), family, count, seed))

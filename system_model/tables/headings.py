@@ -3,6 +3,7 @@
 import difflib
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
@@ -59,16 +60,19 @@ class Vocabulary:
         self, quantities: Mapping[str, Quantity], symbols: Mapping[str, Meaning], foreign: Collection[str] = ()
     ) -> None:
         self.quantities = quantities
-        self._letters = {symbol: meaning for symbol, meaning in symbols.items() if len(symbol) == 1}
+        self._exact = {symbol: meaning for symbol, meaning in symbols.items() if len(symbol) == 1}
         self._meanings = {_key(symbol): meaning for symbol, meaning in symbols.items()}
-        self._meanings |= {_key(name): Meaning(name) for name in quantities}
+        # Names that differ only in case or separators are each matched as they are written.
+        spelt = Counter(map(_key, quantities))
+        self._meanings |= {_key(name): Meaning(name) for name in quantities if spelt[_key(name)] == 1}
+        self._exact |= {name: Meaning(name) for name in quantities}
         self._own = [name for name in quantities if name not in foreign]
         self._spellings = {name: name for name in self._own}
         self._spellings |= {text: one.name for text, one in symbols.items() if text[3:] and one.name in self._own}
         self.meaning = lru_cache(maxsize=4096)(self._meaning)
 
     def _bare(self, text: str) -> Meaning | None:
-        return self._letters.get(text.strip("$ ")) or self._meanings.get(_key(text))
+        return self._exact.get(text.strip("$ ")) or self._meanings.get(_key(text))
 
     def _with_suffix(self, text: str) -> Meaning | None:
         if found := self._bare(text):

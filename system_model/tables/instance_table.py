@@ -2,16 +2,17 @@
 
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from system_model.batch import AnyBatch, Batch
 from system_model.columns import FLAG, LIMIT, PLACEMENT, SLOT_COUNT, Column, user_of
 from system_model.errors import InputError, InputWarning
 from system_model.instances import Instances, Problem
-from system_model.scope import refusals
 from system_model.statement import Statement
 from system_model.tables.raw_table import RawTable
 from system_model.tables.slips import slips
@@ -36,8 +37,7 @@ def _check_names(raw: RawTable, statement: Statement) -> None:
         warnings.warn(f"{raw.source}, column {name}: not an instance column; ignored", InputWarning, stacklevel=2)
 
 
-def _validated(raw: RawTable, column: Column, values: Array, absent: Array | None) -> Array:
-    """`absent` marks the rows that lack the column's user."""
+def _validated(raw: RawTable, column: Column, values: Array, may_be_empty: Array | bool) -> Array:
     name = column.name
     if column.allowed is SLOT_COUNT:
         values = np.fmin(values, np.inf)
@@ -50,9 +50,7 @@ def _validated(raw: RawTable, column: Column, values: Array, absent: Array | Non
     # Most ranges are intervals, and NaN spreads, so the extremes decide.
     if column not in PLACEMENT and column.allowed.holds(values.min()) and column.allowed.holds(values.max()):
         return values
-    valid = np.asarray(column.allowed.holds(values))
-    if name == "spacing" or absent is not None:
-        valid |= np.isnan(values) & (True if absent is None else absent)
+    valid = np.asarray(column.allowed.holds(values)) | (np.isnan(values) & may_be_empty)
     if not valid.all():
         row = int(valid.argmin())
         subject = f"must give a {name} that is" if raw.units[name] else "must be"
@@ -109,33 +107,53 @@ def _unique_ids(raw: RawTable) -> pd.Series:
     return ids
 
 
-def read_instances(table: Table, kind: type[Problem]) -> tuple[pd.Series, Problem]:
-    """Ids and problems, or an InputError that names the file, row, column and cause."""
+def _require(raw: RawTable, names: Iterable[str]) -> None:
+    for name in names:
+        if name not in raw.frame:
+            raise InputError(f"{raw.source}, column {name}: this required column is missing")
+
+
+def _on_a_waveguide(raw: RawTable, kind: type[Problem]) -> Problem:
+    """A row may lack users, limits and slots."""
     statement = kind.statement
-    raw = read_table(table, instance_vocabulary(statement))
-    if not len(raw.frame):
-        raise InputError(f"{raw.source}: the table is empty: it has no rows")
-    _check_names(raw, statement)
-    for column in statement.columns:
-        if column.default is None and column.name not in raw.frame and user_of(column.name) != 2:
-            raise InputError(f"{raw.source}, column {column.name}: this required column is missing")
+    _require(raw, (one.name for one in statement.columns if one.default is None and user_of(one.name) != 2))
     given = [column for name, column in statement.named.items() if name in raw.frame and column.allowed is not FLAG]
     numbers = raw.numbers([column.name for column in given])
     absent = absent_users(raw, numbers)
-    values = {one.name: _validated(raw, one, numbers[one.name], absent.get(user_of(one.name))) for one in given}
+    may_be_empty = {one.name: absent.get(user_of(one.name), one.name == "spacing") for one in given}
+    values = {one.name: _validated(raw, one, numbers[one.name], may_be_empty[one.name]) for one in given}
     problem = kind.of(**values, **{name: _flags(raw, name) for name in statement.flags if name in raw.frame})
     if "spacing" in values:
         problem = problem.changed(spacing=np.where(np.isnan(problem.spacing), problem.wavelength / 2, problem.spacing))
-    for refusal in refusals(problem):
+    return problem
+
+
+def _plain(raw: RawTable, kind: type[AnyBatch]) -> AnyBatch:
+    """Every cell holds a number."""
+    columns = kind.statement.columns
+    _require(raw, (column.name for column in columns if column.default is None))
+    numbers = raw.numbers([column.name for column in columns if column.name in raw.frame])
+    values = {one.name: numbers.get(one.name, np.full(len(raw.frame), one.default)) for one in columns}
+    return kind.of(**{one.name: _validated(raw, one, values[one.name], False) for one in columns})
+
+
+def read_instances(table: Table, kind: type[AnyBatch]) -> tuple[pd.Series, AnyBatch]:
+    """Ids and problems, or an InputError that names the file, row, column and cause."""
+    raw = read_table(table, instance_vocabulary(kind.statement))
+    if not len(raw.frame):
+        raise InputError(f"{raw.source}: the table is empty: it has no rows")
+    _check_names(raw, kind.statement)
+    problem: Any = _on_a_waveguide(raw, kind) if issubclass(kind, Instances) else _plain(raw, kind)
+    for refusal in problem.refusals():
         if refusal.rows.any():
             raise raw.error(int(refusal.rows.argmax()), refusal.column, refusal.cause)
     ids = _unique_ids(raw)
-    for slip in slips(raw, problem):
+    for slip in slips(raw, problem) if isinstance(problem, Instances) else ():
         warnings.warn(slip, InputWarning, stacklevel=2)
     return ids, problem
 
 
-def instance_frame(ids: Sequence[str], problem: Instances) -> pd.DataFrame:
+def instance_frame(ids: Sequence[str], problem: Batch) -> pd.DataFrame:
     frame = pd.DataFrame({"id": pd.array(ids, dtype="str"), **problem.columns()})
     endless = [name for name in (*problem.statement.limits, "slots") if name in frame]
     frame[endless] = frame[endless].replace(np.inf, np.nan)

@@ -48,7 +48,7 @@ def _require_distinct(known: Sequence[tuple[str, Meaning]], source: str) -> None
             raise InputError(f"{source}: columns {first} and {heading} give the same quantity; keep one")
     capitals = all(heading == heading.upper() for heading in seen.values())
     for name, heading in seen.items():
-        if capitals and "height" not in seen and heading.strip("$") == "D":
+        if capitals and "height" not in seen and heading.strip("$") == "D" != name:
             raise InputError(f"{source}, column D: among capitals this is ambiguous; write height or {name}")
 
 

@@ -9,10 +9,10 @@ import pyarrow as pa
 
 from system_model.instances import Instances
 from system_model.solutions import BOUND, STATUSES, Solutions, numbered
+from system_model.tables.headings import Vocabulary
 from system_model.tables.raw_table import RawTable, as_text
 from system_model.tables.status_words import ADVICE, status_of
 from system_model.tables.table_files import Table, read_table
-from system_model.tables.vocabularies import solution_vocabulary
 from system_model.units import Array
 
 _REAL = r"[+-]?(?:(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?|(?i:nan|inf))"
@@ -84,13 +84,13 @@ def _statuses(raw: RawTable, lenient: bool) -> pd.Series:
     return words.mask(statuses.notna(), statuses)
 
 
-def read_solutions(table: Table, columns: Sequence[str], lenient: bool = False) -> pd.DataFrame:
-    """The table, with those of `columns` that it has as floats. A complex cell stays text, to fail its own row.
+def read_solutions(table: Table, vocabulary: Vocabulary, lenient: bool = False) -> pd.DataFrame:
+    """The table, with its known columns as floats. A complex cell stays text, to fail its own row.
 
     If `lenient`, so does any cell that is not understood.
     """
-    raw = read_table(table, solution_vocabulary(columns))
-    given = [name for name in columns if name in raw.frame]
+    raw = read_table(table, vocabulary)
+    given = [name for name, quantity in vocabulary.quantities.items() if name in raw.frame and quantity != "text"]
     split = {name: _real_parts(raw, name, lenient) for name in given if raw.frame[name].dtype.kind not in "fiu"}
     real = replace(raw, frame=raw.frame.assign(**{name: cells for name, (cells, _) in split.items()}))
     frame = raw.frame.assign(**real.numbers(given))

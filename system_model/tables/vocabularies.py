@@ -1,7 +1,7 @@
 """The names and symbols of the instance table's and the solution table's columns."""
 
 from collections.abc import Collection, Sequence
-from functools import cache
+from functools import lru_cache
 
 from system_model.problems import PROBLEMS
 from system_model.statement import Statement
@@ -13,9 +13,17 @@ def _symbols(statements: Sequence[Statement], names: Collection[str]) -> dict[st
     return {symbol: Meaning(name) for one in statements for symbol, name in one.symbols.items() if name in names}
 
 
-@cache
+def plain_vocabulary(columns: Sequence[str], texts: Sequence[str] = ("id",)) -> Vocabulary:
+    """For a user's model, whose columns have no symbols and no units that we know."""
+    quantities: dict[str, Quantity] = dict.fromkeys(texts, "text")
+    return Vocabulary(quantities | dict.fromkeys(columns, "number"), {})
+
+
+@lru_cache(maxsize=16)
 def instance_vocabulary(statement: Statement) -> Vocabulary:
     """It knows the other problems' columns too, so that one of those is refused by name and never ignored."""
+    if statement.fingerprint:
+        return plain_vocabulary(statement.column_names)
     statements = [*(kind.statement for kind in PROBLEMS.values()), statement]
     quantities: dict[str, Quantity] = {"id": "text"}
     quantities |= {name: column.quantity for one in statements for name, column in one.named.items()}

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 
 import wipass
 from system_model.columns import user_of
-from system_model.problems import PROBLEMS
+from system_model.problems import PROBLEMS, problem_named
 from system_model.tables.instance_table import read_instances
 from verification.check.judge import Judge
-from verification.check.problems import scheme_named
+from verification.check.problems import scheme_of
 
 COLUMNS = [
     (problem, name)
@@ -51,7 +51,7 @@ def test_a_column_at_its_default_changes_nothing(problem, name, seed):
         plain, stated = (wipass.solve(table, method, problem=problem) for table in tables)
         pd.testing.assert_frame_equal(plain, stated[plain.columns], check_exact=True)
 
-    scheme = scheme_named(problem, "proposed")
+    scheme = scheme_of(problem_named(problem), "proposed")
     replies = spoilt(plain, list(scheme.kind.statement.answer_columns), np.random.default_rng(seed)).to_dict("records")
     found = []
     for table in tables:

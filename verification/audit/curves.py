@@ -6,7 +6,10 @@ import numpy as np
 
 from closed_form import equal_turns, optimum
 from closed_form.problems import feed_of
+from reference_solvers.model.table import solution_columns
 from system_model.instances import Instances
+from system_model.model.instances import ModelInstances
+from system_model.model.statement import OBJECTIVE
 from system_model.solutions import BOUND, INFEASIBLE, Solutions
 from system_model.units import Array
 from verification.results.sweep_results import CurvePoint
@@ -17,6 +20,9 @@ def mean_with_interval(powers: Array) -> tuple[float, float, float]:
     mean = powers.mean() if len(powers) else np.nan
     if len(powers) < 2:
         return mean, np.nan, np.nan
+    if powers.min() < 0:  # a model's objective may be
+        half = 1.96 * powers.std(ddof=1) / np.sqrt(len(powers))
+        return mean, mean - half, mean + half
     factor = np.exp(1.96 * (powers / mean).std(ddof=1) / np.sqrt(len(powers))) if mean else 1.0
     return mean, mean / factor, mean * factor
 
@@ -60,3 +66,9 @@ def scheme_points(sweep: str, value: float, problem: Instances, oma_points: int 
     if equal_turns.defined_for(problem).all():
         yield oma_point(sweep, value, problem, oma_points)
     yield answered_point(sweep, value, "proposed", problem, optimum.solve(problem))
+
+
+def model_point(sweep: str, value: float, problem: ModelInstances) -> CurvePoint:
+    """The mean of the references' optimum."""
+    columns = solution_columns(problem, "closed-form", lambda done, total: None)
+    return _point(sweep, value, "optimum", columns[OBJECTIVE], int((columns["status"] == "infeasible").sum()), np.nan)

@@ -5,18 +5,22 @@ import re
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from closed_form import edge
+from system_model.batch import AnyBatch, Batch
 from system_model.columns import user_of
 from system_model.errors import InputError, InputWarning
 from system_model.instances import Instances
+from system_model.model.instances import ModelInstances
 from system_model.statement import Statement
 from system_model.tables.headings import Meaning, Vocabulary
 from system_model.tables.instance_table import instance_frame, read_instances
 from system_model.tables.vocabularies import instance_vocabulary
-from verification.audit.curves import scheme_points
+from system_model.units import Array
+from verification.audit.curves import model_point, scheme_points
 from verification.cases.problems import generated
 from verification.results.provenance import provenance
 from verification.results.summaries import SweepSettings, SweepSummary
@@ -42,10 +46,11 @@ class Variation:
 
 def _meaning(heading: str, text: str, statement: Statement) -> Meaning:
     vocabulary = instance_vocabulary(statement)
-    found = _GROUPS.meaning(heading) or vocabulary.meaning(heading)
+    found = vocabulary.meaning(heading) or (None if statement.fingerprint else _GROUPS.meaning(heading))
     if found is None or found.name == "id":
         meant = vocabulary.meant(heading) if found is None else None
-        advice = f"did you mean {meant}?" if meant else "docs/formats.md lists the columns"
+        advice = f"did you mean {meant}?" if meant else f"there are {', '.join(statement.column_names)}"
+        advice += "" if meant or statement.fingerprint else ", and the optional ones of docs/formats.md"
         raise InputError(f"--vary {text}: {heading} is no numeric instance column; {advice}")
     return found
 
@@ -73,22 +78,26 @@ def parsed(text: str, statement: Statement) -> Variation:
     return Variation(text, _meaning(label, text, statement), label, values)
 
 
-def _columns(variation: Variation, problem: Instances) -> list[str]:
+def _columns(variation: Variation, problem: Batch) -> dict[str, Array]:
+    """The columns to set, each with the rows that lack its user."""
     name = variation.meaning.name
+    if not isinstance(problem, Instances):
+        return {name: np.zeros(len(problem), bool)}
+    names = [name]
     if name in _GROUPS.quantities:
         present = problem.users.present.sum(axis=1)
-        return [one for one in problem.columns() if one.startswith(name) and present[(user_of(one) or 1) - 1]]
-    return [name]
+        names = [one for one in problem.columns() if one.startswith(name) and present[(user_of(one) or 1) - 1]]
+    return {one: np.isnan(problem.column(f"x{user_of(one) or 1}")) for one in names}
 
 
-def varied(problem: Instances, variation: Variation, value: float) -> Instances:
+def varied(problem: AnyBatch, variation: Variation, value: float) -> AnyBatch:
     """Through the reader of tables, so that units, ranges and refusals are those of a file."""
-    names = _columns(variation, problem)
+    columns = _columns(variation, problem)
+    names = list(columns)
     frame = instance_frame(np.arange(len(problem)).astype(str).tolist(), problem).drop(columns="id")
     frame = frame.drop(columns=names, errors="ignore")
     unit = f" ({variation.meaning.unit})" if variation.meaning.unit else ""
-    for name in names:
-        lacking = np.isnan(problem.column(f"x{user_of(name) or 1}"))
+    for name, lacking in columns.items():
         if lacking.all():
             raise InputError(f"--vary {variation.text}: the instances have no user {user_of(name)}")
         frame[name + unit] = np.where(lacking, np.nan, value)
@@ -108,11 +117,11 @@ def varied(problem: Instances, variation: Variation, value: float) -> Instances:
 
 
 def sweep_summary(
-    settings: SweepSettings, table: Instances | None, command: str, progress: Callable[[int, int], None]
+    settings: SweepSettings, kind: type[Batch], table: Any, command: str, progress: Callable[[int, int], None]
 ) -> SweepSummary:
     """Without a `table`, on the rows of `wipass generate` for the same count and seed."""
     if table is None:
-        table = generated(settings.problem, "paper", settings.topologies or 0, settings.seed)[1]
+        table = generated(kind, "paper", settings.topologies or 0, settings.seed)[1]
     variations = [parsed(text, table.statement) for text in settings.vary]
     if len({one.label for one in variations}) < len(variations):
         raise InputError("--vary: a name is given twice; list all its values once")
@@ -124,8 +133,11 @@ def sweep_summary(
     for done, (variation, value) in enumerate(steps, 1):
         with warnings.catch_warnings(action="ignore", category=InputWarning):
             problem = varied(table, variation, value)
-        edge.warn_of_rows_on_it(f"--vary {variation.label}={value:g}", problem)
-        points += scheme_points(variation.label, value, problem, settings.oma_points)
+        if isinstance(problem, ModelInstances):
+            points.append(model_point(variation.label, value, problem))
+        else:
+            edge.warn_of_rows_on_it(f"--vary {variation.label}={value:g}", problem)
+            points += scheme_points(variation.label, value, problem, settings.oma_points)
         progress(done, len(steps))
     verdict = overall(INCONCLUSIVE if point.failed else PASS for point in points)
     return SweepSummary(settings=settings, provenance=provenance(command), verdict=verdict, points=points)

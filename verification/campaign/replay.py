@@ -3,9 +3,10 @@
 from dataclasses import replace
 from pathlib import Path
 
+from reference_solvers.workers import workers
 from system_model.relay import RelayInstances
 from system_model.tables.instance_table import read_instances
-from verification.campaign import executors, plan, run
+from verification.campaign import plan, run
 from verification.campaign.plan import Task
 from verification.campaign.scope import HeldClaim, Scope
 from verification.claims import CLAIMS
@@ -71,7 +72,7 @@ def verified_again(folder: Path, summary: VerifySummary, out: Path, jobs: int | 
     if version_differences(summary.provenance):
         tasks = _held_tasks(tasks, folder, summary)
         scope = _scope(summary)
-    execution = run.Execution(jobs=executors.workers(jobs), progress=progress)
+    execution = run.Execution(jobs=workers(jobs), progress=progress)
     chunks = out / "chunks"
     again = run.run(
         settings, tasks, scope=scope, table=table, folder=out, chunks=chunks, command="", execution=execution

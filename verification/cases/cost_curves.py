@@ -1,6 +1,7 @@
 """The data behind one case's picture: its cost along the waveguide, the candidates, and each solver's answer."""
 
 from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +20,7 @@ def curves_with_marks(
     row: Instances,
     marks: list[MarkedAnswer],
     candidates: Sequence[tuple[float, float]] = (),
-    cost_at: Callable[[Instances, Array], Array] | None = None,
+    cost_at: Callable[[Any, Array], Array] | None = None,
 ) -> CostCurves:
     """The least cost of one antenna, from the inner solver or from `cost_at`. It is missing where it is infeasible.
 

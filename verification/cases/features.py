@@ -18,7 +18,9 @@ FIXED_POSITION = "fixed-position"
 
 
 def features_of(statement: Statement) -> list[str]:
-    """Most features have the name of their column."""
+    """Most features have the name of their column. A user's model has none."""
+    if statement.fingerprint:
+        return []
     return [one for one in FEATURES if one in (WITH_LIMITS, WITH_USERS) or one.replace("-", "_") in statement.named]
 
 

@@ -1,15 +1,17 @@
 """Each problem's families of instances. In a run of `verify`, another problem's family is called PROBLEM-FAMILY."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
+from system_model.batch import Batch
 from system_model.instances import Instances
+from system_model.model.instances import ModelInstances
 from system_model.problems import DEFAULT_PROBLEM
 from system_model.units import Array
-from verification.cases import wired
+from verification.cases import model, wired
 from verification.cases.relay import families
 
 
@@ -23,9 +25,12 @@ class Families(NamedTuple):
 _FAMILIES = {"relay": Families(families.mix, families.draw), "wired": Families(wired.mix, wired.draw)}
 
 
-def generated(problem: str, family: str, count: int, seed: int) -> tuple[list[str], Instances]:
-    """The ids and rows of `wipass generate`."""
-    own = _FAMILIES[problem]
+def generated(kind: type[Batch], family: str, count: int, seed: int) -> tuple[list[str], Any]:
+    """The ids and rows of `wipass generate`. A model's usual family is its random one."""
+    if issubclass(kind, ModelInstances):
+        family = model.RANDOM if family == "paper" else family
+        return [f"{family}-{row + 1}" for row in range(count)], model.drawn(kind, family, count, seed)
+    own = _FAMILIES[kind.statement.name]
     ids, _, rows = own.draw(own.mix(family), count, np.random.default_rng([seed, 0]), 0)
     return ids, rows
 

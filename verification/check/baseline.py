@@ -9,11 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
+from system_model.batch import Batch
 from system_model.errors import InputError
-from system_model.instances import Instances
 from system_model.tables import files
 from system_model.units import Array
-from verification.check.kinds import ALLOCATION, ORDER, POSITION
+from verification.check.kinds import COSTLY
 from verification.check.trial import Trial
 from verification.results.summaries import DEFAULT_PROBLEM, CheckSettings
 from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS
@@ -77,10 +77,12 @@ class Comparison:
     lost_columns: list[str]
 
 
-def identity(settings: CheckSettings, table: Instances | None) -> dict[str, str]:
+def identity(settings: CheckSettings, table: Batch | None) -> dict[str, str]:
     """All that decides which instances are asked, and what passes."""
     lines = {"scheme": settings.scheme, "tolerance": repr(settings.tolerance), "allow-loss": f"{settings.allow_loss:g}"}
-    if settings.problem != DEFAULT_PROBLEM:
+    if settings.model:
+        lines["model"] = settings.model
+    elif settings.problem != DEFAULT_PROBLEM:
         lines["problem"] = settings.problem
     if table is not None:
         numbers = repr([{name: f"{value:.12g}" for name, value in row.items()} for row in table.rows()])
@@ -92,7 +94,7 @@ def identity(settings: CheckSettings, table: Instances | None) -> dict[str, str]
 def _groups(trial: Trial, group: int) -> Iterator[tuple[str, Array, Mark]]:
     found = trial.found
     sized = (found.error > 0) & (found.error < 1e100)
-    costly = np.isin(found.kind, (POSITION, ORDER, ALLOCATION))
+    costly = np.isin(found.kind, COSTLY)
     failure = np.where(sized, np.where(costly, _COSTLY, _WRONG), _BROKEN)
     severity = np.select([found.verdict == FAIL, found.verdict == INCONCLUSIVE], [failure, _UNDECIDED], _PASSED)
     for family in dict.fromkeys(trial.cases.families.tolist()):

@@ -1,17 +1,17 @@
 """The instances that a solver is tested on."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from system_model.batch import Batch
 from system_model.errors import InputError
-from system_model.instances import Instances
 from system_model.rows import Selection
 from system_model.statement import Statement
 from system_model.units import Array
-from verification.cases.features import FEATURES, WITH_LIMITS, WITH_SLOTS, asking_for, features_of
+from verification.cases.features import FEATURES, features_of
 
 _ASKED_AGAIN = 20
 SWEEPS = "sweeps"
@@ -24,7 +24,7 @@ class Cases:
     problem: Any  # instances of any one problem
 
     @classmethod
-    def numbered(cls, family: str, problem: Instances) -> "Cases":
+    def numbered(cls, family: str, problem: Batch) -> "Cases":
         return cls([f"{family}-{row + 1}" for row in range(len(problem))], np.full(len(problem), family), problem)
 
     def __len__(self) -> int:
@@ -51,22 +51,10 @@ class Cases:
 def features(named: Collection[str], statement: Statement) -> list[str]:
     wanted = {part.strip().replace("_", "-") for name in named for part in name.split(",")}
     if unknown := wanted - set(known := features_of(statement)):
+        if not known:
+            raise InputError(
+                f"--with {min(unknown)}: a model has no features; its parameters' ranges give the instances"
+            )
         cause = f"the problem {statement.name} has no such feature" if min(unknown) in FEATURES else "unknown"
         raise InputError(f"--with {min(unknown)}: {cause}; choose from {', '.join(known)}")
     return sorted(wanted)
-
-
-def in_scope(cases: Cases, wanted: Collection[str]) -> Cases:
-    """The cases that need no other feature, without the optional columns of any other."""
-    problem = cases.problem
-
-    def asked_for(column: str) -> bool:
-        return any(feature in wanted for feature in asking_for(column))
-
-    fits = problem.has_target & (~problem.limited | (WITH_LIMITS in wanted))
-    fits &= ~problem.on_slots | problem.several_antennas | (WITH_SLOTS in wanted)
-    flags = {flag: problem.column(flag) for flag in problem.statement.flags}
-    for column, in_use in (problem.departures() | flags).items():
-        fits &= ~in_use | asked_for(column)
-    kept = {name: values for name, values in problem.columns().items() if name not in problem.extra or asked_for(name)}
-    return replace(cases, problem=problem.from_columns(kept)).take(fits)

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from system_model.batch import Batch
 from system_model.errors import InputError
-from system_model.instances import Instances
 from system_model.tables import files
 from system_model.tables.instance_table import instance_frame, read_instances
 from system_model.tables.table_files import table_bytes
@@ -19,13 +19,13 @@ def default_path(solver: str) -> Path:
     return HOME / "counterexamples" / f"{hashlib.sha256(os.fsencode(solver)).hexdigest()[:12]}.csv"
 
 
-def named(problem: Instances) -> Cases:
+def named(problem: Batch) -> Cases:
     """Ids from the numbers, so that a counterexample has the same one in every run."""
     digests = [hashlib.sha256(repr(problem.row(row)).encode()).hexdigest()[:8] for row in range(len(problem))]
     return Cases([f"counterexample-{digest}" for digest in digests], np.full(len(problem), "counterexample"), problem)
 
 
-def load(path: Path, kind: type[Instances]) -> Cases | None:
+def load(path: Path, kind: type[Batch]) -> Cases | None:
     """Only a table that `check` wrote, since it will be rewritten."""
     if not os.path.exists(path):  # nor if its folder is closed to us
         return None

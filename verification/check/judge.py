@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from system_model.instances import Instances
+from system_model.batch import Batch
 from system_model.rows import Rows
 from system_model.solutions import INFEASIBLE
 from system_model.units import Array, Numbers, from_db
 from verification.check.kinds import ALLOCATION, FEASIBILITY, IN_BRACKET, TOTAL, UNSURE, VIOLATED
 from verification.check.replies import MALFORMED, NOT_RUN, Answers
 from verification.check.schemes.scheme import Optimum, Scheme, Substitution
-from verification.results.gaps import excess
+from verification.results.gaps import worse_by
 from verification.results.tolerance import TOLERANCES
 from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS
 
@@ -49,15 +49,19 @@ class Judge:
     tolerance: float = TOLERANCES.solver
     allow_loss: float = 0.0
 
-    def _loosened_optimum(self, problem: Instances, rows: Array, slack: Numbers, best: Optimum) -> Optimum:
-        return best.updated(rows, self.scheme.search(problem.loosened(slack).take(rows))) if rows.any() else best
+    def _loosened_optimum(self, problem: Batch, rows: Array, slack: Array, best: Optimum) -> Optimum:
+        if not rows.any():
+            return best
+        return best.updated(rows, self.scheme.eased(problem.take(rows), slack[rows], best.take(rows)))
 
-    def _rules(self, problem: Instances, answers: Answers, found: Substitution, best: Optimum) -> list[Rule]:
+    def _rules(
+        self, problem: Batch, answers: Answers, found: Substitution, best: Optimum, doubted: Array
+    ) -> list[Rule]:
         """The first rule that applies to a row decides it."""
         tolerance = self.tolerance
         optimum = best.cost
-        permitted = tolerance + (from_db(self.allow_loss) - 1)
-        gap = excess(found.cost, optimum)
+        permitted = tolerance + abs(from_db(-self.allow_loss if problem.statement.maximized else self.allow_loss) - 1)
+        gap = worse_by(found.cost, optimum)
         # With neither a position of its own nor the reference's, an answer cannot be substituted.
         placeless = np.isnan(found.x) & np.isnan(optimum)
         violated = answers.solved & ~(found.violation <= tolerance) & ~placeless
@@ -70,17 +74,17 @@ class Judge:
         highest = self._loosened_optimum(problem, doubtful, slack, best).cost
         highest = self.scheme.accepted_cost(problem, found, highest)
         leaning = 2 * np.fmax(found.violation, 1e-13)
-        cheap = (excess(found.cost, best.bound) < -tolerance) & ~violated
+        cheap = (worse_by(found.cost, best.bound) < -tolerance) & ~violated
         lowest = self._loosened_optimum(problem, cheap, leaning, best).bound
         bracketed = best.bound < optimum
-        costly = answers.solved & (excess(found.cost, highest) > permitted)
+        costly = answers.solved & (worse_by(found.cost, highest) > permitted)
         wasteful = answers.solved & (found.overhead_error > tolerance)
         if self.allow_loss:
-            wasteful &= excess(found.cost + found.waste, highest) > permitted
+            wasteful &= worse_by(found.cost + found.waste, highest) > permitted
         unbounded = answers.solved & (gap > permitted) & np.isinf(highest)
         blamed = np.full(len(problem), "", object)
         if (rows := np.flatnonzero(costly & ~violated)).size:
-            blamed[rows] = self.scheme.blame(problem.take(rows), answers.take(rows), found.take(rows), optimum[rows])
+            blamed[rows] = self.scheme.blame(problem.take(rows), answers.take(rows), found.take(rows), best.take(rows))
 
         return [
             Rule(where=answers.trouble == NOT_RUN, verdict=INCONCLUSIVE, kind=NOT_RUN, wording="{trouble}"),
@@ -91,7 +95,7 @@ class Judge:
                 wording="no {lacking} in the answer",
             ),
             Rule(
-                where=violated & np.isinf(optimum),
+                where=violated & np.isinf(optimum) & ~doubted,
                 kind=FEASIBILITY,
                 wording="declared optimal, but nothing is feasible",
             ),
@@ -104,19 +108,19 @@ class Judge:
             Rule(
                 where=declined & (highest < np.inf),
                 kind=FEASIBILITY,
-                wording="declared infeasible, but {optimum:.9g} W is feasible",
+                wording="declared infeasible, but {optimum:.9g}{unit} is feasible",
             ),
             Rule(
                 where=costly & bracketed,
                 kind=blamed,
                 error=gap,
-                wording="{objective} {cost:.9g} W against a design of {optimum:.9g} W, a gap of {error:.2g}",
+                wording="{objective} {cost:.9g}{unit} against a design of {optimum:.9g}{unit}, a gap of {error:.2g}",
             ),
             Rule(
                 where=costly,
                 kind=blamed,
                 error=gap,
-                wording="{objective} {cost:.9g} W against an optimum of {optimum:.9g} W, a gap of {error:.2g}",
+                wording="{objective} {cost:.9g}{unit} against an optimum of {optimum:.9g}{unit}, a gap of {error:.2g}",
             ),
             Rule(
                 where=wasteful,
@@ -128,8 +132,9 @@ class Judge:
                 where=answers.solved & ~(abs(found.total_error) <= tolerance) & ~placeless,
                 kind=TOTAL,
                 error=abs(found.total_error),
-                wording="the reported power is off the consumed power by a relative {error:.2g}",
+                wording=self.scheme.total_wording,
             ),
+            Rule(where=doubted, verdict=INCONCLUSIVE, kind=UNSURE, wording="{doubt}"),
             Rule(
                 where=(np.isnan(optimum) & ~declined) | np.isnan(highest) | unbounded,
                 verdict=INCONCLUSIVE,
@@ -137,13 +142,13 @@ class Judge:
                 wording="the references failed or disagreed here",
             ),
             Rule(
-                where=answers.solved & bracketed & (excess(found.cost + found.waste, best.bound) > permitted),
+                where=answers.solved & bracketed & (worse_by(found.cost + found.waste, best.bound) > permitted),
                 verdict=INCONCLUSIVE,
                 kind=IN_BRACKET,
                 wording="the optimum is only bracketed, and the loss may or may not exceed --allow-loss",
             ),
             Rule(
-                where=~(excess(found.cost, lowest) >= -tolerance) & ~declined,
+                where=~(worse_by(found.cost, lowest) >= -tolerance) & ~declined,
                 verdict=INCONCLUSIVE,
                 kind=UNSURE,
                 wording="within tolerance, and cheaper than the references",
@@ -151,7 +156,7 @@ class Judge:
         ]
 
     @np.errstate(all="ignore")
-    def verdicts(self, problem: Instances, answers: Answers, best: Optimum) -> Judgements:
+    def verdicts(self, problem: Batch, answers: Answers, best: Optimum) -> Judgements:
         """Substitute into the raw constraints, then compare with the reference optimum `best`."""
         found = self.scheme.substitute(problem, answers, best, self.tolerance)
         count = len(problem)
@@ -159,23 +164,27 @@ class Judge:
         kind = np.full(count, "", object)
         detail = np.full(count, "", object)
         error = np.full(count, np.nan)
+        doubts = self.scheme.doubts(problem, answers, found, best, self.tolerance)
+        sign = -1 if problem.statement.maximized else 1
         facts = {
+            "unit": np.full(count, f" {problem.statement.unit}".rstrip()),
+            "doubt": doubts,
             "objective": np.full(count, problem.statement.objective),
             "trouble": answers.trouble_detail,
             "lacking": self.scheme.lacking(problem, answers),
             "constraint": found.constraint,
-            "cost": found.cost,
-            "optimum": best.cost,
+            "cost": sign * found.cost,
+            "optimum": sign * best.cost,
             "error": error,
         }
-        for rule in self._rules(problem, answers, found, best):
+        for rule in self._rules(problem, answers, found, best, doubts != ""):
             rows = np.flatnonzero(rule.where & (verdict == PASS))
             verdict[rows] = rule.verdict
             kind[rows] = np.broadcast_to(rule.kind, count)[rows]
             error[rows] = np.broadcast_to(rule.error, count)[rows]
             detail[rows] = [rule.wording.format(**{name: fact[row] for name, fact in facts.items()}) for row in rows]
-        gap = excess(found.cost, best.bound)
-        loss = excess(found.cost + found.waste, best.bound)
+        gap = worse_by(found.cost, best.bound)
+        loss = worse_by(found.cost + found.waste, best.bound)
         feasible = answers.solved & (found.violation <= self.tolerance) & np.isfinite(best.cost) & np.isfinite(loss)
         return Judgements(
             verdict=verdict,

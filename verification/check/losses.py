@@ -1,20 +1,22 @@
-"""How much more power a solver needs than the optimum."""
+"""How far a solver's objective falls short of the optimum."""
 
 import numpy as np
 
-from system_model.instances import Instances
 from system_model.units import Array
+from verification.check.trial import Trial
 from verification.results.solver_results import Loss
 
 
-def decibels(loss: Array) -> Array:
-    return 10 * np.log1p(loss) / np.log(10)
+@np.errstate(all="ignore")
+def decibels(loss: Array, maximized: bool) -> Array:
+    """A maximized objective that is wholly lost has lost infinitely many."""
+    return 10 * (-np.log1p(-np.minimum(loss, 1)) if maximized else np.log1p(loss)) / np.log(10)
 
 
-def summed_loss(group: str, loss: Array) -> Loss:
+def summed_loss(group: str, loss: Array, maximized: bool = False) -> Loss:
     """Over the instances with a feasible answer. The others are counted, and are in no mean."""
     measured = loss[~np.isnan(loss)]
-    in_db = decibels(measured)
+    in_db = decibels(measured, maximized)
     return Loss(
         group=group,
         instances=len(loss),
@@ -28,14 +30,7 @@ def summed_loss(group: str, loss: Array) -> Loss:
     )
 
 
-def losses(loss: Array, families: Array, problem: Instances) -> list[Loss]:
-    """On the paper's topologies, on the others, and with several antennas."""
-    several = problem.several_antennas
-    paper = (families == "paper") & ~several
-    groups = {
-        "the paper's topologies": paper,
-        "the other instances" if (paper | several).any() else "all instances": ~paper & ~several,
-        "several antennas on slots": several & problem.on_slots,
-        "antennas placed freely, from the bracket's lower bound": problem.free_antennas,
-    }
-    return [summed_loss(group, loss[rows]) for group, rows in groups.items() if rows.any()]
+def losses(trial: Trial) -> list[Loss]:
+    groups = trial.judge.scheme.loss_groups(trial.problem, trial.cases.families)
+    maximized = trial.problem.statement.maximized
+    return [summed_loss(group, trial.found.loss[rows], maximized) for group, rows in groups.items() if rows.any()]

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from system_model.errors import InputError
-from verification.check.kinds import ALLOCATION, ORDER, POSITION, TOTAL
+from verification.check.kinds import COSTLY, TOTAL
 from verification.check.losses import summed_loss
 from verification.results import run_folder
 from verification.results.provenance import provenance
@@ -50,11 +50,16 @@ def _hashed(frame: pd.DataFrame) -> pd.Series:
     return keys
 
 
-def _instance_keys(folder: Path) -> np.ndarray:
+def _own_names(frame: pd.DataFrame, of_a_model: bool) -> pd.DataFrame:
+    """A model's parameter may be called like an optional column, without being one."""
+    return frame.rename(columns={name: f"model {name}" for name in OPTIONAL_COLUMNS}) if of_a_model else frame
+
+
+def _instance_keys(folder: Path, of_a_model: bool) -> np.ndarray:
     """A hash of each case's numbers, indexed by case - 1; a repeat of an instance gets its own."""
     batches = pq.ParquetFile(opened(folder / "instances.parquet")).iter_batches()
     numbers = (batch.to_pandas().drop(columns=LABELS, errors="ignore") for batch in batches)
-    keys = pd.concat([_hashed(frame) for frame in numbers], ignore_index=True)
+    keys = pd.concat([_hashed(_own_names(frame, of_a_model)) for frame in numbers], ignore_index=True)
     return keys.to_numpy() + keys.groupby(keys).cumcount().to_numpy(np.uint64)
 
 
@@ -99,7 +104,10 @@ def _require_comparable(old: Run, new: Run) -> None:
             raise InputError(f"{run.folder}: {altered[0]} is missing or was changed after the run")
     before, after = typed_summary(old), typed_summary(new)
     if isinstance(before, CheckSummary) and isinstance(after, CheckSummary):
-        for name in ("problem", "scheme", "allow_loss"):
+        if before.model and after.model and before.settings.model != after.settings.model:
+            raise InputError("cannot compare: the runs are of different models, or the model was changed between them")
+        # One model may be reached by several paths.
+        for name in ("scheme", "allow_loss") if before.model and after.model else ("problem", "scheme", "allow_loss"):
             if (then := getattr(before.settings, name)) != (since := getattr(after.settings, name)):
                 raise InputError(f"cannot compare: --{name.replace('_', '-')} was {then} and is now {since}")
     now = _tolerances(typed_summary(new))
@@ -116,10 +124,13 @@ def _grown(both: pd.DataFrame, tolerance: float, signed: bool) -> pd.Series:
     return (both.verdict_old == both.verdict) & (nearer | worse)
 
 
-def _loss_change(both: pd.DataFrame) -> LossChange | None:
-    feasible = ("", POSITION, ORDER, ALLOCATION, TOTAL)
+def _loss_change(both: pd.DataFrame, maximized: bool) -> LossChange | None:
+    feasible = ("", *COSTLY, TOTAL)
     both = both[both.branches.isin(feasible) & both.branches_old.isin(feasible)].dropna(subset=["gap", "gap_old"])
-    old, new = (summed_loss("the shared instances", gaps.clip(lower=0).to_numpy()) for gaps in (both.gap_old, both.gap))
+    old, new = (
+        summed_loss("the shared instances", gaps.clip(lower=0).to_numpy(), maximized)
+        for gaps in (both.gap_old, both.gap)
+    )
     return LossChange(old=old, new=new) if len(both) else None
 
 
@@ -144,9 +155,11 @@ def _with_more(changes: Changes, claim: str, rows: pd.DataFrame) -> Changes:
 def compare(old: Run, new: Run, settings: CompareSettings, command: str) -> CompareSummary:
     """The verdict fails if anything got worse on a shared instance, or if a passing run now fails."""
     _require_comparable(old, new)
+    summary = typed_summary(new)
+    of_a_model = isinstance(summary, CheckSummary) and summary.model is not None
     try:
-        old_keys = _instance_keys(old.folder)
-        new_keys = _matched_across_processors(old.folder, new.folder, old_keys, _instance_keys(new.folder))
+        old_keys = _instance_keys(old.folder, of_a_model)
+        new_keys = _matched_across_processors(old.folder, new.folder, old_keys, _instance_keys(new.folder, of_a_model))
     except (OSError, ValueError, pa.ArrowException) as error:
         raise InputError(f"cannot compare: a run has no readable instances: {error}") from error
     shared = np.isin(new_keys, old_keys)
@@ -159,7 +172,6 @@ def compare(old: Run, new: Run, settings: CompareSettings, command: str) -> Comp
     if not (shared & ~fixed.to_numpy()).any():
         raise InputError("cannot compare: the runs share no instances; use the same seed, count and --with options")
 
-    summary = typed_summary(new)
     inequalities = {c.id for c in summary.claims if c.inequality} if isinstance(summary, VerifySummary) else set()
     new_failures = new_inconclusive = grown = fixes = Changes(count=0, rows=[])
     unmatched_failures = 0
@@ -176,7 +188,11 @@ def compare(old: Run, new: Run, settings: CompareSettings, command: str) -> Comp
         new_inconclusive = _with_more(new_inconclusive, claim, both[(now == INCONCLUSIVE) & (before == PASS)])
         grown = _with_more(grown, claim, both[_grown(both, tolerance, signed=claim in inequalities)])
         fixes = _with_more(fixes, claim, both[(now == PASS) & (before == FAIL)])
-        loss = _loss_change(both) if isinstance(summary, CheckSummary) else None
+        loss = (
+            _loss_change(both, bool(summary.model and summary.model.maximized))
+            if isinstance(summary, CheckSummary)
+            else None
+        )
     # A run that went from passing to failing has regressed, even if only on instances that the other lacks.
     regressed = new_failures.count or grown.count or lost_columns or (old.passed and new.verdict == FAIL)
     unsure = new_inconclusive.count or new.verdict == INCONCLUSIVE

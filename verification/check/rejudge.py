@@ -3,9 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from system_model.batch import Batch
 from verification.check.cases import Cases
+from verification.check.judge import Judge
+from verification.check.problems import scheme_of
 from verification.check.replies import Reply, Trouble
-from verification.check.run import judge_of
 from verification.check.solvers.solver import Deadline
 from verification.check.trial import judged
 from verification.results.differences import same_gaps, unequal
@@ -16,15 +18,16 @@ from verification.results.summaries import CheckSummary
 from verification.results.verdicts import FAIL, INCONCLUSIVE, overall
 
 
-def rejudged(run: Run, summary: CheckSummary) -> list[str]:
+def rejudged(run: Run, summary: CheckSummary, kind: type[Batch]) -> list[str]:
     """How the verdicts and gaps change."""
-    judge = judge_of(summary.settings)
+    settings = summary.settings
+    judge = Judge(scheme_of(kind, settings.scheme), settings.tolerance, settings.allow_loss)
     ids, problem = stored_cases(run.folder, judge.scheme.kind)
     stored = pd.read_parquet(opened(run.folder / "results.parquet"))
     answers = pd.read_parquet(opened(run.folder / "solutions.parquet")).to_dict("records")
     replies: list[Reply] = [
-        Trouble(kind or "unknown") if answer["status"] == "failed" else answer
-        for answer, kind in zip(answers, stored.branches, strict=True)
+        Trouble(trouble or "unknown") if answer["status"] == "failed" else answer
+        for answer, trouble in zip(answers, stored.branches, strict=True)
     ]
     cases = Cases(ids, stored.family.to_numpy(), problem)
     found = judged(judge, cases, judge.scheme.collect(problem, replies, summary.given), Deadline()).found

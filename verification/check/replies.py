@@ -26,6 +26,7 @@ MALFORMED = "malformed answer"
 NOT_FINITE = "not a number"
 GAVE_UP = "reported failure"
 NOT_RUN = "not run"
+BARE = "wipass_bare"  # the key under which a host sends an answer of one number
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,27 @@ class Answers:
         )
 
 
-_name = cache(column_name)
+@dataclass(frozen=True, kw_only=True)
+class AnswerForm:
+    """What an answer may have, as in `Scheme`."""
+
+    columns: Sequence[str]
+    needed: Sequence[str]
+    optional: Collection[str]
+    expected: Collection[str]
+    objective: str
+    bare: str | None
+
+    def column_of(self, key: str) -> str:
+        """A key in another case is the column, unless two columns differ only in that."""
+        if key in self.columns:
+            return key
+        if key == BARE:
+            return self.bare or "a bare number"
+        alike = [name for name in self.columns if name.lower() == column_name(key)]
+        return alike[0] if len(alike) == 1 else column_name(key)
+
+
 _status = cache(status_of)
 
 
@@ -139,22 +160,21 @@ def _objection(keys: Collection[str], given: Collection[str], columns: Sequence[
     return ""
 
 
-def collected(
-    replies: Sequence[Reply],
-    columns: Sequence[str],
-    needed: Sequence[str],
-    given: Sequence[str] | None,
-    optional: Collection[str],
-    expected: Collection[str],
-) -> Answers:
-    """A column that any answer has is `given`, and unless `optional` is owed by all. One of the `needed` must be."""
-    named = [r if isinstance(r, Trouble) else {_name(key): cell for key, cell in r.items()} for r in replies]
+def collected(replies: Sequence[Reply], form: AnswerForm, given: Sequence[str] | None) -> Answers:
+    """A column that any answer has is `given`, and unless optional is owed by all. One of the needed ones must be."""
+    column_of = cache(form.column_of)
+    named = [r if isinstance(r, Trouble) else {column_of(key): cell for key, cell in r.items()} for r in replies]
     keys = {key for reply in named if not isinstance(reply, Trouble) for key in reply}
     if not given:
         # p_path stands in for p_total; beside it, it is a solver's own note.
-        given = [name for name in columns if name in keys and not (name == "p_path" and "p_total" in keys)]
-    objection = _objection(keys, given, [name for name in columns if name in given or name in expected], needed)
-    parsed = [_parsed(reply, given, optional, objection) for reply in named]
+        given = [
+            name
+            for name in form.columns
+            if name in keys and not (name == form.objective == "p_path" and "p_total" in keys)
+        ]
+    columns = [name for name in form.columns if name in given or name in form.expected]
+    objection = _objection(keys, given, columns, form.needed)
+    parsed = [_parsed(reply, given, form.optional, objection) for reply in named]
     table = np.array([one if isinstance(one, list) else [np.nan] * len(given) for one in parsed], float)
     troubles = [one if isinstance(one, Trouble) else Trouble("") for one in parsed]
     return Answers(

@@ -16,13 +16,13 @@ from system_model.tables import files
 from system_model.tables.instance_table import read_instances
 from system_model.tables.solution_table import read_solutions
 from system_model.tables.table_files import Table
-from verification.check import baseline, cases, counterexamples
+from verification.check import baseline, counterexamples
 from verification.check.cases import Cases
 from verification.check.diagnosis.findings import STATE, Finding, findings
 from verification.check.diagnosis.rounding import rounding_digits
 from verification.check.judge import Judge
 from verification.check.losses import losses
-from verification.check.problems import scheme_named
+from verification.check.model.evidence import model_evidence
 from verification.check.replies import NOT_RUN, Reply, matched, own_ids
 from verification.check.schemes.scheme import Scheme
 from verification.check.shrink import shrunk
@@ -30,6 +30,7 @@ from verification.check.solvers.command_solver import CommandSolver
 from verification.check.solvers.matlab_solver import MatlabSolver
 from verification.check.solvers.python_solver import PythonSolver
 from verification.check.solvers.solver import Deadline, Solver
+from verification.check.steering import steered
 from verification.check.storing import store_tables, stored_failure
 from verification.check.trial import Trial, judged
 from verification.results.drafts import Draft
@@ -49,6 +50,7 @@ _ASKING, _JUDGING, _DIAGNOSING = 0.6, 0.8, 0.9
 class Request:
     """What a check needs besides its stored settings. `memory` is the table of earlier counterexamples."""
 
+    scheme: Scheme
     function: Callable[..., object] | None = None
     instances: Table | None = None
     solutions: Table | None = None
@@ -59,14 +61,10 @@ class Request:
     stage: Callable[[str], None] = lambda stage: None
 
 
-def judge_of(settings: CheckSettings) -> Judge:
-    return Judge(scheme_named(settings.problem, settings.scheme), settings.tolerance, settings.allow_loss)
-
-
 def _opened(settings: CheckSettings, request: Request, scheme: Scheme, deadline: Deadline) -> Solver:
     timeout = settings.timeout
     if settings.solver is None:
-        return CommandSolver(settings.command or "", scheme.columns, timeout, deadline)
+        return CommandSolver(settings.command or "", scheme.vocabulary, timeout, deadline)
     if settings.solver.endswith(".m"):
         return MatlabSolver(settings.solver, vectorized=settings.vectorized, timeout=timeout, deadline=deadline).open()
     solver = request.function or settings.solver
@@ -80,11 +78,9 @@ def _chosen_cases(settings: CheckSettings, request: Request, scheme: Scheme, rem
         ids, problem = read_instances(request.instances, scheme.kind)
         if len(ids) > MOST_INSTANCES:
             raise InputError(f"check takes at most {MOST_INSTANCES:,} instances, not {len(ids):,}")
-        if problem.several_antennas.any():
-            problem = problem.changed(n_eff=problem.n_eff, spacing=problem.spacing)
-        return Cases(ids.tolist(), np.full(len(ids), "table"), problem)
+        return Cases(ids.tolist(), np.full(len(ids), "table"), scheme.as_asked(problem))
     drawn = scheme.cases(settings.family, settings.count, settings.features, settings.seed)
-    return Cases.join([cases.in_scope(remembered, settings.features), drawn]) if remembered else drawn
+    return Cases.join([scheme.in_scope(remembered, settings.features), drawn]) if remembered else drawn
 
 
 def _ids_by_position(table: pd.DataFrame, tested: Cases, scheme: Scheme, source: str) -> list[str]:
@@ -103,7 +99,7 @@ def _ids_by_position(table: pd.DataFrame, tested: Cases, scheme: Scheme, source:
 
 
 def _table_replies(solutions: Table, tested: Cases, scheme: Scheme) -> list[Reply]:
-    table = read_solutions(solutions, scheme.columns)
+    table = read_solutions(solutions, scheme.vocabulary)
     source = "the solutions" if isinstance(solutions, pd.DataFrame) else str(solutions)
     if not set(table.columns) & set(scheme.needed):
         needed = [name for name in scheme.needed if name in scheme.expected(tested.problem)]
@@ -120,9 +116,8 @@ def _table_replies(solutions: Table, tested: Cases, scheme: Scheme) -> list[Repl
 
 
 def _can_shrink(finding: Finding) -> bool:
-    """With several antennas, each of the hundreds of candidates would need a search of its own."""
     stateful = finding.diagnosis and finding.diagnosis.id == STATE
-    return not stateful and not finding.example.problem.several_antennas.any()
+    return not stateful and finding.example.judge.scheme.can_simplify(finding.example.problem)
 
 
 def _with_shrunk_examples(found: list[Finding], solver: Solver) -> list[Finding]:
@@ -174,7 +169,7 @@ def _against_baseline(
 
 
 def _tried(settings: CheckSettings, request: Request, tested: Cases, began: float) -> tuple[Trial, list[Finding]]:
-    judge = judge_of(settings)
+    judge = Judge(request.scheme, settings.tolerance, settings.allow_loss)
     budget = settings.budget or math.inf
     deadline = Deadline(began + _ASKING * budget)
     live = request.solutions is None
@@ -182,7 +177,11 @@ def _tried(settings: CheckSettings, request: Request, tested: Cases, began: floa
         request.stage(f"Checking {len(tested):,} instances")
         replies = solver.ask(tested.problem) if solver else _table_replies(request.solutions, tested, judge.scheme)
         deadline.at = began + _JUDGING * budget
-        trial = judged(judge, tested, judge.scheme.collect(tested.problem, replies), deadline)
+        trial = judged(judge, tested, judge.scheme.collect(tested.problem, replies), deadline, request.stage)
+        # A table, a family and a baseline each fix the list of instances.
+        fixed = request.instances is not None or settings.family or request.baseline
+        if solver and not fixed and not trial.failed.any():
+            trial = steered(trial, solver, settings, deadline, request.stage)
         if not trial.failed.any():
             return trial, []
         request.stage("Looking for the cause")
@@ -204,7 +203,7 @@ def _remember(memory: Path, examples: Cases, request: Request) -> None:
 def run(settings: CheckSettings, request: Request, draft: Draft) -> CheckSummary:
     """The tables and the failures go to the `draft`."""
     began = time.monotonic()
-    scheme = judge_of(settings).scheme
+    scheme = request.scheme
     remembered = counterexamples.load(request.memory, scheme.kind) if request.memory else None
     tested = _chosen_cases(settings, request, scheme, remembered)
     scheme.require_defined(tested.problem)
@@ -219,6 +218,7 @@ def run(settings: CheckSettings, request: Request, draft: Draft) -> CheckSummary
             files.require_writable(request.baseline)
 
     trial, found = _tried(settings, request, tested, began)
+    tested = trial.cases
 
     if found:
         new = counterexamples.named(scheme.kind.join([finding.example.problem for finding in found]))
@@ -249,7 +249,8 @@ def run(settings: CheckSettings, request: Request, draft: Draft) -> CheckSummary
         ],
         given=given,
         unchecked=scheme.unchecked(given, tested.problem) if trial.answers.solved.any() else [],
-        losses=losses(trial.found.loss, tested.families, tested.problem),
+        losses=losses(trial),
         coverage=scheme.coverage(tested.problem.take(verdicts != INCONCLUSIVE)) if designed.any() else [],
         baseline=outcome,
+        model=model_evidence(trial),
     )

@@ -7,18 +7,16 @@ import numpy as np
 import pandas as pd
 from msgspec import structs
 
+from system_model.problems import UNNAMED_MODEL
 from system_model.solutions import STATUSES
 from system_model.tables import files
 from system_model.tables.instance_table import instance_frame
 from system_model.tables.table_files import table_bytes
 from system_model.units import Array
-from verification.cases.cost_curves import curves_with_marks, several
 from verification.check.diagnosis.findings import Finding
 from verification.check.replies import HANG
-from verification.check.schemes.completion import positions_of
-from verification.check.shrink import unusual
 from verification.check.trial import Trial
-from verification.results.claim_results import CostCurves, MarkedAnswer
+from verification.results.claim_results import CostCurves
 from verification.results.drafts import Draft
 from verification.results.result_tables import result_tables
 from verification.results.solver_results import IN_BASELINE, Failure
@@ -34,13 +32,14 @@ def _given_frame(trial: Trial) -> pd.DataFrame:
 
 
 def _solution_frame(trial: Trial) -> pd.DataFrame:
-    """Every column of the scheme: as given, or else empty. `p_path` is then what the answer consumes."""
+    """Every column of the scheme: as given, or else empty. The objective is then what the answer achieves."""
     scheme = trial.judge.scheme
     columns = [name for name in scheme.columns if name in trial.answers.values or name in scheme.usual_columns]
     frame = _given_frame(trial).reindex(columns=["id", "status", *columns])
-    if "p_path" not in trial.answers.values:
+    if scheme.objective_column not in trial.answers.values:
         cost = scheme.substitute(trial.problem, trial.answers, trial.best, trial.judge.tolerance).cost
-        frame["p_path"] = np.where(trial.answers.solved, cost, np.nan)
+        sign = -1 if trial.problem.statement.maximized else 1
+        frame[scheme.objective_column] = np.where(trial.answers.solved, sign * cost, np.nan)
     if "strong_user" in frame and frame.strong_user.dropna().isin([1, 2]).all():
         frame["strong_user"] = frame.strong_user.astype("Int64")
     return frame
@@ -53,32 +52,21 @@ def store_tables(folder: Path, trial: Trial, known: Array) -> Tally:
         {
             "row": np.arange(len(found)),
             "claim": "solver",
-            "reference": "grid and gp",
+            "reference": trial.judge.scheme.references,
             "gap": found.gap,
             "verdict": found.verdict,
             "branches": found.kind,
             "detail": np.where(known, found.detail + IN_BASELINE, found.detail),
         }
     )
-    with result_tables(folder, Tally(set()), list(trial.problem.columns())) as tables:
+    with result_tables(folder, Tally(set()), list(trial.problem.columns()), trial.problem.statement.flags) as tables:
         tables.append(instance_frame(trial.cases.ids, trial.problem).assign(family=trial.cases.families), results)
     files.write(folder / "solutions.parquet", _solution_frame(trial).to_parquet(index=False))
     return tables.tally
 
 
-def _curves(one: Trial) -> CostCurves:
-    scheme = one.judge.scheme
-    own = scheme.substitute(one.problem, one.answers, one.best, one.judge.tolerance)
-    optimum = one.best.cost[0]
-    status = "optimal" if np.isfinite(optimum) else "infeasible" if np.isinf(optimum) else "failed"
-    placed = several(positions_of(one.answers.values)[:, 0]) if "antenna1" in one.answers.values else []
-    marks = [
-        MarkedAnswer(
-            solver="your solver", status=STATUSES[one.answers.status[0]], x=own.x[0], cost=own.cost[0], antennas=placed
-        ),
-        MarkedAnswer(solver="reference", status=status, x=one.best.x[0], cost=optimum),
-    ]
-    return curves_with_marks(one.problem, marks, cost_at=None if "strong_user" in scheme.columns else scheme.cost_at)
+def curves_of(one: Trial) -> CostCurves:
+    return one.judge.scheme.curves(one.problem, one.answers, one.best, one.judge.tolerance)
 
 
 def _repeat(path: Path, example: Trial, settings: CheckSettings) -> str:
@@ -94,20 +82,22 @@ def _repeat(path: Path, example: Trial, settings: CheckSettings) -> str:
         options["timeout"] = settings.timeout
     if settings.python:
         options["python"] = settings.python
-    if settings.solver and settings.solver.startswith("<"):
-        options |= {"vectorized": True} if settings.vectorized else {}
-        return f"wipass.check(your_function, {', '.join(f'{name}={value!r}' for name, value in options.items())})"
+    way: dict[str, object] = {"solutions": str(path.with_stem(f"{path.stem}-answer"))}
     if settings.solver:
-        words = ["--solver", settings.solver]
-        if settings.vectorized:
-            words.append("--vectorized")
+        way = {"solver": settings.solver} | ({"vectorized": True} if settings.vectorized else {})
     elif settings.command:
-        words = ["--command", settings.command]
-    else:
-        words = ["--solutions", str(path.with_stem(f"{path.stem}-answer"))]
+        way = {"command": settings.command}
+    options = way | options
+    in_no_file = str(settings.solver).startswith("<")
+    if in_no_file or settings.problem == UNNAMED_MODEL:
+        arguments = {name: f"{name}={value!r}" for name, value in options.items()}
+        arguments |= {"solver": "your_function"} if in_no_file else {}
+        arguments |= {"problem": "problem=your_model"} if settings.problem == UNNAMED_MODEL else {}
+        return f"wipass.check({', '.join(arguments.values())})"
+    words = ["wipass", "check"]
     for name, value in options.items():
-        words += [f"--{name.replace('_', '-')}", str(value)]
-    return shlex.join(["wipass", "check", *words])
+        words += [f"--{name.replace('_', '-')}", *([] if value is True else [str(value)])]
+    return shlex.join(words)
 
 
 def stored_failure(draft: Draft, number: int, finding: Finding, kinds: Array, settings: CheckSettings) -> Failure:
@@ -126,12 +116,12 @@ def stored_failure(draft: Draft, number: int, finding: Finding, kinds: Array, se
         count=int(finding.rows.sum()),
         id=last.cases.ids[0],
         detail=last.found.detail[0],
-        unusual=unusual(last.problem, 0),
+        unusual=last.problem.unusual(0),
         repeat=_repeat(draft.folder / name, example, settings),
         kinds=counts if len(counts) > 1 else {},
         cause_id=finding.diagnosis.id if finding.diagnosis else "",
         cause=finding.diagnosis.text if finding.diagnosis else "",
         where=finding.where,
-        asked_before=[unusual(example.problem, row) for row in before],
-        **structs.asdict(_curves(last)),
+        asked_before=[example.problem.unusual(row) for row in before],
+        **structs.asdict(curves_of(last)),
     )

@@ -1,11 +1,12 @@
 """Some instances, a solver's answers to them, and the verdicts."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from system_model.instances import Instances
+from system_model.batch import Batch
 from system_model.rows import Selection
 from system_model.units import Array
 from verification.check import counterexamples
@@ -13,10 +14,11 @@ from verification.check.cases import Cases
 from verification.check.judge import Judge, Judgements
 from verification.check.replies import Answers
 from verification.check.schemes.scheme import Optimum
+from verification.check.schemes.waveguide import OnWaveguide
 from verification.check.solvers.solver import OUT_OF_TIME, Deadline, Solver
 from verification.results.verdicts import FAIL
 
-_BLOCK = 250
+_BLOCK = 250  # at most, between two looks at the deadline
 
 
 @dataclass(frozen=True)
@@ -28,8 +30,14 @@ class Trial:
     found: Judgements
 
     @property
-    def problem(self) -> Instances:
+    def problem(self) -> Any:
         return self.cases.problem
+
+    @property
+    def waveguide(self) -> OnWaveguide:
+        """The scheme, for the causes that only a built-in problem has."""
+        assert isinstance(self.judge.scheme, OnWaveguide)
+        return self.judge.scheme
 
     @property
     def failed(self) -> Array:
@@ -44,7 +52,16 @@ class Trial:
             self.judge, self.cases.take(rows), self.answers.take(rows), self.best.take(rows), self.found.take(rows)
         )
 
-    def ask_again(self, solver: Solver, problem: Instances, afresh: bool = False) -> "Trial":
+    def followed_by(self, other: "Trial") -> "Trial":
+        return Trial(
+            self.judge,
+            Cases.join([self.cases, other.cases]),
+            Answers.join([self.answers, other.answers]),
+            Optimum.join([self.best, other.best]),
+            Judgements.join([self.found, other.found]),
+        )
+
+    def ask_again(self, solver: Solver, problem: Batch, afresh: bool = False) -> "Trial":
         """A side question to the same solver, judged against the grid alone."""
         scheme = self.judge.scheme
         given: Sequence[str] = list(self.answers.values)
@@ -56,18 +73,23 @@ class Trial:
         return Trial(self.judge, counterexamples.named(problem), answers, best, found)
 
 
-def judged(judge: Judge, cases: Cases, answers: Answers, deadline: Deadline) -> Trial:
+def judged(
+    judge: Judge, cases: Cases, answers: Answers, deadline: Deadline, stage: Callable[[str], None] = lambda stage: None
+) -> Trial:
     """Against two references. An answer that the time does not suffice to judge counts as not run."""
     best = Optimum.unknown(len(cases))
     waiting = answers.trouble == ""
     rows = np.flatnonzero(waiting)
     parts = []
-    size = _BLOCK if deadline.bounded else 20 * _BLOCK
+    size = min(judge.scheme.block, _BLOCK) if deadline.bounded else judge.scheme.block
     for start in range(0, len(rows), size):
         if deadline.passed:
             break
         parts.append(judge.scheme.optimum(cases.problem.take(rows[start : start + size])))
         waiting[rows[start : start + size]] = False
+        done = min(start + size, len(rows))
+        if len(rows) > judge.scheme.block and 10 * done // len(rows) > 10 * start // len(rows):
+            stage(f"References: {done:,} of {len(rows):,}")
     if parts:
         known = Optimum.join(parts)
         best = best.updated(rows[: len(known)], known)

@@ -14,7 +14,7 @@ from verification.check.relay import cases as relay_cases
 from verification.check.replies import Answers
 from verification.check.schemes.completion import Demand, Values
 from verification.check.schemes.noma import Noma
-from verification.check.schemes.scheme import Overhead
+from verification.check.schemes.waveguide import Overhead
 
 _SHARED = slips.shared_causes(WIRED, powers=["p_feed"])
 _CONSUMED = slips.Cause(

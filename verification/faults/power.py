@@ -4,10 +4,10 @@ import math
 from collections.abc import Collection, Sequence
 from functools import cache
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
-from system_model.instances import Instances
 from verification.cases.relay.random_families import paper as paper_topologies
 from verification.check.cases import Cases
 from verification.check.diagnosis.findings import findings
@@ -45,7 +45,7 @@ class _InProcess:
         except Exception as error:
             return Trouble(CRASH, repr(error))
 
-    def ask(self, problem: Instances, afresh: bool = False) -> list[Reply]:
+    def ask(self, problem: Any, afresh: bool = False) -> list[Reply]:
         if afresh:
             self._solve = self._variant.new_solver()
         return [self._reply(row) for row in problem.rows()]

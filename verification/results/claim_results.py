@@ -1,5 +1,7 @@
 """What was found about claims: single cases, the statistics of many, and lemmas."""
 
+import math
+
 from msgspec import Struct
 
 from verification.results.json_records import Measured
@@ -85,13 +87,26 @@ class MarkedAnswer(Struct, frozen=True, kw_only=True, omit_defaults=True):
     bound: Measured = None
 
 
+def status_of_cost(cost: float) -> str:
+    return "optimal" if math.isfinite(cost) else "infeasible" if math.isinf(cost) else "failed"
+
+
+class Profile(Struct, frozen=True, kw_only=True):
+    """A model's best objective against one `position`, with any others held. There is a curve for each choice."""
+
+    position: str
+    x: list[float]
+    curves: dict[str, list[Measured]]
+    answers: list[MarkedAnswer]
+
+
 class MarkedCandidate(Struct, frozen=True, kw_only=True):
     x: float
     cost: float
 
 
 class CostCurves(Struct, frozen=True, kw_only=True, omit_defaults=True):
-    """For each strong user, one instance's least `objective` at the positions `x`."""
+    """For each strong user, one instance's least `objective` at the positions `x`. A model has `profiles` instead."""
 
     instance: dict[str, float | bool]
     x: list[Measured]
@@ -99,6 +114,7 @@ class CostCurves(Struct, frozen=True, kw_only=True, omit_defaults=True):
     answers: list[MarkedAnswer]
     candidates: list[MarkedCandidate]
     objective: str = "relay-path power"
+    profiles: list[Profile] = []
 
 
 class WorstCase(CostCurves, frozen=True, kw_only=True):

@@ -15,3 +15,8 @@ def excess(value: Array, reference: Array) -> Array:
 
 def cost_or_infinity(problem: Instances, answer: Solutions) -> Array:
     return np.where(answer.status == INFEASIBLE, np.inf, problem.cost(answer))
+
+
+def worse_by(cost: Array, reference: Array) -> Array:
+    """As `excess`, but positive for a higher cost whatever the sign of the reference."""
+    return excess(cost, reference) * np.where(reference < 0, -1, 1) + 0.0

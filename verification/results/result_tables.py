@@ -1,7 +1,7 @@
 """results.parquet and instances.parquet, written a batch of cases at a time and tallied on the way."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,8 +22,8 @@ EVERY_COLUMN = list(dict.fromkeys([*(name for one in _STATEMENTS for name in one
 OPTIONAL_COLUMNS = list(dict.fromkeys(column.name for one in _STATEMENTS for column in one.optional_columns))
 STORED_DEFAULTS = {name: value for one in _STATEMENTS for name, value in one.stored_defaults.items()}
 _FLAGS = {name: False for one in _STATEMENTS for name in one.flags}
-_TEXTS = ("id", "family", "problem", "claim", "reference", "verdict", "branches", "detail")
-_TYPES = {"case": pa.int64(), **dict.fromkeys(_FLAGS, pa.bool_()), **dict.fromkeys(_TEXTS, pa.string())}
+_LABELS = {"case": pa.int64(), **dict.fromkeys(("id", "family", "problem"), pa.string())}
+_RESULT_TYPES = _LABELS | dict.fromkeys(("claim", "reference", "verdict", "branches", "detail"), pa.string())
 
 
 def opened(path: Path, mode: str = "r") -> pa.OSFile:
@@ -31,8 +31,8 @@ def opened(path: Path, mode: str = "r") -> pa.OSFile:
     return pa.OSFile(os.fsencode(path), mode)
 
 
-def _writer(file: pa.OSFile, columns: tuple[str, ...]) -> pq.ParquetWriter:
-    schema = pa.schema([(name, _TYPES.get(name, pa.float64())) for name in columns])
+def _writer(file: pa.OSFile, columns: tuple[str, ...], types: Mapping[str, pa.DataType]) -> pq.ParquetWriter:
+    schema = pa.schema([(name, types.get(name, pa.float64())) for name in columns])
     # Statistics stay in memory until the file closes, so only the column that is searched has them.
     return pq.ParquetWriter(file, schema, compression="zstd", write_statistics=["case"])
 
@@ -67,13 +67,17 @@ class ResultTables:
 
 
 @contextmanager
-def result_tables(folder: Path, tally: Tally, columns: Sequence[str]) -> Iterator[ResultTables]:
+def result_tables(
+    folder: Path, tally: Tally, columns: Sequence[str], flags: Collection[str] = tuple(_FLAGS)
+) -> Iterator[ResultTables]:
     with (
         files.atomic(folder / "instances.parquet") as instances_path,
         files.atomic(folder / "results.parquet") as results_path,
         opened(instances_path, "w") as instances_bytes,
         opened(results_path, "w") as results_bytes,
-        _writer(instances_bytes, ("case", "id", "family", *columns)) as instances_file,
-        _writer(results_bytes, RESULT_COLUMNS) as results_file,
+        _writer(
+            instances_bytes, ("case", "id", "family", *columns), _LABELS | dict.fromkeys(flags, pa.bool_())
+        ) as instances_file,
+        _writer(results_bytes, RESULT_COLUMNS, _RESULT_TYPES) as results_file,
     ):
         yield ResultTables(instances_file, results_file, tally)

@@ -30,7 +30,7 @@ class Failure(CostCurves, frozen=True, kw_only=True, omit_defaults=True):
 
 
 class Loss(Struct, frozen=True, kw_only=True):
-    """Relay-path power over the optimum's, `measured` on the instances whose answer meets the constraints."""
+    """The objective against the optimum's, `measured` on the instances whose answer meets the constraints."""
 
     group: str
     instances: int
@@ -41,6 +41,48 @@ class Loss(Struct, frozen=True, kw_only=True):
     mean_percent: Measured
     median_percent: Measured
     worst_percent: Measured
+
+
+class ReferenceGaps(Struct, frozen=True, kw_only=True):
+    """The solver's gaps to one reference, on the `instances` where both have a value.
+
+    The reference was `tried` on some, and `reached` the best value of all references on some of those.
+    """
+
+    name: str
+    tried: int
+    reached: int
+    instances: int
+    median: Measured
+    min: Measured
+    max: Measured
+    decades: dict[int, int]
+
+
+class Spread(Struct, frozen=True, kw_only=True):
+    """Where in a parameter's range, from 0 to 1, some passing and some failing instances lie."""
+
+    name: str
+    low: float
+    high: float
+    passing: list[float]
+    failing: list[float]
+
+
+class ModelEvidence(Struct, frozen=True, kw_only=True):
+    """What a check of a user's model rests on. `programs` and `without_cvxpy` count instances, by kind and by reason.
+
+    `nothing_found` counts those that passed as infeasible, on the word of a search.
+    """
+
+    maximized: bool
+    programs: dict[str, int]
+    without_cvxpy: dict[str, int]
+    references: list[ReferenceGaps]
+    nothing_found: int
+    spreads: list[Spread]
+    worst_id: str
+    worst: CostCurves | None
 
 
 class LossChange(Struct, frozen=True, kw_only=True):

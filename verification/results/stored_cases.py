@@ -1,12 +1,14 @@
 """Cases from a stored run, read without loading the rest."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from system_model.batch import Batch
 from system_model.errors import InputError
 from system_model.instances import Instances
 from system_model.problems import DEFAULT_PROBLEM, problem_named
@@ -21,7 +23,7 @@ _SAME_DRAWN_LIMIT = 1e-4
 LABELS = ["case", "id", "family", "problem"]
 
 
-def stored_cases(folder: Path, kind: type[Instances] | None = None, **wanted: int | str) -> tuple[list[str], Instances]:
+def stored_cases(folder: Path, kind: type[Batch] | None = None, **wanted: int | str) -> tuple[list[str], Any]:
     """The ids and instances of the cases with the given `case` number or `family`, or of all.
 
     Without a `kind`, the table says which problem they are of, as it does in a run of `verify`.

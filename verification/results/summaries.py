@@ -8,7 +8,15 @@ from system_model.paper.setup import Value
 from verification.results.audit_results import Audit
 from verification.results.claim_results import ClaimResult, Coverage, FamilyGaps, LemmaResult, SolverGaps, WorstCase
 from verification.results.json_records import Measured
-from verification.results.solver_results import BaselineOutcome, Changes, Failure, FaultStudy, Loss, LossChange
+from verification.results.solver_results import (
+    BaselineOutcome,
+    Changes,
+    Failure,
+    FaultStudy,
+    Loss,
+    LossChange,
+    ModelEvidence,
+)
 from verification.results.sweep_results import AntennaStudy, CurvePoint, Robustness
 from verification.results.verdicts import Verdict
 
@@ -89,6 +97,7 @@ class SweepSettings(Struct, frozen=True, kw_only=True, omit_defaults=True):
     seed: int
     oma_points: int | None = 81
     problem: str = DEFAULT_PROBLEM
+    model: str | None = None  # the fingerprint of a user's model
 
 
 class SweepSummary(_Summary, frozen=True, kw_only=True, tag="sweep"):
@@ -111,6 +120,7 @@ class CheckSettings(Struct, frozen=True, kw_only=True, omit_defaults=True):
     python: str | None = None
     budget: float | None = None
     problem: str = DEFAULT_PROBLEM
+    model: str | None = None  # the fingerprint of a user's model
 
 
 class CheckSummary(_Summary, frozen=True, kw_only=True, tag="check"):
@@ -132,6 +142,7 @@ class CheckSummary(_Summary, frozen=True, kw_only=True, tag="check"):
     losses: list[Loss] = []
     coverage: list[Coverage] = []
     baseline: BaselineOutcome | None = None
+    model: ModelEvidence | None = None
 
 
 class CompareSettings(Struct, frozen=True, kw_only=True):

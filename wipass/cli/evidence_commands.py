@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, NoReturn
 from typer import Argument, Option
 
 import wipass
-from reports.document import TONES, Cell, gap
+from reports.document import TONES, UNSURE, Cell, gap
 from verification.results.verdicts import FAIL, PASS
 from wipass.cli import output
 from wipass.cli.options import Force, InstanceFile, Jobs, ProblemName, Stored
@@ -50,6 +50,9 @@ def report(folder: Stored) -> None:
 def replay(
     folder: Stored,
     case: Annotated[int | None, Option(help="Check this one case again, and show each claim's gap.")] = None,
+    problem: Annotated[
+        str | None, Option(metavar="FILE.py:NAME", help="For a run of a user's model: that model, whose code is run.")
+    ] = None,
     jobs: Jobs = None,
 ) -> None:
     """Check a run's hashes, run it again and compare."""
@@ -59,13 +62,18 @@ def replay(
         output.show(Cell(text.format(row).rstrip(), TONES[row.verdict]) for row in table.itertuples())
         output.exit_with(table.verdict)
     with output.progress_bar("Chunks") as progress:
-        found = wipass.replay(folder, jobs=jobs, progress=progress)
+        found = wipass.replay(folder, problem=problem, jobs=jobs, progress=progress)
     lines = [f"Note: {note}" for note in found.notes] + [f"Missing or changed: {name}" for name in found.altered]
     lines += [f"Differs: {difference}" for difference in found.differences[:30]]
     outcome = f"The hashes hold, and verdicts and figures agree. The run's own verdict: {found.stored_verdict}."
+    if not found.recomputed:
+        outcome = (
+            f"The hashes hold, but nothing was computed again. The run's own verdict: {found.stored_verdict}. "
+            "It is of a user's model; if you trust that model's code, name it with --problem FILE.py:NAME."
+        )
     if found.verdict == FAIL:
         outcome = (
             "The files do not match the manifest." if found.altered else f"Differences: {len(found.differences):,}."
         )
-    output.show([*map(Cell, lines), Cell(outcome, TONES[found.verdict])])
+    output.show([*map(Cell, lines), Cell(outcome, TONES[found.verdict] if found.recomputed else UNSURE)])
     output.exit_with([found.verdict])

@@ -15,4 +15,7 @@ Strict = Annotated[bool, Option("--strict", help="Fail if a published number doe
 Jobs = Annotated[int | None, Option(help="Worker processes. Default: the cores, up to 8.")]
 InstanceFile = Annotated[Path, Argument(metavar="INSTANCES", help="An instance table.")]
 Stored = Annotated[Path, Argument(metavar="DIR", help="A run's folder.")]
-ProblemName = Annotated[str, Option("--problem", metavar="NAME", help="relay (the paper's) or wired.")]
+ProblemName = Annotated[
+    str,
+    Option("--problem", metavar="NAME", help="relay (the paper's), wired, or FILE.py:NAME for your own wipass.Model."),
+]

@@ -13,16 +13,18 @@ from wipass.cli.options import Folder, Force, ProblemName, Seed
 
 
 def init(
-    language: Annotated[str, Argument(metavar="python|matlab")],
+    language: Annotated[str, Argument(metavar="python|matlab|model")],
     folder: Annotated[Path, Argument(metavar="DIR", help="Default: the working folder.")] = Path(),
     problem: ProblemName = "relay",
 ) -> None:
-    """Write a short solver that passes, to start from."""
+    """Write a short solver that passes, or a model with its closed form, to start from."""
     path = wipass.init(language, folder, problem=problem)
-    solver = f"{path}:solve" if path.suffix == ".py" else str(path)
     # The starter's own comment has the options that it passes under.
-    options = path.read_text().partition("wipass check --solver ")[2].splitlines()[0].split()[1:]
-    command = shlex.join(["wipass", "check", "--solver", solver, *options])
+    options = shlex.split(path.read_text().partition("wipass check ")[2].splitlines()[0])
+    for at, word in enumerate(options):
+        if word.partition(":")[0] == path.name:
+            options[at] = str(path.with_name(word))
+    command = shlex.join(["wipass", "check", *options])
     output.show([Cell(f"Wrote {path}. Check it with:"), Cell(f"    {command}")])
 
 
@@ -50,7 +52,9 @@ def check(
         float | None, Option(help="Seconds. Default: 10 for a function's call, 30 for 512 rows of a program.")
     ] = None,
     budget: Annotated[float | None, Option(metavar="SECONDS", help="What is not run by then is inconclusive.")] = None,
-    count: Annotated[int, Option(help="Random instances; the designed ones come on top.")] = 3000,
+    count: Annotated[
+        int | None, Option(help="Random instances, besides the designed ones. Default: 3000; 200 for a model.")
+    ] = None,
     seed: Seed = 0,
     baseline: Annotated[Path | None, Option(metavar="FILE", help="Fail only on what got worse than this.")] = None,
     update_baseline: Annotated[bool, Option("--update-baseline", help="Write the baseline again.")] = False,

@@ -42,16 +42,17 @@ def solve(
         raise wipass.InputError("give --candidates or --sensitivities, not both")
     if candidates and problem.lower() != "relay":
         raise wipass.InputError("--candidates: lists Algorithm 1's, which is for the problem relay only")
-    table = (
-        wipass.candidates(instances)
-        if candidates
-        else wipass.solve(instances, method, sensitivities=sensitivities, problem=problem)
-    )
+    if candidates:
+        table = wipass.candidates(instances)
+    else:
+        with output.progress_bar("Instances") as progress:
+            table = wipass.solve(instances, method, sensitivities=sensitivities, problem=problem, progress=progress)
     output.emit(table, out, force)
-    if "p_path_bound" in table:
+    if "p_path_bound" in table and "note" not in table:
         _describe_brackets(table)
     if not candidates and (failed := table.id[table.status == "failed"]).size:
-        output.warn(f"No answer for {len(failed):,} of {len(table):,} instances, the first being {failed.iloc[0]}")
+        why = f": {table.note[failed.index[0]]}" if "note" in table else ""
+        output.warn(f"No answer for {len(failed):,} of {len(table):,} instances, the first being {failed.iloc[0]}{why}")
         output.exit_with([INCONCLUSIVE])
 
 

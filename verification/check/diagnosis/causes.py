@@ -60,7 +60,7 @@ def _verdicts(judge: Judge, problem: Instances, answers: Answers, best: Optimum,
 def _tested(causes: Sequence[Cause], sample: Trial) -> tuple[Array, Array]:
     """For each cause and row: whether it explains the answer, and whether the answer contradicts it."""
     judge = strict_judge(sample)
-    scheme = judge.scheme
+    scheme = sample.waveguide
     problems, undone = zip(*(cause.applied(sample.problem, sample.answers) for cause in causes), strict=True)
     original = sample.take(np.tile(np.arange(len(sample.cases)), len(causes)))
     problem = sample.problem.join(problems)

@@ -15,7 +15,8 @@ from verification.check.diagnosis.scales import fitted_scales
 from verification.check.diagnosis.searches import narrow_search
 from verification.check.diagnosis.sequences import Dependence, dependence
 from verification.check.kinds import POSITION
-from verification.check.shrink import unusual
+from verification.check.model.causes import model_cause
+from verification.check.schemes.waveguide import OnWaveguide
 from verification.check.slips import Cause
 from verification.check.solvers.solver import Deadline, Solver
 from verification.check.trial import Trial
@@ -37,11 +38,11 @@ class Finding:
 
 def _slips_of_a_heuristic(trial: Trial) -> list[Cause]:
     """The slips that explain all but the positions."""
-    if trial.judge.allow_loss or not trial.judge.scheme.fixes_the_cost(list(trial.answers.values)):
+    if trial.judge.allow_loss or not trial.waveguide.fixes_the_cost(list(trial.answers.values)):
         return []
     judge = replace(trial.judge, allow_loss=100)
     eased = replace(trial, judge=judge, found=judge.verdicts(trial.problem, trial.answers, trial.best))
-    causes = explaining(judge.scheme.causes.slips, eased) if eased.failed.sum() >= 5 else []
+    causes = explaining(trial.waveguide.causes.slips, eased) if eased.failed.sum() >= 5 else []
     return [replace(cause, text=f"{cause.text}. Besides, some positions are not the best") for cause in causes]
 
 
@@ -49,7 +50,7 @@ def common_cause(trial: Trial) -> Diagnosis | None:
     """The simplest cause that explains every failing answer, or all that the instances cannot tell apart."""
     # A position alone is often an end of the waveguide, and so fits many causes by chance.
     enough = set(trial.answers.values) != {"x"} or trial.failed.sum() >= 5
-    causes = explaining(trial.judge.scheme.causes.slips, trial) if enough else []
+    causes = explaining(trial.waveguide.causes.slips, trial) if enough else []
     if not causes and (found := rounding(trial) or narrow_search(trial) or order_or_slot(trial)):
         return found
     causes = causes or fitted_scales(trial) or _slips_of_a_heuristic(trial)
@@ -72,7 +73,7 @@ def _state(found: Dependence) -> Diagnosis:
 
 
 def _plainest(trial: Trial, rows: Array) -> Trial:
-    return trial.take([min(spread(np.flatnonzero(rows), 500), key=lambda row: len(repr(unusual(trial.problem, row))))])
+    return trial.take([min(spread(np.flatnonzero(rows), 500), key=lambda row: len(repr(trial.problem.unusual(row))))])
 
 
 def _fails_alone(example: Trial, solver: Solver | None) -> bool:
@@ -100,10 +101,11 @@ def findings(trial: Trial, solver: Solver | None, deadline: Deadline) -> list[Fi
     """The most frequent first."""
     found = []
     left = trial.failed
-    if rounded := rounded_positions(trial):
+    built_in = isinstance(trial.judge.scheme, OnWaveguide)
+    if rounded := rounded_positions(trial) if built_in else None:
         found.append(Finding(rows=rounded[0], example=_plainest(trial, rounded[0]), diagnosis=rounded[1]))
         left = left & ~rounded[0]
-    explained = None if deadline.passed else _explained(trial, left)
+    explained = None if deadline.passed else _explained(trial, left) if built_in else model_cause(trial)
     if explained and _fails_alone(example := _plainest(trial, explained[0]), solver):
         found.append(Finding(rows=explained[0], example=example, diagnosis=explained[1]))
         left = left & ~explained[0]

@@ -24,7 +24,7 @@ def _nearest_slot(trial: Trial) -> Diagnosis | None:
     problem = failing.problem
     if not problem.on_slots.all() or problem.several_antennas.any() or not failing.answers.solved.any():
         return None
-    scheme = trial.judge.scheme
+    scheme = trial.waveguide
     x = failing.answers.values["x"]
     free = scheme.search(problem.changed(slots=np.inf))
     index = waveguide.slot_index(problem, x)
@@ -95,7 +95,7 @@ def _mended_by_moving(one: Trial, positions: Array, half_units: Array) -> bool:
             trials = np.where(abs(slots - positions) <= 1.001 * half_units, slots, trials)
         trials = np.clip(trials, 0, one.problem.length)
         answers = copies.answers.changed(x=trials[0], **numbered("antenna", trials))
-        violation = one.judge.scheme.design(copies.problem, answers, copies.best, one.judge.tolerance).violation
+        violation = one.waveguide.design(copies.problem, answers, copies.best, one.judge.tolerance).violation
         best = trials[:, [np.fmin(violation, np.inf).argmin()]]
     return bool(np.fmin.reduce(violation) <= max(one.found.error[0] / 10, one.judge.tolerance))
 

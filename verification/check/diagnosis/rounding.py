@@ -5,6 +5,7 @@ import numpy as np
 from system_model.units import Array
 from verification.check.diagnosis.causes import Diagnosis
 from verification.check.replies import Answers
+from verification.check.schemes.waveguide import OnWaveguide
 from verification.check.trial import Trial
 
 
@@ -13,34 +14,39 @@ def _powers(answers: Answers) -> list[Array]:
     return [column for name, column in answers.values.items() if not name.startswith(others)]
 
 
-def _digits(columns: list[Array]) -> int | None:
+def fewest_digits(columns: list[Array]) -> int | None:
+    """The significant digits that every value fits in, if they are few enough to matter."""
     values = [value for column in columns for value in column[~np.isnan(column)].tolist()]
     return next((n for n in range(2, 10) if values and all(float(f"{v:.{n}g}") == v for v in values)), None)
 
 
-def significant_digits(answers: Answers) -> int | None:
-    """The digits that every reported power fits in, if they are few enough to matter."""
-    return _digits(_powers(answers))
-
-
 @np.errstate(all="ignore")
+def last_places(columns: list[Array], digits: int) -> Array:
+    """A unit in the last place of each value, relative to that value, and summed over the columns."""
+    sizes = np.abs(columns)
+    return np.nansum(10.0 ** (np.floor(np.log10(sizes)) + 1 - digits) / sizes, axis=0)
+
+
+def rounded_to(digits: int) -> Diagnosis:
+    return Diagnosis("rounding", f"rounding to {digits} significant digits; write the answers with 17 (%.17g)")
+
+
 def within_rounding(trial: Trial, digits: int) -> Array:
     """Half a unit in the last place of each power, which may be squared, and of the position if that is short too."""
-    powers = np.abs(_powers(trial.answers))
-    explained = np.nansum(10.0 ** (np.floor(np.log10(powers)) + 1 - digits) / powers, axis=0)
-    if (x := trial.answers.values.get("x")) is not None and _digits([x]):
+    explained = last_places(_powers(trial.answers), digits)
+    if (x := trial.answers.values.get("x")) is not None and fewest_digits([x]):
         explained += abs(x) * (1 / trial.problem.height + trial.problem.alpha) * 10.0 ** (1 - digits)
     return trial.failed & (trial.found.error <= explained)
 
 
 def rounding_digits(trial: Trial) -> int | None:
     """The answers' digits, if they can explain some failure."""
-    digits = significant_digits(trial.answers)
+    digits = fewest_digits(_powers(trial.answers)) if isinstance(trial.judge.scheme, OnWaveguide) else None
     return digits if digits and within_rounding(trial, digits).any() else None
 
 
 def rounding(trial: Trial) -> Diagnosis | None:
     """The answers' few digits, if they can explain every failure."""
     if (digits := rounding_digits(trial)) and within_rounding(trial, digits)[trial.failed].all():
-        return Diagnosis("rounding", f"rounding to {digits} significant digits; write the answers with 17 (%.17g)")
+        return rounded_to(digits)
     return None

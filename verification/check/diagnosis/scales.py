@@ -21,7 +21,7 @@ def _misfits(causes: Sequence[Cause], sample: Trial) -> Array:
     """How far each answer is from active constraints and a true total, under each cause."""
     problems, answers = zip(*(cause.applied(sample.problem, sample.answers) for cause in causes), strict=True)
     best = sample.best.take(np.tile(np.arange(len(sample.cases)), len(causes)))
-    scheme = sample.judge.scheme
+    scheme = sample.waveguide
     found = scheme.substitute(sample.problem.join(problems), Answers.join(answers), best, TOLERANCES.solver)
     misfit = found.misfit.reshape(len(causes), -1)
     if scheme.fixes_the_cost(list(sample.answers.values)):
@@ -38,7 +38,7 @@ def fitted_scales(trial: Trial) -> list[Cause]:
         return []
     sample = trial.take(spread(solved, _FITTED_ROWS))
     scalable = [
-        one for one in trial.judge.scheme.causes.scalable if one.cause(1.0).applies_to(trial.problem, trial.answers)
+        one for one in trial.waveguide.causes.scalable if one.cause(1.0).applies_to(trial.problem, trial.answers)
     ]
 
     def misfit(log_factors: Array) -> Array:

@@ -11,6 +11,7 @@ from system_model.instances import Instances
 from system_model.streams import order_excess
 from system_model.units import Array
 from verification.check.diagnosis.causes import Diagnosis
+from verification.check.schemes.conditions import places
 from verification.check.schemes.noma import cost_with_strong_user
 from verification.check.trial import Trial
 from verification.results.gaps import excess
@@ -31,24 +32,16 @@ _ORDER_RULES: dict[str, Callable[[Instances, Array], Array]] = {
 }
 
 
-def places(problem: Instances, x: Array) -> dict[str, Array]:
-    """Where on the waveguide each position is. A search finds an end only to within some digits."""
-    near = 1e-6 * np.minimum(problem.length, problem.height)
-    start = x <= near
-    end = (x >= problem.length - near) & ~start
-    return {"at x = 0": start, "at x = L": end, "inside the waveguide": ~start & ~end & ~np.isnan(x)}
-
-
 def as_good_as(trial: Trial, cost: Array) -> bool:
     """Whether every answer meets the constraints, and costs and reports just this. "Infeasible" costs no less."""
-    found = trial.judge.scheme.substitute(trial.problem, trial.answers, trial.best, TOLERANCES.solver)
+    found = trial.waveguide.substitute(trial.problem, trial.answers, trial.best, TOLERANCES.solver)
     errors = [found.violation, abs(found.total_error), found.overhead_error, abs(excess(found.cost, cost))]
     return bool((~trial.answers.solved | (np.max(errors, axis=0) <= TOLERANCES.solver)).all())
 
 
 def order_rule(trial: Trial) -> Diagnosis | None:
     """A rule that every answer follows, and that in each failure costs at its own position or forbids the optimum."""
-    scheme = trial.judge.scheme
+    scheme = trial.waveguide
     if "strong_user" not in scheme.columns or not trial.problem.is_basic.all() or trial.failed.sum() < _EVIDENCE:
         return None
     x = trial.answers.values["x"]
@@ -114,7 +107,7 @@ def _grid(trial: Trial) -> Diagnosis | None:
     else:
         return None
     failing = trial.take(trial.failed)
-    scheme = trial.judge.scheme
+    scheme = trial.waveguide
     step = step[trial.failed]
     around = [np.clip(failing.best.x + side * step, 0, failing.problem.length) for side in (-1, 1)]
     worst = np.max([np.fmin(scheme.cost_at(failing.problem, at), np.inf) for at in around], axis=0)
@@ -127,13 +120,13 @@ def _grid(trial: Trial) -> Diagnosis | None:
 @np.errstate(all="ignore")
 def narrow_search(trial: Trial) -> Diagnosis | None:
     """A rule for the order, a grid or a missing kind of candidate, if every answer is right where it stands."""
-    if "x" not in trial.answers.values or "x" not in trial.judge.scheme.needed:
+    if "x" not in trial.answers.values or "x" not in trial.waveguide.needed:
         return None
     if ordered := order_rule(trial):
         return ordered
     failing = trial.take(trial.failed)
     if (failing.problem.on_slots | failing.problem.several_antennas).any():
         return None
-    if not as_good_as(failing, trial.judge.scheme.cost_at(failing.problem, failing.answers.values["x"])):
+    if not as_good_as(failing, trial.waveguide.cost_at(failing.problem, failing.answers.values["x"])):
         return None
     return _grid(trial) or (_missing_candidate(trial) if len(failing.cases) >= _EVIDENCE else None)

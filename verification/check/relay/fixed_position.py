@@ -57,8 +57,8 @@ class FixedPosition(PaperScheme):
     def fixes_the_cost(self, given: Sequence[str]) -> bool:
         return _FREE.fixes_the_cost(["x", *given])
 
-    def blame(self, problem: RelayInstances, answers: Answers, design: Design, optimum: Array) -> Array:
-        return _FREE.blame(problem, answers.changed(x=design.x), design, optimum)
+    def blame(self, problem: RelayInstances, answers: Answers, design: Design, best: Optimum) -> Array:
+        return _FREE.blame(problem, answers.changed(x=design.x), design, best)
 
     def unchecked(self, given: Sequence[str], problem: RelayInstances) -> list[str]:
         return super().unchecked(["x", *given], problem)

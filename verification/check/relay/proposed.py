@@ -16,12 +16,12 @@ from verification.check.relay.slips import CAUSES
 from verification.check.replies import Answers
 from verification.check.schemes.completion import Demand, Values
 from verification.check.schemes.noma import Noma
-from verification.check.schemes.scheme import Overhead, Scheme
+from verification.check.schemes.waveguide import OnWaveguide, Overhead
 from verification.results.claim_results import Coverage
 from verification.results.tolerance import TOLERANCES
 
 
-class RelayScheme(Scheme[RelayInstances]):
+class RelayScheme(OnWaveguide[RelayInstances]):
     """What the relay's three schemes share."""
 
     kind: type[RelayInstances] = RelayInstances
@@ -43,7 +43,7 @@ class RelayScheme(Scheme[RelayInstances]):
         waste = np.where(error > TOLERANCES.solver, (p_direct - needed) / problem.eta_bs, 0.0)
         return Overhead(p_direct / problem.eta_bs + problem.pc_bs + problem.pc_relay, waste, error)
 
-    def conditions(self, problem: RelayInstances) -> Iterator[tuple[str, Array]]:
+    def special_cases(self, problem: RelayInstances) -> Iterator[tuple[str, Array]]:
         return ((case.name, case.holds(problem)) for case in special_cases.SPECIAL_CASES)
 
     def coverage(self, problem: RelayInstances) -> list[Coverage]:

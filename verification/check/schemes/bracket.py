@@ -25,4 +25,5 @@ def bracketed(problem: Instances) -> Optimum:
         x=design.x,
         strong_user=design.strong_user,
         bound=np.where(design.status == INFEASIBLE, np.inf, design.column(BOUND)),
+        record=np.full(len(problem), None),
     )

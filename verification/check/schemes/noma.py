@@ -21,7 +21,8 @@ from verification.check.kinds import ALLOCATION, ORDER, POSITION
 from verification.check.replies import Answers
 from verification.check.schemes.bracket import bracketed
 from verification.check.schemes.completion import Demand, Values, by_user, completed, positions_of, shares_of
-from verification.check.schemes.scheme import Design, Optimum, Scheme
+from verification.check.schemes.scheme import Design, Optimum
+from verification.check.schemes.waveguide import OnWaveguide
 from verification.results.gaps import cost_or_infinity, excess
 from verification.results.tolerance import TOLERANCES
 
@@ -78,8 +79,7 @@ def cost_with_strong_user(problem: Instances, x: Array, strong_user: Numbers) ->
     return least_cost(problem, x[None], orders.with_strong_user(problem, strong_user))
 
 
-class Noma(Scheme[Problem]):
-    name = "proposed"
+class Noma(OnWaveguide[Problem]):
     optional = _NUMBERED[1:]
     needed = ("x", "antenna1", "p_total", "p_path")
 
@@ -171,14 +171,14 @@ class Noma(Scheme[Problem]):
         powers = set(self.kind.statement.feed_variables) - set(self.placeless)
         return powers <= set(given) and ("x" in given or "antenna1" in given)
 
-    def blame(self, problem: Problem, answers: Answers, design: Design, optimum: Array) -> Array:
+    def blame(self, problem: Problem, answers: Answers, design: Design, best: Optimum) -> Array:
         """Split the excess into three factors, by putting right the allocation, then the order, then the position."""
         values = self.placed_values(answers, design.x)
         positions = np.clip(positions_of(values), 0, problem.length)
         order = orders.order_of(problem, completed(problem, values, TOLERANCES.solver, self.fill))
         own = np.fmin(least_cost(problem, positions, order), design.cost)
         either = np.fmin(least_cost(problem, positions), own)
-        factors = np.stack([design.cost / own, own / either, either / optimum])
+        factors = np.stack([design.cost / own, own / either, either / best.cost])
         blamed = np.array([ALLOCATION, ORDER, POSITION])[np.nan_to_num(factors).argmax(axis=0)]
         return blamed if values is answers.values else np.where(problem.several_antennas, POSITION, blamed)
 

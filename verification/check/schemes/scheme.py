@@ -1,23 +1,26 @@
 """What the judge needs to know of a problem: its optimum, and what an answer achieves in it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Generic, NamedTuple
+from typing import TYPE_CHECKING, Generic, TypeAlias
 
 import numpy as np
 
-from system_model.instances import Problem
+from system_model.batch import AnyBatch, Batch
 from system_model.rows import Rows
-from system_model.solutions import INFEASIBLE
+from system_model.tables.headings import Vocabulary
 from system_model.units import Array
 from verification.check.cases import Cases
-from verification.check.kinds import ALLOCATION, POSITION
-from verification.check.replies import Answers, Reply, collected
-from verification.check.slips import KnownCauses
-from verification.results.claim_results import Coverage
-from verification.results.gaps import excess
+from verification.check.replies import AnswerForm, Answers, Reply, collected
+from verification.results.claim_results import CostCurves, Coverage
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
+
+# Its words, and the rows that it holds on.
+Condition: TypeAlias = tuple[str, Array]
 
 
 @dataclass(frozen=True)
@@ -25,20 +28,22 @@ class Optimum(Rows):
     """A reference's cost: infinite where nothing is feasible, NaN where the references failed.
 
     Where the optimum is only bracketed, `cost` is that of a true design, and no design costs less than `bound`.
+    `record` holds whatever else the scheme keeps of each search.
     """
 
     cost: Array
     x: Array
     strong_user: Array
     bound: Array
+    record: Array
 
     @classmethod
     def exact(cls, cost: Array, x: Array, strong_user: Array) -> "Optimum":
-        return cls(cost, x, strong_user, cost)
+        return cls(cost, x, strong_user, cost, np.full(len(cost), None))
 
     @classmethod
     def unknown(cls, count: int) -> "Optimum":
-        return cls(*np.full((4, count), np.nan))
+        return cls.exact(*np.full((3, count), np.nan))
 
 
 @dataclass(frozen=True)
@@ -66,123 +71,128 @@ class Substitution(Design):
     misfit: Array
 
 
-class Overhead(NamedTuple):
-    """What `p_total` holds besides the cost. Of it, `waste` was not needed, which is a relative `error`."""
+def as_in_row(problem: Batch, row: int) -> Iterator[Condition]:
+    """For each column of numbers, that it has this row's value."""
+    for name, values in problem.columns().items():
+        if name not in problem.statement.flags and np.isfinite(values[row]):
+            yield f"{name} = {values[row]:.6g}", values == values[row]
 
-    power: Array
-    waste: Array
-    error: Array
 
+class Scheme(ABC, Generic[AnyBatch]):
+    """The cost is what is minimized: the objective, or its negative where that is maximized."""
 
-class Scheme(ABC, Generic[Problem]):
-    name: str
-    kind: type[Problem]
+    name = "proposed"
+    kind: type[AnyBatch]
     # The columns of every stored answer, and those that a row may leave empty.
     usual_columns: tuple[str, ...]
     optional: tuple[str, ...] = ()
     # An answer without one of these leaves nothing to judge.
-    needed: tuple[str, ...] = ("x", "p_total", "p_path")
-    # The variables that mean something without a position.
-    placeless: tuple[str, ...] = ()
-    causes: KnownCauses
+    needed: tuple[str, ...]
+    objective_column: str
+    # What an answer of one bare number is, if anything.
+    bare_column: str | None
+    references: str
+    usual_count: int
+    # The instances whose optima are searched at a time, between two reports of progress.
+    block: int
+    # If a search is slow, an example is simplified one step at a time, and by at most this many.
+    most_simplifying_steps: int | None = None
     waste_wording = ""
+    total_wording: str
 
     @cached_property
     def columns(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys([*self.usual_columns, *self.optional]))
+
+    @property
+    @abstractmethod
+    def vocabulary(self) -> Vocabulary:
+        """Of a table of answers."""
 
     @abstractmethod
     def cases(self, family: str | None, count: int, features: Sequence[str], seed: int) -> Cases:
         """The instances to test on: from one family or mix, or else from every kind."""
 
     @abstractmethod
-    def overhead(self, problem: Problem, answers: Answers, cost: Array) -> Overhead: ...
-
-    @abstractmethod
-    def search(self, problem: Problem) -> Optimum:
+    def search(self, problem: AnyBatch) -> Optimum:
         """The grid reference's optimum."""
 
     @abstractmethod
-    def optimum(self, problem: Problem) -> Optimum:
+    def optimum(self, problem: AnyBatch) -> Optimum:
         """The optimum on which two references agree."""
 
     @abstractmethod
-    def cost_at(self, problem: Problem, x: Array) -> Array:
-        """The least cost at a position."""
+    def eased(self, problem: AnyBatch, slack: Array, best: Optimum) -> Optimum:
+        """The optimum with the constraints eased by the relative `slack`, or tightened where that is negative."""
 
     @abstractmethod
-    def design(self, problem: Problem, answers: Answers, best: Optimum, tolerance: float) -> Design: ...
+    def substitute(self, problem: AnyBatch, answers: Answers, best: Optimum, tolerance: float) -> Substitution: ...
 
     @abstractmethod
-    def fixes_the_cost(self, given: Sequence[str]) -> bool:
-        """Whether these columns leave no power to be chosen."""
+    def blame(self, problem: AnyBatch, answers: Answers, design: Design, best: Optimum) -> Array:
+        """Which decision accounts for most of the gap, as a kind of failure."""
 
-    def search_for(self, problem: Problem, answers: Answers) -> Optimum:
-        """What a cause is tested against."""
-        return self.search(problem)
+    @abstractmethod
+    def unchecked(self, given: Sequence[str], problem: AnyBatch) -> list[str]:
+        """The columns on which a pass says nothing."""
 
-    def lacking(self, problem: Problem, answers: Answers) -> Array:
+    @abstractmethod
+    def conditions(self, problem: AnyBatch, best: Optimum, first: int) -> Iterator[Condition]:
+        """Those that may describe a set of failing rows, of which `first` is one."""
+
+    @abstractmethod
+    def curves(self, problem: AnyBatch, answers: Answers, best: Optimum, tolerance: float) -> CostCurves:
+        """The picture of one row."""
+
+    def doubts(self, problem: AnyBatch, answers: Answers, found: Design, best: Optimum, tolerance: float) -> Array:
+        """For each row, why the references cannot let its answer pass, if they cannot."""
+        return np.full(len(problem), "", object)
+
+    def lacking(self, problem: AnyBatch, answers: Answers) -> Array:
         """For each row, an optional column that it needs and lacks, if any."""
         return np.full(len(problem), "", object)
 
-    def blame(self, problem: Problem, answers: Answers, design: Design, optimum: Array) -> Array:
-        """Which decision accounts for most of the gap."""
-        here = np.fmin(self.cost_at(problem, np.clip(design.x, 0, problem.length)), design.cost)
-        return np.where(design.cost / here >= here / optimum, ALLOCATION, POSITION)
-
-    def accepted_cost(self, problem: Problem, design: Design, optimum: Array) -> Array:
+    def accepted_cost(self, problem: AnyBatch, design: Design, optimum: Array) -> Array:
         """The cost that counts as optimal."""
         return optimum
 
-    def require_defined(self, problem: Problem) -> None:
+    def require_defined(self, problem: AnyBatch) -> None:
         """Raises InputError for instances that the scheme has no meaning for."""
         return
 
-    def conditions(self, problem: Problem) -> Iterator[tuple[str, Array]]:
-        """Special cases in words, with the rows that they hold on."""
-        return iter(())
+    def as_asked(self, problem: AnyBatch) -> AnyBatch:
+        """A user's table, with every column that a solver needs."""
+        return problem
 
-    def coverage(self, problem: Problem) -> list[Coverage]:
+    def in_scope(self, remembered: Cases, features: Sequence[str]) -> Cases:
+        """Those of the earlier counterexamples that this check may ask."""
+        return remembered
+
+    def can_simplify(self, problem: AnyBatch) -> bool:
+        return True
+
+    def strategy(self) -> "SearchStrategy[AnyBatch] | None":
+        """Single instances, if Hypothesis is to search for a failure."""
+        return None
+
+    def loss_groups(self, problem: AnyBatch, families: Array) -> Mapping[str, Array]:
+        """By name, the sets of rows whose loss is reported together."""
+        return {"all instances": np.ones(len(problem), bool)}
+
+    def coverage(self, problem: AnyBatch) -> list[Coverage]:
         return []
 
-    def expected(self, problem: Problem) -> list[str]:
+    def expected(self, problem: AnyBatch) -> list[str]:
         """The columns that a whole answer has, so that a near miss of one is a misspelling."""
         return list(self.usual_columns)
 
-    def unchecked(self, given: Sequence[str], problem: Problem) -> list[str]:
-        """The columns on which a pass says nothing."""
-        if "x" in self.needed and "x" not in given:
-            given = [name for name in given if name in (*self.placeless, "p_total", "p_path")]
-        stated = {*given, "p_path", *(["p_total"] if "p_path" in given else [])}
-        return [name for name in self.usual_columns if name not in stated]
-
-    def collect(self, problem: Problem, replies: Sequence[Reply], given: Sequence[str] | None = None) -> Answers:
-        return collected(replies, self.columns, self.needed, given, self.optional, self.expected(problem))
-
-    @np.errstate(all="ignore")
-    def substitute(self, problem: Problem, answers: Answers, best: Optimum, tolerance: float) -> Substitution:
-        design = self.design(problem, answers, best, tolerance)
-        cost = np.where(answers.solved, design.cost, np.where(answers.status == INFEASIBLE, np.inf, np.nan))
-        overhead = self.overhead(problem, answers, cost)
-        consumed = cost if "p_path" in answers.values else cost + overhead.power
-        reported = answers.values.get("p_path", answers.values.get("p_total", consumed))
-        total = excess(reported, consumed)
-        misfit = abs(design.slack) + abs(overhead.error) + abs(total)
-        if not self.fixes_the_cost(list(answers.values)):
-            # The powers that the solver keeps to itself may cost more than ours.
-            costlier = total > tolerance
-            cost = np.where(costlier, cost + (reported - consumed), cost)
-            total = np.where(costlier, 0.0, total)
-            beyond = np.where(costlier, excess(cost, problem.highest_cost()), -1.0)
-            design = replace(
-                design,
-                violation=np.maximum(design.violation, beyond),
-                constraint=np.where(beyond > design.violation, "p_bs_max", design.constraint),
-            )
-        return Substitution(
-            **design.columns() | {"cost": cost},
-            total_error=total,
-            overhead_error=overhead.error,
-            waste=overhead.waste,
-            misfit=misfit,
+    def collect(self, problem: AnyBatch, replies: Sequence[Reply], given: Sequence[str] | None = None) -> Answers:
+        form = AnswerForm(
+            columns=self.columns,
+            needed=self.needed,
+            optional=self.optional,
+            expected=self.expected(problem),
+            objective=self.objective_column,
+            bare=self.bare_column,
         )
+        return collected(replies, form, given)

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 
-from system_model.instances import Instances
+from system_model.batch import Batch
 from verification.check.replies import CRASH, HANG, MALFORMED, MISSING, NOT_RUN, Reply, Trouble
 from verification.check.solvers.solver import Deadline, giving_up
 
@@ -13,7 +13,7 @@ _MOST_LOSSES = {HANG: 3, CRASH: 15, MALFORMED: 15, MISSING: 15}
 
 
 def in_batches(
-    problem: Instances, call: Callable[[Instances], list[Reply] | Trouble], largest: int, deadline: Deadline
+    problem: Batch, call: Callable[[Batch], list[Reply] | Trouble], largest: int, deadline: Deadline
 ) -> list[Reply]:
     replies: list[Reply] = []
     losses: Counter[str] = Counter()

@@ -3,11 +3,11 @@
 import math
 import subprocess
 import time
-from collections.abc import Sequence
 from pathlib import Path
 
+from system_model.batch import Batch
 from system_model.errors import InputError
-from system_model.instances import Instances
+from system_model.tables.headings import Vocabulary
 from system_model.tables.instance_table import instance_frame
 from system_model.tables.solution_table import read_solutions
 from system_model.tables.table_files import table_bytes
@@ -25,11 +25,11 @@ _SLOW_STARTS = 12
 class CommandSolver:
     """The first start has no rows, and measures the start-up. A slow one is then started as seldom as can be."""
 
-    def __init__(self, command: str, columns: Sequence[str], timeout: float, deadline: Deadline) -> None:
+    def __init__(self, command: str, vocabulary: Vocabulary, timeout: float, deadline: Deadline) -> None:
         if "{instances}" not in command or "{solutions}" not in command:
             raise InputError("--command must contain both {instances} and {solutions}")
         self._command = command
-        self._columns = columns
+        self._vocabulary = vocabulary
         self._timeout = timeout
         self._deadline = deadline
         self._starts = 0
@@ -46,7 +46,7 @@ class CommandSolver:
             return math.inf
         return _SLOW_STARTS - self._starts
 
-    def _start(self, problem: Instances, seconds: float) -> list[Reply] | Trouble:
+    def _start(self, problem: Batch, seconds: float) -> list[Reply] | Trouble:
         # Row numbers as ids: no text of the user's reaches the program, and MATLAB can read the file as a matrix.
         ids = [str(number) for number in range(1, len(problem) + 1)]
         with processes.plain_scratch() as scratch:
@@ -72,7 +72,7 @@ class CommandSolver:
             if not answers.is_file():
                 return Trouble(MISSING, f"the program wrote no solutions file{launch.last_output()}")
             try:
-                table = read_solutions(answers, self._columns, lenient=True)
+                table = read_solutions(answers, self._vocabulary, lenient=True)
             except InputError as error:
                 return Trouble(MALFORMED, str(error).replace(str(answers), answers.name))
         if "id" not in table:
@@ -81,7 +81,7 @@ class CommandSolver:
             table = table.assign(id=ids)
         return matched(ids, table)
 
-    def _batch(self, problem: Instances) -> list[Reply] | Trouble:
+    def _batch(self, problem: Batch) -> list[Reply] | Trouble:
         if self.asks_left <= 0 and not self._crashed and not self._deadline.passed:
             return Trouble(NOT_RUN, f"the program, which is slow to start, timed out in {_SLOW_STARTS} starts")
         solving = max(self._timeout * math.ceil(len(problem) / BATCH), 4 * self._seconds_a_row * len(problem))
@@ -106,7 +106,7 @@ class CommandSolver:
             return max(int(self._deadline.within(math.inf) / 4 / self._seconds_a_row), 1)
         return rows
 
-    def ask(self, problem: Instances, afresh: bool = False) -> list[Reply]:
+    def ask(self, problem: Batch, afresh: bool = False) -> list[Reply]:
         if self._starts:
             return in_batches(
                 problem, self._batch, len(problem) if afresh else self._largest(len(problem)), self._deadline

@@ -5,8 +5,8 @@ import time
 from abc import ABC, abstractmethod
 from collections import Counter
 
+from system_model.batch import Batch
 from system_model.errors import InputError
-from system_model.instances import Instances
 from verification.check.replies import CRASH, HANG, NOT_RUN, Reply, Trouble
 from verification.check.solvers.batches import BATCH, in_batches
 from verification.check.solvers.processes import Launch
@@ -32,7 +32,7 @@ class HostedSolver(ABC):
     def _launch(self) -> Launch: ...
 
     @abstractmethod
-    def _send(self, problem: Instances) -> None: ...
+    def _send(self, problem: Batch) -> None: ...
 
     @abstractmethod
     def _next_reply(self, seconds: float) -> Reply:
@@ -76,7 +76,7 @@ class HostedSolver(ABC):
         except EOFError:
             return Trouble(CRASH, self._stop())
 
-    def _call(self, problem: Instances) -> list[Reply]:
+    def _call(self, problem: Batch) -> list[Reply]:
         """The replies up to the one that ended the process, or the vectorized call."""
         if self._host is None and (trouble := self._start()):
             return [trouble]
@@ -88,11 +88,11 @@ class HostedSolver(ABC):
                 break
         return replies
 
-    def _whole_columns(self, problem: Instances) -> list[Reply] | Trouble:
+    def _whole_columns(self, problem: Batch) -> list[Reply] | Trouble:
         replies = self._call(problem)
         return replies[-1] if isinstance(replies[-1], Trouble) else replies
 
-    def _row_by_row(self, problem: Instances) -> list[Reply]:
+    def _row_by_row(self, problem: Batch) -> list[Reply]:
         replies: list[Reply] = []
         losses: Counter[str] = Counter()
         while len(replies) < len(problem):
@@ -103,7 +103,7 @@ class HostedSolver(ABC):
                 losses[replies[-1].kind] += 1
         return replies
 
-    def ask(self, problem: Instances, afresh: bool = False) -> list[Reply]:
+    def ask(self, problem: Batch, afresh: bool = False) -> list[Reply]:
         began = time.monotonic()
         if afresh:
             self._forget()

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
+from system_model.batch import Batch
 from system_model.errors import InputError
-from system_model.instances import Instances
 from verification.check.replies import CRASH, MALFORMED, Reply, Trouble
 from verification.check.solvers import processes
 from verification.check.solvers.hosted_solver import HostedSolver
@@ -63,7 +63,7 @@ class MatlabSolver(HostedSolver):
     def _forget(self) -> None:
         self._afresh = True
 
-    def _send(self, problem: Instances) -> None:
+    def _send(self, problem: Batch) -> None:
         """A line that says whether to clear all state first, a line of names, and the columns as doubles."""
         columns = problem.columns()
         head = f"{int(self._afresh)}\n{' '.join(columns)}\n".encode()

@@ -38,13 +38,13 @@ def _plain(value: Any) -> Any:
 
 
 def _fields(answer: Any) -> dict[str, Any]:
-    """A mapping, a named tuple or an object with attributes. A bare number is the position."""
+    """A mapping, a named tuple or an object with attributes. A bare number is sent as such."""
     if hasattr(answer, "items"):
         return dict(answer.items())
     if hasattr(answer, "_asdict"):
         return answer._asdict()
     if isinstance(answer, (int, float)) or hasattr(answer, "__array__"):
-        return {"x": answer}
+        return {"wipass_bare": answer}
     names = getattr(answer, "__dataclass_fields__", None) or getattr(answer, "__dict__", None)
     if not names:
         raise Malformed(f"the function returned a {type(answer).__name__}, not a mapping of columns")
@@ -54,7 +54,7 @@ def _fields(answer: Any) -> dict[str, Any]:
 def _call_with_columns(function: Any, columns: dict[str, list[float]]) -> list[dict[str, Any]]:
     import numpy as np
 
-    count = len(columns["x1"])
+    count = len(next(iter(columns.values())))
     answer = {}
     for name, values in _fields(function({name: np.array(values) for name, values in columns.items()})).items():
         if np.ndim(values) == 0:

@@ -1,8 +1,6 @@
 """A user's Python function: one in a file, or any callable."""
 
 import base64
-import functools
-import io
 import json
 import queue
 import shutil
@@ -12,18 +10,14 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
-import cloudpickle
-
+from system_model.batch import Batch
 from system_model.errors import InputError
-from system_model.instances import Instances
+from system_model.pickling import pickled
 from verification.check.replies import CRASH, MALFORMED, Reply, Trouble
 from verification.check.solvers.hosted_solver import HostedSolver
 from verification.check.solvers.processes import Launch
 from verification.check.solvers.solver import Deadline
-
-_PICKLING = threading.Lock()  # cloudpickle's registry of modules is global
 
 
 def callable_name(function: Callable[..., object]) -> str:
@@ -31,36 +25,12 @@ def callable_name(function: Callable[..., object]) -> str:
     return f"<{getattr(named, '__module__', '')}.{getattr(named, '__qualname__', 'callable')}>"
 
 
-class _Pickler(cloudpickle.Pickler):
-    def reducer_override(self, value: Any) -> Any:
-        # A cached function is otherwise pickled by its name, which the other process cannot look up.
-        if isinstance(value, functools._lru_cache_wrapper):
-            return (lambda plain, options: functools.lru_cache(**options)(plain)), (
-                value.__wrapped__,
-                value.cache_parameters(),
-            )
-        return super().reducer_override(value)
-
-
 def _pickled(function: Callable[..., object]) -> str:
-    """The function's own module goes by value, since a script, a test or a notebook cannot be imported."""
-    module = sys.modules.get(getattr(getattr(function, "func", function), "__module__", ""))
-    own = module if module and "-packages" not in str(getattr(module, "__file__", "")) else None
-    buffer = io.BytesIO()
-    with _PICKLING:
-        if own and own.__name__ in cloudpickle.list_registry_pickle_by_value():
-            own = None
-        try:
-            if own:
-                cloudpickle.register_pickle_by_value(own)
-            _Pickler(buffer).dump(function)
-        except Exception as error:  # whatever the function refers to decides the type
-            advice = "put it in a file, and give FILE.py:FUNCTION"
-            raise InputError(f"{callable_name(function)} cannot be sent to a process: {error}; {advice}") from error
-        finally:
-            if own:
-                cloudpickle.unregister_pickle_by_value(own)
-    return base64.b64encode(buffer.getvalue()).decode()
+    try:
+        return base64.b64encode(pickled(function, [function])).decode()
+    except Exception as error:  # whatever the function refers to decides the type
+        advice = "put it in a file, and give FILE.py:FUNCTION"
+        raise InputError(f"{callable_name(function)} cannot be sent to a process: {error}; {advice}") from error
 
 
 def _located(spec: str) -> dict[str, object]:
@@ -119,7 +89,7 @@ class PythonSolver(HostedSolver):
         _write(process, {**self._source, "vectorized": self._vectorized})
         return host
 
-    def _send(self, problem: Instances) -> None:
+    def _send(self, problem: Batch) -> None:
         assert self._host is not None
         columns = {name: values.astype(float).tolist() for name, values in problem.columns().items()}
         _write(self._host.process, columns if self._vectorized else problem.rows())

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
-from system_model.instances import Instances
+from system_model.batch import Batch
 from verification.check.replies import HANG, NOT_RUN, Reply, Trouble
 
 OUT_OF_TIME = Trouble(NOT_RUN, "the time given by --budget ran out")
@@ -41,7 +41,7 @@ class Solver(Protocol):
     def asks_left(self) -> float:
         """How many more side questions are worth their wait."""
 
-    def ask(self, problem: Instances, afresh: bool = False) -> list[Reply]:
+    def ask(self, problem: Batch, afresh: bool = False) -> list[Reply]:
         """A reply for each row, asked in order. `afresh` first makes the solver forget all earlier calls."""
 
     def close(self) -> None: ...

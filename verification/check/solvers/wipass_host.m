@@ -58,7 +58,7 @@ catch failure
     return
 end
 if isnumeric(answer) && numel(answer) == count
-    answer = struct('x', answer);
+    answer = struct('wipass_bare', answer);
 end
 if ~isstruct(answer) || numel(answer) ~= 1
     send(folder, 'malformed', sprintf('the function returned a %s of %d elements, not one struct', class(answer), numel(answer)));

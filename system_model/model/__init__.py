@@ -1,0 +1,1 @@
+"""A problem that a user states: `wipass.Model`."""

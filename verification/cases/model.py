@@ -1,0 +1,133 @@
+"""Instances of a user's model, from its parameters' ranges."""
+
+from collections.abc import Callable
+from itertools import combinations
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.random import Generator
+
+from system_model.errors import InputError
+from system_model.model.instances import ModelInstances
+from system_model.model.ranges import LogUniform, Uniform
+from system_model.model.statement import Model
+from system_model.units import Array
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
+
+Kind = type[ModelInstances]
+RANDOM = "random"
+
+
+def _random(kind: Kind, count: int, rng: Generator) -> ModelInstances:
+    """A longer table begins with the shorter one."""
+    return kind.at_shares(rng.random((count, len(kind.model.ranges))).T)
+
+
+def _ends(kind: Kind, count: int, rng: Generator) -> ModelInstances:
+    """All low; all high; then in turn, one parameter at one end, and about half of them at either."""
+    ranges = len(kind.model.ranges)
+    shares = rng.random((ranges, count))
+    mixed = (rng.random(shares.shape) < 0.5) & (np.arange(count) % 2 == 1)
+    shares = np.where(mixed, rng.integers(0, 2, shares.shape), shares)
+    for turn, row in enumerate(range(2, count if ranges else 0, 2)):
+        shares[turn % ranges, row] = turn // ranges % 2
+    shares[:, :2] = [0, 1][:count]
+    return kind.at_shares(shares)
+
+
+def round_values(drawn: Uniform) -> Array:
+    """What people type: 0, 1, whole numbers and whole tens of decibels, or values of one or two digits."""
+    values = [0.0, 1.0, -1.0]
+    for digits in (1, 2):
+        if np.unique([value for value in values if drawn.low <= value <= drawn.high]).size < 4:
+            values += [float(f"{drawn.at(share):.{digits}g}") for share in np.linspace(0, 1, 11)]
+    if isinstance(drawn, LogUniform):
+        values += [float(f"1e{power}") for power in range(-300, 300)]
+    return np.unique([drawn.low, drawn.high, *(value for value in values if drawn.low <= value <= drawn.high)])
+
+
+def _round(kind: Kind, count: int, rng: Generator) -> ModelInstances:
+    """Every second row has its 0 or 1 wherever a coin says so, since branches are most often on those."""
+    columns = {}
+    for name, drawn in kind.model.ranges.items():
+        values = round_values(drawn)
+        columns[name] = rng.choice(values, count)
+        if (special := values[np.isin(values, (0, 1))]).size:
+            chosen = (rng.random(count) < 0.5) & (np.arange(count) % 2 == 1)
+            columns[name] = np.where(chosen, rng.choice(special, count), columns[name])
+    return _random(kind, count, rng).changed(**columns)
+
+
+def alike_pairs(model: Model) -> list[tuple[str, str]]:
+    """A parameter that varies, and another that it may equal: one with the same range, or a constant within it."""
+    pairs = [(one, other) for one, other in combinations(model.ranges, 2) if model.ranges[one] == model.ranges[other]]
+    for name, drawn in model.ranges.items():
+        stem = name.rstrip("0123456789")
+        others = (other for other in model.parameters if other != name and other.rstrip("0123456789") == stem)
+        pairs += [(name, other) for other in others if (name, other) not in pairs and (other, name) not in pairs]
+        pairs += [(name, other) for other, value in model.constants.items() if drawn.low < value < drawn.high]
+    return list(dict.fromkeys(pairs))
+
+
+def _equal(kind: Kind, count: int, rng: Generator) -> ModelInstances:
+    """All pairs equal; then in turn, one pair, and about half of them. A value stays within its range."""
+    columns = {name: values.copy() for name, values in _random(kind, count, rng).columns().items()}
+    pairs = alike_pairs(kind.model)
+    rows = np.arange(count)
+    for turn, (name, other) in reversed(list(enumerate(pairs))):
+        chosen = (rows == 0) | np.where(rows % 2 == 1, rows // 2 % len(pairs) == turn, rng.random(count) < 0.5)
+        drawn = kind.model.ranges[name]
+        if other in kind.model.constants:
+            chosen &= rows % 2 == 1
+        chosen &= (columns[other] >= drawn.low) & (columns[other] <= drawn.high)
+        columns[name] = np.where(chosen, columns[other], columns[name])
+    return kind.of(**columns)
+
+
+def _sweeps(kind: Kind, count: int, rng: Generator) -> ModelInstances:
+    """From one row to the next only one parameter changes, which shows a cache that lacks it."""
+    shares = rng.random((len(kind.model.ranges), count))
+    for row in range(1, count if len(shares) else 0):
+        kept = np.arange(len(shares)) != (row - 1) % len(shares)
+        shares[kept, row] = shares[kept, row - 1]
+    return kind.at_shares(shares)
+
+
+FAMILIES: dict[str, Callable[[Kind, int, Generator], ModelInstances]] = {
+    "sweeps": _sweeps,
+    "ends": _ends,
+    "round": _round,
+    "equal": _equal,
+    RANDOM: _random,
+}
+
+
+def drawn(kind: Kind, family: str, count: int, seed: int) -> ModelInstances:
+    if family not in FAMILIES:
+        raise InputError(f"--family {family}: unknown for a model; choose from {', '.join(FAMILIES)}")
+    return FAMILIES[family](kind, count, np.random.default_rng([seed, *family.encode()]))
+
+
+def default_sizes(model: Model, count: int) -> dict[str, int]:
+    """By family. None gets more rows than `count`."""
+    ranges = len(model.ranges)
+    if not ranges:
+        return {RANDOM: 1}
+    sizes = {
+        "sweeps": ranges + 1,
+        "ends": max(4 * ranges + 2, count // 10),
+        "round": max(16, count // 10),
+        "equal": max(2 * len(pairs), count // 20) if (pairs := alike_pairs(model)) else 0,
+        RANDOM: count,
+    }
+    return {family: min(size, count) for family, size in sizes.items() if size}
+
+
+def instances(kind: Kind) -> "SearchStrategy[ModelInstances]":
+    """For Hypothesis. A parameter shrinks toward the low end of its range, in steps of a millionth of the range."""
+    from hypothesis import strategies as st
+
+    steps = st.tuples(*(st.integers(0, 10**6) for _ in kind.model.ranges))
+    return steps.map(lambda drawn: kind.at_shares(np.reshape(drawn, (-1, 1)) / 10**6))

@@ -1,0 +1,65 @@
+"""The data behind the picture of one instance of a model: its best objective against each position."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from reference_solvers.model import searches
+from reference_solvers.model.optimum import spaces_of
+from reference_solvers.model.space import Point, Space
+from system_model.model.statement import OBJECTIVE, Model
+from system_model.units import Array
+from verification.results.claim_results import CostCurves, MarkedAnswer, Profile
+
+_POINTS = 121
+_MOST_CURVES = 6
+
+
+class Mark(NamedTuple):
+    solver: str
+    status: str
+    coordinates: Array
+    cost: float
+
+
+def reference_mark(name: str, point: Point) -> Mark:
+    if point.feasible:
+        return Mark(name, "optimal", point.coordinates, point.cost)
+    return Mark(name, "no feasible point found", np.nan * point.coordinates, np.nan)
+
+
+def _costs(space: Space, best: Point, index: int, x: Array) -> Array:
+    solve = searches.by_cvxpy(space)
+    start = best.coordinates.copy()
+    costs = []
+    for at in x:
+        start[index] = at
+        point = solve(space.inside(start))
+        costs.append(point.cost if point.violation <= 1e-6 else np.nan)
+    return np.array(costs)
+
+
+def model_curves(model: Model, row: Mapping[str, float], best: Point, marks: list[Mark]) -> CostCurves:
+    """Along each position, the others are held where the `best` point has them."""
+    spaces = spaces_of(model, row, {})
+    profiles = []
+    for index, position in enumerate(model.positions):
+        low, high = spaces[0].low[index], spaces[0].high[index]
+        marked = [mark.coordinates[index] for mark in marks if low <= mark.coordinates[index] <= high]
+        x = np.union1d(np.linspace(low, high, _POINTS), marked)
+        curves = {
+            ", ".join(f"{name} = {value:g}" for name, value in space.case.choice.items()): _costs(space, best, index, x)
+            for space in spaces
+        }
+        if len(curves) > _MOST_CURVES:
+            curves = {"the best choice": np.fmin.reduce(list(curves.values()))}
+        answers = [
+            MarkedAnswer(solver=one.solver, status=one.status, x=one.coordinates[index], cost=model.sign * one.cost)
+            for one in marks
+        ]
+        shown = {label: (model.sign * costs).tolist() for label, costs in curves.items()}
+        profiles.append(Profile(position=position, x=x.tolist(), curves=shown, answers=answers))
+    return CostCurves(
+        instance=dict(row), objective=OBJECTIVE, x=[], curves={}, answers=[], candidates=[], profiles=profiles
+    )

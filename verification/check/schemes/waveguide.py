@@ -1,0 +1,165 @@
+"""The judge's view of any built-in problem: one waveguide, and the least consumed power."""
+
+from abc import abstractmethod
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from system_model.instances import Problem
+from system_model.solutions import INFEASIBLE, STATUSES
+from system_model.tables.headings import Vocabulary
+from system_model.tables.vocabularies import solution_vocabulary
+from system_model.units import Array
+from verification.cases.cost_curves import curves_with_marks, several
+from verification.cases.features import WITH_LIMITS, WITH_SLOTS, asking_for
+from verification.check.cases import Cases
+from verification.check.kinds import ALLOCATION, POSITION
+from verification.check.replies import Answers
+from verification.check.schemes.completion import positions_of
+from verification.check.schemes.conditions import conditions
+from verification.check.schemes.scheme import Condition, Design, Optimum, Scheme, Substitution
+from verification.check.slips import KnownCauses
+from verification.results.claim_results import CostCurves, MarkedAnswer, status_of_cost
+from verification.results.gaps import excess
+
+
+class Overhead(NamedTuple):
+    """What `p_total` holds besides the cost. Of it, `waste` was not needed, which is a relative `error`."""
+
+    power: Array
+    waste: Array
+    error: Array
+
+
+def _in_scope(cases: Cases, wanted: Collection[str]) -> Cases:
+    """The cases that need no other feature, without the optional columns of any other."""
+    problem = cases.problem
+
+    def asked_for(column: str) -> bool:
+        return any(feature in wanted for feature in asking_for(column))
+
+    fits = problem.has_target & (~problem.limited | (WITH_LIMITS in wanted))
+    fits &= ~problem.on_slots | problem.several_antennas | (WITH_SLOTS in wanted)
+    flags = {flag: problem.column(flag) for flag in problem.statement.flags}
+    for column, in_use in (problem.departures() | flags).items():
+        fits &= ~in_use | asked_for(column)
+    kept = {name: values for name, values in problem.columns().items() if name not in problem.extra or asked_for(name)}
+    return replace(cases, problem=problem.from_columns(kept)).take(fits)
+
+
+class OnWaveguide(Scheme[Problem]):
+    needed: tuple[str, ...] = ("x", "p_total", "p_path")
+    objective_column = "p_path"
+    bare_column = "x"
+    references = "grid and gp"
+    usual_count = 3000
+    block = 5000
+    total_wording = "the reported power is off the consumed power by a relative {error:.2g}"
+    # The variables that mean something without a position.
+    placeless: tuple[str, ...] = ()
+    causes: KnownCauses
+
+    @abstractmethod
+    def overhead(self, problem: Problem, answers: Answers, cost: Array) -> Overhead: ...
+
+    @abstractmethod
+    def cost_at(self, problem: Problem, x: Array) -> Array:
+        """The least cost at a position."""
+
+    @abstractmethod
+    def design(self, problem: Problem, answers: Answers, best: Optimum, tolerance: float) -> Design: ...
+
+    @abstractmethod
+    def fixes_the_cost(self, given: Sequence[str]) -> bool:
+        """Whether these columns leave no power to be chosen."""
+
+    @cached_property
+    def vocabulary(self) -> Vocabulary:
+        return solution_vocabulary(self.columns)
+
+    def search_for(self, problem: Problem, answers: Answers) -> Optimum:
+        """What a cause is tested against."""
+        return self.search(problem)
+
+    def eased(self, problem: Problem, slack: Array, best: Optimum) -> Optimum:
+        return self.search(problem.loosened(slack))
+
+    def blame(self, problem: Problem, answers: Answers, design: Design, best: Optimum) -> Array:
+        here = np.fmin(self.cost_at(problem, np.clip(design.x, 0, problem.length)), design.cost)
+        return np.where(design.cost / here >= here / best.cost, ALLOCATION, POSITION)
+
+    def as_asked(self, problem: Problem) -> Problem:
+        return (
+            problem.changed(n_eff=problem.n_eff, spacing=problem.spacing) if problem.several_antennas.any() else problem
+        )
+
+    def in_scope(self, remembered: Cases, features: Sequence[str]) -> Cases:
+        return _in_scope(remembered, features)
+
+    def can_simplify(self, problem: Problem) -> bool:
+        """With several antennas, each of the hundreds of candidates would need a search of its own."""
+        return not problem.several_antennas.any()
+
+    def special_cases(self, problem: Problem) -> Iterator[Condition]:
+        return iter(())
+
+    def conditions(self, problem: Problem, best: Optimum, first: int) -> Iterator[Condition]:
+        return conditions(problem, best, first, self.special_cases(problem))
+
+    def loss_groups(self, problem: Problem, families: Array) -> Mapping[str, Array]:
+        several = problem.several_antennas
+        paper = (families == "paper") & ~several
+        return {
+            "the paper's topologies": paper,
+            "the other instances" if (paper | several).any() else "all instances": ~paper & ~several,
+            "several antennas on slots": several & problem.on_slots,
+            "antennas placed freely, from the bracket's lower bound": problem.free_antennas,
+        }
+
+    def unchecked(self, given: Sequence[str], problem: Problem) -> list[str]:
+        """The columns on which a pass says nothing."""
+        if "x" in self.needed and "x" not in given:
+            given = [name for name in given if name in (*self.placeless, "p_total", "p_path")]
+        stated = {*given, "p_path", *(["p_total"] if "p_path" in given else [])}
+        return [name for name in self.usual_columns if name not in stated]
+
+    @np.errstate(all="ignore")
+    def substitute(self, problem: Problem, answers: Answers, best: Optimum, tolerance: float) -> Substitution:
+        design = self.design(problem, answers, best, tolerance)
+        cost = np.where(answers.solved, design.cost, np.where(answers.status == INFEASIBLE, np.inf, np.nan))
+        overhead = self.overhead(problem, answers, cost)
+        consumed = cost if "p_path" in answers.values else cost + overhead.power
+        reported = answers.values.get("p_path", answers.values.get("p_total", consumed))
+        total = excess(reported, consumed)
+        misfit = abs(design.slack) + abs(overhead.error) + abs(total)
+        if not self.fixes_the_cost(list(answers.values)):
+            # The powers that the solver keeps to itself may cost more than ours.
+            costlier = total > tolerance
+            cost = np.where(costlier, cost + (reported - consumed), cost)
+            total = np.where(costlier, 0.0, total)
+            beyond = np.where(costlier, excess(cost, problem.highest_cost()), -1.0)
+            design = replace(
+                design,
+                violation=np.maximum(design.violation, beyond),
+                constraint=np.where(beyond > design.violation, "p_bs_max", design.constraint),
+            )
+        return Substitution(
+            **design.columns() | {"cost": cost},
+            total_error=total,
+            overhead_error=overhead.error,
+            waste=overhead.waste,
+            misfit=misfit,
+        )
+
+    def curves(self, problem: Problem, answers: Answers, best: Optimum, tolerance: float) -> CostCurves:
+        own = self.substitute(problem, answers, best, tolerance)
+        placed = several(positions_of(answers.values)[:, 0]) if "antenna1" in answers.values else []
+        status = STATUSES[answers.status[0]]
+        marks = [
+            MarkedAnswer(solver="your solver", status=status, x=own.x[0], cost=own.cost[0], antennas=placed),
+            MarkedAnswer(solver="reference", status=status_of_cost(best.cost[0]), x=best.x[0], cost=best.cost[0]),
+        ]
+        return curves_with_marks(problem, marks, cost_at=None if "strong_user" in self.columns else self.cost_at)
