@@ -14,6 +14,7 @@ _ENTRIES = {
         f"system_model.tables.{path.stem}" for path in (ROOT / "system_model/tables").glob("[a-z]*.py")
     ],
     "the references": ["reference_solvers.registry", "reference_solvers.relay.through_cvxpy"],
+    "the references for your model": ["reference_solvers.model.optimum", "reference_solvers.model.in_parallel"],
     "a sampled claim, besides its own check": ["verification.claims.claim"],
     "a verdict on your solver": ["verification.check.judge", "verification.check.problems", "verification.check.trial"],
     "the same, for antennas placed freely": ["closed_form.antennas.designs"],

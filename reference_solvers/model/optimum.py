@@ -77,7 +77,8 @@ def _search(name: str, spaces: Sequence[Space], effort: float) -> Point:
         if point.merit <= limit and not repeated:
             done.append(point)
             points.append(searches.refined(space, point, search.at_positions(space)))
-    return best_of(points)
+    regraded = [space for space in spaces if space.regraded()]
+    return _search(name, spaces, effort) if regraded else best_of(points)
 
 
 def agree(first: float, second: float) -> bool:

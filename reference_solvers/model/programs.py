@@ -1,7 +1,7 @@
 """A model at fixed positions and choices, in CVXPY: as a geometric program, or else as a convex one."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache, reduce
 from operator import add
 from typing import Any, NamedTuple
@@ -64,16 +64,15 @@ def posed(space: Space, point: Array, units: Array) -> Posed:
     return Posed(Forms(len(units), form_of(cost), constraints), coefficients)
 
 
-class _Builder:
+class Builder:
     """Turns forms into CVXPY expressions, taking the coefficients in turn."""
 
-    def __init__(self, forms: Forms, size: int, geometric: bool) -> None:
+    def __init__(self, forms: Forms, coefficients: Iterable[Any], geometric: bool) -> None:
         self.forms = forms
         self.geometric = geometric
         # The last variable is the factor by which an elastic program's constraints may be broken.
         self.variables = cp.Variable(forms.variables + 1, pos=True)
-        self.coefficients = cp.Parameter(size, pos=True)
-        self._unused: Iterator[Any] = (self.coefficients[index] for index in range(size))
+        self._unused = iter(coefficients)
 
     def sides(self, form: Form) -> tuple[Any, Any]:
         """The sum of what is added, and of what is subtracted. None stands for an empty sum."""
@@ -111,7 +110,7 @@ class _Builder:
         return [*(next(self._unused) <= one for one in chosen), *(one <= next(self._unused) for one in chosen)]
 
 
-def _geometric(builder: _Builder, elastic: bool) -> cp.Problem:
+def geometric_program(builder: Builder, elastic: bool) -> cp.Problem:
     give = builder.variables[-1]
     added, subtracted = builder.sides(builder.forms.cost)
     if added is not None and subtracted is not None:
@@ -129,26 +128,29 @@ def _geometric(builder: _Builder, elastic: bool) -> cp.Problem:
 
 @lru_cache(maxsize=64)
 def _compiled(forms: Forms, size: int, elastic: bool) -> CompiledProgram | None:
-    builder = _Builder(forms, size, geometric=True)
+    coefficients = cp.Parameter(size, pos=True)
+    builder = Builder(forms, (coefficients[index] for index in range(size)), geometric=True)
     with NOT_THREAD_SAFE, warnings.catch_warnings(action="ignore"):
         try:
-            program = _geometric(builder, elastic)
+            program = geometric_program(builder, elastic)
         except NoForm:
             return None
         if not program.is_dgp(dpp=True):
             return None
-        return CompiledProgram(program, builder.variables, builder.coefficients)
+        return CompiledProgram(program, builder.variables, coefficients)
 
 
 class _Convex(NamedTuple):
     program: cp.Problem
-    builder: _Builder
+    variables: cp.Variable
+    coefficients: cp.Parameter
 
 
 @lru_cache(maxsize=64)
 def _convex(forms: Forms, size: int) -> _Convex | str:
     """Or why there is none."""
-    builder = _Builder(forms, size, geometric=False)
+    coefficients = cp.Parameter(size, pos=True)
+    builder = Builder(forms, (coefficients[index] for index in range(size)), geometric=False)
     with NOT_THREAD_SAFE, warnings.catch_warnings(action="ignore"):
         objective = cp.Minimize(builder.total(forms.cost))
         constraints = {f"the constraint {name}": builder.total(form) >= 0 for name, form in forms.constraints}
@@ -156,7 +158,7 @@ def _convex(forms: Forms, size: int) -> _Convex | str:
             if not piece.is_dcp():
                 return f"by CVXPY's rules it is no geometric program, and {what} is not convex"
         bounds = [*builder.bounds(), builder.variables[-1] == 1]
-        return _Convex(cp.Problem(objective, [*constraints.values(), *bounds]), builder)
+        return _Convex(cp.Problem(objective, [*constraints.values(), *bounds]), builder.variables, coefficients)
 
 
 def _with_variables(space: Space, point: Array, values: Array) -> Point:
@@ -176,12 +178,12 @@ def geometric_optimum(space: Space, point: Array, problem: Posed, elastic: bool)
 def _convex_optimum(space: Space, point: Array, convex: _Convex, problem: Posed, units: Array) -> Iterator[Point]:
     for setting in SETTINGS[1:]:
         with NOT_THREAD_SAFE, warnings.catch_warnings(action="ignore"):
-            convex.builder.coefficients.value = problem.coefficients
+            convex.coefficients.value = problem.coefficients
             try:
                 convex.program.solve(cp.CLARABEL, warm_start=False, **setting)
             except cp.SolverError:
                 continue
-            values = convex.builder.variables.value
+            values = convex.variables.value
         if values is not None:
             yield _with_variables(space, point, values * np.append(units, 1.0))
 

@@ -56,8 +56,9 @@ class Space:
         self.probed = case.values_at(self.probes)
         # What keeps its sign is compared by its logarithm, which makes a geometric program convex.
         sizes = abs(self.probed[0][np.isfinite(self.probed[0]) & (self.probed[0] != 0)])
-        self._cost_size = float(np.median(sizes)) if sizes.size else 1.0
+        self._cost_size = float(np.quantile(sizes, 0.25)) if sizes.size else 1.0
         self._cost_sign = 0 if (self.probed[0] < 0).any() == (self.probed[0] > 0).any() else np.nansum(self.probed[0])
+        self._crossed = False
         self._positive = np.array(
             [not (sides <= 0).any() for sides in self.probed[1:].reshape(-1, 2 * self.probed.shape[1])], bool
         )
@@ -70,7 +71,14 @@ class Space:
         if not self._cost_sign:
             return np.arcsinh(cost / (size or self._cost_size))
         sign = math.copysign(1.0, self._cost_sign)
+        self._crossed |= bool((sign * cost < 0).any())
         return sign * np.log(np.maximum(sign * cost, 1e-300))
+
+    def regraded(self) -> bool:
+        """Whether the cost has shown a sign that no probe had. It is graded anew then, and a search must start over."""
+        crossed, self._crossed = self._crossed, False
+        self._cost_sign = 0 if crossed else self._cost_sign
+        return crossed
 
     def sizes(self, point: Array) -> Array:
         """Around a point, the size of the cost and of each constraint, for those that may change their sign."""

@@ -3,6 +3,7 @@
 from verification.claims import antenna_bound, antennas, reductions, turns, wired
 from verification.claims.paper import (
     allocation,
+    as_model,
     beams,
     freer_turns,
     invariance,
@@ -29,4 +30,4 @@ _OURS = (
     freer_turns,
     studies,
 )
-CLAIMS = tuple(claim for module in (*_PAPER, *_OURS, wired) for claim in module.CLAIMS)
+CLAIMS = tuple(claim for module in (*_PAPER, *_OURS, wired, as_model) for claim in module.CLAIMS)

@@ -16,6 +16,7 @@ from reference_solvers import every_order, grid, joint, orders
 from reference_solvers.paper import gp, pairs
 from system_model import streams, units, waveguide
 from system_model.instances import Instances
+from system_model.model.case import Case
 from system_model.paper import beamforming, channels
 from system_model.relay import RelayInstances, RelaySolutions
 from system_model.solutions import FAILED, INFEASIBLE
@@ -69,6 +70,7 @@ LEAKY = Fault(beamforming, "project_out", result(tilted))
 FAULTS = {
     "zf-nulling": LEAKY,
     "zf-gain": LEAKY,
+    "model-references": Fault(Case, "values", result(lambda values: values * (1 + 1e-5))),
     "direct-power": Fault(allocation, "direct_power", result(lambda power: power * (1 + 1e-7))),
     "proposition-1-feasible": Fault(allocation, "allocate", allocated(p_feed=1 - 1e-7)),
     "proposition-1-active": Fault(allocation, "allocate", allocated(p_feed=1 + 1e-7)),
@@ -203,7 +205,7 @@ def test_the_claim_holds_and_the_landmarks_reach_its_branches(claim, clean):
 def test_the_claim_fails_under_a_fault(name, monkeypatch):
     FAULTS[name].plant(monkeypatch)
     cases = (
-        sample(deep=name in ("certificate", "proved-formulas", "raw-equations"))
+        sample(deep=name in ("certificate", "proved-formulas", "raw-equations", "model-references"))
         if PAPER in BY_ID[name].rows
         else extended_sample()
     )

@@ -1,0 +1,101 @@
+"""The paper's problem as a `wipass.Model`, which holds the references for any model to the paper's own.
+
+A test holds this statement to that of examples/models/paper.py.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from reference_solvers.model import optimum
+from system_model.model.ranges import LogUniform, Uniform
+from system_model.model.statement import Model
+from system_model.relay import RelayInstances
+from system_model.units import Array, free_space_gain
+from verification.claims.claim import Claim, Finding
+from verification.claims.solved_cases import RelayCases
+from verification.results.gaps import cost_or_infinity, excess
+from verification.results.tolerance import TOLERANCES
+
+_FREE_SPACE = free_space_gain(28e9)
+_CASES_A_CHUNK = 2
+
+
+def _channels(p: Any) -> dict[str, Any]:
+    gains = [
+        _FREE_SPACE * np.exp(-p.alpha * p.x) / ((p.x - x) ** 2 + y**2 + p.height**2)
+        for x, y in ((p.x1, p.y1), (p.x2, p.y2))
+    ]
+    return {"h1": gains[0], "h2": gains[1]}
+
+
+def _constraints(p: Any, v: Any) -> dict[str, tuple[Any, Any]]:
+    users = [(p.h1, p.noise1, p.gamma1, v.a1), (p.h2, p.noise2, p.gamma2, v.a2)]
+    (h_w, noise_w, gamma_w, a_w), (h_s, noise_s, gamma_s, a_s) = users if p.strong_user == 2 else users[::-1]
+    signal, forwarded = v.beta**2 * v.p_feed * p.gain_relay, v.beta**2 * p.noise_relay
+    return {
+        "weak_sinr": (a_w * signal * h_w / (a_s * signal * h_w + forwarded * h_w + noise_w), gamma_w),
+        "sic_sinr": (a_w * signal * h_s / (a_s * signal * h_s + forwarded * h_s + noise_s), gamma_w),
+        "strong_sinr": (a_s * signal * h_s / (forwarded * h_s + noise_s), gamma_s),
+        "split": (1, v.a1 + v.a2),
+    }
+
+
+MODEL = Model(
+    parameters={
+        **dict.fromkeys(["x1", "x2"], Uniform(0, 30)),
+        **dict.fromkeys(["y1", "y2"], Uniform(0, 10)),
+        **dict.fromkeys(["gamma1", "gamma2"], LogUniform(0.1, 1e3)),
+        **dict.fromkeys(["noise1", "noise2", "noise_relay"], LogUniform(1e-12, 1e-10)),
+        "alpha": Uniform(0, 0.1),
+        "length": 30.0,
+        "height": 3.0,
+        "gain_relay": 4.6e-7,
+        "eta_bs": 0.9,
+        "eta_relay": 0.9,
+    },
+    positions={"x": (0, "length")},
+    choices={"strong_user": (1, 2)},
+    variables={"p_feed": (1e-9, 1e9), "beta": (1e-3, 1e9), "a1": (1e-12, 1), "a2": (1e-12, 1)},
+    derived=_channels,
+    minimize=lambda p, v: v.p_feed / p.eta_bs + v.beta**2 * (v.p_feed * p.gain_relay + p.noise_relay) / p.eta_relay,
+    constraints=_constraints,
+)
+
+
+def _parameters(problem: RelayInstances) -> dict[str, Array]:
+    """The model has neither xi nor a frequency, so the users' noise takes them in."""
+    loss = _FREE_SPACE / (problem.xi * free_space_gain(problem.frequency))
+    noises = {"noise1": problem.noise1 * loss, "noise2": problem.noise2 * loss, "noise_relay": problem.relay_noise}
+    return {name: problem.column(name) for name in MODEL.parameters} | noises
+
+
+def same_optimum(cases: RelayCases) -> Iterator[Finding]:
+    """On cases that the model states: without limits, and with each parameter that it draws within its range."""
+    problem = cases.problem
+    columns = _parameters(problem)
+    stated = ~problem.limited & ~problem.ordered_split
+    for name, values in columns.items():
+        drawn = MODEL.ranges.get(name) or Uniform(MODEL.constants[name] / 10, MODEL.constants[name] * 10)
+        stated &= (values >= drawn.low) & (values <= drawn.high)
+    if not (rows := cases.tier("deep", stated)[:_CASES_A_CHUNK]).size:
+        return
+    searched = [optimum.solved(MODEL, {name: values[row] for name, values in columns.items()}) for row in rows]
+    doubts = [one.doubt for one in searched]
+    for reference in ("gp", "grid"):
+        expected = cost_or_infinity(problem, cases.reference(reference))[rows]
+        gap = excess(np.array([one.best.least_cost for one in searched]), expected)
+        yield Finding(reference, rows, gap, unknown=(np.array(doubts) != "") | np.isnan(expected), detail=doubts)
+
+
+CLAIMS = (
+    Claim(
+        id="model-references",
+        statement="Stated as a wipass.Model, the problem has the optimum that its own references find.",
+        math=r"P^\star_{model}=P^\star_{GP}=P^\star_{grid}",
+        source="The references for a user's model",
+        check=same_optimum,
+        tolerance=TOLERANCES.solver,
+    ),
+)
