@@ -18,7 +18,7 @@ NOTHING_FOUND = "no reference found a feasible point, which does not prove that 
 SEARCH_HARDER = "raise the model's effort, or narrow the positions' ranges"
 _AGREEMENT = 5e-7  # half the default tolerance on an answer
 _MORE_EFFORT = 6
-_WIDENED = 1e6
+_WIDENED = 1e12
 # A basin is refined if its merit is within this of the best, which is about 30 % in the cost.
 _CONTENDING = 0.3
 

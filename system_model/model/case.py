@@ -120,6 +120,9 @@ class Case:
         try:
             sides = self._sides(self.stated(list(point)))
         except (Exception, SystemExit) as error:
+            # The user vouches for the statement only within the ranges.
+            if self.constraints is not None and ((point < self.low) | (point > self.high)).any():
+                return np.full(1 + 2 * len(self.constraints), np.nan)
             raise mistake(error, self.model.origin, self._where(list(point))) from error
         for index, side in enumerate(sides):
             if not isinstance(side, float) and (np.shape(side) != () or np.asarray(side).dtype.kind not in "fiu"):
@@ -198,7 +201,7 @@ class Case:
     @np.errstate(all="ignore")
     def require_derived(self, point: Array) -> None:
         """No derived value may be NaN at positions that are allowed."""
-        for name, value in self.stated(list(point)).derived.items():
+        for name, value in self.stated(list(np.clip(point, self.low, self.high))).derived.items():
             if isinstance(value, float | complex | np.ndarray) and np.any(value != value):
                 raise self._not_a_number(point, self.model.derived, f"the derived value {name}")
 

@@ -67,7 +67,7 @@ class Vocabulary:
         self._meanings |= {_key(name): Meaning(name) for name in quantities if spelt[_key(name)] == 1}
         self._exact |= {name: Meaning(name) for name in quantities}
         self._own = [name for name in quantities if name not in foreign]
-        self._spellings = {name: name for name in self._own}
+        self._spellings = {name.lower(): name for name in self._own}
         self._spellings |= {text: one.name for text, one in symbols.items() if text[3:] and one.name in self._own}
         self.meaning = lru_cache(maxsize=4096)(self._meaning)
 

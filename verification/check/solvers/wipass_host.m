@@ -7,8 +7,8 @@ vectorized = strcmp(getenv('WIPASS_VECTORIZED'), '1');
 [place, name] = fileparts(file);
 addpath(place);
 try
-    if ~strcmp(fileread(which(name)), fileread(file))
-        error('the name %s runs %s instead; rename one of them', name, which(name));
+    if ~strcmp(fileread(located(name)), fileread(file))
+        error('the name %s runs %s instead; rename one of them', name, located(name));
     end
     if nargin(name) == 0 || nargout(name) == 0
         error('it must be a function that takes one struct and returns one');
@@ -104,4 +104,9 @@ function send(folder, kind, content)
 out = fopen([folder, filesep, 'replies'], 'a');
 fprintf(out, '%s\t%s\n', kind, content);
 fclose(out);
+end
+
+function wipass_file = located(wipass_name)
+% Here no variable of the host can have the solver's name, which `which` would find first.
+wipass_file = which(wipass_name);
 end
