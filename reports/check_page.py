@@ -25,7 +25,7 @@ from reports.document import (
     typed,
 )
 from system_model.problems import problem_named
-from verification.results.solver_results import BaselineOutcome, Failure, Loss
+from verification.results.solver_results import BaselineOutcome, Failure, Loss, MeanPower
 from verification.results.summaries import DEFAULT_PROBLEM, CheckSummary
 from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS
 
@@ -34,9 +34,18 @@ def instance_text(unusual: Mapping[str, float | bool]) -> str:
     return ", ".join(f"{name} = {value!r}".removesuffix(".0") for name, value in unusual.items())
 
 
+def duration(seconds: float) -> str:
+    return f"{seconds:.2g} s" if seconds >= 1 else f"{float(f'{1e3 * seconds:.2g}'):g} ms"
+
+
 def failure_title(failure: Failure) -> str:
     title = f"Cause: {failure.cause}" if failure.cause else "wrong answers" if failure.kinds else failure.kind
-    return f"{printable(title)} ({counted(failure.count, 'instance')})"
+    known = (
+        f", {'all' if failure.known == failure.count else f'{failure.known:,}'} in the baseline"
+        if failure.known
+        else ""
+    )
+    return f"{printable(title)} ({counted(failure.count, 'instance')}{known})"
 
 
 def failure_lines(failure: Failure) -> list[str]:
@@ -72,11 +81,24 @@ def _loss_text(loss: Loss) -> str:
     return f"Loss on {loss.group} ({basis}): {loss_figures(loss)}."
 
 
+def _mean_text(mean: MeanPower) -> str:
+    text = f"Mean total power at {mean.group}" if mean.group.endswith("dB") else "Mean total power"
+    text += f", on {mean.rows:,} rows: {number(mean.solver_w)} W by the solver"
+    text += f", and {number(mean.optimum_w)} W at the optimum"
+    return text + (f"; Table II has {mean.published}." if mean.published else ".")
+
+
 def _baseline_text(outcome: BaselineOutcome) -> str:
     file = typed(outcome.file).text
     if outcome.written:
-        return f"The baseline {file} was written from this run."
+        text = f"The baseline {file} was written from this run."
+        if outcome.plain_verdict == FAIL:
+            text += " It holds this run's failures, and from now on excuses them: the same solver will pass."
+            text += " Delete the file if that is not meant."
+        return text
     text = f"Against {file}: {outcome.worse:,} worse, {outcome.known:,} known failures and {outcome.fixed:,} fixed."
+    if outcome.left_out:
+        text += f" It lacks the families {listed(outcome.left_out, 3)}, so they were not asked; update it."
     if outcome.unknown:
         text += f" {outcome.unknown:,} failures are on instances that it does not hold; update it."
     if outcome.lost_columns:
@@ -105,6 +127,11 @@ def outcome_answers(summary: CheckSummary) -> list[Answer]:
                 " ".join(map(_loss_text, summary.losses)),
             )
         )
+    if summary.means:
+        answers.append(Answer("What is the mean total power?", " ".join(map(_mean_text, summary.means))))
+    if summary.read_as:
+        pairs = [f"{typed(key).text} as {column}" for key, column in summary.read_as.items()]
+        answers.append(Answer("How were the answers read?", f"Read {listed(pairs, 12)}."))
     if summary.undecided:
         reasons = listed([f"{reason} ({count:,})" for reason, count in summary.undecided.items()])
         answers.append(Answer("What is undecided?", printable(f"By reason: {reasons}."), UNSURE))
@@ -115,11 +142,25 @@ def outcome_answers(summary: CheckSummary) -> list[Answer]:
             f"{listed(summary.unchecked, 9)}: the best values were taken for them."
         )
         answers.append(Answer("What was not checked?", text, UNSURE))
+    if summary.seconds_an_instance:
+        text = f"The solver took {duration(summary.seconds_an_instance)} an instance, with the exchange of data."
+        answers.append(Answer("How long did it take?", text))
     if summary.model:
         answers.append(model_page.evidence_answer(summary.model))
     if summary.baseline:
         answers.append(Answer("What got worse?", _baseline_text(summary.baseline), TONES[summary.verdict]))
     return answers
+
+
+def _conditions(summary: CheckSummary) -> list[str]:
+    """What a verdict holds under, besides an allowed loss."""
+    settings = summary.settings
+    found = [f"with the speed of light taken as {settings.light_speed:.9g} m/s"] if settings.light_speed else []
+    if summary.varied:
+        found.append(f"with only {listed(summary.varied, 12)} varying")
+    if settings.set:
+        found.append(f"at {listed([typed(text).text for text in settings.set], 4)}")
+    return found
 
 
 def check_headline(summary: CheckSummary) -> Cell:
@@ -134,11 +175,15 @@ def check_headline(summary: CheckSummary) -> Cell:
         text += f" of the problem {typed(summary.settings.problem).text}"
     if summary.settings.allow_loss:
         text += f", with a loss of up to {summary.settings.allow_loss:g} dB allowed"
+    text += "".join(f", {condition}" for condition in _conditions(summary))
     if summary.unchecked:
         text += f". Not checked: {listed(summary.unchecked, 9)}"
+    if summary.ignored:
+        text += f". Ignored in the answers: {listed([typed(name).text for name in summary.ignored], 9)}"
     if baseline and not (baseline.written and baseline.plain_verdict == summary.verdict):
         lead = {PASS: "Nothing is worse than", FAIL: "Worse than", INCONCLUSIVE: "Inconclusive against"}
-        text = f"{lead[summary.verdict]} the baseline. {text}"
+        excused = f", which excuses {counted(baseline.known, 'failure')}" if baseline.known else ""
+        text = f"{lead[summary.verdict]} the baseline {typed(baseline.file).text}{excused}. {text}"
     return Cell(text, TONES[summary.verdict])
 
 
@@ -147,15 +192,35 @@ def _objective(summary: CheckSummary) -> str:
 
 
 def _paragraph(summary: CheckSummary) -> str:
+    """For a reply to reviewers: whole sentences, and nothing of how the tool was driven."""
+    settings = summary.settings
     optimum = "the optimum of a grid search that a geometric program confirms"
     if summary.model:
         optimum = "the best that independent numerical searches found"
-    method = (
-        "We checked the solver with wipass, by substituting its answers into the original constraints and comparing "
-        f"their {_objective(summary)} with {optimum}."
-    )
-    outcomes = " ".join(answer.text for answer in outcome_answers(summary))
-    return f"{method} {check_headline(summary).text}: {outcomes} {common_pages.versions(summary.provenance)}"
+    conditions = "".join(f", {condition}" for condition in _conditions(summary))
+    sentences = [
+        f"We checked the solver with wipass on {counted(summary.cases, 'instance')}{conditions}.",
+        f"Its answers were substituted into the original constraints, and their {_objective(summary)} "
+        f"was compared with {optimum}.",
+    ]
+    if summary.unchecked:
+        judged = [name for name in summary.given if name not in summary.unchecked]
+        sentences.append(
+            f"The check covered {listed(judged, 9) or 'only feasibility'}; "
+            f"for {listed(summary.unchecked, 9)}, the best values that the constraints allow were taken."
+        )
+    allowed = f" and with a loss of up to {settings.allow_loss:g} dB allowed" if settings.allow_loss else ""
+    counts = f"{summary.passed:,} passed, {summary.failed:,} failed and {summary.inconclusive:,} were inconclusive"
+    outcome = "all instances passed" if summary.passed == summary.cases else counts
+    sentences.append(f"At a relative tolerance of {gap(settings.tolerance)}{allowed}, {outcome}.")
+    if summary.worst_gap is not None:
+        sentences.append(f"The largest relative gap was {gap(summary.worst_gap)}.")
+    if settings.allow_loss or summary.failed:
+        sentences += [f"On {one.group}, the loss was: {loss_figures(one)}." for one in summary.losses if one.measured]
+    sentences += map(_mean_text, summary.means)
+    if summary.model:
+        sentences.append(model_page.evidence_answer(summary.model).text)
+    return " ".join([*sentences, common_pages.versions(summary.provenance)])
 
 
 def check_document(folder: Path, summary: CheckSummary) -> Document:

@@ -3,8 +3,22 @@
 from pathlib import Path
 
 from reports import common_pages
-from reports.check_page import loss_figures
-from reports.document import BAD, TONES, Answer, Cell, Document, Section, Table, counted, gap, listed, number, typed
+from reports.check_page import duration, loss_figures
+from reports.document import (
+    BAD,
+    TONES,
+    Answer,
+    Cell,
+    Document,
+    Section,
+    Table,
+    counted,
+    gap,
+    listed,
+    number,
+    printable,
+    typed,
+)
 from verification.results.solver_results import Changes
 from verification.results.summaries import CompareSummary
 from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS
@@ -36,6 +50,8 @@ def compare_document(folder: Path, summary: CompareSummary) -> Document:
     answers = [
         Answer("What changed?", f"{totals.capitalize()}. {verdicts}", TONES[summary.verdict]),
     ]
+    if summary.causes:
+        answers.append(Answer("Why?", printable(f"The new run's cause: {'. Also: '.join(summary.causes)}."), BAD))
     if loss := summary.loss:
         change = number((loss.new.mean_db or 0) - (loss.old.mean_db or 0), "+.3g")
         text = (
@@ -47,6 +63,12 @@ def compare_document(folder: Path, summary: CompareSummary) -> Document:
         answers.append(
             Answer("What is missing?", f"The answers no longer give {listed(summary.lost_columns, 9)}.", BAD)
         )
+    if summary.seconds_an_instance:
+        before, now = summary.seconds_an_instance
+        text = (
+            f"The solver's time for an instance went from {duration(before)} to {duration(now)}. That decides nothing."
+        )
+        answers.append(Answer("How did the time change?", text))
     answers.append(Answer("What was compared?", matched))
     sections = []
     for name, title, changes in titled_changes(summary):

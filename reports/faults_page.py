@@ -63,6 +63,9 @@ def faults_document(folder: Path, summary: FaultsSummary) -> Document:
             f"The cause is named for {named} of {len(namings)} faults, wrongly for {wrong}. "
             f"For {located} more, the failing instances are described."
         )
+        if pairs := [fault.naming for fault in faults.planted if fault.naming and fault.area == "pairs"]:
+            both = sum(naming.right and "Second, " in naming.cause for naming in pairs)
+            text += f" Of those faults, {len(pairs)} are pairs, and for {both} of them both causes are named."
         answers.append(Answer("Are causes named?", text, BAD if wrong else GOOD))
     rows: list[list[Cell | str]] = [
         [solver.text, Cell("false alarm", BAD) if solver.alarms else Cell("pass", GOOD)] for solver in faults.correct

@@ -136,6 +136,20 @@ def sweep_answers(points: Sequence[CurvePoint]) -> list[Answer]:
     return [_trend(name, own) for name, own in by_sweep(points).items()]
 
 
+def setup_note(summary: SweepSummary) -> list[Answer]:
+    settings = summary.settings
+    if settings.set:
+        return [Answer("What was held?", f"In every row: {listed([typed(text).text for text in settings.set], 9)}.")]
+    if settings.problem != DEFAULT_PROBLEM or not settings.topologies:
+        return []
+    text = "The BS's circuits consume 0.1 W here, and 0.36 W in reproduce, which also counts an RF chain and the phase "
+    return [
+        Answer(
+            "Is this the audit's set-up?", f"{text}shifters. So savings at low targets differ; --setup horn has 0.36 W."
+        )
+    ]
+
+
 def sweep_document(folder: Path, summary: SweepSummary) -> Document:
     points = summary.points
     sweeps = by_sweep(points)
@@ -155,6 +169,6 @@ def sweep_document(folder: Path, summary: SweepSummary) -> Document:
     return Document(
         title="Sweep",
         headline=Cell(headline, TONES[summary.verdict]),
-        answers=sweep_answers(points),
+        answers=[*sweep_answers(points), *setup_note(summary)],
         sections=[Section("Results", blocks), common_pages.provenance(folder, summary)],
     )

@@ -121,6 +121,7 @@ def lines(run: Run) -> Iterator[Cell]:
         case SweepSummary():
             yield from _sweep(summary.points)
             yield from (Cell(one.text, one.tone) for one in sweep_pages.sweep_answers(summary.points))
+            yield from (Cell(one.text) for one in sweep_pages.setup_note(summary))
         case CheckSummary():
             yield from _check(summary)
         case CompareSummary():

@@ -12,6 +12,7 @@ from verification.results.run import Run
 from verification.results.summaries import DEFAULT_PROBLEM, CheckSettings, CompareSettings, FaultsSettings
 from wipass.name_clash import require_ours
 from wipass.publishing import Location, command_line, file_of, optional_path, published, unless_default
+from wipass.setups import Assignments, assignments, published_cells
 from wipass.threads import one_thread_at_a_time
 
 if TYPE_CHECKING:
@@ -32,11 +33,21 @@ def _require_sound_options(settings: CheckSettings, request: "Request") -> None:
         raise InputError("--vectorized needs --solver")
     if settings.python and (not settings.solver or settings.solver.endswith(".m")):
         raise InputError("--python needs --solver FILE.py:FUNCTION")
+    if (settings.arguments or settings.returns) and not settings.solver:
+        raise InputError("--arguments and --returns need --solver")
+    if settings.octave and not str(settings.solver).endswith(".m"):
+        raise InputError("--octave needs --solver FILE.m")
+    if settings.vary_only and request.instances is not None:
+        raise InputError("give --vary-only or --instances, not both")
     if settings.family and request.instances is not None:
         raise InputError("give --family or --instances, not both")
     if request.update_baseline and not request.baseline:
         raise InputError("--update-baseline needs --baseline FILE")
     require_seed(settings.seed)
+
+
+def _names(given: str | Sequence[str]) -> list[str]:
+    return [name for part in ([given] if isinstance(given, str) else given) for name in part.replace(",", " ").split()]
 
 
 def _memory(settings: CheckSettings) -> Path | None:
@@ -47,6 +58,8 @@ def _memory(settings: CheckSettings) -> Path | None:
         return None
     if settings.problem != DEFAULT_PROBLEM:
         live += f" {settings.model or settings.problem}"
+    if held := [*settings.vary_only, *settings.set, *settings.arguments, *filter(None, [settings.light_speed])]:
+        live += f" {held}"
     choices = (settings.family, settings.scheme, settings.allow_loss)
     return default_path(live if choices == (None, "proposed", 0) else f"{live} {choices}")
 
@@ -63,6 +76,13 @@ def check(
     family: str | None = None,
     allow_loss: float = 0.0,
     vectorized: bool = False,
+    arguments: str | Sequence[str] = (),
+    returns: str | Sequence[str] = (),
+    vary_only: str | Sequence[str] = (),
+    set: Assignments = (),
+    setup: str | None = None,
+    light_speed: float | None = None,
+    octave: bool = False,
     python: Location | None = None,
     tolerance: float = 1e-6,
     timeout: float | None = None,
@@ -80,7 +100,9 @@ def check(
     require_ours("reference_solvers", "reports")
     from system_model.problems import problem_chosen
     from verification.check import cases, run
+    from verification.check.holding import columns_named
     from verification.check.problems import scheme_of
+    from verification.check.schemes.light_speed import under_light_speed
     from verification.check.solvers.python_solver import callable_name
 
     ways = sum(way is not None for way in (solver, command, solutions))
@@ -88,7 +110,7 @@ def check(
         raise InputError("give exactly one of --solver, --command, or --instances with --solutions")
     if "antennas" in f"{features} {family}":
         require_ours("closed_form")
-    view = scheme_of(problem_chosen(problem), scheme)
+    view = under_light_speed(scheme_of(problem_chosen(problem), scheme), light_speed)
     count = view.usual_count if count is None else count
     require_count("--count", count, 1, run.MOST_INSTANCES)
     settings = CheckSettings(
@@ -106,6 +128,12 @@ def check(
         allow_loss=float(allow_loss) or 0.0,
         vectorized=bool(vectorized),
         python=None if python is None else str(python),
+        arguments=_names(arguments),
+        returns=_names(returns),
+        vary_only=columns_named("--vary-only", _names(vary_only), view.kind.statement),
+        set=assignments(set, setup, view.kind.statement.name),
+        light_speed=None if light_speed is None else float(light_speed),
+        octave=bool(octave),
         budget=None if budget is None else float(budget),
     )
     line = command_line(
@@ -122,9 +150,17 @@ def check(
         vectorized=settings.vectorized,
         python=python,
         baseline=baseline,
-        tolerance=tolerance,
-        count=count,
-        seed=seed,
+        arguments=",".join(settings.arguments) or None,
+        returns=",".join(settings.returns) or None,
+        vary_only=",".join(settings.vary_only) or None,
+        setup=setup,
+        set=assignments(set),
+        light_speed=light_speed,
+        octave=settings.octave,
+        tolerance=None if tolerance == 1e-6 else tolerance,
+        # A table of instances leaves these two unused.
+        count=count if instances is None else None,
+        seed=seed if instances is None else None,
     )
     request = run.Request(
         scheme=view,
@@ -137,6 +173,7 @@ def check(
         update_baseline=update_baseline,
         command_line=line,
         stage=progress,
+        published=published_cells,
     )
     _require_sound_options(settings, request)
     inputs = [instances, solutions, file_of(settings.solver), file_of(settings.problem)]

@@ -33,6 +33,7 @@ from wipass.publishing import (
     render_into,
     unless_default,
 )
+from wipass.setups import Assignments, assignments
 from wipass.threads import one_thread_at_a_time
 
 _SWEEP_COLUMNS = ["sweep", "value", "scheme", "mean_w", "ci_low_w", "ci_high_w", "median_w"]
@@ -140,6 +141,8 @@ def sweep(
     *,
     vary: str | Sequence[str] | Mapping[str, Iterable[float]],
     topologies: int | None = None,
+    set: Assignments = (),
+    setup: str | None = None,
     problem: str | Model = DEFAULT_PROBLEM,
     seed: int = 0,
     out: Location | None = None,
@@ -171,12 +174,20 @@ def sweep(
     require_seed(seed)
     table = None if instances is None else read_instances(instances, kind)
     settings = SweepSettings(
-        vary=texts, topologies=topologies, seed=seed, oma_points=None, problem=kind.statement.name, model=model
+        vary=texts,
+        set=assignments(set, setup, kind.statement.name),
+        topologies=topologies,
+        seed=seed,
+        oma_points=None,
+        problem=kind.statement.name,
+        model=model,
     )
     command = command_line(
         "sweep",
         instances,
         vary=texts,
+        setup=setup,
+        set=assignments(set),
         topologies=topologies,
         seed=None if table else seed,
         problem=unless_default(settings.problem),

@@ -19,11 +19,13 @@ from system_model.model.statement import Model
 from system_model.problems import DEFAULT_PROBLEM, problem_chosen
 from system_model.relay import RelayInstances
 from system_model.solutions import Solutions
+from system_model.tables.assignments import with_values
 from system_model.tables.instance_table import instance_frame, read_instances, require_none
 from system_model.tables.raw_table import MAX_ROWS
 from system_model.tables.solution_table import labels, solution_frame
 from system_model.tables.table_files import Table, name_of
 from wipass.name_clash import require_ours
+from wipass.setups import Assignments, assignments
 
 Progress: TypeAlias = Callable[[int, int], None]
 _RULES = {"closed-form": None, "three-candidate": algorithm.three_candidates}
@@ -138,7 +140,13 @@ def candidates(table: Table) -> pd.DataFrame:
 
 
 def generate(
-    count: int, family: str = "paper", seed: int = 0, *, problem: str | Model = DEFAULT_PROBLEM
+    count: int,
+    family: str = "paper",
+    seed: int = 0,
+    *,
+    problem: str | Model = DEFAULT_PROBLEM,
+    set: Assignments = (),
+    setup: str | None = None,
 ) -> pd.DataFrame:
     """An instance table from a named family or mix."""
     require_ours("verification", "reference_solvers")
@@ -146,4 +154,6 @@ def generate(
 
     require_count("--count", count, 1, MAX_ROWS)
     require_seed(seed)
-    return instance_frame(*generated(problem_chosen(problem), family, count, seed))
+    kind = problem_chosen(problem)
+    ids, rows = generated(kind, family, count, seed)
+    return instance_frame(ids, with_values(rows, assignments(set, setup, kind.statement.name))[0])

@@ -107,10 +107,20 @@ def _by_cvxpy(space: Space, best: Point) -> tuple[str, Point | None]:
 def _at_zero(space: Space, point: Point, edges: np.ndarray) -> Point:
     """The point with the variables on these lower `edges` at 0, where that is no worse."""
     best = point
-    for chosen in (edges, *edges[:, None]):
-        coordinates = best.coordinates.copy()
-        coordinates[chosen] = 0.0
-        best = best_of([space.point(coordinates), best])
+    for chosen in (edges, *edges[:, None]) if len(edges) > 1 else edges[:, None]:
+        names = [
+            name
+            for index, name in enumerate(space.case.model.bounds)
+            if index in chosen or best.coordinates[index] == 0
+        ]
+        held = Space(
+            space.case,
+            {**space.held, **{name: 0.0 for name in names if name in space.case.model.variables}},
+            space.slack,
+        )
+        # The other variables may then take what these had.
+        there = polished(held, held.point(held.inside(best.coordinates)), held.variables)
+        best = best_of([replace(there, merit=best.merit), best])
     return best
 
 
@@ -177,7 +187,7 @@ def solved(model: Model, row: Mapping[str, float]) -> Searched:
     best = best_of([*(point for point, _ in widened), best])
     doubt = next((advice for point, advice in widened if point is best and advice), doubt)
     if not best.feasible:
-        doubt = "" if model.accept_infeasible else NOTHING_FOUND
+        doubt = "" if model.accept_infeasible else f"{NOTHING_FOUND}; to accept that, set Model(accept_infeasible=True)"
     return Searched(best, found, program, without_cvxpy, doubt)
 
 

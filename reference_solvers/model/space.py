@@ -85,7 +85,7 @@ class Space:
         if self._cost_sign and self._positive.all():
             return np.ones(1 + len(self._positive))
         values = self.case.values(point)
-        size = np.fmax(abs(values), self.case.movement(point, values) / 10)
+        size = np.fmax(abs(values), self.case.movement(point, values, share=1.0) / 10)
         sizes = np.concatenate([size[:1], np.fmax(size[1::2], size[2::2])])
         return np.where((sizes > 0) & (sizes < np.inf), sizes, 1.0)
 

@@ -20,7 +20,12 @@ _PROBES = 48
 _NUDGE = 1e-6
 
 
-class _Known(SimpleNamespace):
+class _Names(SimpleNamespace):
+    def __getitem__(self, name: str) -> Any:
+        return getattr(self, name)
+
+
+class _Known(_Names):
     """The user's `p`."""
 
     def __getattr__(self, name: str) -> Any:
@@ -28,7 +33,7 @@ class _Known(SimpleNamespace):
         raise AttributeError(f"no parameter, position, choice or derived value is named {name}; {advice}")
 
 
-class _Chosen(SimpleNamespace):
+class _Chosen(_Names):
     """The user's `v`."""
 
     def __getattr__(self, name: str) -> Any:
@@ -55,7 +60,10 @@ class Case:
     def __init__(self, model: Model, parameters: Mapping[str, float], choice: Mapping[str, float]) -> None:
         self.model = model
         self.choice = dict(choice)
-        self._known = {name: np.float64(value) for name, value in parameters.items()} | self.choice
+        self._known: dict[str, Any] = {name: np.float64(value) for name, value in parameters.items()} | self.choice
+        # A count stays a whole number, as in range(p.users).
+        counts = (name for name, value in model.parameters.items() if type(value) is int and parameters[name] == value)
+        self._known |= {name: int(parameters[name]) for name in counts}
         ends = [[parameters[end] if isinstance(end, str) else end for end in ends] for ends in model.bounds.values()]
         self.low, self.high = np.array(ends, float).reshape(-1, 2).T
         self.is_position = np.arange(len(ends)) < len(model.positions)
@@ -172,9 +180,11 @@ class Case:
                 self.takes_arrays = False
         return np.transpose([self.values(point) for point in points.T])
 
-    def movement(self, point: Array, values: Array) -> Array:
-        """How much each value moves, to first order, if each variable doubles and each position crosses its range."""
-        inward = np.where(point > (self.low + self.high) / 2, -1, 1) * (self.high - self.low)
+    def movement(self, point: Array, values: Array, share: float) -> Array:
+        """How much each value moves, to first order, if each variable doubles and each position crosses this
+        `share` of its range.
+        """
+        inward = np.where(point > (self.low + self.high) / 2, -share, share) * (self.high - self.low)
         steps = np.diag(np.where(self.is_position, inward, point)) * _NUDGE
         with np.errstate(all="ignore"):
             moved = [abs(self.values(point + step) - values) for step in steps]
@@ -186,7 +196,8 @@ class Case:
         sizeless = ((larger == 0) | (smaller == 0)) & (larger < smaller)
         if not sizeless.any():
             return shortfall(larger, smaller)
-        moved = self.movement(point, values)
+        # Antennas may be millimetres apart on a waveguide of hundreds of metres.
+        moved = self.movement(point, values, share=1e-4)
         return shortfall(larger, smaller, np.where(sizeless, moved[1::2] + moved[2::2], 0.0))
 
     def _not_a_number(self, point: Array, function: Any, what: str) -> InputError:

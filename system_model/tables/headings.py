@@ -92,6 +92,11 @@ class Vocabulary:
             return found.in_unit(plain_unit(parts[2] or parts[3] or ""))
         return self._with_suffix(text)
 
+    def counts_from_zero(self, heading: str) -> bool:
+        """Whether an unknown heading is that of a user 0, such as x0."""
+        name = column_name(heading)
+        return name[:-1].rstrip("_") in ("x", "y") and name.endswith("0") and {"x1", "y1"} <= set(self._own)
+
     def meant(self, heading: str) -> str | None:
         """The column that an unknown heading is probably a slip for."""
         name = column_name(heading)[:_LONGEST]

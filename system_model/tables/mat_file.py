@@ -10,9 +10,10 @@ from typing import Any, BinaryIO
 import numpy as np
 import pandas as pd
 from scipy.io import loadmat, matlab, savemat
+from scipy.sparse import issparse
 
 from system_model.tables.headings import Vocabulary
-from system_model.tables.raw_table import RawTable, require_size
+from system_model.tables.raw_table import MAX_ROWS, RawTable, require_size
 from system_model.tables.source import Source
 from system_model.tables.workspace import Unreadable, Value, table_of
 
@@ -80,7 +81,10 @@ def _value(loaded: Any) -> Value:
         if any("\ufffd" in row for row in loaded.ravel()):
             return Unreadable("a char matrix outside ASCII; use cellstr")
         return [str(row).rstrip() for row in loaded.ravel()]  # the rows of a char matrix are padded
-    return loaded if isinstance(loaded, np.ndarray | str | int | float | complex) else Unreadable("a sparse matrix")
+    if issparse(loaded):
+        is_vector = min(loaded.shape) <= 1 and max(loaded.shape) <= MAX_ROWS
+        return loaded.toarray() if is_vector else Unreadable("a sparse matrix")
+    return loaded if isinstance(loaded, np.ndarray | str | int | float | complex) else Unreadable("of an unknown kind")
 
 
 def _loaded(data: bytes) -> dict[str, Value]:

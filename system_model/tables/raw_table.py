@@ -19,6 +19,8 @@ MAX_BYTES = 2**30
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 1_000
 _THOUSANDS = r"[+-]?[1-9]\d{0,2}(,\d{3})+"
+# A cell with letters is no number, whatever its commas.
+_WITH_A_COMMA = r"[^A-DF-Za-df-z]*,[^A-DF-Za-df-z]*"
 _ROW_NAMES = re.compile(r"|unnamed:_0|row|row\.names|rownames|\.\.\.1")
 
 
@@ -171,7 +173,7 @@ class RawTable:
 
     def _comma_reading(self, columns: Sequence[str]) -> str | None:
         """What a comma in a number stands for: a point, or nothing where it groups thousands."""
-        if not (comma := self._first(columns, lambda cells: cells.str.contains(",", regex=False))):
+        if not (comma := self._first(columns, lambda cells: cells.str.fullmatch(_WITH_A_COMMA))):
             return None
         grouping = rf"\s*{_THOUSANDS}(\.\d*)?\s*"
         if not self._first(

@@ -97,7 +97,7 @@ def read_solutions(table: Table, vocabulary: Vocabulary, lenient: bool = False) 
     for name, (_, unreal) in split.items():
         if unreal.any():
             frame[name] = frame[name].astype(object).mask(unreal, raw.text(name))
-    if "status" in frame:
+    if "status" in frame and "success" not in frame:  # beside that, it may be SciPy's number
         frame["status"] = _statuses(raw, lenient)
     if (ids := raw.ids()) is not None:
         frame["id"] = ids

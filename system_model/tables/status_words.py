@@ -1,6 +1,7 @@
 """The words in which CVXPY, CVX and SciPy report how a solve ended."""
 
 import re
+from collections.abc import Mapping
 
 # A word for an answer only lets it be judged, so a doubtful one may be among them.
 _MEANINGS = {
@@ -13,6 +14,8 @@ _MEANINGS = {
     r"|overdetermined|(iteration|time) limit reached.*|maximum number of .*|abnormal.*|the problem is unbounded.*"
     r"|positive directional derivative for linesearch.*|singular matrix .*|desired error not necessarily .*",
 }
+# The keys and columns in which solvers say how a solve ended.
+STATUS_COLUMNS = ("status", "cvx_status", "success", "feasible", "exitflag", "message")
 ADVICE = "write optimal, infeasible or failed"
 
 
@@ -20,3 +23,37 @@ def status_of(word: object) -> str | None:
     """Numbers are not understood: 0 is a success in SciPy and a failure in MATLAB."""
     plain = re.sub(r"[\s_/:.-]+", " ", str(word).lower()).strip()
     return next((status for status, pattern in _MEANINGS.items() if re.fullmatch(pattern, plain)), None)
+
+
+def _flag(word: object) -> float | None:
+    try:
+        return float({"true": "1", "false": "0"}.get(text := str(word).strip().lower(), text))
+    except ValueError:
+        return None
+
+
+def combined_status(words: Mapping[str, object]) -> str:
+    """One status from any of the STATUS_COLUMNS: the worst that they state, or else a word that is not understood.
+
+    A number under `status` is SciPy's if `success` stands beside it, and is then passed over.
+    """
+    stated = {name: status_of(words[name]) or str(words[name]) for name in ("status", "cvx_status") if name in words}
+    if "success" in words and _flag(stated.get("status")) is not None:
+        del stated["status"]
+    for name in ("success", "feasible", "exitflag"):
+        if name in words:
+            flag = _flag(words[name])
+            infeasible = (
+                flag == {"feasible": 0, "exitflag": -2}.get(name, "") or status_of(words.get("message")) == "infeasible"
+            )
+            stated[name] = (
+                str(words[name])
+                if flag is None
+                else "optimal"
+                if flag > 0
+                else "infeasible"
+                if infeasible
+                else "failed"
+            )
+    unknown = [word for word in stated.values() if word not in _MEANINGS]
+    return next((word for word in (*unknown, "infeasible", "failed") if word in stated.values()), "optimal")

@@ -6,6 +6,7 @@ from functools import lru_cache
 from system_model.problems import PROBLEMS
 from system_model.statement import Statement
 from system_model.tables.headings import Meaning, Vocabulary
+from system_model.tables.status_words import STATUS_COLUMNS
 from system_model.units import Quantity
 
 
@@ -50,6 +51,6 @@ def _answer_quantity(name: str) -> Quantity:
 
 
 def solution_vocabulary(columns: Sequence[str]) -> Vocabulary:
-    quantities: dict[str, Quantity] = {"id": "text", "status": "text"}
-    quantities |= {name: _answer_quantity(name) for name in columns}
+    quantities: dict[str, Quantity] = dict.fromkeys(("id", *STATUS_COLUMNS), "text")
+    quantities |= {name: _answer_quantity(name) for name in (*columns, *(("a_w", "a_s") if "a2" in columns else ()))}
     return Vocabulary(quantities, _symbols([kind.statement for kind in PROBLEMS.values()], columns))

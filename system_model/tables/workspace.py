@@ -97,6 +97,9 @@ def _require_equal(first: _Variable, second: _Variable, source: str, vocabulary:
 def _ignored(variables: list[_Variable], given: Mapping[str, object], source: str, vocabulary: Vocabulary) -> None:
     """A near miss for a column that the file lacks is an error. The others are named in one warning."""
     names = []
+    # x0 alone may be a starting point.
+    if len(from_zero := [one.path for one in variables if vocabulary.counts_from_zero(one.name)]) > 1:
+        raise InputError(f"{source}, variables {' and '.join(from_zero[:2])}: users count from 1; number them again")
     for variable in variables:
         if isinstance(variable.cells, Unreadable):
             names.append(f"{variable.path} ({variable.cells.what})")

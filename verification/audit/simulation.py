@@ -113,17 +113,20 @@ class Simulation:
             pc_bs=setup.pc_bs + setup.bs_rf_chains * setup.p_rf + shifters,
         )
 
+    def array_problem(self, at: Point) -> RelayInstances:
+        gains = self.gains(at.distance_m)
+        return self.horn_problem(at).changed(
+            gain_relay=gains.array_relay,
+            gain_direct=gains.array_direct,
+            si=units.from_dbm(at.si_dbm + self.setup.array_si_extra_db),
+            pc_relay=relays.array_circuit_power(self.setup),
+        )
+
     def powers(self, at: Point, pass_solver: PassSolver = algorithm_1) -> Array:
         """Total consumed power, of shape (schemes, topologies)."""
         setup = self.setup
-        horn = self.horn_problem(at)
+        horn, array = self.horn_problem(at), self.array_problem(at)
         gains = self.gains(at.distance_m)
-        array = horn.changed(
-            gain_relay=gains.array_relay,
-            gain_direct=gains.array_direct,
-            si=units.from_dbm(at.si_dbm + setup.array_si_extra_db),
-            pc_relay=relays.array_circuit_power(setup),
-        )
         if at not in self._without_algorithm_1:
             self._without_algorithm_1[at] = {
                 "direct": direct.allocate(horn, gains.without_relay.T).p_total,

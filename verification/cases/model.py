@@ -1,6 +1,6 @@
 """Instances of a user's model, from its parameters' ranges."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import combinations
 from typing import TYPE_CHECKING
 
@@ -123,6 +123,18 @@ def default_sizes(model: Model, count: int) -> dict[str, int]:
         RANDOM: count,
     }
     return {family: min(size, count) for family, size in sizes.items() if size}
+
+
+def alike_batches(drawn: ModelInstances, size: int) -> Iterator[tuple[str, ModelInstances]]:
+    """By name: rows in which only one parameter varies, rows with one parameter at an end, and with equal pairs."""
+    rows = drawn.take(slice(min(size, 3)))
+    first = rows.row(0)
+    for name, values in drawn.model.ranges.items():
+        yield f"batch-varying-{name}", rows.changed(**first | {name: rows.column(name)})
+        yield f"batch-at-the-end-of-{name}", rows.changed(**{name: values.high if values.high == 1 else values.low})
+    for name, other in alike_pairs(drawn.model):
+        if drawn.model.ranges.get(other) == drawn.model.ranges[name]:
+            yield f"batch-of-equal-{name}-{other}", rows.changed(**{name: rows.column(other)})
 
 
 def instances(kind: Kind) -> "SearchStrategy[ModelInstances]":

@@ -19,14 +19,16 @@ from verification.results.summaries import DEFAULT_PROBLEM, CheckSettings
 from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS
 
 FORMAT = "wipass-baseline"
-VERSION = 1
+VERSION = 2  # the first had no mark c, and its x stood for that too
 # The marks that fit in 50 KB, when each stands for one instance and when for several.
 _MOST_MARKS = 5400
 _MOST_GROUPED_MARKS = 3300
 _MARKS_A_LINE = 20
-_LEGEND = "# . pass   12e-4 loses up to that   v12e-4 wrong by up to that   x fails otherwise   ? undecided   3* three"
-_PASSED, _UNDECIDED, _COSTLY, _WRONG, _BROKEN = range(5)
-_MARK = re.compile(r"(?:(\d+)\*)?(?:([.?x])|(v?)(\d+e-?\d+))")
+_LEGEND = (
+    "# . pass   12e-4 loses up to that   v12e-4 wrong by up to that   x wrong   c no answer   ? undecided   3* three"
+)
+_PASSED, _UNDECIDED, _COSTLY, _WRONG, _BROKEN, _NO_ANSWER = range(6)
+_MARK = re.compile(r"(?:(\d+)\*)?(?:([.?xc])|(v?)(\d+e-?\d+))")
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ class Mark:
     def __str__(self) -> str:
         count = f"{self.failures}*" if self.failures > 1 else ""
         if self.severity not in (_COSTLY, _WRONG):
-            return count + {_PASSED: ".", _UNDECIDED: "?", _BROKEN: "x"}[self.severity]
+            return count + {_PASSED: ".", _UNDECIDED: "?", _BROKEN: "x", _NO_ANSWER: "c"}[self.severity]
         # Rounded up with a margin, so that another processor's last digits are not worse.
         power = math.floor(math.log10(self.size * 1.001)) - 1
         digits = math.ceil(self.size * 1.001 / 10.0**power)
@@ -52,7 +54,9 @@ class Mark:
         if not (found := _MARK.fullmatch(text)):
             raise ValueError(f"{text[:20]!r} is no mark")
         count, plain, wrong, size = found.groups()
-        severity = {".": _PASSED, "?": _UNDECIDED, "x": _BROKEN, None: _WRONG if wrong else _COSTLY}[plain]
+        severity = {".": _PASSED, "?": _UNDECIDED, "x": _BROKEN, "c": _NO_ANSWER, None: _WRONG if wrong else _COSTLY}[
+            plain
+        ]
         return cls(severity, float(size or 0), int(count or severity >= _COSTLY))
 
 
@@ -64,6 +68,7 @@ class Baseline:
     columns: list[str]
     group: int
     marks: dict[str, list[Mark]]
+    version: int = VERSION
 
 
 @dataclass(frozen=True)
@@ -84,6 +89,12 @@ def identity(settings: CheckSettings, table: Batch | None) -> dict[str, str]:
         lines["model"] = settings.model
     elif settings.problem != DEFAULT_PROBLEM:
         lines["problem"] = settings.problem
+    held = {
+        "vary-only": " ".join(settings.vary_only),
+        "set": " ".join(settings.set),
+        "light-speed": settings.light_speed,
+    }
+    lines |= {name: str(value) for name, value in held.items() if value}
     if table is not None:
         numbers = repr([{name: f"{value:.12g}" for name, value in row.items()} for row in table.rows()])
         return lines | {"instances": hashlib.sha256(numbers.encode()).hexdigest()[:16]}
@@ -95,7 +106,7 @@ def _groups(trial: Trial, group: int) -> Iterator[tuple[str, Array, Mark]]:
     found = trial.found
     sized = (found.error > 0) & (found.error < 1e100)
     costly = np.isin(found.kind, COSTLY)
-    failure = np.where(sized, np.where(costly, _COSTLY, _WRONG), _BROKEN)
+    failure = np.where(sized, np.where(costly, _COSTLY, _WRONG), np.where(trial.answered, _BROKEN, _NO_ANSWER))
     severity = np.select([found.verdict == FAIL, found.verdict == INCONCLUSIVE], [failure, _UNDECIDED], _PASSED)
     for family in dict.fromkeys(trial.cases.families.tolist()):
         members = np.flatnonzero(trial.cases.families == family)
@@ -115,8 +126,17 @@ def recorded(trial: Trial, settings: dict[str, str]) -> Baseline:
     return Baseline(settings, list(trial.answers.values), group, marks)
 
 
+def _is_worse(now: Mark, then: Mark, version: int) -> bool:
+    """If more fails, or the worst failure is of a worse kind or size. A crash excuses no wrong answer."""
+    maybe_a_crash = then.severity == (_NO_ANSWER if version > 1 else _BROKEN)
+    if now.failures > then.failures:
+        return True
+    if maybe_a_crash and now.failures == then.failures:
+        return now.severity < then.severity
+    return not maybe_a_crash and (now.severity, now.size) > (then.severity, then.size)
+
+
 def compared(trial: Trial, baseline: Baseline) -> Comparison:
-    """A group is worse if more of it fails, or if its worst failure is of a worse kind or size."""
     worse = np.zeros(len(trial.cases), bool)
     unknown = np.zeros(len(trial.cases), bool)
     fixed = 0
@@ -125,7 +145,7 @@ def compared(trial: Trial, baseline: Baseline) -> Comparison:
         if (then := next(earlier.get(family, iter(())), None)) is None:
             unknown[rows] = True
         else:
-            worse[rows] = now.failures > then.failures or (now.severity, now.size) > (then.severity, then.size)
+            worse[rows] = _is_worse(now, then, baseline.version)
             fixed += max(then.failures - int((trial.found.verdict[rows] != PASS).sum()), 0)
     failed = trial.failed
     lost = [name for name in baseline.columns if name not in trial.answers.values]
@@ -147,7 +167,7 @@ def _text(path: Path) -> list[str]:
     name, _, version = (lines or [""])[0].strip().partition(" ")
     if name != FORMAT:
         raise InputError(f"{path}: is not a baseline of wipass; choose another name")
-    if version != str(VERSION):
+    if version not in ("1", "2"):
         raise InputError(f"{path}: baseline version {version[:20]!r} is unknown here; upgrade wipass")
     return lines
 
@@ -163,7 +183,8 @@ def read(path: Path, settings: dict[str, str]) -> Baseline:
     marks: dict[str, list[Mark]] = {}
     counts: dict[str, int] = {}
     advice = "restore it, or write it again with --update-baseline"
-    for number, line in enumerate(map(str.strip, _text(path)[1:]), 2):
+    first, *lines = _text(path)
+    for number, line in enumerate(map(str.strip, lines), 2):
         try:
             if section := re.fullmatch(r"\[(.+)\] (\d+)", line):
                 current = marks[section[1]] = []
@@ -184,4 +205,4 @@ def read(path: Path, settings: dict[str, str]) -> Baseline:
         if header.get(name) != settings.get(name):
             change = f"{name} was {header.get(name, 'not given')} and is now {settings.get(name, 'not given')}"
             raise InputError(f"{path}: {change}; use the same options, or --update-baseline")
-    return Baseline(settings, columns, int(group), marks)
+    return Baseline(settings, columns, int(group), marks, int(first.split()[1]))

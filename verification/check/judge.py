@@ -8,7 +8,7 @@ from system_model.batch import Batch
 from system_model.rows import Rows
 from system_model.solutions import INFEASIBLE
 from system_model.units import Array, Numbers, from_db
-from verification.check.kinds import ALLOCATION, FEASIBILITY, IN_BRACKET, TOTAL, UNSURE, VIOLATED
+from verification.check.kinds import ALLOCATION, FEASIBILITY, IN_BRACKET, TOTAL, UNSURE, UNTOLD, VIOLATED
 from verification.check.replies import MALFORMED, NOT_RUN, Answers
 from verification.check.schemes.scheme import Optimum, Scheme, Substitution
 from verification.results.gaps import worse_by
@@ -108,7 +108,14 @@ class Judge:
             Rule(
                 where=declined & (highest < np.inf),
                 kind=FEASIBILITY,
-                wording="declared infeasible, but {optimum:.9g}{unit} is feasible",
+                wording="declared infeasible, but a design with {objective} {optimum:.9g}{unit} is feasible",
+            ),
+            Rule(
+                where=costly & (blamed == UNTOLD),
+                kind=UNTOLD,
+                error=gap,
+                wording="{objective} {cost:.9g}{unit} against {optimum:.9g}{unit}, a gap of {error:.2g}; the answer "
+                "does not say enough to tell whether the position, the powers or their sum is wrong",
             ),
             Rule(
                 where=costly & bracketed,
@@ -133,6 +140,13 @@ class Judge:
                 kind=TOTAL,
                 error=abs(found.total_error),
                 wording=self.scheme.total_wording,
+            ),
+            Rule(
+                where=answers.solved & (found.unexplained > tolerance),
+                kind=TOTAL,
+                error=found.unexplained,
+                wording="the reported total is worse than its position needs, by a relative {error:.2g}; "
+                "if the solver's powers are not the best there, let it return them too",
             ),
             Rule(where=doubted, verdict=INCONCLUSIVE, kind=UNSURE, wording="{doubt}"),
             Rule(
@@ -173,8 +187,8 @@ class Judge:
             "trouble": answers.trouble_detail,
             "lacking": self.scheme.lacking(problem, answers),
             "constraint": found.constraint,
-            "cost": sign * found.cost,
-            "optimum": sign * best.cost,
+            "cost": sign * found.cost + 0.0,
+            "optimum": sign * best.cost + 0.0,
             "error": error,
         }
         for rule in self._rules(problem, answers, found, best, doubts != ""):

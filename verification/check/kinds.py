@@ -7,7 +7,8 @@ POSITION = "suboptimal position"
 ALLOCATION = "suboptimal allocation"
 ORDER = "wrong order"
 CHOICE = "wrong choice"
+UNTOLD = "short of the optimum"  # from a total alone, no decision can be blamed
 # These meet the constraints, and only cost too much.
-COSTLY = (POSITION, ORDER, CHOICE, ALLOCATION)
+COSTLY = (POSITION, ORDER, CHOICE, ALLOCATION, UNTOLD)
 UNSURE = "no reference"
 IN_BRACKET = "within the bracket"

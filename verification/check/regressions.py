@@ -124,6 +124,12 @@ def _grown(both: pd.DataFrame, tolerance: float, signed: bool) -> pd.Series:
     return (both.verdict_old == both.verdict) & (nearer | worse)
 
 
+def _answered(run: Run, cases: pd.Series) -> np.ndarray:
+    """A row that is rightly called infeasible has a gap of 0, but no loss."""
+    status = pq.read_table(opened(run.folder / "solutions.parquet"), columns=["status"]).to_pandas().status
+    return (status == "optimal").to_numpy()[cases.to_numpy(int) - 1]
+
+
 def _loss_change(both: pd.DataFrame, maximized: bool) -> LossChange | None:
     feasible = ("", *COSTLY, TOTAL)
     both = both[both.branches.isin(feasible) & both.branches_old.isin(feasible)].dropna(subset=["gap", "gap_old"])
@@ -189,13 +195,18 @@ def compare(old: Run, new: Run, settings: CompareSettings, command: str) -> Comp
         grown = _with_more(grown, claim, both[_grown(both, tolerance, signed=claim in inequalities)])
         fixes = _with_more(fixes, claim, both[(now == PASS) & (before == FAIL)])
         loss = (
-            _loss_change(both, bool(summary.model and summary.model.maximized))
+            _loss_change(
+                both[_answered(old, both.case_old) & _answered(new, both.case)],
+                bool(summary.model and summary.model.maximized),
+            )
             if isinstance(summary, CheckSummary)
             else None
         )
     # A run that went from passing to failing has regressed, even if only on instances that the other lacks.
     regressed = new_failures.count or grown.count or lost_columns or (old.passed and new.verdict == FAIL)
     unsure = new_inconclusive.count or new.verdict == INCONCLUSIVE
+    checks = [one for one in (typed_summary(old), summary) if isinstance(one, CheckSummary)]
+    seconds = [one.seconds_an_instance for one in checks if one.seconds_an_instance]
     return CompareSummary(
         settings=settings,
         provenance=provenance(command),
@@ -212,4 +223,6 @@ def compare(old: Run, new: Run, settings: CompareSettings, command: str) -> Comp
         fixes=fixes,
         loss=loss,
         lost_columns=lost_columns,
+        causes=[one.cause for one in checks[-1].failures if one.cause] if checks and regressed else [],
+        seconds_an_instance=seconds if len(seconds) == 2 else [],
     )

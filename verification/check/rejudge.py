@@ -8,6 +8,7 @@ from verification.check.cases import Cases
 from verification.check.judge import Judge
 from verification.check.problems import scheme_of
 from verification.check.replies import Reply, Trouble
+from verification.check.schemes.light_speed import under_light_speed
 from verification.check.solvers.solver import Deadline
 from verification.check.trial import judged
 from verification.results.differences import same_gaps, unequal
@@ -21,7 +22,11 @@ from verification.results.verdicts import FAIL, INCONCLUSIVE, overall
 def rejudged(run: Run, summary: CheckSummary, kind: type[Batch]) -> list[str]:
     """How the verdicts and gaps change."""
     settings = summary.settings
-    judge = Judge(scheme_of(kind, settings.scheme), settings.tolerance, settings.allow_loss)
+    judge = Judge(
+        under_light_speed(scheme_of(kind, settings.scheme), settings.light_speed),
+        settings.tolerance,
+        settings.allow_loss,
+    )
     ids, problem = stored_cases(run.folder, judge.scheme.kind)
     stored = pd.read_parquet(opened(run.folder / "results.parquet"))
     answers = pd.read_parquet(opened(run.folder / "solutions.parquet")).to_dict("records")

@@ -4,7 +4,7 @@ import difflib
 import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal, InvalidOperation
 from functools import cache
 from typing import Any, TypeAlias
@@ -17,6 +17,7 @@ from system_model.solutions import FAILED, INFEASIBLE, OPTIMAL
 from system_model.tables.headings import column_name
 from system_model.tables.status_words import ADVICE, status_of
 from system_model.units import Array
+from verification.check.answer_keys import AnswerForm, KeyReader, Unreadable
 
 CRASH = "crash"
 HANG = "time-out"
@@ -26,7 +27,6 @@ MALFORMED = "malformed answer"
 NOT_FINITE = "not a number"
 GAVE_UP = "reported failure"
 NOT_RUN = "not run"
-BARE = "wipass_bare"  # the key under which a host sends an answer of one number
 
 
 @dataclass(frozen=True)
@@ -44,12 +44,17 @@ Reply: TypeAlias = Mapping[str, Any] | Trouble
 
 @dataclass(frozen=True)
 class Answers:
-    """`values` has only the columns that the solver gives. `trouble` is the kind of a row without an answer."""
+    """`values` has only the columns that the solver gives. `trouble` is the kind of a row without an answer.
+
+    Of the solver's keys, some were `ignored`, and some were `read_as` a column of another name.
+    """
 
     status: Array
     values: Mapping[str, Array]
     trouble: Array
     trouble_detail: Array
+    ignored: tuple[str, ...] = ()
+    read_as: Mapping[str, str] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.status)
@@ -66,7 +71,8 @@ class Answers:
         return replace(self, values={**self.values, **values})
 
     def troubled(self, rows: Array, trouble: Trouble) -> "Answers":
-        return Answers(
+        return replace(
+            self,
             status=np.where(rows, FAILED, self.status),
             values={name: np.where(rows, np.nan, column) for name, column in self.values.items()},
             trouble=np.where(rows, trouble.kind, self.trouble),
@@ -75,33 +81,13 @@ class Answers:
 
     @staticmethod
     def join(parts: Sequence["Answers"]) -> "Answers":
-        return Answers(
+        return replace(
+            parts[0],
             status=np.concatenate([part.status for part in parts]),
             values={name: np.concatenate([part.values[name] for part in parts]) for name in parts[0].values},
             trouble=np.concatenate([part.trouble for part in parts]),
             trouble_detail=np.concatenate([part.trouble_detail for part in parts]),
         )
-
-
-@dataclass(frozen=True, kw_only=True)
-class AnswerForm:
-    """What an answer may have, as in `Scheme`."""
-
-    columns: Sequence[str]
-    needed: Sequence[str]
-    optional: Collection[str]
-    expected: Collection[str]
-    objective: str
-    bare: str | None
-
-    def column_of(self, key: str) -> str:
-        """A key in another case is the column, unless two columns differ only in that."""
-        if key in self.columns:
-            return key
-        if key == BARE:
-            return self.bare or "a bare number"
-        alike = [name for name in self.columns if name.lower() == column_name(key)]
-        return alike[0] if len(alike) == 1 else column_name(key)
 
 
 _status = cache(status_of)
@@ -120,7 +106,7 @@ def _number(name: str, cell: Any) -> float | Trouble:
 
 
 def _is_empty(cell: Any) -> bool:
-    return cell is None or str(cell).lower() in ("", "nan", "<na>", "a double of 0 elements")
+    return cell is None or str(cell).lower() in ("", "nan", "<na>", "[]")
 
 
 def _parsed(
@@ -162,16 +148,18 @@ def _objection(keys: Collection[str], given: Collection[str], columns: Sequence[
 
 def collected(replies: Sequence[Reply], form: AnswerForm, given: Sequence[str] | None) -> Answers:
     """A column that any answer has is `given`, and unless optional is owed by all. One of the needed ones must be."""
-    column_of = cache(form.column_of)
-    named = [r if isinstance(r, Trouble) else {column_of(key): cell for key, cell in r.items()} for r in replies]
-    keys = {key for reply in named if not isinstance(reply, Trouble) for key in reply}
-    if not given:
-        # p_path stands in for p_total; beside it, it is a solver's own note.
-        given = [
-            name
-            for name in form.columns
-            if name in keys and not (name == form.objective == "p_path" and "p_total" in keys)
-        ]
+    reader = KeyReader(form)
+
+    def read(reply: Reply, row: int) -> Reply:
+        try:
+            return reply if isinstance(reply, Trouble) else reader.read(reply, row)
+        except Unreadable as error:
+            return Trouble(MALFORMED, str(error))
+
+    named = [read(reply, row) for row, reply in enumerate(replies)]
+    stated = {key for reply in named if not isinstance(reply, Trouble) for key in reply}
+    keys = stated | set(map(column_name, reader.ignored))
+    given = given or [name for name in form.columns if name in stated]
     columns = [name for name in form.columns if name in given or name in form.expected]
     objection = _objection(keys, given, columns, form.needed)
     parsed = [_parsed(reply, given, form.optional, objection) for reply in named]
@@ -184,6 +172,8 @@ def collected(replies: Sequence[Reply], form: AnswerForm, given: Sequence[str] |
         values=dict(zip(given, table.T, strict=True)),
         trouble=np.array([trouble.kind for trouble in troubles], object),
         trouble_detail=np.array([trouble.detail for trouble in troubles], object),
+        ignored=tuple(reader.ignored),
+        read_as=reader.read_as,
     )
 
 

@@ -3,29 +3,36 @@
 import math
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import closing, nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from msgspec import structs
 
 from system_model.errors import InputError, InputWarning
 from system_model.tables import files
+from system_model.tables.assignments import with_values
 from system_model.tables.instance_table import read_instances
-from system_model.tables.solution_table import read_solutions
 from system_model.tables.table_files import Table
 from verification.check import baseline, counterexamples
+from verification.check.answer_tables import table_replies
 from verification.check.cases import Cases
+from verification.check.diagnosis.batch_faults import BATCH_FAULT, calls_of
 from verification.check.diagnosis.findings import STATE, Finding, findings
 from verification.check.diagnosis.rounding import rounding_digits
+from verification.check.holding import Holding
 from verification.check.judge import Judge
 from verification.check.losses import losses
+from verification.check.means import PublishedCell, mean_powers
 from verification.check.model.evidence import model_evidence
-from verification.check.replies import NOT_RUN, Reply, matched, own_ids
+from verification.check.replies import NOT_RUN
 from verification.check.schemes.scheme import Scheme
 from verification.check.shrink import shrunk
+from verification.check.solvers.calling import Calling
 from verification.check.solvers.command_solver import CommandSolver
 from verification.check.solvers.matlab_solver import MatlabSolver
 from verification.check.solvers.python_solver import PythonSolver
@@ -42,6 +49,7 @@ from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS, overall
 MOST_INSTANCES = 200_000
 _FINDINGS_SHRUNK = 4
 _WORSE_LISTED = 10
+_KEYS_LISTED = 200
 # The shares of the budget by which the solver, the references and the diagnosis end.
 _ASKING, _JUDGING, _DIAGNOSING = 0.6, 0.8, 0.9
 
@@ -59,70 +67,49 @@ class Request:
     update_baseline: bool = False
     command_line: str = ""
     stage: Callable[[str], None] = lambda stage: None
+    published: Callable[[], Sequence[PublishedCell]] = tuple
 
 
-def _opened(settings: CheckSettings, request: Request, scheme: Scheme, deadline: Deadline) -> Solver:
-    timeout = settings.timeout
+def _opened(settings: CheckSettings, request: Request, deadline: Deadline) -> Solver:
+    scheme = request.scheme
     if settings.solver is None:
-        return CommandSolver(settings.command or "", scheme.vocabulary, timeout, deadline)
+        return CommandSolver(settings.command or "", scheme.vocabulary, settings.timeout, deadline)
+    calling = Calling(scheme.kind.statement, settings.arguments, settings.returns)
+    options: dict[str, Any] = {"vectorized": settings.vectorized, "timeout": settings.timeout, "deadline": deadline}
     if settings.solver.endswith(".m"):
-        return MatlabSolver(settings.solver, vectorized=settings.vectorized, timeout=timeout, deadline=deadline).open()
-    solver = request.function or settings.solver
-    return PythonSolver(
-        solver, python=settings.python, vectorized=settings.vectorized, timeout=timeout, deadline=deadline
-    ).open()
+        return MatlabSolver(settings.solver, calling, octave=settings.octave, **options).open()
+    return PythonSolver(request.function or settings.solver, calling, python=settings.python, **options).open()
 
 
-def _chosen_cases(settings: CheckSettings, request: Request, scheme: Scheme, remembered: Cases | None) -> Cases:
+def _chosen_cases(settings: CheckSettings, request: Request, remembered: Cases | None) -> list[Cases]:
+    """Each part is asked on its own. All but the first are a vectorized solver's batches."""
+    scheme = request.scheme
     if request.instances is not None:
         ids, problem = read_instances(request.instances, scheme.kind)
         if len(ids) > MOST_INSTANCES:
             raise InputError(f"check takes at most {MOST_INSTANCES:,} instances, not {len(ids):,}")
-        return Cases(ids.tolist(), np.full(len(ids), "table"), scheme.as_asked(problem))
+        return [Cases(ids.tolist(), np.full(len(ids), "table"), scheme.as_asked(with_values(problem, settings.set)[0]))]
     drawn = scheme.cases(settings.family, settings.count, settings.features, settings.seed)
-    return Cases.join([scheme.in_scope(remembered, settings.features), drawn]) if remembered else drawn
+    parts = [Cases.join([scheme.in_scope(remembered, settings.features), drawn]) if remembered else drawn]
+    if settings.vectorized and not settings.family:
+        parts += scheme.batches(settings.count, settings.features, settings.seed)
+    return parts
 
 
-def _ids_by_position(table: pd.DataFrame, tested: Cases, scheme: Scheme, source: str) -> list[str]:
-    """Unless some other column shows that the rows are in another order."""
-    numbers = [str(row + 1) for row in range(len(table))]
-    for name in table.columns.difference([*scheme.columns, "status"]):
-        for expected in (tested.ids, numbers, ["0", *numbers[:-1]]):
-            if (cells := own_ids(table[name].tolist(), expected)) != expected and sorted(cells) == sorted(expected):
-                raise InputError(f"{source}, column {name}: shows the rows in another order; give them an id column")
-    if tested.ids[: len(numbers)] == numbers:
-        return numbers
-    if len(table) != len(tested):
-        raise InputError(f"{source}: has {len(table):,} rows for {len(tested):,} instances; give them an id column")
-    warnings.warn(f"{source}: has no id column, so its rows are taken in order", InputWarning, stacklevel=2)
-    return tested.ids
-
-
-def _table_replies(solutions: Table, tested: Cases, scheme: Scheme) -> list[Reply]:
-    table = read_solutions(solutions, scheme.vocabulary)
-    source = "the solutions" if isinstance(solutions, pd.DataFrame) else str(solutions)
-    if not set(table.columns) & set(scheme.needed):
-        needed = [name for name in scheme.needed if name in scheme.expected(tested.problem)]
-        raise InputError(f"{source}: has none of the columns {', '.join(needed)}, so nothing can be judged")
-    if "id" not in table:
-        table = table.assign(id=_ids_by_position(table, tested, scheme, source))
-    numbers = [str(row) for row in range(len(tested) + 1)]
-    if set(tested.ids) == set(numbers[1:]) and set(own_ids(table.id.tolist(), numbers)) == set(numbers[:-1]):
-        raise InputError(f"{source}, column id: counts from 0, but the instances count from 1; add 1, or drop it")
-    if strangers := sorted(set(own_ids(table.id.tolist(), tested.ids)) - set(tested.ids)):
-        message = f"{len(strangers)} ids of {source}, such as {strangers[0]!r}, are not among the instances; ignored"
-        warnings.warn(message, InputWarning, stacklevel=2)
-    return matched(tested.ids, table)
+def _held_by(earlier: baseline.Baseline, parts: list[Cases]) -> tuple[list[Cases], list[str]]:
+    """Without the families that came after the baseline was written, and their names."""
+    newer = [name for part in parts for name in dict.fromkeys(part.families.tolist()) if name not in earlier.marks]
+    return [part.take(~np.isin(part.families, newer)) for part in parts], newer
 
 
 def _can_shrink(finding: Finding) -> bool:
-    stateful = finding.diagnosis and finding.diagnosis.id == STATE
+    stateful = finding.diagnosis and finding.diagnosis.id in (STATE, BATCH_FAULT)
     return not stateful and finding.example.judge.scheme.can_simplify(finding.example.problem)
 
 
-def _with_shrunk_examples(found: list[Finding], solver: Solver) -> list[Finding]:
+def _with_shrunk_examples(found: list[Finding], solver: Solver, holding: Holding) -> list[Finding]:
     return [
-        replace(finding, example=shrunk(finding.example, solver, any_kind=finding.diagnosis is not None))
+        replace(finding, example=shrunk(finding.example, solver, holding, any_kind=finding.diagnosis is not None))
         if rank < _FINDINGS_SHRUNK and _can_shrink(finding)
         else finding
         for rank, finding in enumerate(found)
@@ -168,26 +155,50 @@ def _against_baseline(
     return outcome, change
 
 
-def _tried(settings: CheckSettings, request: Request, tested: Cases, began: float) -> tuple[Trial, list[Finding]]:
-    judge = Judge(request.scheme, settings.tolerance, settings.allow_loss)
+@dataclass(frozen=True, kw_only=True)
+class _Outcome:
+    trial: Trial
+    findings: list[Finding]
+    holding: Holding
+    seconds_an_instance: float | None
+
+
+def _tried(settings: CheckSettings, request: Request, parts: list[Cases], began: float) -> _Outcome:
+    scheme = request.scheme
+    judge = Judge(scheme, settings.tolerance, settings.allow_loss)
     budget = settings.budget or math.inf
     deadline = Deadline(began + _ASKING * budget)
     live = request.solutions is None
-    with closing(_opened(settings, request, judge.scheme, deadline)) if live else nullcontext() as solver:
+    with closing(_opened(settings, request, deadline)) if live else nullcontext() as solver:
+        # A function of plain arguments cannot know the other columns.
+        varying = settings.vary_only or (solver.arguments if solver else ())
+        holding = Holding(varying, with_values(parts[0].problem, settings.set)[1])
+        if request.instances is None:
+            parts = [replace(part, problem=scheme.as_asked(holding.applied(part.problem))) for part in parts]
+        parts = [part for part in parts if len(part)]
+        tested = Cases.join(parts)
+        scheme.require_defined(tested.problem)
         request.stage(f"Checking {len(tested):,} instances")
-        replies = solver.ask(tested.problem) if solver else _table_replies(request.solutions, tested, judge.scheme)
+        asked = time.monotonic()
+        if solver:
+            replies = [reply for part in parts for reply in solver.ask(part.problem)]
+        else:
+            replies = table_replies(request.solutions, tested, scheme)
+        seconds = (time.monotonic() - asked) / len(tested) if solver else None
         deadline.at = began + _JUDGING * budget
-        trial = judged(judge, tested, judge.scheme.collect(tested.problem, replies), deadline, request.stage)
+        trial = judged(judge, tested, scheme.collect(tested.problem, replies), deadline, request.stage)
         # A table, a family and a baseline each fix the list of instances.
         fixed = request.instances is not None or settings.family or request.baseline
         if solver and not fixed and not trial.failed.any():
-            trial = steered(trial, solver, settings, deadline, request.stage)
-        if not trial.failed.any():
-            return trial, []
-        request.stage("Looking for the cause")
-        deadline.at = began + _DIAGNOSING * budget
-        found = findings(trial, solver, deadline)
-        return trial, _with_shrunk_examples(found, solver) if solver else found
+            trial = steered(trial, solver, holding, settings, deadline, request.stage)
+        found = []
+        if trial.failed.any():
+            request.stage("Looking for the cause")
+            deadline.at = began + _DIAGNOSING * budget
+            calls = calls_of([len(part) for part in parts], len(trial.cases)) if settings.vectorized else None
+            found = findings(trial, solver, deadline, holding, calls)
+            found = _with_shrunk_examples(found, solver, holding) if solver else found
+        return _Outcome(trial=trial, findings=found, holding=holding, seconds_an_instance=seconds)
 
 
 def _remember(memory: Path, examples: Cases, request: Request) -> None:
@@ -205,19 +216,22 @@ def run(settings: CheckSettings, request: Request, draft: Draft) -> CheckSummary
     began = time.monotonic()
     scheme = request.scheme
     remembered = counterexamples.load(request.memory, scheme.kind) if request.memory else None
-    tested = _chosen_cases(settings, request, scheme, remembered)
-    scheme.require_defined(tested.problem)
+    parts = _chosen_cases(settings, request, remembered)
+    scheme.require_defined(parts[0].problem)
+    newer_families: list[str] = []
     identity: dict[str, str] = {}
     earlier = None
     if request.baseline:
-        identity = baseline.identity(settings, None if request.instances is None else tested.problem)
+        identity = baseline.identity(settings, None if request.instances is None else parts[0].problem)
         baseline.require_replaceable(request.baseline)
         if request.baseline.exists() and not request.update_baseline:
             earlier = baseline.read(request.baseline, identity)
+            parts, newer_families = _held_by(earlier, parts)
         else:
             files.require_writable(request.baseline)
 
-    trial, found = _tried(settings, request, tested, began)
+    tried = _tried(settings, request, parts, began)
+    trial, found = tried.trial, tried.findings
     tested = trial.cases
 
     if found:
@@ -226,7 +240,10 @@ def run(settings: CheckSettings, request: Request, draft: Draft) -> CheckSummary
         if request.memory:
             _remember(request.memory, Cases.join([new, remembered]) if remembered else new, request)
     outcome, change = _against_baseline(trial, request, earlier, identity) if request.baseline else (None, None)
-    tally = store_tables(draft.new, trial, known=change.known if change else np.zeros(len(tested), bool))
+    known = change.known if change else np.zeros(len(tested), bool)
+    tally = store_tables(draft.new, trial, known)
+    # What the baseline does not excuse comes first.
+    found.sort(key=lambda finding: bool(known[finding.rows].all()))
     gaps = tally.merged({"solver"})
     verdicts = trial.found.verdict
     given = list(trial.answers.values)
@@ -245,12 +262,17 @@ def run(settings: CheckSettings, request: Request, draft: Draft) -> CheckSummary
         undecided=pd.Series(trial.found.detail[verdicts == INCONCLUSIVE]).value_counts().to_dict(),
         rounding_digits=rounding_digits(trial),
         failures=[
-            stored_failure(draft, number, one, trial.found.kind, settings) for number, one in enumerate(found, 1)
+            stored_failure(draft, number, one, trial.found.kind, known, settings) for number, one in enumerate(found, 1)
         ],
         given=given,
         unchecked=scheme.unchecked(given, tested.problem) if trial.answers.solved.any() else [],
         losses=losses(trial),
         coverage=scheme.coverage(tested.problem.take(verdicts != INCONCLUSIVE)) if designed.any() else [],
-        baseline=outcome,
+        baseline=outcome and structs.replace(outcome, left_out=newer_families),
         model=model_evidence(trial),
+        ignored=[name[:80] for name in trial.answers.ignored[:_KEYS_LISTED]],
+        read_as={name[:80]: column for name, column in list(trial.answers.read_as.items())[:_KEYS_LISTED]},
+        varied=list(tried.holding.varying) if request.instances is None else [],
+        seconds_an_instance=tried.seconds_an_instance,
+        means=mean_powers(trial, request.published) if request.instances is not None else [],
     )

@@ -6,7 +6,9 @@ from typing import TypeAlias
 import numpy as np
 
 from system_model.batch import Batch
+from system_model.rows import differs
 from system_model.units import Array
+from verification.check.holding import Holding
 from verification.check.replies import CRASH, HANG
 from verification.check.solvers.solver import Solver
 from verification.check.trial import Trial
@@ -82,14 +84,18 @@ def _singly(problem: Batch, row: Row, fails: Callable[[Sequence[Row]], Array], a
     return row
 
 
-def shrunk(failure: Trial, solver: Solver, any_kind: bool) -> Trial:
+def shrunk(failure: Trial, solver: Solver, holding: Holding, any_kind: bool) -> Trial:
     """The plainest variant found of a one-row trial that fails in the same kind, or with `any_kind` of wrong answer."""
     kind = failure.found.kind[0]
+    start = {name: values[0].item() for name, values in failure.problem.columns().items()}
+    held = [name for name in start if holding.holds(name)]
     seen: list[tuple[Row, Trial]] = []
 
     def fails(rows: Sequence[Row]) -> Array:
         problem = type(failure.problem).of(**{name: np.array([row[name] for row in rows]) for name in rows[0]})
-        valid = problem.worth_asking
+        valid = problem.worth_asking & ~np.any(
+            [differs(problem.column(name), np.array(start[name])) for name in held], axis=0
+        )
         failed = np.zeros(len(rows), bool)
         if valid.any() and solver.asks_left > 0:
             asked = failure.ask_again(solver, problem.take(valid))
@@ -99,7 +105,6 @@ def shrunk(failure: Trial, solver: Solver, any_kind: bool) -> Trial:
             )
         return failed
 
-    start = {name: values[0].item() for name, values in failure.problem.columns().items()}
     asks = _ASKED_SINGLY.get(kind, failure.judge.scheme.most_simplifying_steps)
     row = _singly(failure.problem, start, fails, asks) if asks else _together(failure.problem, start, fails)
     smallest = next((asked for candidate, asked in seen if candidate == row), failure)

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -49,11 +50,14 @@ class Scalable:
     words: str
     columns: Sequence[str]
     in_answer: bool = False
+    beside: str | None = None  # a column that the answer must have too
 
     def cause(self, factor: Numbers) -> Cause:
         text = f"{self.words} is scaled by {np.ravel(factor)[0]:.7g}"
         if self.in_answer:
-            return miswritten("scaled", text, self.columns, lambda value: value / factor)
+            cause = miswritten("scaled", text, self.columns, lambda value: value / factor)
+            kept = [self.beside] if self.beside else []
+            return replace(cause, undo=lambda p, a: {**cause.undo(p, a), **{name: a[name] for name in kept}})
         return misread("scaled", text, self.columns, lambda value: value * factor)
 
 
@@ -108,7 +112,7 @@ def in_place_of(name: str, used: str, wanted: str) -> Cause:
 
 def _constants(statement: Statement) -> Iterator[Cause]:
     for light in ("3e8", "2.998e8", "2.99e8"):
-        text = f"the speed of light is taken as {light} m/s; use 299792458"
+        text = f"the speed of light is taken as {light} m/s; use 299792458, or judge it so with --light-speed {light}"
         yield _times("speed-of-light", text, ["frequency"], units.SPEED_OF_LIGHT / float(light))
     for pi in (3.14, 3.142, 3.1416, 3.1415):
         yield _times("pi", f"pi is taken as {pi}", ["frequency"], pi / math.pi)
@@ -152,7 +156,15 @@ def power_units(words: str, columns: Sequence[str]) -> Iterator[Cause]:
     yield misread("db-for-linear", f"{words} is read as dBm; it is in W", columns, units.from_dbm)
 
 
+def _total_beside_path(meant: Callable[[Array], Array], _: object, a: Values) -> Values:
+    return {"p_total": meant(a["p_total"]), "p_path": a["p_path"]}
+
+
 def _answer_units(powers: Sequence[str]) -> Iterator[Cause]:
+    yield from (
+        Cause(id="power-unit", text=f"p_total is given in {unit}; give W", undo=partial(_total_beside_path, meant))
+        for unit, meant in (("mW", lambda v: v / 1e3), ("dBm", units.from_dbm), ("dBW", units.from_db))
+    )
     for words, results in (("the powers are", (*powers, *TOTALS)), ("the total is", TOTALS)):
         yield miswritten("power-unit", f"{words} given in mW; give W", results, lambda v: v / 1e3)
         yield miswritten("power-unit", f"{words} given in dBm; give W", results, units.from_dbm)
@@ -166,6 +178,17 @@ def _all_and_each(columns: Sequence[str]) -> list[tuple[str, ...]]:
 def _parameters(statement: Statement) -> Iterator[Cause]:
     yield from mixed_up("noise-mixed-up", "noise1", "noise2")
     yield from mixed_up("target-mixed-up", "gamma1", "gamma2")
+    yield from mixed_up("coordinate-mixed-up", "x1", "x2")
+    yield from mixed_up("coordinate-mixed-up", "y1", "y2")
+    yield misread(
+        "area", "the users' area is taken as centred on the waveguide: y is 5 m less", ["y1", "y2"], lambda y: y - 5
+    )
+    yield Cause(
+        id="built-in",
+        text="the defaults, which are Table I's, are built in; check it with --vary-only x1,y1,x2,y2, "
+        "and add any column that it does read",
+        read=lambda p: statement.defaults,
+    )
     efficiencies, circuits = statement.starting_with("eta_"), statement.starting_with("pc_")
     for name, value in statement.defaults.items():
         # A factor of 1, and a term of 0, are named below as left out.
@@ -259,5 +282,7 @@ def shared_causes(statement: Statement, powers: Sequence[str]) -> KnownCauses:
         *(Scalable(name, [name]) for name in singly),
         Scalable("p_feed in the answer", [name for name in powers if name.startswith("p_feed")], in_answer=True),
         Scalable("the total in the answer", TOTALS, in_answer=True),
+        Scalable("p_total in the answer, beside a right p_path,", ["p_total"], in_answer=True, beside="p_path"),
+        Scalable("p_path in the answer, beside a right p_total,", ["p_path"], in_answer=True, beside="p_total"),
     )
     return KnownCauses(slips, scalable)

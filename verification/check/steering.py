@@ -8,6 +8,7 @@ import numpy as np
 
 from system_model.batch import Batch
 from verification.check.cases import Cases
+from verification.check.holding import Holding
 from verification.check.replies import Answers
 from verification.check.solvers.solver import Deadline, Solver
 from verification.check.trial import Trial, judged
@@ -18,7 +19,12 @@ _MOST_EXAMPLES = 1000
 
 
 def steered(
-    trial: Trial, solver: Solver, settings: CheckSettings, deadline: Deadline, stage: Callable[[str], None]
+    trial: Trial,
+    solver: Solver,
+    holding: Holding,
+    settings: CheckSettings,
+    deadline: Deadline,
+    stage: Callable[[str], None],
 ) -> Trial:
     """The trial with Hypothesis' examples added, one for every five random instances, and its smallest failure.
 
@@ -46,7 +52,7 @@ def steered(
         return bool(tried[key].failed[0])
 
     stage("Searching for the largest gap with Hypothesis")
-    if (smallest := smallest_failure(strategy, fails, examples, settings.seed)) is not None:
+    if (smallest := smallest_failure(strategy.map(holding.applied), fails, examples, settings.seed)) is not None:
         shrunk = tried[repr(smallest.row(0))]
         kept += [] if shrunk is kept[-1] else [shrunk]
     if not kept:

@@ -13,6 +13,7 @@ from system_model.tables import files
 from system_model.tables.instance_table import instance_frame
 from system_model.tables.table_files import table_bytes
 from system_model.units import Array
+from verification.check.diagnosis.batch_faults import BATCH_FAULT
 from verification.check.diagnosis.findings import Finding
 from verification.check.replies import HANG
 from verification.check.trial import Trial
@@ -80,6 +81,13 @@ def _repeat(path: Path, example: Trial, settings: CheckSettings) -> str:
         options["allow_loss"] = settings.allow_loss
     if example.found.kind[-1] == HANG:
         options["timeout"] = settings.timeout
+    for name in ("arguments", "returns"):
+        if names := getattr(settings, name):
+            options[name] = ",".join(names)
+    if settings.light_speed:
+        options["light_speed"] = settings.light_speed
+    if settings.octave:
+        options["octave"] = True
     if settings.python:
         options["python"] = settings.python
     way: dict[str, object] = {"solutions": str(path.with_stem(f"{path.stem}-answer"))}
@@ -100,17 +108,24 @@ def _repeat(path: Path, example: Trial, settings: CheckSettings) -> str:
     return shlex.join(words)
 
 
-def stored_failure(draft: Draft, number: int, finding: Finding, kinds: Array, settings: CheckSettings) -> Failure:
+def stored_failure(
+    draft: Draft, number: int, finding: Finding, kinds: Array, known: Array, settings: CheckSettings
+) -> Failure:
     """Store a finding's example as a table, and describe it. `kinds` is each instance's kind of failure."""
     example = finding.example
-    last = example.take([-1])
+    last = example.take([np.flatnonzero(example.failed)[-1]])
+    in_one_call = finding.diagnosis is not None and finding.diagnosis.id == BATCH_FAULT
     name = f"failures/{number}.csv"
-    ids = example.cases.ids if len(example.cases) == 1 else [f"call-{row + 1}" for row in range(len(example.cases))]
+    ids = (
+        example.cases.ids
+        if len(example.cases) == 1
+        else [f"{'row' if in_one_call else 'call'}-{row + 1}" for row in range(len(example.cases))]
+    )
     files.write(draft.new / name, table_bytes(instance_frame(ids, example.problem)))
     if not (settings.solver or settings.command):
         files.write(draft.new / f"failures/{number}-answer.csv", table_bytes(_given_frame(example)))
     counts = pd.Series(kinds[finding.rows]).value_counts().to_dict()
-    before = range(len(example.cases) - 1)[-_SEQUENCE_SHOWN:]
+    before = range(0 if in_one_call else len(example.cases) - 1)[-_SEQUENCE_SHOWN:]
     return Failure(
         kind=next(iter(counts)),
         count=int(finding.rows.sum()),
@@ -122,6 +137,7 @@ def stored_failure(draft: Draft, number: int, finding: Finding, kinds: Array, se
         cause_id=finding.diagnosis.id if finding.diagnosis else "",
         cause=finding.diagnosis.text if finding.diagnosis else "",
         where=finding.where,
+        known=int(known[finding.rows].sum()),
         asked_before=[example.problem.unusual(row) for row in before],
         **structs.asdict(curves_of(last)),
     )

@@ -35,8 +35,15 @@ class Wired(Noma[WiredInstances]):
             drawn = relay_cases.family_cases(family, count, features, seed)
         else:
             drawn = relay_cases.every_kind(count, features, seed)
-        found = replace(drawn, problem=wired.rewired(np.random.default_rng([seed, 15]), drawn.problem))
-        return found if family else found.with_some_again(count, seed)
+        rng = np.random.default_rng([seed, 15])
+        found = replace(drawn, problem=wired.rewired(rng, drawn.problem))
+        if family:
+            return found
+        far = [
+            replace(one, problem=wired.rewired(rng, one.problem))
+            for one in relay_cases.far_cases(count, features, seed)
+        ]
+        return Cases.join([found.with_some_again(count, seed), *far])
 
     def overhead(self, problem: WiredInstances, answers: Answers, cost: Array) -> Overhead:
         none = np.zeros(len(problem))

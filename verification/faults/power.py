@@ -10,7 +10,8 @@ import numpy as np
 
 from verification.cases.relay.random_families import paper as paper_topologies
 from verification.check.cases import Cases
-from verification.check.diagnosis.findings import findings
+from verification.check.diagnosis.findings import TOGETHER, findings
+from verification.check.holding import Holding
 from verification.check.judge import Judge
 from verification.check.relay import cases
 from verification.check.relay.proposed import Proposed
@@ -18,7 +19,7 @@ from verification.check.replies import CRASH, Reply, Trouble
 from verification.check.schemes.scheme import Optimum
 from verification.check.solvers.solver import Deadline
 from verification.check.trial import Trial
-from verification.faults import beyond_the_paper
+from verification.faults import beyond_the_paper, real_code
 from verification.faults.catalogue import CORRECT, FAULTS
 from verification.faults.variant import Variant
 from verification.results.provenance import provenance
@@ -34,6 +35,7 @@ class _InProcess:
     """A variant as a solver. Ours need no process of their own."""
 
     asks_left = math.inf
+    arguments = ()
 
     def __init__(self, variant: Variant) -> None:
         self._variant = variant
@@ -41,7 +43,9 @@ class _InProcess:
 
     def _reply(self, instance: dict[str, float]) -> Reply:
         try:
-            return self._solve(instance)
+            answer = self._solve(instance)
+            # Stored runs hold at which instance each fault showed when p_path was not judged.
+            return answer if self._variant.area == "answers" else {k: v for k, v in answer.items() if k != "p_path"}
         except Exception as error:
             return Trouble(CRASH, repr(error))
 
@@ -52,6 +56,13 @@ class _InProcess:
 
     def close(self) -> None:
         """There is nothing to end."""
+
+
+def _is_right(variant: Variant, text: str) -> bool:
+    """Two causes may be named only where two were planted."""
+    if variant.cause is None or variant.cause not in text:
+        return False
+    return TOGETHER not in text or (variant.other_cause is not None and variant.other_cause in text)
 
 
 class Bench:
@@ -86,11 +97,11 @@ class Bench:
         answers = self._judge.scheme.collect(self.cases.problem, solver.ask(self.cases.problem))
         best = Optimum.join([self._best(start) for start in range(0, len(self.cases), _BATCH)])
         trial = Trial(self._judge, self.cases, answers, best, self._judge.verdicts(self.cases.problem, answers, best))
-        found = findings(trial, solver, Deadline())
+        found = findings(trial, solver, Deadline(), Holding((), {}))
         named = [finding.diagnosis for finding in found if finding.diagnosis]
         return Naming(
             cause="; ".join(diagnosis.text for diagnosis in named),
-            right=all(variant.cause is not None and variant.cause in diagnosis.text for diagnosis in named),
+            right=all(_is_right(variant, diagnosis.text) for diagnosis in named),
             where=found[0].where if found else "",
         )
 
@@ -118,7 +129,7 @@ def measure(
             paper=paper.first_miss(fault, (FAIL,)),
             naming=bench(seeds[0], fault.features).naming(fault) if in_full and designed else None,
         )
-        for fault in (*FAULTS, *beyond_the_paper.FAULTS * in_full)
+        for fault in (*FAULTS, *(*beyond_the_paper.FAULTS, *real_code.FAULTS) * in_full)
         if only is None or fault.id in only
     ]
     correct = [
@@ -132,7 +143,7 @@ def measure(
                 if (miss := bench(seed, features).first_miss(solver, (FAIL, INCONCLUSIVE)))
             ],
         )
-        for solver in (*CORRECT, *beyond_the_paper.CORRECT)
+        for solver in (*CORRECT, *beyond_the_paper.CORRECT, *real_code.CORRECT)
         if in_full and (only is None or solver.id in only)
     ]
     caught = all(all(fault.caught) and (fault.naming is None or fault.naming.right) for fault in planted)

@@ -18,6 +18,7 @@ class Variant:
     new_solver: Callable[[], Callable[[dict[str, float]], Answer]]
     features: tuple[str, ...] = ()
     cause: str | None = None
+    other_cause: str | None = None  # of a second fault in it
 
 
 def variant(

@@ -27,6 +27,7 @@ class Failure(CostCurves, frozen=True, kw_only=True, omit_defaults=True):
     cause: str = ""
     where: str = ""
     asked_before: list[dict[str, float | bool]] = []
+    known: int = 0  # of the `count`, those that a baseline excuses
 
 
 class Loss(Struct, frozen=True, kw_only=True):
@@ -41,6 +42,16 @@ class Loss(Struct, frozen=True, kw_only=True):
     mean_percent: Measured
     median_percent: Measured
     worst_percent: Measured
+
+
+class MeanPower(Struct, frozen=True, kw_only=True):
+    """The mean total in W on some `rows`, and the `published` cell of Table II if they are in its set-up."""
+
+    group: str
+    rows: int
+    solver_w: Measured
+    optimum_w: Measured
+    published: str
 
 
 class ReferenceGaps(Struct, frozen=True, kw_only=True):
@@ -105,6 +116,7 @@ class BaselineOutcome(Struct, frozen=True, kw_only=True):
     fixed: int
     lost_columns: list[str]
     worse_cases: dict[str, str]
+    left_out: list[str] = []  # families that are newer than the baseline
 
 
 class ChangedCase(Struct, frozen=True, kw_only=True):

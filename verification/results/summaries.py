@@ -15,6 +15,7 @@ from verification.results.solver_results import (
     FaultStudy,
     Loss,
     LossChange,
+    MeanPower,
     ModelEvidence,
 )
 from verification.results.sweep_results import AntennaStudy, CurvePoint, Robustness
@@ -96,6 +97,7 @@ class SweepSettings(Struct, frozen=True, kw_only=True, omit_defaults=True):
     topologies: int | None
     seed: int
     oma_points: int | None = 81
+    set: list[str] = []
     problem: str = DEFAULT_PROBLEM
     model: str | None = None  # the fingerprint of a user's model
 
@@ -119,12 +121,21 @@ class CheckSettings(Struct, frozen=True, kw_only=True, omit_defaults=True):
     vectorized: bool = False
     python: str | None = None
     budget: float | None = None
+    arguments: list[str] = []
+    returns: list[str] = []
+    vary_only: list[str] = []
+    set: list[str] = []
+    light_speed: float | None = None
+    octave: bool = False
     problem: str = DEFAULT_PROBLEM
     model: str | None = None  # the fingerprint of a user's model
 
 
 class CheckSummary(_Summary, frozen=True, kw_only=True, tag="check"):
-    """`undecided` counts the inconclusive instances by reason. `given` are the answers' columns."""
+    """`undecided` counts the inconclusive instances by reason. `given` are the answers' columns.
+
+    Some of the answers' keys were `ignored`, or `read_as` a column. `varied` is empty if every column did.
+    """
 
     settings: CheckSettings
     cases: int
@@ -143,6 +154,11 @@ class CheckSummary(_Summary, frozen=True, kw_only=True, tag="check"):
     coverage: list[Coverage] = []
     baseline: BaselineOutcome | None = None
     model: ModelEvidence | None = None
+    ignored: list[str] = []
+    read_as: dict[str, str] = {}
+    varied: list[str] = []
+    seconds_an_instance: Measured = None
+    means: list[MeanPower] = []
 
 
 class CompareSettings(Struct, frozen=True, kw_only=True):
@@ -164,6 +180,8 @@ class CompareSummary(_Summary, frozen=True, kw_only=True, tag="compare"):
     fixes: Changes
     loss: LossChange | None = None
     lost_columns: list[str] = []
+    causes: list[str] = []
+    seconds_an_instance: list[float] = []  # of the old solver and of the new
 
 
 class FaultsSettings(Struct, frozen=True, kw_only=True):

@@ -19,3 +19,9 @@ ProblemName = Annotated[
     str,
     Option("--problem", metavar="NAME", help="relay (the paper's), wired, or FILE.py:NAME for your own wipass.Model."),
 ]
+Set = Annotated[
+    list[str] | None, Option("--set", metavar="NAME=VALUE", help="Hold a column at this value; may be repeated.")
+]
+SetupName = Annotated[
+    str | None, Option("--setup", metavar="horn|array", help="The set-up of that scheme in the audit of Table II.")
+]

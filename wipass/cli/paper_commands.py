@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 import wipass
 from wipass.cli import output
-from wipass.cli.options import Folder, Force, Jobs, ProblemName, Seed, Strict
+from wipass.cli.options import Folder, Force, Jobs, ProblemName, Seed, Set, SetupName, Strict
 
 
 def verify(
@@ -73,6 +73,8 @@ def sweep(
         Path | None, Argument(metavar="INSTANCES", help="Your own rows. Default: the paper's topologies.")
     ] = None,
     topologies: Annotated[int | None, Option(help="How many of the paper's topologies. Default: 1000.")] = None,
+    set: Set = None,
+    setup: SetupName = None,
     problem: ProblemName = "relay",
     seed: Seed = 0,
     out: Folder = None,
@@ -84,6 +86,8 @@ def sweep(
             instances,
             vary=vary,
             topologies=topologies,
+            set=set or (),
+            setup=setup,
             problem=problem,
             seed=seed,
             out=out,

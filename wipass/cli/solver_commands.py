@@ -9,7 +9,7 @@ from typer import Argument, Option
 import wipass
 from reports.document import Cell
 from wipass.cli import output
-from wipass.cli.options import Folder, Force, ProblemName, Seed
+from wipass.cli.options import Folder, Force, ProblemName, Seed, Set, SetupName
 
 
 def init(
@@ -36,6 +36,17 @@ def check(
         Path | None, Option(metavar="FILE", help="Answers to --instances, computed elsewhere.")
     ] = None,
     vectorized: Annotated[bool, Option("--vectorized", help="The function takes and returns whole columns.")] = False,
+    arguments: Annotated[
+        str, Option(metavar="NAMES", help="The column of each plain argument. Default: the function's own names.")
+    ] = "",
+    returns: Annotated[
+        str, Option(metavar="NAMES", help="The column of each output. Default: the function's own names.")
+    ] = "",
+    vary_only: Annotated[str, Option(metavar="NAMES", help="Keep every other column at its default.")] = "",
+    set: Set = None,
+    setup: SetupName = None,
+    light_speed: Annotated[float | None, Option(metavar="M/S", help="Judge under the solver's own constant.")] = None,
+    octave: Annotated[bool, Option("--octave", help="Run FILE.m in Octave, even if MATLAB is there.")] = False,
     python: Annotated[str | None, Option(metavar="PATH", help="The solver's own interpreter or environment.")] = None,
     problem: ProblemName = "relay",
     scheme: Annotated[str, Option(help="For the relay: proposed, oma or fixed-position.")] = "proposed",
@@ -74,6 +85,13 @@ def check(
         family=family,
         allow_loss=allow_loss,
         vectorized=vectorized,
+        arguments=arguments,
+        returns=returns,
+        vary_only=vary_only,
+        set=set or (),
+        setup=setup,
+        light_speed=light_speed,
+        octave=octave,
         python=python,
         tolerance=tolerance,
         timeout=timeout,

@@ -9,7 +9,7 @@ import wipass
 from reports.document import Cell
 from verification.results.verdicts import INCONCLUSIVE
 from wipass.cli import output
-from wipass.cli.options import File, Force, InstanceFile, ProblemName, Seed
+from wipass.cli.options import File, Force, InstanceFile, ProblemName, Seed, Set, SetupName
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -61,11 +61,13 @@ def generate(
     family: Annotated[str, Option(help="paper, extended, a mix such as stress, or any of docs/claims.md.")] = "paper",
     seed: Seed = 0,
     out: File = None,
+    set: Set = None,
+    setup: SetupName = None,
     problem: ProblemName = "relay",
     force: Force = False,
 ) -> None:
     """Write a random instance table."""
-    output.emit(wipass.generate(count, family, seed, problem=problem), out, force)
+    output.emit(wipass.generate(count, family, seed, problem=problem, set=set or (), setup=setup), out, force)
 
 
 def plot(

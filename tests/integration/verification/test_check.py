@@ -211,6 +211,8 @@ def test_a_survivor_fails_the_catalogue(monkeypatch):
     monkeypatch.setattr("verification.faults.power.CORRECT", FAULTS[:1])
     monkeypatch.setattr("verification.faults.beyond_the_paper.FAULTS", ())
     monkeypatch.setattr("verification.faults.beyond_the_paper.CORRECT", ())
+    monkeypatch.setattr("verification.faults.real_code.FAULTS", ())
+    monkeypatch.setattr("verification.faults.real_code.CORRECT", ())
     monkeypatch.setattr(cases, "COUNT", 50)
     run = wipass.faults(seeds=1)
     assert run.exit_status == 1 and "catch 0 of 1 planted" in (run.folder / "summary.md").read_text()

@@ -85,7 +85,7 @@ def test_a_baseline_fails_only_on_what_got_worse(solver):
 
     coarse = GRID.format(parts=20)
     assert check(coarse).verdict == "fail"  # a mistyped path excuses nothing
-    assert Path("known.txt").read_text().startswith("wipass-baseline 1\n")
+    assert Path("known.txt").read_text().startswith("wipass-baseline 2\n")
     assert check(coarse).passed and check("").summary["baseline"]["fixed"] > 50
     worse = check(GRID.format(parts=10))
     assert worse.verdict == "fail" and 0 < worse.summary["baseline"]["worse"] < 60
@@ -121,4 +121,4 @@ def test_junit_stays_small_at_the_largest_count(table):
 
 def test_a_grid_search_is_told_of_its_speed_of_light_too(solver):
     run = wipass.check(solver("system_model.LIGHT = 3e8\n" + GRID.format(parts=20)), **PAPER)
-    assert "speed of light" in shown(run) and "positions are not the best" in shown(run)
+    assert "speed of light" in shown(run) and "Second, the positions lie on a grid of 21" in shown(run)

@@ -81,7 +81,7 @@ def test_the_starter_passes_on_every_family_and_its_report_is_whole(cli):
         ("a['power'] *= 1.001; del a['objective']", "suboptimal allocation"),
         ("a['objective'] *= 0.999", "misreported total"),
         ("a = 15.0", "suboptimal position"),
-        ("a = {'objective': a['objective'] * 1.001}", "suboptimal allocation"),
+        ("a = {'objective': a['objective'] * 1.001}", "short of the optimum"),
         ("a = {'objective': a['objective'] * 0.999}", "misreported total"),
         ("a = {'power': a['power'] * 0.999}", "violated constraint: snr"),
         ("a = {'status': 'infeasible'}", "wrong feasibility verdict"),
@@ -239,3 +239,13 @@ def test_a_mistake_that_only_a_worker_meets_has_its_line(starter, cli):
 def test_what_a_model_lacks_is_refused(starter, cli, words):
     solver = ["--solver", starter()] * words.startswith("check")
     assert cli(*words.split(), *solver, "--problem", MODEL).returncode == 2
+
+
+def test_the_best_position_of_a_wrong_choice_blames_the_choice():
+    model = wipass.Model(
+        parameters={"c": wipass.Uniform(1, 2)},
+        positions={"x": (0, 10)},
+        choices={"user": (0, 10)},
+        minimize=lambda p, v: p.c + (p.x - p.user) ** 2 + p.user / 100,
+    )
+    assert kinds(checked(lambda p: {"x": 10, "user": 10}, problem=model, count=1)) == ["wrong choice"]

@@ -52,6 +52,17 @@ KNOWN = {
         5,
         programs.GEOMETRIC,
     ),
+    "a turn that is not needed": (
+        Model(
+            parameters={"users": 2},
+            variables={"t1": (1e-4, 1), "t2": (1e-4, 1)},
+            minimize=lambda p, v: 1 / v["t2"] + v.t1 * len(range(p.users)),
+            constraints=lambda p, v: {"frame": (1, v.t1 + v.t2)},
+        ),
+        {},
+        1,
+        programs.GEOMETRIC,
+    ),
     "a jump": (
         one_user(derived=lambda p: {"h": (0.01 if abs(p.x - 10.5) < 1.5 else 1) / ((p.x - p.u) ** 2 + 9)}),
         {},
@@ -109,7 +120,7 @@ def test_an_edge_that_a_constraint_holds_is_no_doubt():
 
 def test_finding_nothing_feasible_is_a_doubt():
     model = one_user(constraints=lambda p, v: {"snr": (v.power * p.h, p.gamma), "cap": (1, v.power)})
-    assert solved(model).doubt == optimum.NOTHING_FOUND
+    assert solved(model).doubt.startswith(optimum.NOTHING_FOUND)
 
 
 def test_one_search_alone_settles_nothing(monkeypatch):

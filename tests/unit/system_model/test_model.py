@@ -109,3 +109,12 @@ def test_a_table_has_the_parameters_as_they_are_spelt():
     ]:
         with pytest.raises(wipass.InputError, match=cause):
             read_instances(wrong, kind)
+
+
+def test_a_spacing_of_millimetres_is_held_on_a_long_waveguide():
+    spaced = {"constraints": lambda p, v: {"spacing": (p.b - p.a - p.gap, 0)}, "minimize": lambda p, v: p.b}
+    case = Case(
+        wipass.Model(parameters={"gap": 5e-3}, positions=dict.fromkeys("ab", (0, 500)), **spaced), {"gap": 5e-3}, {}
+    )
+    point = np.array([300, 300 + 0.999 * 5e-3])
+    assert case.violations(point, case.values(point))[0] > 1e-5

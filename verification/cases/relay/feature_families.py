@@ -112,6 +112,17 @@ def few_slots(rng: Generator, n: int) -> RelayInstances:
     return random_families.paper(rng, n).changed(slots=rng.integers(2, 9, n), alpha=log_uniform(rng, 0.01, 0.2, n))
 
 
+def many_slots(rng: Generator, n: int, features: Collection[str] = ()) -> RelayInstances:
+    """The paper's room with 130 to 20,000 slots."""
+    return random_families.paper(rng, n).changed(slots=np.floor(log_uniform(rng, 130, 20_000, n)))
+
+
+def users_left_out(rng: Generator, n: int, features: Collection[str] = ()) -> RelayInstances:
+    """Users 1 and 5, and each of the users between them in half the rows."""
+    problem = with_users(rng, random_families.paper(rng, n), np.full(n, 5))
+    return problem.changed(**{x: np.where(_some(rng, n, 0.5), problem.column(x), np.nan) for x in ("x2", "x3", "x4")})
+
+
 def added_to_half(rng: Generator, problem: RelayInstances, features: Collection[str]) -> RelayInstances:
     """Each of the features on half the rows, but for those under Remark 3."""
     n = len(problem)

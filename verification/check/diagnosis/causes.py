@@ -40,7 +40,7 @@ def strict_judge(trial: Trial) -> Judge:
     return Judge(trial.judge.scheme, TOLERANCES.solver)
 
 
-def _meaningful(misread: Instances, problem: Instances) -> Array:
+def meaningful(misread: Instances, problem: Instances) -> Array:
     """A misread value may overflow or turn negative, and then predicts nothing."""
     may_be_absent = (*problem.statement.limits, "slots")
     sound = np.ones(len(problem), bool)
@@ -65,8 +65,8 @@ def _tested(causes: Sequence[Cause], sample: Trial) -> tuple[Array, Array]:
     original = sample.take(np.tile(np.arange(len(sample.cases)), len(causes)))
     problem = sample.problem.join(problems)
     answers = Answers.join(undone)
-    meaningful = _meaningful(problem, original.problem)
-    problem = problem.updated(~meaningful, original.problem.take(~meaningful))
+    sound = meaningful(problem, original.problem)
+    problem = problem.updated(~sound, original.problem.take(~sound))
     changed = np.any(
         [differs(values, original.problem.column(name)) for name, values in problem.columns().items()], axis=0
     )
@@ -74,7 +74,7 @@ def _tested(causes: Sequence[Cause], sample: Trial) -> tuple[Array, Array]:
     best = original.best
     if changed.any():
         best = best.updated(changed, scheme.search_for(problem.take(changed), answers.take(changed)))
-    meaningful &= ~np.isnan(best.cost)
+    sound &= ~np.isnan(best.cost)
 
     total_error = scheme.substitute(original.problem, original.answers, original.best, judge.tolerance).total_error
     total_was_right = (abs(total_error) <= judge.tolerance) & scheme.fixes_the_cost(list(answers.values))
@@ -90,7 +90,7 @@ def _tested(causes: Sequence[Cause], sample: Trial) -> tuple[Array, Array]:
         overall = _verdicts(sample.judge, problem, answers, best, total_was_right)
         verdicts = np.where((there == PASS) & (overall == PASS), PASS, verdicts)
     shape = (len(causes), -1)
-    return (meaningful & (verdicts == PASS)).reshape(shape), (meaningful & (verdicts == FAIL)).reshape(shape)
+    return (sound & (verdicts == PASS)).reshape(shape), (sound & (verdicts == FAIL)).reshape(shape)
 
 
 def explaining(causes: Sequence[Cause], trial: Trial) -> list[Cause]:

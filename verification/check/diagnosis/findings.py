@@ -1,28 +1,32 @@
 """A trial's failures, grouped by their cause where one is found, and otherwise by their kind."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from system_model.rows import differs
 from system_model.units import Array
+from verification.check.diagnosis.batch_faults import batch_fault
 from verification.check.diagnosis.causes import Diagnosis, explaining, spread
+from verification.check.diagnosis.ignored_inputs import ignored_inputs
+from verification.check.diagnosis.pairs import first_slips
 from verification.check.diagnosis.placements import order_or_slot, rounded_positions
 from verification.check.diagnosis.regions import region
-from verification.check.diagnosis.rounding import rounding
-from verification.check.diagnosis.scales import fitted_scales
+from verification.check.diagnosis.rounding import rounding, single_precision
+from verification.check.diagnosis.scales import fitted_circuits, fitted_scales
 from verification.check.diagnosis.searches import narrow_search
 from verification.check.diagnosis.sequences import Dependence, dependence
+from verification.check.holding import Holding
 from verification.check.kinds import POSITION
 from verification.check.model.causes import model_cause
 from verification.check.schemes.waveguide import OnWaveguide
-from verification.check.slips import Cause
 from verification.check.solvers.solver import Deadline, Solver
 from verification.check.trial import Trial
 from verification.results.verdicts import PASS
 
 STATE = "state"
+TOGETHER = "two together"
 _MOST_ALTERNATIVES = 3
 
 
@@ -36,28 +40,33 @@ class Finding:
     where: str = ""
 
 
-def _slips_of_a_heuristic(trial: Trial) -> list[Cause]:
-    """The slips that explain all but the positions."""
-    if trial.judge.allow_loss or not trial.waveguide.fixes_the_cost(list(trial.answers.values)):
-        return []
-    judge = replace(trial.judge, allow_loss=100)
-    eased = replace(trial, judge=judge, found=judge.verdicts(trial.problem, trial.answers, trial.best))
-    causes = explaining(trial.waveguide.causes.slips, eased) if eased.failed.sum() >= 5 else []
-    return [replace(cause, text=f"{cause.text}. Besides, some positions are not the best") for cause in causes]
-
-
-def common_cause(trial: Trial) -> Diagnosis | None:
+def _one_cause(trial: Trial) -> Diagnosis | None:
     """The simplest cause that explains every failing answer, or all that the instances cannot tell apart."""
     # A position alone is often an end of the waveguide, and so fits many causes by chance.
     enough = set(trial.answers.values) != {"x"} or trial.failed.sum() >= 5
     causes = explaining(trial.waveguide.causes.slips, trial) if enough else []
-    if not causes and (found := rounding(trial) or narrow_search(trial) or order_or_slot(trial)):
+    if not causes and (
+        found := rounding(trial) or single_precision(trial) or narrow_search(trial) or order_or_slot(trial)
+    ):
         return found
-    causes = causes or fitted_scales(trial) or _slips_of_a_heuristic(trial)
+    causes = causes or fitted_scales(trial) or fitted_circuits(trial)
     if not 0 < len(causes) <= _MOST_ALTERNATIVES:
         return None
     names = dict.fromkeys(cause.id for cause in causes)
     return Diagnosis(" or ".join(names), "; or else ".join(cause.text for cause in causes))
+
+
+def common_cause(trial: Trial) -> Diagnosis | None:
+    """One cause, or else a slip together with whatever explains the failures that remain under it."""
+    if found := _one_cause(trial):
+        return found
+    heuristic = None
+    for first, rest in first_slips(trial):
+        if rest.failed.any() and (second := _one_cause(rest)):
+            return Diagnosis(f"{first.id} and {second.id}", f"{TOGETHER}. First, {first.text}. Second, {second.text}")
+        if rest.failed.any() and (rest.found.kind[rest.failed] == POSITION).all():
+            heuristic = heuristic or Diagnosis(first.id, f"{first.text}. Besides, some positions are not the best")
+    return heuristic
 
 
 def _state(found: Dependence) -> Diagnosis:
@@ -84,21 +93,26 @@ def _fails_alone(example: Trial, solver: Solver | None) -> bool:
 
 
 def _explained(trial: Trial, left: Array) -> tuple[Array, Diagnosis] | None:
-    """The most failures that one cause explains: all, or else those with two users and no optional column in use."""
+    """The most failures that one cause explains: all, those without a user left out, or those of the basic problem."""
     # A placement that is merely worse than the best says nothing of a slip.
     misplaced = trial.problem.several_antennas & (trial.found.kind == POSITION)
     evidence = trial.answered & ~misplaced & (left | ~trial.failed)
-    if (wrong := left & evidence).any() and (diagnosis := common_cause(trial.take(evidence))):
-        return wrong, diagnosis
-    evidence &= trial.problem.is_basic
-    if not trial.problem.is_basic.all() and (wrong := left & evidence).any():
-        diagnosis = common_cause(trial.take(evidence))
-        return (wrong, diagnosis) if diagnosis else None
+    present = trial.problem.users.present
+    without_gaps = ~(present[1:] & ~present[:-1]).any(axis=0)
+    for turn, plainer in enumerate((evidence, without_gaps, trial.problem.is_basic)):
+        narrowed = turn == 0 or (evidence & ~plainer).any()
+        evidence = evidence & plainer
+        if narrowed and (wrong := left & evidence).any() and (diagnosis := common_cause(trial.take(evidence))):
+            return wrong, diagnosis
     return None
 
 
-def findings(trial: Trial, solver: Solver | None, deadline: Deadline) -> list[Finding]:
-    """The most frequent first."""
+def findings(
+    trial: Trial, solver: Solver | None, deadline: Deadline, holding: Holding, calls: Array | None = None
+) -> list[Finding]:
+    """The most frequent first. For a vectorized solver, `calls` numbers the call that each row was asked in."""
+    if solver and calls is not None and (fault := batch_fault(trial, solver, calls)):
+        return [Finding(rows=fault[0], example=fault[1], diagnosis=fault[2])]
     found = []
     left = trial.failed
     built_in = isinstance(trial.judge.scheme, OnWaveguide)
@@ -113,6 +127,9 @@ def findings(trial: Trial, solver: Solver | None, deadline: Deadline) -> list[Fi
         rows = np.isin(np.arange(len(left)), dependent.rows)
         found.append(Finding(rows=rows, example=dependent.sequence, diagnosis=_state(dependent)))
         left = left & ~rows
+    elif solver and (wrong := left & trial.answered).any() and (ignoring := ignored_inputs(trial, solver, holding)):
+        found.append(Finding(rows=wrong, example=_plainest(trial, wrong), diagnosis=ignoring))
+        left = left & ~wrong
 
     # One faulty branch shows as several kinds, which a narrow region that holds them all ties together.
     wrong = left & trial.answered

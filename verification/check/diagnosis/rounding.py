@@ -50,3 +50,14 @@ def rounding(trial: Trial) -> Diagnosis | None:
     if (digits := rounding_digits(trial)) and within_rounding(trial, digits)[trial.failed].all():
         return rounded_to(digits)
     return None
+
+
+@np.errstate(all="ignore")
+def single_precision(trial: Trial) -> Diagnosis | None:
+    """If every value is a number of 24 bits, and most errors are of that size."""
+    values = np.concatenate([column[trial.failed] for column in _powers(trial.answers)] or [np.zeros(0)])
+    values = values[np.isfinite(values) & (values % 1 != 0)]
+    small = trial.found.error[trial.failed] < 1e-3
+    if len(values) < 10 or (values.astype(np.float32) != values).any() or small.mean() < 0.5:
+        return None
+    return Diagnosis("single-precision", "the answers are in single precision; compute in double, or widen --tolerance")

@@ -55,3 +55,25 @@ def fitted_scales(trial: Trial) -> list[Cause]:
         return []
     worst = _misfits(causes, trial.take(spread(solved, 100))).max(axis=1)
     return [cause for cause, value in zip(causes, worst, strict=True) if value <= 10 * worst.min() + 1e-11]
+
+
+@np.errstate(all="ignore")
+def fitted_circuits(trial: Trial) -> list[Cause]:
+    """One value for all the circuits together, if that explains every failure."""
+    rows = np.flatnonzero(trial.failed & trial.answers.solved)
+    if len(rows) < 3 or "p_total" not in trial.answers.values:
+        return []
+    sample = trial.take(spread(rows, 100))
+    scheme = sample.waveguide
+    first, *others = circuits = sample.problem.statement.starting_with("pc_")
+    bare = sample.problem.changed(**dict.fromkeys(circuits, 0.0))
+    cost = scheme.design(bare, sample.answers, sample.best, TOLERANCES.solver).cost
+    totals = sample.answers.values["p_total"]
+    # The smallest total has lost the fewest digits.
+    power = float((totals - cost - scheme.overhead(bare, sample.answers, cost).power)[totals.argmin()])
+    if not power > 0:
+        return []
+    text = f"the circuits are taken to consume {power:.6g} W in all; read {' and '.join(circuits)}, or use --set"
+    return explaining(
+        [Cause(id="circuits", text=text, read=lambda p: {first: power, **dict.fromkeys(others, 0.0)})], trial
+    )

@@ -20,6 +20,7 @@ from verification.results.tolerance import TOLERANCES
 _EVIDENCE = 5  # answers, below which a pattern may be chance
 _FINEST_GRID = 100_000
 _TIE = 1e-9
+_MOST_NEPERS = 200
 
 # By how much a rule prefers user 2 as the strong one at a position.
 _ORDER_RULES: dict[str, Callable[[Instances, Array], Array]] = {
@@ -71,6 +72,26 @@ def _missing_candidate(trial: Trial) -> Diagnosis | None:
         if at_best[trial.failed].all() and _rarely(answered[place], at_best):
             return Diagnosis("missing-candidate", f"the candidates lack {words}: every failure has its optimum {place}")
     return None
+
+
+def _placement_rule(trial: Trial) -> Diagnosis | None:
+    """Every position is one of a few that need no optimization. These are the audit's rival explanations."""
+    solved = trial.take(trial.answers.solved)
+    problem, x = solved.problem, solved.answers.values["x"]
+
+    def at(place: Array) -> Array:
+        return abs(x - np.clip(place, 0, problem.length)) <= 1e-9 * np.maximum(problem.length, problem.height)
+
+    ends = at(0 * x) | at(problem.length)
+    rules = {
+        "the antenna is always at the waveguide's midpoint": at(problem.length / 2),
+        "the antenna is always halfway between the users": at((problem.x1 + problem.x2) / 2),
+        "the stationary points are left out: only the waveguide's two ends are tried": ends,
+        "the stationary points are left out: every position is an end, or a point at which the order switches": (
+            ends | (abs(order_excess(problem, x, 1)) < 1e-6)
+        ),
+    }
+    return next((Diagnosis("missing-candidate", text) for text, holds in rules.items() if holds.all()), None)
 
 
 def _rarely(answered: Array, optimal: Array) -> bool:
@@ -127,6 +148,11 @@ def narrow_search(trial: Trial) -> Diagnosis | None:
     failing = trial.take(trial.failed)
     if (failing.problem.on_slots | failing.problem.several_antennas).any():
         return None
-    if not as_good_as(failing, trial.waveguide.cost_at(failing.problem, failing.answers.values["x"])):
+    x = failing.answers.values["x"]
+    # A position that is chosen by a rule may lie so far along a lossy waveguide that no float holds its power.
+    rows = ~(failing.problem.alpha * x > _MOST_NEPERS)
+    if not as_good_as(failing.take(rows), trial.waveguide.cost_at(failing.problem.take(rows), x[rows])):
         return None
-    return _grid(trial) or (_missing_candidate(trial) if len(failing.cases) >= _EVIDENCE else None)
+    if rows.sum() < _EVIDENCE:
+        return _grid(trial) if rows.all() else None
+    return _placement_rule(trial) or _grid(trial) or _missing_candidate(trial)

@@ -15,12 +15,13 @@ from system_model.model.instances import ModelInstances
 from system_model.model.statement import OBJECTIVE
 from system_model.solutions import INFEASIBLE, STATUSES
 from system_model.tables.headings import Vocabulary
+from system_model.tables.status_words import STATUS_COLUMNS
 from system_model.tables.vocabularies import plain_vocabulary
 from system_model.units import Array
 from verification.cases import model as families
 from verification.cases.model_curves import Mark, model_curves, reference_mark
 from verification.check.cases import Cases
-from verification.check.kinds import ALLOCATION, CHOICE, POSITION
+from verification.check.kinds import ALLOCATION, CHOICE, POSITION, UNTOLD
 from verification.check.model.substitution import substituted
 from verification.check.replies import Answers
 from verification.check.schemes.scheme import Condition, Design, Optimum, Scheme, Substitution, as_in_row
@@ -43,6 +44,7 @@ class ModelScheme(Scheme[ModelInstances]):
     references = "grid, SciPy and CVXPY"
     objective_column = OBJECTIVE
     usual_count = 200
+    usual_family = families.RANDOM
     block = 32
     most_simplifying_steps = 60
     total_wording = "the reported objective is off by a relative {error:.2g} from the {cost:.9g} that can be shown"
@@ -63,12 +65,16 @@ class ModelScheme(Scheme[ModelInstances]):
 
     @cached_property
     def vocabulary(self) -> Vocabulary:
-        return plain_vocabulary(self.columns, texts=("id", "status"))
+        return plain_vocabulary(self.columns, texts=("id", *STATUS_COLUMNS))
 
     def cases(self, family: str | None, count: int, features: Sequence[str], seed: int) -> Cases:
         sizes = {family: count} if family else families.default_sizes(self.model, count)
         drawn = Cases.join([Cases.numbered(one, families.drawn(self.kind, one, n, seed)) for one, n in sizes.items()])
         return drawn if family else drawn.with_some_again(min(count, len(drawn)), seed)
+
+    def alike_batches(self, drawn: ModelInstances, size: int, seed: int) -> Iterator[Cases]:
+        for name, batch in families.alike_batches(drawn, size):
+            yield Cases.numbered(name, batch)
 
     def strategy(self) -> "SearchStrategy[ModelInstances] | None":
         return families.instances(self.kind) if self.model.ranges else None
@@ -130,13 +136,15 @@ class ModelScheme(Scheme[ModelInstances]):
             cost[row], violation[row], constraint[row] = point.cost, point.violation, point.constraint
         reported = self.model.sign * answers.values[OBJECTIVE] + 0.0 if OBJECTIVE in answers.values else cost
         total = worse_by(reported, cost)
+        none = unexplained = np.zeros(count)
         if not self._is_whole(answers):
             # What the solver keeps to itself may cost more than our completion.
             costlier = total > tolerance
             in_doubt = np.array([bool(one and one.doubt) for one in best.record])
+            if self.model.positions and set(self.model.positions) <= set(answers.values):
+                unexplained = np.where(costlier & ~in_doubt, total, 0.0)
             cost = np.where(costlier & ~in_doubt, reported, cost)
             total = np.where(costlier | in_doubt, 0.0, total)
-        none = np.zeros(count)
         return Substitution(
             x=none,
             strong_user=np.full(count, np.nan),
@@ -148,6 +156,7 @@ class ModelScheme(Scheme[ModelInstances]):
             overhead_error=none,
             waste=none,
             misfit=none,
+            unexplained=unexplained,
         )
 
     def doubts(
@@ -169,14 +178,22 @@ class ModelScheme(Scheme[ModelInstances]):
         return doubts
 
     def blame(self, problem: ModelInstances, answers: Answers, design: Design, best: Optimum) -> Array:
-        """Split the loss into three parts, by putting right the variables, then the choices, then the positions."""
+        """Split the loss into the parts of the variables, the choices and the positions."""
         model = self.model
-        costs = [design.cost]
-        for kept in ((*model.positions, *model.choices), tuple(model.positions)):
+        if set(answers.values) == {OBJECTIVE}:
+            return np.full(len(problem), UNTOLD)
+
+        def least(kept: Sequence[str], ceiling: Array) -> Array:
             points = self._points(problem, answers, best, FEASIBLE, kept)
-            costs.append(np.fmin(costs[-1], [points[row].least_cost for row in range(len(problem))]))
-        parts = -np.diff([*costs, best.cost], axis=0)
-        return np.array([ALLOCATION, CHOICE, POSITION])[parts.argmax(axis=0)]
+            return np.fmin(ceiling, [points[row].least_cost for row in range(len(problem))])
+
+        allocated = least([*model.positions, *model.choices], design.cost)
+        # The choice answers for what it costs at the answer's position, or at the best position that it has.
+        by_choice = allocated - least(list(model.positions), allocated)
+        if model.positions and not set(model.choices).isdisjoint(answers.values):
+            by_choice = np.maximum(by_choice, least(list(model.choices), allocated) - best.cost)
+        parts = [design.cost - allocated, by_choice, allocated - best.cost - by_choice]
+        return np.array([ALLOCATION, CHOICE, POSITION])[np.argmax(parts, axis=0)]
 
     def unchecked(self, given: Sequence[str], problem: ModelInstances) -> list[str]:
         return [name for name in self.model.decisions if name not in given]

@@ -14,6 +14,7 @@ from verification.cases.features import (
     WITH_ANTENNAS,
     WITH_LIMITS,
     WITH_ORDERED_SPLIT,
+    WITH_SLOTS,
     WITH_USERS,
     asking_for,
 )
@@ -76,6 +77,12 @@ _ADDED = (
 )
 
 
+_FAR = (
+    _Added(name="many-slots", draw=feature_families.many_slots, features=(WITH_SLOTS,), share=0),
+    _Added(name="users-left-out", draw=feature_families.users_left_out, features=(WITH_USERS,), share=0),
+)
+
+
 def _drawn(names: Sequence[str], count: int, spare: int, seed: int) -> Cases:
     """The `spare` rows stand in for those with the relay off."""
     drawn = Cases(*families.draw(names, count + spare, np.random.default_rng([seed, 7])))
@@ -102,7 +109,13 @@ def _designed(family: _Designed, count: int, wanted: Collection[str], seed: int)
 
 
 def default_cases(count: int, wanted: Collection[str], seed: int) -> Cases:
-    return every_kind(count, wanted, seed).with_some_again(count, seed)
+    return Cases.join([every_kind(count, wanted, seed).with_some_again(count, seed), *far_cases(count, wanted, seed)])
+
+
+def far_cases(count: int, wanted: Collection[str], seed: int) -> list[Cases]:
+    """The far ends of what a table may hold. They come last, so that the other cases keep their numbers."""
+    size = min(count, 24)
+    return [Cases.numbered(one.name, one.drawn(size, wanted, seed)) for one in _FAR if one.features[0] in wanted]
 
 
 def every_kind(count: int, wanted: Collection[str], seed: int) -> Cases:

@@ -173,14 +173,15 @@ class Noma(OnWaveguide[Problem]):
 
     def blame(self, problem: Problem, answers: Answers, design: Design, best: Optimum) -> Array:
         """Split the excess into three factors, by putting right the allocation, then the order, then the position."""
-        values = self.placed_values(answers, design.x)
+        if not self.has_position(answers):
+            return super().blame(problem, answers, design, best)
+        values = answers.values
         positions = np.clip(positions_of(values), 0, problem.length)
         order = orders.order_of(problem, completed(problem, values, TOLERANCES.solver, self.fill))
         own = np.fmin(least_cost(problem, positions, order), design.cost)
         either = np.fmin(least_cost(problem, positions), own)
         factors = np.stack([design.cost / own, own / either, either / best.cost])
-        blamed = np.array([ALLOCATION, ORDER, POSITION])[np.nan_to_num(factors).argmax(axis=0)]
-        return blamed if values is answers.values else np.where(problem.several_antennas, POSITION, blamed)
+        return np.array([ALLOCATION, ORDER, POSITION])[np.nan_to_num(factors).argmax(axis=0)]
 
     def unchecked(self, given: Sequence[str], problem: Problem) -> list[str]:
         implied = {"antenna1": "x", "rank1": "strong_user", "a1": "a2"}

@@ -12,8 +12,9 @@ from system_model.batch import AnyBatch, Batch
 from system_model.rows import Rows
 from system_model.tables.headings import Vocabulary
 from system_model.units import Array
+from verification.check.answer_keys import AnswerForm
 from verification.check.cases import Cases
-from verification.check.replies import AnswerForm, Answers, Reply, collected
+from verification.check.replies import Answers, Reply, collected
 from verification.results.claim_results import CostCurves, Coverage
 
 if TYPE_CHECKING:
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
 
 # Its words, and the rows that it holds on.
 Condition: TypeAlias = tuple[str, Array]
+_SHARING_A_BATCH = 12
+_SMALL_BATCHES = (1, 2, 3, 4, 5, 6, 7, 8)
 
 
 @dataclass(frozen=True)
@@ -63,12 +66,16 @@ class Design(Rows):
 
 @dataclass(frozen=True)
 class Substitution(Design):
-    """With the relative error of the reported total, and the `Overhead`'s. `misfit` is 0 under our equations."""
+    """With the relative error of the reported total, and the `Overhead`'s. `misfit` is 0 under our equations.
+
+    `unexplained` is how much a reported total exceeds what the answer's position needs, where its powers are not given.
+    """
 
     total_error: Array
     overhead_error: Array
     waste: Array
     misfit: Array
+    unexplained: Array
 
 
 def as_in_row(problem: Batch, row: int) -> Iterator[Condition]:
@@ -93,6 +100,7 @@ class Scheme(ABC, Generic[AnyBatch]):
     bare_column: str | None
     references: str
     usual_count: int
+    usual_family: str
     # The instances whose optima are searched at a time, between two reports of progress.
     block: int
     # If a search is slow, an example is simplified one step at a time, and by at most this many.
@@ -186,13 +194,29 @@ class Scheme(ABC, Generic[AnyBatch]):
         """The columns that a whole answer has, so that a near miss of one is a misspelling."""
         return list(self.usual_columns)
 
-    def collect(self, problem: AnyBatch, replies: Sequence[Reply], given: Sequence[str] | None = None) -> Answers:
-        form = AnswerForm(
+    def batches(self, count: int, features: Sequence[str], seed: int) -> list[Cases]:
+        """For a vectorized solver, a call each: rows that have much in common, and few rows."""
+        size = min(_SHARING_A_BATCH, count)
+        drawn = self.cases(self.usual_family, 3 * size + sum(_SMALL_BATCHES), features, seed + 1).problem
+        small = np.split(np.arange(3 * size, len(drawn)), np.cumsum(_SMALL_BATCHES)[:-1])
+        return [
+            *self.alike_batches(drawn.take(slice(3 * size)), size, seed),
+            *(Cases.numbered(f"batch-of-{len(rows)}", drawn.take(rows)) for rows in small if 0 < len(rows) <= count),
+        ]
+
+    @abstractmethod
+    def alike_batches(self, drawn: AnyBatch, size: int, seed: int) -> Iterator[Cases]:
+        """Batches of up to `size` rows that share their parameters, their geometry or a special case."""
+
+    def answer_form(self, problem: AnyBatch) -> AnswerForm:
+        return AnswerForm(
             columns=self.columns,
+            vocabulary=self.vocabulary,
             needed=self.needed,
             optional=self.optional,
             expected=self.expected(problem),
-            objective=self.objective_column,
             bare=self.bare_column,
         )
-        return collected(replies, form, given)
+
+    def collect(self, problem: AnyBatch, replies: Sequence[Reply], given: Sequence[str] | None = None) -> Answers:
+        return collected(replies, self.answer_form(problem), given)

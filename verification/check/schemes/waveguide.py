@@ -8,16 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from system_model import waveguide
 from system_model.instances import Problem
 from system_model.solutions import INFEASIBLE, STATUSES
+from system_model.streams import order_excess
 from system_model.tables.headings import Vocabulary
 from system_model.tables.vocabularies import solution_vocabulary
 from system_model.units import Array
 from verification.cases.cost_curves import curves_with_marks, several
 from verification.cases.features import WITH_LIMITS, WITH_SLOTS, asking_for
+from verification.check.answer_keys import AnswerForm
 from verification.check.cases import Cases
-from verification.check.kinds import ALLOCATION, POSITION
+from verification.check.kinds import ALLOCATION, POSITION, UNTOLD
 from verification.check.replies import Answers
+from verification.check.schemes.alike_batches import alike_batches
 from verification.check.schemes.completion import positions_of
 from verification.check.schemes.conditions import conditions
 from verification.check.schemes.scheme import Condition, Design, Optimum, Scheme, Substitution
@@ -56,6 +60,7 @@ class OnWaveguide(Scheme[Problem]):
     bare_column = "x"
     references = "grid and gp"
     usual_count = 3000
+    usual_family = "paper"
     block = 5000
     total_wording = "the reported power is off the consumed power by a relative {error:.2g}"
     # The variables that mean something without a position.
@@ -88,6 +93,8 @@ class OnWaveguide(Scheme[Problem]):
         return self.search(problem.loosened(slack))
 
     def blame(self, problem: Problem, answers: Answers, design: Design, best: Optimum) -> Array:
+        if not self.has_position(answers):
+            return np.full(len(problem), UNTOLD)
         here = np.fmin(self.cost_at(problem, np.clip(design.x, 0, problem.length)), design.cost)
         return np.where(design.cost / here >= here / best.cost, ALLOCATION, POSITION)
 
@@ -102,6 +109,31 @@ class OnWaveguide(Scheme[Problem]):
     def can_simplify(self, problem: Problem) -> bool:
         """With several antennas, each of the hundreds of candidates would need a search of its own."""
         return not problem.several_antennas.any()
+
+    def has_position(self, answers: Answers) -> bool:
+        return "x" not in self.needed or not {"x", "antenna1"}.isdisjoint(answers.values)
+
+    def answer_form(self, problem: Problem) -> AnswerForm:
+        def slots_of(row: int) -> Array | None:
+            one = problem.take([row])
+            return waveguide.slot_position(one, np.arange(one.slots[0])) if one.on_slots[0] else None
+
+        def strong_user_at(row: int, x: float) -> float:
+            """The user with the better gain over noise, as in the paper."""
+            one = problem.take([row])
+            return np.nan if one.users.present.sum() != 2 else 1.0 if order_excess(one, x, 1)[0] <= 0 else 2.0
+
+        vectors = {"shares": "a", "ranks": "rank", "positions": "antenna", "antennas": "antenna"}
+        return replace(
+            super().answer_form(problem),
+            vectors=vectors | ({"x": "antenna"} if problem.several_antennas.any() else {}),
+            guesses={"P": ("p_total", "p_path")},
+            slots_of=slots_of,
+            strong_user_at=strong_user_at,
+        )
+
+    def alike_batches(self, drawn: Problem, size: int, seed: int) -> Iterator[Cases]:
+        yield from alike_batches(drawn, size, np.random.default_rng([seed, 16]))
 
     def special_cases(self, problem: Problem) -> Iterator[Condition]:
         return iter(())
@@ -135,9 +167,11 @@ class OnWaveguide(Scheme[Problem]):
         reported = answers.values.get("p_path", answers.values.get("p_total", consumed))
         total = excess(reported, consumed)
         misfit = abs(design.slack) + abs(overhead.error) + abs(total)
+        unexplained = np.zeros(len(problem))
         if not self.fixes_the_cost(list(answers.values)):
             # The powers that the solver keeps to itself may cost more than ours.
             costlier = total > tolerance
+            unexplained = np.where(costlier & self.has_position(answers), total, 0.0)
             cost = np.where(costlier, cost + (reported - consumed), cost)
             total = np.where(costlier, 0.0, total)
             beyond = np.where(costlier, excess(cost, problem.highest_cost()), -1.0)
@@ -146,12 +180,17 @@ class OnWaveguide(Scheme[Problem]):
                 violation=np.maximum(design.violation, beyond),
                 constraint=np.where(beyond > design.violation, "p_bs_max", design.constraint),
             )
+        if {"p_path", "p_total"} <= set(answers.values):
+            whole = excess(answers.values["p_total"], cost + overhead.power)
+            total = np.where(abs(whole) <= abs(total), total, whole)
+            misfit = misfit + abs(whole)
         return Substitution(
             **design.columns() | {"cost": cost},
             total_error=total,
             overhead_error=overhead.error,
             waste=overhead.waste,
             misfit=misfit,
+            unexplained=unexplained,
         )
 
     def curves(self, problem: Problem, answers: Answers, best: Optimum, tolerance: float) -> CostCurves:

@@ -25,6 +25,8 @@ _SLOW_STARTS = 12
 class CommandSolver:
     """The first start has no rows, and measures the start-up. A slow one is then started as seldom as can be."""
 
+    arguments = ()
+
     def __init__(self, command: str, vocabulary: Vocabulary, timeout: float, deadline: Deadline) -> None:
         if "{instances}" not in command or "{solutions}" not in command:
             raise InputError("--command must contain both {instances} and {solutions}")

@@ -4,11 +4,14 @@ import math
 import time
 from abc import ABC, abstractmethod
 from collections import Counter
+from collections.abc import Mapping
+from typing import Any
 
 from system_model.batch import Batch
 from system_model.errors import InputError
 from verification.check.replies import CRASH, HANG, NOT_RUN, Reply, Trouble
 from verification.check.solvers.batches import BATCH, in_batches
+from verification.check.solvers.calling import Argument, Calling
 from verification.check.solvers.processes import Launch
 from verification.check.solvers.solver import START_SECONDS, Deadline, giving_up
 
@@ -20,8 +23,10 @@ _SIDE_SECONDS = 30
 class HostedSolver(ABC):
     """A host sends one reply when it is ready and then one for each row. A vectorized call that fails sends one."""
 
-    def __init__(self, name: str, vectorized: bool, timeout: float, deadline: Deadline) -> None:
+    def __init__(self, name: str, calling: Calling, vectorized: bool, timeout: float, deadline: Deadline) -> None:
         self._name = name
+        self._calling = calling
+        self._plain_arguments: list[Argument] | None = None
         self._vectorized = vectorized
         self._timeout = timeout
         self._deadline = deadline
@@ -37,6 +42,14 @@ class HostedSolver(ABC):
     @abstractmethod
     def _next_reply(self, seconds: float) -> Reply:
         """Raises TimeoutError, or EOFError if the process has ended."""
+
+    def _ready(self, reply: Mapping[str, Any]) -> None:
+        """Take in what the host says of the function when it has loaded it."""
+        return
+
+    @property
+    def arguments(self) -> list[str]:
+        return [argument.column for argument in self._plain_arguments or ()]
 
     def _forget(self) -> None:
         self._stop()
@@ -56,10 +69,12 @@ class HostedSolver(ABC):
         return self
 
     def _start(self) -> Trouble | None:
-        self._host = self._launch()
+        host = self._host = self._launch()
         if isinstance(reply := self._receive(START_SECONDS), Trouble):
             self._stop()
-            return reply
+            said = host.last_output()
+            return Trouble(reply.kind, reply.detail.removesuffix(said) + said)
+        self._ready(reply)
         return None
 
     def _stop(self) -> str:

@@ -1,17 +1,21 @@
-"""A function of one struct, in one MATLAB or Octave process. They talk through files, as MATLAB reads no pipe."""
+"""A function in one MATLAB or Octave process. They talk through files, as MATLAB reads no pipe."""
 
 import re
 import shutil
 import tempfile
 import time
+from functools import reduce
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from system_model.batch import Batch
 from system_model.errors import InputError
+from verification.check.answer_keys import BARE
 from verification.check.replies import CRASH, MALFORMED, Reply, Trouble
 from verification.check.solvers import processes
+from verification.check.solvers.calling import Calling, Signature
 from verification.check.solvers.hosted_solver import HostedSolver
 from verification.check.solvers.solver import Deadline
 
@@ -19,25 +23,67 @@ _POLL_SECONDS = 0.002
 _RUN_HOST = "addpath(getenv('WIPASS_HOST')); wipass_host"
 
 
-def _program() -> list[str]:
-    if matlab := shutil.which("matlab"):
+_HEAD = re.compile(r"^\s*function\s+(?:(\[[^\]]*\]|\w+)\s*=\s*)?\w+\s*(?:\(([^)]*)\))?", re.MULTILINE)
+
+
+def _program(octave: bool) -> list[str]:
+    if not octave and (matlab := shutil.which("matlab")):
         return [matlab, "-batch", _RUN_HOST]
-    if octave := shutil.which("octave-cli") or shutil.which("octave"):
-        return [octave, "--quiet", "--no-history", "--no-window-system", "--eval", _RUN_HOST]
-    raise InputError("--solver FILE.m needs matlab or octave on the PATH")
+    if found := shutil.which("octave-cli") or shutil.which("octave"):
+        return [found, "--quiet", "--no-history", "--no-window-system", "--eval", _RUN_HOST]
+    raise InputError(f"--solver FILE.m needs {'' if octave else 'matlab or '}octave on the PATH")
+
+
+def _signature(file: Path) -> Signature:
+    """From the first function's head, without comments and continuation marks."""
+    text = re.sub(r"(?ms)^\s*[%#]\{\s*$.*?^\s*[%#]\}\s*$", "", file.read_text(errors="replace").lstrip("\ufeff"))
+    head = _HEAD.search(re.sub(r"\.\.\..*\n|[%#].*", " ", text))
+    outputs, inputs = (re.findall(r"\w+|~", part or "") for part in (head.groups() if head else ("", "")))
+    return Signature(
+        required=[name for name in inputs if name != "varargin"],
+        returns=[name for name in outputs if name != "varargout"],
+    )
+
+
+def _nested(cells: list[str]) -> dict[str, Any]:
+    """From `outer.inner=value`, where a vector is in brackets."""
+    record: dict[str, Any] = {}
+    for path, _, text in (cell.partition("=") for cell in cells if cell):
+        *outer, name = path.split(".")
+        inner = reduce(lambda parent, key: parent.setdefault(key, {}), outer, record)
+        is_vector = re.fullmatch(r"\[([-+\d.e ]|Inf|NaN)*\]", text)
+        inner[name] = [float(word) for word in text[1:-1].split()] if is_vector else text
+    return record
 
 
 class MatlabSolver(HostedSolver):
-    def __init__(self, file: str, *, vectorized: bool, timeout: float, deadline: Deadline) -> None:
+    def __init__(
+        self, file: str, calling: Calling, *, octave: bool, vectorized: bool, timeout: float, deadline: Deadline
+    ) -> None:
         if not Path(file).is_file():
             raise InputError(f"--solver {file}: there is no file {file}")
         if not re.fullmatch(r"[A-Za-z]\w*", Path(file).stem, re.ASCII):
             raise InputError(f"--solver {file}: a function's file is named with letters, digits and underscores")
         self._file = Path(file).absolute()
-        self._command = _program()
+        self._command = _program(octave)
+        signature = _signature(self._file)
+        # If the first input is no column, it is the struct, and any others are optional.
+        if not calling.arguments and signature.required[1:] and not calling.knows(signature.required[0]):
+            signature = signature._replace(required=signature.required[:1])
+        arguments = calling.plain_arguments(signature, file)
+        self._returns = list(calling.returns or signature.returns)
         self._scratch = processes.plain_scratch()
         self._afresh = False
-        super().__init__(file, vectorized, timeout, deadline)
+        super().__init__(file, calling, vectorized, timeout, deadline)
+        self._plain_arguments = arguments
+        self._named = bool(calling.returns)
+
+    def open(self) -> HostedSolver:
+        try:
+            return super().open()
+        except InputError as error:
+            has_choice = "-batch" in self._command and (shutil.which("octave-cli") or shutil.which("octave"))
+            raise InputError(f"{error}{'; --octave runs it in Octave instead' if has_choice else ''}") from error
 
     def _launch(self) -> processes.Launch:
         # Each launch has its own files, so that nothing left of an earlier one can write into its replies.
@@ -50,6 +96,8 @@ class MatlabSolver(HostedSolver):
             "WIPASS_SOLVER": str(self._file),
             "WIPASS_FOLDER": str(self._folder),
             "WIPASS_VECTORIZED": str(int(self._vectorized)),
+            "WIPASS_ARGUMENTS": " ".join(self.arguments),
+            "WIPASS_OUTPUTS": str(max(len(self._returns), 1)),
         }
         return processes.Launch(self._command, settings=settings)
 
@@ -90,7 +138,10 @@ class MatlabSolver(HostedSolver):
         kind, _, content = self._next_line(seconds).partition("\t")
         if kind != "answer":
             return Trouble(CRASH if kind == "error" else MALFORMED, content[:500])
-        return {name: value for name, _, value in (cell.partition("=") for cell in content.split("\t") if cell)}
+        outputs = _nested(content.split("\t"))
+        if list(outputs) == ["1"] and not self._named:
+            return outputs["1"] if isinstance(outputs["1"], dict) else {BARE + "".join(self._returns[:1]): outputs["1"]}
+        return {self._returns[int(number) - 1]: value for number, value in outputs.items()}
 
     def close(self) -> None:
         super().close()

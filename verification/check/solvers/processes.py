@@ -18,7 +18,9 @@ from typing import cast
 from system_model.errors import InputError
 from verification.check.solvers import process_tree
 
-_LAST_BYTES = 300
+_LAST_BYTES = 600
+# Into a pipe, Python may otherwise write ASCII or a code page, and end on the first Greek letter.
+_ANY_TEXT = {"PYTHONIOENCODING": "utf-8:backslashreplace"}
 
 
 class Launch:
@@ -36,7 +38,7 @@ class Launch:
             self.process = subprocess.Popen(
                 command,
                 shell=isinstance(command, str),
-                env={**os.environ, **settings, self._marker: "1"},
+                env={**os.environ, **_ANY_TEXT, **settings, self._marker: "1"},
                 stdin=PIPE if talks else DEVNULL,
                 stdout=PIPE,
                 stderr=PIPE if talks else STDOUT,

@@ -5,15 +5,23 @@ It imports nothing of wipass and runs on Python 3.8, so the user's environment a
 
 from __future__ import annotations
 
+import ast
 import base64
 import importlib.machinery
 import importlib.util
+import inspect
 import json
+import math
 import os
 import pickle
 import sys
+import textwrap
 import traceback
+import types
 from typing import Any
+
+_DEEPEST = 4
+_LONGEST = 1_000_001
 
 
 class Malformed(Exception):
@@ -27,48 +35,147 @@ def _last_words(error: BaseException, folder: str) -> str:
     return f"{type(error).__name__}: {error!s:.400} ({os.path.basename(last.filename)}, line {last.lineno})"
 
 
-def _plain(value: Any) -> Any:
-    if value is None or isinstance(value, str):
+def _unwrapped(value: Any) -> Any:
+    """A tensor, a sparse matrix or a CVXPY variable, as an array."""
+    if hasattr(value, "detach"):
+        value = value.detach().cpu()
+        return (value.to_dense() if getattr(value, "is_sparse", False) else value).tolist()
+    if hasattr(value, "toarray"):
+        return value.toarray()
+    return value.value if type(value).__module__.startswith("cvxpy") else value
+
+
+def _record(value: Any) -> dict[Any, Any] | None:
+    """The members of a mapping, a named tuple or an object with attributes."""
+    # A pandas Series is a record if its entries have names, and otherwise a column.
+    is_column = getattr(value, "ndim", 0) == 1 and not all(
+        isinstance(name, str) for name in getattr(value, "index", [0])
+    )
+    if hasattr(value, "items") and not is_column:
+        return dict(value.items())
+    if hasattr(value, "_asdict"):
+        return value._asdict()
+    if callable(value) or hasattr(value, "__array__") or hasattr(value, "__float__") or isinstance(value, str):
+        return None
+    names = getattr(value, "__dataclass_fields__", None) or getattr(value, "__dict__", None)
+    return {name: getattr(value, name) for name in names} if names else None
+
+
+def _plain(value: Any, depth: int = 0) -> Any:
+    """As JSON. Whatever is too deep, too long or no number becomes a short text."""
+    if value is None or isinstance(value, str) or type(value) is float:
         return value
+    value = _unwrapped(value)
+    if depth < _DEEPEST and (members := _record(value)) is not None:
+        return {str(name): _plain(member, depth + 1) for name, member in members.items()}
+    if getattr(value, "size", 0) in range(_LONGEST) and hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, (list, tuple)):
+        short = depth < _DEEPEST and len(value) < _LONGEST
+        return [_plain(item, depth + 1) for item in value] if short else f"{len(value)} values"
     try:
-        value = value.item() if hasattr(value, "item") else value
         return str(value) if isinstance(value, (bool, complex, str)) else float(value)
     except (TypeError, ValueError, OverflowError):
         return repr(value)[:60]
 
 
-def _fields(answer: Any) -> dict[str, Any]:
-    """A mapping, a named tuple or an object with attributes. A bare number is sent as such."""
-    if hasattr(answer, "items"):
-        return dict(answer.items())
-    if hasattr(answer, "_asdict"):
-        return answer._asdict()
-    if isinstance(answer, (int, float)) or hasattr(answer, "__array__"):
-        return {"wipass_bare": answer}
-    names = getattr(answer, "__dataclass_fields__", None) or getattr(answer, "__dict__", None)
-    if not names:
-        raise Malformed(f"the function returned a {type(answer).__name__}, not a mapping of columns")
-    return {name: getattr(answer, name) for name in names}
+def _fields(answer: Any, returns: list[str]) -> dict[Any, Any]:
+    """The answer by name. A value without a name is sent as such."""
+    answer = _unwrapped(answer)
+    if isinstance(answer, tuple) and (returns or not hasattr(answer, "_asdict")):
+        if len(answer) != len(returns):
+            raise Malformed(f"the function returned {len(answer)} values; name them with --returns")
+        return dict(zip(returns, answer))  # noqa: B905 (Python 3.8)
+    if (members := _record(answer)) is not None:
+        return members
+    if isinstance(answer, (int, float, list)) or hasattr(answer, "__array__"):
+        return {returns[0] if len(returns) == 1 else "wipass_bare": answer}
+    raise Malformed(f"the function returned a {type(answer).__name__}, not a mapping of columns")
 
 
-def _call_with_columns(function: Any, columns: dict[str, list[float]]) -> list[dict[str, Any]]:
+def _by_row(name: str, value: Any, count: int, row_axes: dict[str, int]) -> list[Any]:
+    """A value of a vectorized answer. In a square matrix, the rows run as they did when it was not square."""
     import numpy as np
 
-    count = len(next(iter(columns.values())))
-    answer = {}
-    for name, values in _fields(function({name: np.array(values) for name, values in columns.items()})).items():
-        if np.ndim(values) == 0:
-            answer[name] = [values] * count
-        elif np.size(values) == count:
-            answer[name] = np.ravel(values).tolist()
-        else:
-            raise Malformed(f"{name} has {np.size(values)} values for {count} instances")
-    return [{name: values[row] for name, values in answer.items()} for row in range(count)]
+    value = _unwrapped(value)
+    if (members := _record(value)) is not None:
+        columns = {key: _by_row(f"{name}.{key}", member, count, row_axes) for key, member in members.items()}
+        return [{key: cells[row] for key, cells in columns.items()} for row in range(count)]
+    if isinstance(value, (list, tuple)):
+        items = [_unwrapped(item) for item in value]
+        if len({np.shape(item) for item in items}) > 1:  # a vector of its own length for each row
+            return items if len(items) == count else [f"{len(items)} values for {count} instances"] * count
+        value = np.array(items, object)
+    if np.ndim(value) == 0:
+        return [value] * count
+    value = np.asarray(value)
+    if not (axes := [axis for axis, size in enumerate(value.shape) if size == count]):
+        return [value if count == 1 and value.size else f"{value.size} values for {count} instances"] * count
+    if len(axes) == 1 and count > 1:
+        row_axes[name] = axes[0]
+    return list(np.moveaxis(value, row_axes[name] if row_axes.get(name) in axes else axes[0], 0))
+
+
+def _call(function: Any, instance: dict[str, Any], arguments: list[list[str]] | None) -> Any:
+    """`arguments` pairs each keyword, or "" for the next position, with its column. An absent limit is infinite."""
+    if arguments is None:
+        return function(instance)
+    values = [
+        (keyword, instance.get(column, math.nan if column[-1].isdigit() else math.inf)) for keyword, column in arguments
+    ]
+    return function(*(value for keyword, value in values if not keyword), **{k: value for k, value in values if k})
+
+
+def returned_names(function: Any) -> list[str]:
+    """The names in the function's `return a, b`, if all such statements agree."""
+    try:
+        body = ast.parse(textwrap.dedent(inspect.getsource(function))).body[0]
+    except (OSError, TypeError, SyntaxError, IndexError):
+        return []
+    waiting, found = list(ast.iter_child_nodes(body)), set()
+    while waiting:
+        node = waiting.pop()
+        if isinstance(node, ast.Return) and isinstance(node.value, ast.Tuple):
+            if all(isinstance(item, ast.Name) for item in node.value.elts):
+                found.add(tuple(getattr(item, "id", "") for item in node.value.elts))
+        elif not isinstance(node, (ast.FunctionDef, ast.Lambda, ast.ClassDef)):
+            waiting += ast.iter_child_nodes(node)
+    return list(found.pop()) if len(found) == 1 else []
+
+
+def _signature(function: Any) -> dict[str, list[str]]:
+    try:
+        parameters = [one for one in inspect.signature(function).parameters.values() if "VAR" not in one.kind.name]
+    except (TypeError, ValueError):
+        parameters = []
+    return {
+        "required": [one.name for one in parameters if one.default is one.empty],
+        "optional": [one.name for one in parameters if one.default is not one.empty],
+        "returns": returned_names(function),
+    }
+
+
+def _let_pools_send_functions() -> None:
+    """A callable's helpers came by value, and so a process pool cannot find them by their names."""
+    from multiprocessing.reduction import ForkingPickler
+
+    import cloudpickle
+
+    def by_value(_: object, value: object) -> Any:
+        if isinstance(value, (types.FunctionType, type)):
+            try:
+                pickle.dumps(value)
+            except (pickle.PicklingError, AttributeError):
+                return pickle.loads, (cloudpickle.dumps(value),)
+        return NotImplemented
+
+    ForkingPickler.reducer_override = by_value  # type: ignore[method-assign]
 
 
 def _load(source: dict[str, Any]) -> Any:
     if "pickled" in source:
         sys.path[:] = source["path"]
+        _let_pools_send_functions()
         return pickle.loads(base64.b64decode(source["pickled"]))
     path = source["file"]
     sys.path.insert(0, os.path.dirname(path))
@@ -90,7 +197,7 @@ def main() -> None:
     questions = os.fdopen(os.dup(0))
     answers = os.fdopen(os.dup(1), "w")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    os.dup2(2, 1)
     sys.path[:] = [entry for entry in sys.path if entry != os.path.dirname(os.path.realpath(__file__))]
     sys.dont_write_bytecode = True
 
@@ -98,22 +205,33 @@ def main() -> None:
         print(json.dumps({"wipass": [kind, content]}), file=answers, flush=True)
 
     source = json.loads(questions.readline())
+    folder = os.path.dirname(source.get("file", ""))
     try:
         function = _load(source)
     except BaseException as error:
-        return send("error", f"{type(error).__name__}: {error}"[:500])
-    send("answer", {})
-    for line in questions:
-        batch = json.loads(line)
-        for question in [batch] if source["vectorized"] else batch:
+        sys.stdout.flush()
+        return send("error", f"SyntaxError: {error}" if isinstance(error, SyntaxError) else _last_words(error, folder))
+    send("answer", _signature(function))
+    row_axes: dict[str, int] = {}
+
+    def answered(instance: dict[str, Any], message: dict[str, Any]) -> list[Any]:
+        if not source["vectorized"]:
+            return [_fields(_call(function, instance, message["arguments"]), message["returns"])]
+        import numpy as np
+
+        columns = {name: np.array(values) for name, values in instance.items()}
+        count = len(next(iter(columns.values())))
+        return _by_row("", _fields(_call(function, columns, message["arguments"]), message["returns"]), count, row_axes)
+
+    for message in map(json.loads, questions):
+        for instance in message["instances"]:
             try:
-                rows = _call_with_columns(function, question) if source["vectorized"] else [_fields(function(question))]
-                for row in rows:
-                    send("answer", {str(name): _plain(value) for name, value in row.items()})
+                for row in [_plain(row) for row in answered(instance, message)]:
+                    send("answer", row)
             except Malformed as error:
                 send("malformed", str(error))
             except BaseException as error:
-                send("error", _last_words(error, os.path.dirname(source.get("file", ""))))
+                send("error", _last_words(error, folder))
 
 
 if __name__ == "__main__":

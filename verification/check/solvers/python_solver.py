@@ -7,16 +7,19 @@ import shutil
 import subprocess
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from system_model.batch import Batch
 from system_model.errors import InputError
 from system_model.pickling import pickled
 from verification.check.replies import CRASH, MALFORMED, Reply, Trouble
+from verification.check.solvers.calling import Calling, Signature
 from verification.check.solvers.hosted_solver import HostedSolver
 from verification.check.solvers.processes import Launch
+from verification.check.solvers.python_host import returned_names
 from verification.check.solvers.solver import Deadline
 
 
@@ -56,6 +59,7 @@ class PythonSolver(HostedSolver):
     def __init__(
         self,
         solver: str | Callable[..., object],
+        calling: Calling,
         *,
         python: str | None,
         vectorized: bool,
@@ -69,7 +73,15 @@ class PythonSolver(HostedSolver):
         else:
             self._source = {"pickled": _pickled(solver), "path": [str(Path(entry).resolve()) for entry in sys.path]}
         self._python = _interpreter(python)
-        super().__init__(solver if isinstance(solver, str) else callable_name(solver), vectorized, timeout, deadline)
+        # A callable's source stays in this process.
+        self._returns = list(calling.returns) or ([] if isinstance(solver, str) else returned_names(solver))
+        name = solver if isinstance(solver, str) else callable_name(solver)
+        super().__init__(name, calling, vectorized, timeout, deadline)
+
+    def _ready(self, reply: Mapping[str, Any]) -> None:
+        signature = Signature(**reply)
+        self._plain_arguments = self._calling.plain_arguments(signature, self._name)
+        self._returns = self._returns or list(signature.returns)
 
     def _launch(self) -> Launch:
         command = [self._python, str(Path(__file__).with_name("python_host.py"))]
@@ -92,7 +104,10 @@ class PythonSolver(HostedSolver):
     def _send(self, problem: Batch) -> None:
         assert self._host is not None
         columns = {name: values.astype(float).tolist() for name, values in problem.columns().items()}
-        _write(self._host.process, columns if self._vectorized else problem.rows())
+        instances = [columns] if self._vectorized else problem.rows()
+        _write(
+            self._host.process, {"instances": instances, "arguments": self._plain_arguments, "returns": self._returns}
+        )
 
     def _next_reply(self, seconds: float) -> Reply:
         while True:

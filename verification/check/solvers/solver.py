@@ -3,7 +3,7 @@
 import math
 import time
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -37,6 +37,10 @@ class Deadline:
 
 
 class Solver(Protocol):
+    @property
+    def arguments(self) -> Sequence[str]:
+        """The columns that a function of plain arguments takes. It is empty for any other solver."""
+
     @property
     def asks_left(self) -> float:
         """How many more side questions are worth their wait."""

@@ -11,7 +11,7 @@ try
         error('the name %s runs %s instead; rename one of them', name, located(name));
     end
     if nargin(name) == 0 || nargout(name) == 0
-        error('it must be a function that takes one struct and returns one');
+        error('it must be a function that has inputs and outputs');
     end
 catch failure
     send(folder, 'error', one_line(failure.message));
@@ -47,8 +47,14 @@ end
 
 function call(folder, name, names, table)
 count = size(table, 1);
+instance = cell2struct(num2cell(table, 1), names, 2);
+inputs = {instance};
+if ~isempty(getenv('WIPASS_ARGUMENTS'))
+    inputs = cellfun(@(column) argument(instance, column, count), strsplit(getenv('WIPASS_ARGUMENTS'), ' '), 'UniformOutput', false);
+end
+outputs = cell(1, str2double(getenv('WIPASS_OUTPUTS')));
 try
-    answer = feval(name, cell2struct(num2cell(table, 1), names, 2));
+    [outputs{:}] = feval(name, inputs{:});
 catch failure
     where = '';
     if ~isempty(failure.stack)
@@ -57,26 +63,53 @@ catch failure
     send(folder, 'error', one_line([failure.message, where]));
     return
 end
-if isnumeric(answer) && numel(answer) == count
-    answer = struct('wipass_bare', answer);
-end
-if ~isstruct(answer) || numel(answer) ~= 1
-    send(folder, 'malformed', sprintf('the function returned a %s of %d elements, not one struct', class(answer), numel(answer)));
-    return
-end
-fields = fieldnames(answer);
 for row = 1:count
     line = '';
-    for index = 1:numel(fields)
-        line = [line, sprintf('%s=%s\t', fields{index}, cell_text(answer.(fields{index}), row, count))]; %#ok<AGROW>
+    for index = 1:numel(outputs)
+        line = [line, cells(sprintf('%d', index), outputs{index}, row, count, 0)]; %#ok<AGROW>
     end
     send(folder, 'answer', line);
 end
 end
 
+function value = argument(instance, column, count)
+% A user that no row has is NaN, and any other column that is absent means no limit.
+if isfield(instance, column)
+    value = instance.(column);
+elseif any(column(end) == '12345678')
+    value = NaN(count, 1);
+else
+    value = Inf(count, 1);
+end
+end
+
+function line = cells(path, value, row, count, depth)
+% One row's part of a value, as path=text for each member.
+if isstruct(value) && numel(value) == count && count > 1
+    line = cells(path, value(row), 1, 1, depth);
+elseif isstruct(value) && numel(value) == 1 && depth < 4
+    line = '';
+    fields = fieldnames(value);
+    for index = 1:numel(fields)
+        member = regexprep(fields{index}, '[.=\s]', '_');
+        line = [line, cells([path, '.', member], value.(fields{index}), row, count, depth + 1)]; %#ok<AGROW>
+    end
+else
+    line = sprintf('%s=%s\t', path, cell_text(value, row, count));
+end
+end
+
 function text = cell_text(value, row, count)
-if ~ischar(value) && numel(value) == count
-    value = value(row);
+% Only arrays are indexed, since indexing a function handle would call it.
+is_array = isnumeric(value) || islogical(value) || iscell(value) || isa(value, 'string');
+if is_array && count > 1 && numel(value) > 1
+    if size(value, 1) == count
+        value = value(row, :);
+    elseif size(value, 2) == count
+        value = value(:, row);
+    else
+        value = sprintf('%d values for %d instances', numel(value), count);
+    end
 end
 if iscell(value) && numel(value) == 1
     value = value{1};
@@ -86,11 +119,13 @@ if isnumeric(value) && numel(value) == 1 && isreal(value)
 elseif isnumeric(value) && numel(value) == 1
     text = sprintf('%.17g%+.17gi', real(value), imag(value));
 elseif islogical(value) && numel(value) == 1
-    text = mat2str(value);
+    text = mat2str(full(value));
+elseif (isnumeric(value) || islogical(value)) && isreal(value) && (isvector(value) || isempty(value))
+    text = ['[', sprintf('%.17g ', full(double(value))), ']'];
 elseif ischar(value) || (isa(value, 'string') && numel(value) == 1)
     text = one_line(char(value));
 else
-    text = sprintf('a %s of %d elements', class(value), numel(value));
+    text = sprintf('a %s', class(value));
 end
 end
 

@@ -1,0 +1,61 @@
+"""The first of two slips: one that puts some part of every answer right, though not the whole."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from system_model.units import Array
+from verification.check.diagnosis.causes import meaningful, spread
+from verification.check.replies import Answers
+from verification.check.slips import TOTALS, Cause
+from verification.check.trial import Trial
+from verification.results.tolerance import TOLERANCES
+
+_ROWS = 12
+_MOST_TRIED = 3
+
+
+@np.errstate(all="ignore")
+def _wrong_parts(causes: list[Cause], sample: Trial) -> Array:
+    """Of shape (causes, parts, rows): the constraints, the overhead, the total, and the powers' optimality."""
+    scheme = sample.waveguide
+    problems, undone = zip(*(cause.applied(sample.problem, sample.answers) for cause in causes), strict=True)
+    original = sample.take(np.tile(np.arange(len(sample.cases)), len(causes)))
+    problem, answers = sample.problem.join(problems), Answers.join(undone)
+    sound = meaningful(problem, original.problem)
+    problem = problem.updated(~sound, original.problem.take(~sound))
+    found = scheme.substitute(problem, answers, original.best, TOLERANCES.solver)
+    there = scheme.cost_at(problem, np.clip(np.nan_to_num(found.x), 0, problem.length))
+    errors = np.abs([found.slack, found.overhead_error, found.total_error, found.cost / there - 1])
+    return (~(errors <= TOLERANCES.solver) | ~sound).reshape(len(errors), len(causes), -1).swapaxes(0, 1)
+
+
+def _corrected(cause: Cause, trial: Trial, without_totals: bool) -> Trial:
+    """The trial as the solver saw it under that slip."""
+    problem, answers = cause.applied(trial.problem, trial.answers)
+    if without_totals:
+        answers = replace(answers, values={name: one for name, one in answers.values.items() if name not in TOTALS})
+    rows = meaningful(problem, trial.problem)
+    problem, answers = problem.take(rows), answers.take(rows)
+    best = trial.waveguide.search_for(problem, answers)
+    cases = replace(trial.cases.take(rows), problem=problem)
+    return Trial(trial.judge, cases, answers, best, trial.judge.verdicts(problem, answers, best))
+
+
+def first_slips(trial: Trial) -> Iterator[tuple[Cause, Trial]]:
+    """Each with the trial that is left to explain. A slip counts if it clears a part that most failures have wrong."""
+    # Far beyond the optimum, a float no longer holds the power.
+    rows = np.flatnonzero(trial.failed & (abs(trial.found.gap) < 1e30) & ~trial.problem.several_antennas)
+    if len(rows) < _ROWS or not trial.waveguide.has_position(trial.answers) or len(trial.answers.values) < 2:
+        return
+    sample = trial.take(spread(rows, _ROWS))
+    causes = [cause for cause in trial.waveguide.causes.slips if cause.applies_to(sample.problem, sample.answers)]
+    before, *after = _wrong_parts([Cause(id="", text=""), *causes], sample)
+    often_wrong = before.mean(axis=1) >= 1 / 3
+    cleared = np.array([(often_wrong & ~wrong.any(axis=1)).sum() for wrong in after])
+    left = np.array([wrong.sum() for wrong in after])
+    for index in np.lexsort((left, -cleared))[:_MOST_TRIED]:
+        if cleared[index]:
+            # A solver may add up its total with the right values.
+            yield causes[index], _corrected(causes[index], trial, without_totals=not before[2].any())
