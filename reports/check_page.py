@@ -198,10 +198,12 @@ def _paragraph(summary: CheckSummary) -> str:
     if summary.model:
         optimum = "the best that independent numerical searches found"
     conditions = "".join(f", {condition}" for condition in _conditions(summary))
+    how = f"Its answers were substituted into the original constraints, and their {_objective(summary)} was"
+    if set(summary.given) - set(summary.unchecked) <= {"p_total", "p_path", "objective"}:
+        how = f"Only its reported {_objective(summary)} was judged, and was"
     sentences = [
         f"We checked the solver with wipass on {counted(summary.cases, 'instance')}{conditions}.",
-        f"Its answers were substituted into the original constraints, and their {_objective(summary)} "
-        f"was compared with {optimum}.",
+        f"{how} compared with {optimum}.",
     ]
     if summary.unchecked:
         judged = [name for name in summary.given if name not in summary.unchecked]
@@ -209,6 +211,8 @@ def _paragraph(summary: CheckSummary) -> str:
             f"The check covered {listed(judged, 9) or 'only feasibility'}; "
             f"for {listed(summary.unchecked, 9)}, the best values that the constraints allow were taken."
         )
+    if summary.ignored:
+        sentences.append(f"Its outputs {listed([typed(name).text for name in summary.ignored], 9)} were not read.")
     allowed = f" and with a loss of up to {settings.allow_loss:g} dB allowed" if settings.allow_loss else ""
     counts = f"{summary.passed:,} passed, {summary.failed:,} failed and {summary.inconclusive:,} were inconclusive"
     outcome = "all instances passed" if summary.passed == summary.cases else counts
@@ -216,7 +220,7 @@ def _paragraph(summary: CheckSummary) -> str:
     if summary.worst_gap is not None:
         sentences.append(f"The largest relative gap was {gap(summary.worst_gap)}.")
     if settings.allow_loss or summary.failed:
-        sentences += [f"On {one.group}, the loss was: {loss_figures(one)}." for one in summary.losses if one.measured]
+        sentences += map(_loss_text, summary.losses)
     sentences += map(_mean_text, summary.means)
     if summary.model:
         sentences.append(model_page.evidence_answer(summary.model).text)

@@ -20,6 +20,13 @@ if TYPE_CHECKING:
     from verification.check.run import Request
 
 
+class _Unstated(int):
+    """The released default, in a form that a stated 3000 can be told from: a model has a smaller one."""
+
+
+USUAL_COUNT = _Unstated(3000)
+
+
 def _require_sound_options(settings: CheckSettings, request: "Request") -> None:
     if not 1e-12 <= settings.tolerance <= 0.1:
         raise InputError(f"--tolerance must be from 1e-12 to 0.1, not {settings.tolerance}")
@@ -87,7 +94,7 @@ def check(
     tolerance: float = 1e-6,
     timeout: float | None = None,
     budget: float | None = None,
-    count: int | None = None,
+    count: int = USUAL_COUNT,
     seed: int = 0,
     baseline: Location | None = None,
     update_baseline: bool = False,
@@ -111,7 +118,7 @@ def check(
     if "antennas" in f"{features} {family}":
         require_ours("closed_form")
     view = under_light_speed(scheme_of(problem_chosen(problem), scheme), light_speed)
-    count = view.usual_count if count is None else count
+    count = view.usual_count if count is USUAL_COUNT else count
     require_count("--count", count, 1, run.MOST_INSTANCES)
     settings = CheckSettings(
         solver=callable_name(solver) if callable(solver) else None if solver is None else str(solver),
@@ -198,7 +205,7 @@ def compare(old: Location, new: Location, *, out: Location | None = None, force:
     require_ours("reports")
     from verification.check import regressions
 
-    settings = CompareSettings(old=str(old), new=str(new))
+    settings = CompareSettings(old=str(old), new=str(new), loss_of_answers_only=True)
     summary = regressions.compare(Run.load(old), Run.load(new), settings, command_line("compare", old, new))
     with run_folder.claimed(optional_path(out), "compare", settings, force=force) as draft:
         return published(draft, summary)

@@ -13,20 +13,14 @@ if TYPE_CHECKING:
 
 Assignments: TypeAlias = str | Sequence[str] | Mapping[str, float]
 _SETUPS = ("horn", "array")
-_DRAWN = ("x1", "y1", "x2", "y2", "gain_direct")
 
 
 @cache
 def _columns(setup: str, sinr_db: float) -> dict[str, float]:
-    """Those that all of the audit's topologies share."""
     require_ours("closed_form", "verification")
-    from system_model.paper.setup import Setup
-    from verification.audit.simulation import Simulation, point
+    from verification.audit.simulation import shared_columns
 
-    simulation = Simulation(Setup(), count=1, seed=0)
-    at = point(simulation.setup, sinr_db=sinr_db)
-    row = (simulation.horn_problem if setup == "horn" else simulation.array_problem)(at).row(0)
-    return {name: float(f"{value:.12g}") for name, value in row.items() if name not in _DRAWN}
+    return shared_columns(setup == "array", sinr_db)
 
 
 def assignments(given: Assignments, setup: str | None = None, problem: str = DEFAULT_PROBLEM) -> list[str]:

@@ -140,3 +140,12 @@ class Simulation:
             scheme = SCHEMES[int(np.isfinite(totals).all(axis=1).argmin())]
             raise InputError(f"with this set-up the power of the {scheme} scheme overflows at {at}")
         return totals
+
+
+def shared_columns(array_fed: bool, sinr_db: float) -> dict[str, float]:
+    """The columns that all the topologies of a cell of Table II share."""
+    simulation = Simulation(Setup(), count=1, seed=0)
+    at = point(simulation.setup, sinr_db=sinr_db)
+    row = (simulation.array_problem if array_fed else simulation.horn_problem)(at).row(0)
+    drawn = ("x1", "y1", "x2", "y2", "gain_direct")
+    return {name: float(f"{value:.12g}") for name, value in row.items() if name not in drawn}

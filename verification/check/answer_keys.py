@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache, cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,12 +24,20 @@ class Unreadable(Exception):
     """An answer whose keys contradict each other, or the instance."""
 
 
+class Guess(NamedTuple):
+    """A short key that stands for a `column` only if the answer has neither that nor any of the `others`."""
+
+    column: str
+    others: Sequence[str] = ()
+    meant: Callable[[float], float] = float
+
+
 @dataclass(frozen=True, kw_only=True)
 class AnswerForm:
     """What an answer may have, as in `Scheme`.
 
-    `vectors` gives the stem of the numbered columns that a vector under some key fills. `guesses` are keys that
-    stand for a column only if the answer has none of some others. The two functions take a row's number.
+    `vectors` gives the stem of the numbered columns that a vector under some key fills.
+    The two functions take a row's number.
     """
 
     columns: Sequence[str]
@@ -39,7 +47,7 @@ class AnswerForm:
     expected: Collection[str]
     bare: str | None
     vectors: Mapping[str, str] = field(default_factory=dict)
-    guesses: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    guesses: Mapping[str, Guess] = field(default_factory=dict)
     slots_of: Callable[[int], Array | None] = lambda row: None
     strong_user_at: Callable[[int, float], float] | None = None
 
@@ -133,7 +141,8 @@ class KeyReader:
         givers = Counter(name for names in named for name in names - set(STATUS_COLUMNS))
         for (key, part), names in zip(nested.items(), named[1:], strict=True):
             alone = all(givers[name] <= 1 for name in names) and not names & named[0]
-            yield from part if names and alone else [(path + key, None)]
+            why = " (whose keys are given elsewhere too)" if names else ""
+            yield from part if names and alone else [(path + key + why, None)]
 
     def _by_user(self, values: dict[str, Any], row: int) -> dict[str, Any]:
         """The shares of the weak and the strong user, as a1 and a2."""
@@ -160,12 +169,14 @@ class KeyReader:
         values: dict[str, Any] = {}
         for key, columns in found:
             shown = key.removeprefix(BARE) or "the bare value"
-            if columns is None and key in form.guesses and stated.isdisjoint(form.guesses[key]):
-                columns = {form.guesses[key][0]: _single(record[key])}
+            guess = form.guesses.get(key)
+            if columns is None and guess and stated.isdisjoint([guess.column, *guess.others]):
+                with suppress(TypeError, ValueError):
+                    columns = {guess.column: guess.meant(float(_single(record[key])))}
             if columns is None:
                 self.ignored[shown] = None
             elif shown != (first := next(iter(columns))) and not key.startswith(BARE) and first not in STATUS_COLUMNS:
-                self.read_as.setdefault(shown, first + " and on" * (len(columns) > 1))
+                self.read_as.setdefault(shown, first if len(columns) == 1 else f"{first}, ...")
             _merge(values, columns or {}, shown)
         values.pop("id", None)
         if words := {name: values.pop(name) for name in STATUS_COLUMNS if name in values and name not in form.known}:

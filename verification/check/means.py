@@ -64,7 +64,8 @@ def mean_powers(trial: Trial, published: Callable[[], Sequence[PublishedCell]]) 
             rows=int(rows.sum()),
             solver_w=float(own[rows].mean()),
             optimum_w=float(optimum[rows].mean()),
-            published=_published(trial, rows, cells),
+            # A mean that leaves out rows without an answer is not the table's.
+            published=_published(trial, rows, cells) if both.all() else "",
         )
         for group, rows in groups.items()
         if rows.sum() > 1

@@ -194,14 +194,10 @@ def compare(old: Run, new: Run, settings: CompareSettings, command: str) -> Comp
         new_inconclusive = _with_more(new_inconclusive, claim, both[(now == INCONCLUSIVE) & (before == PASS)])
         grown = _with_more(grown, claim, both[_grown(both, tolerance, signed=claim in inequalities)])
         fixes = _with_more(fixes, claim, both[(now == PASS) & (before == FAIL)])
-        loss = (
-            _loss_change(
-                both[_answered(old, both.case_old) & _answered(new, both.case)],
-                bool(summary.model and summary.model.maximized),
-            )
-            if isinstance(summary, CheckSummary)
-            else None
-        )
+        if isinstance(summary, CheckSummary):
+            if settings.loss_of_answers_only:
+                both = both[_answered(old, both.case_old) & _answered(new, both.case)]
+            loss = _loss_change(both, maximized=bool(summary.model and summary.model.maximized))
     # A run that went from passing to failing has regressed, even if only on instances that the other lacks.
     regressed = new_failures.count or grown.count or lost_columns or (old.passed and new.verdict == FAIL)
     unsure = new_inconclusive.count or new.verdict == INCONCLUSIVE

@@ -158,7 +158,7 @@ def collected(replies: Sequence[Reply], form: AnswerForm, given: Sequence[str] |
 
     named = [read(reply, row) for row, reply in enumerate(replies)]
     stated = {key for reply in named if not isinstance(reply, Trouble) for key in reply}
-    keys = stated | set(map(column_name, reader.ignored))
+    keys = stated | {key if " (" in key else column_name(key) for key in reader.ignored}
     given = given or [name for name in form.columns if name in stated]
     columns = [name for name in form.columns if name in given or name in form.expected]
     objection = _objection(keys, given, columns, form.needed)

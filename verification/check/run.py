@@ -24,6 +24,7 @@ from verification.check.cases import Cases
 from verification.check.diagnosis.batch_faults import BATCH_FAULT, calls_of
 from verification.check.diagnosis.findings import STATE, Finding, findings
 from verification.check.diagnosis.rounding import rounding_digits
+from verification.check.diagnosis.sequences import RANDOM
 from verification.check.holding import Holding
 from verification.check.judge import Judge
 from verification.check.losses import losses
@@ -103,7 +104,7 @@ def _held_by(earlier: baseline.Baseline, parts: list[Cases]) -> tuple[list[Cases
 
 
 def _can_shrink(finding: Finding) -> bool:
-    stateful = finding.diagnosis and finding.diagnosis.id in (STATE, BATCH_FAULT)
+    stateful = finding.diagnosis and finding.diagnosis.id in (STATE, BATCH_FAULT, RANDOM)
     return not stateful and finding.example.judge.scheme.can_simplify(finding.example.problem)
 
 

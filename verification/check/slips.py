@@ -189,6 +189,10 @@ def _parameters(statement: Statement) -> Iterator[Cause]:
         "and add any column that it does read",
         read=lambda p: statement.defaults,
     )
+    for digits in (3, 4):
+        rounded = {name: float(f"{value:.{digits}g}") for name, value in statement.defaults.items()}
+        text = f"the defaults are built in, rounded to {digits} digits; give the rounded values with --set"
+        yield Cause(id="built-in", text=text, read=partial(lambda values, _: values, rounded))
     efficiencies, circuits = statement.starting_with("eta_"), statement.starting_with("pc_")
     for name, value in statement.defaults.items():
         # A factor of 1, and a term of 0, are named below as left out.

@@ -131,6 +131,7 @@ _PAIRS = (
     _pair("efficiencies-swapped", "midpoint"),
     _pair("no-coupling-loss", "direct-noise"),
     _pair("pi-3.1416", "grid"),
+    _pair("light-3e8", "no-si"),
 )
 FAULTS = (*_SINGLE, *_PAIRS)
 CORRECT = (

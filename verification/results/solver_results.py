@@ -103,7 +103,7 @@ class LossChange(Struct, frozen=True, kw_only=True):
     new: Loss
 
 
-class BaselineOutcome(Struct, frozen=True, kw_only=True):
+class BaselineOutcome(Struct, frozen=True, kw_only=True, omit_defaults=True):
     """The failures by how they stand to the baseline. `plain_verdict` is the run's without it."""
 
     file: str

@@ -161,9 +161,12 @@ class CheckSummary(_Summary, frozen=True, kw_only=True, tag="check"):
     means: list[MeanPower] = []
 
 
-class CompareSettings(Struct, frozen=True, kw_only=True):
+class CompareSettings(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    """Runs of the release 2cb0ae9 count an infeasible row as one without loss, and are replayed so."""
+
     old: str
     new: str
+    loss_of_answers_only: bool = False
 
 
 class CompareSummary(_Summary, frozen=True, kw_only=True, tag="compare"):

@@ -2,9 +2,9 @@
 
 import shlex
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 import wipass
 from reports.document import Cell
@@ -29,6 +29,7 @@ def init(
 
 
 def check(
+    context: Context,
     solver: Annotated[str | None, Option(metavar="FILE.py:FUNC|FILE.m", help="A function of one instance.")] = None,
     command: Annotated[str | None, Option(metavar="'CMD {instances} {solutions}'", help="Any program.")] = None,
     instances: Annotated[Path | None, Option(metavar="FILE", help="Test on these, not on generated ones.")] = None,
@@ -63,9 +64,7 @@ def check(
         float | None, Option(help="Seconds. Default: 10 for a function's call, 30 for 512 rows of a program.")
     ] = None,
     budget: Annotated[float | None, Option(metavar="SECONDS", help="What is not run by then is inconclusive.")] = None,
-    count: Annotated[
-        int | None, Option(help="Random instances, besides the designed ones. Default: 3000; 200 for a model.")
-    ] = None,
+    count: Annotated[int, Option(help="Random instances, besides the designed ones; for a model, 200.")] = 3000,
     seed: Seed = 0,
     baseline: Annotated[Path | None, Option(metavar="FILE", help="Fail only on what got worse than this.")] = None,
     update_baseline: Annotated[bool, Option("--update-baseline", help="Write the baseline again.")] = False,
@@ -74,6 +73,8 @@ def check(
     force: Force = False,
 ) -> None:
     """Judge your own solver."""
+    source = context.get_parameter_source("count")
+    stated_count: dict[str, Any] = {} if source and source.name == "DEFAULT" else {"count": count}
     run = wipass.check(
         solver,
         command=command,
@@ -96,7 +97,7 @@ def check(
         tolerance=tolerance,
         timeout=timeout,
         budget=budget,
-        count=count,
+        **stated_count,
         seed=seed,
         baseline=baseline,
         update_baseline=update_baseline,

@@ -57,6 +57,8 @@ def answering(expression):
         "dict(x=a['x'], P_r=a['p_feed'] * c, P_d=a['p_direct'])",
         "dict(x=a['x'], a_s=a[f'a{k}'] * c, a_w=1 - a[f'a{k}'] * c)",
         "dict(x=a['x'], a=np.array([a['a1'] * c, 1 - a['a1'] * c]))",
+        "dict(x=a['x'], p_feed=a['p_feed'], u=a['beta'] ** 2 * c)",
+        "dict(x=a['x'], a=__import__('pandas').Series({2: a['a2'] * c, 1: 1 - a['a2'] * c}))",
         "dict(x=a['x'], P=a['p_total'] * c)",
         "dict(x=a['x'], p_total_dbm=10 * np.log10(a['p_total'] * c) + 30)",
         "dict(x=a['x'], powers=dict(p_feed=a['p_feed'] * c, beta=a['beta']))",
@@ -71,7 +73,7 @@ def test_every_form_of_a_key_is_judged(written, template):
 
 def test_what_is_left_over_is_named(written, table):
     run = wipass.check(written(answering("a | dict(iterations=3, history=[1, 2], oma=dict(x=1.0))")), **FEW)
-    assert run.passed and "Ignored in the answers: iterations, history and oma" in shown(run)
+    assert run.passed and "Ignored in the answers: iterations, history and oma (whose" in shown(run)
     answers = wipass.solve(table).assign(seconds=1.0)
     assert "seconds" in wipass.check(instances=table, solutions=answers).summary["ignored"]
     assert kinds(wipass.check(written(answering("a | dict(P_r=1e9)")), **FEW)) == {"malformed answer"}
@@ -167,6 +169,11 @@ def test_a_matlab_functions_arguments_and_outputs(tool):
         f"function [x, P] = ... two\n place(x1, y1, x2, y2)\n{solved} x = s.x; P = s.p_total; disp('\u03b3')\nend\n"
     )
     assert wipass.check("place.m", octave=True, **FEW).passed
+    loop = (
+        "q = structfun(@(c) c(i), p, 'UniformOutput', false); s = my_solver(q); r.x(i) = s.x; r.a(:, i) = [s.a1; s.a2];"
+    )
+    Path("rows_across.m").write_text(f"function r = rows_across(p)\nfor i = 1:numel(p.x1)\n{loop}\nend\nend\n")
+    assert all(wipass.check("rows_across.m", vectorized=True, family="paper", count=n).passed for n in (2, 3))
     Path("half.m").write_text(
         "function [p_total, x] = half(p)\ns = my_solver(p); x = s.x; p_total = s.p_total / 2;\nend\n"
     )
@@ -301,3 +308,25 @@ def test_the_faults_of_real_code_are_caught_and_rightly_named(monkeypatch):
     found = power.measure([0], in_full=True, only={one.id for one in (*real_code.FAULTS, *real_code.CORRECT)})
     assert found.verdict == "pass"
     assert [fault.id for fault in found.planted if not fault.naming.cause] == ["slots-in-a-byte", "users-to-the-gap"]
+
+
+def test_random_answers_are_named(written):
+    solver = written(answering("a['x'] * np.random.default_rng().uniform(0.2, 0.8)"))
+    assert "the answers are random" in wipass.check(solver, **FEW).summary["failures"][0]["cause"]
+
+
+def test_a_grid_without_its_last_point_is_not_told_to_refine(written):
+    solver = written(
+        "def f(p):\n    return min((base.allocate(p, 1.5 * i) for i in range(20)), key=lambda a: a['p_path'])"
+    )
+    rows = wipass.generate(60)
+    rows = rows.assign(x1=rows.x1 * 1.6, x2=rows.x1 * 1.6)
+    assert "never on its last point" in wipass.check(solver, instances=rows).summary["failures"][0]["cause"]
+
+
+@pytest.mark.parametrize("turned", ["", ".T"])
+def test_a_square_matrix_of_shares_is_not_misread(written, turned):
+    solver = written(f"""def f(c):
+    found = [s({{k: v[i] for k, v in c.items()}}) for i in range(len(c['x1']))]
+    return dict(x=[a['x'] for a in found], a=np.array([[a['a1'], a['a2']] for a in found]){turned})""")
+    assert wipass.check(solver, vectorized=True, family="paper", count=2).passed

@@ -15,6 +15,7 @@ from system_model.tables import files, raw_table
 from system_model.tables.instance_table import read_instances
 from system_model.tables.solution_table import read_solutions
 from system_model.tables.table_files import table_bytes, write_table
+from system_model.tables.vocabularies import solution_vocabulary
 
 ANSWER = (*RELAY.answer_columns, "p_path")
 CLEAN = "id,x1,y1,x2,y2,noise1,p_bs_max\nnear,1.5,2,20,-7.25,1.5e-11,\nbüro,3,4,5,6,2e-11,9.5\n"
@@ -139,7 +140,9 @@ def test_tables_read_back_exactly(suffix, recwarn):
     solved = wipass.solve(table)
     pd.testing.assert_frame_equal(wipass.solve("in" + suffix), solved, check_exact=True)
     write_table(solved, Path("out" + suffix))
-    saved, given = (read_solutions(one, ANSWER)[["id", "status", *ANSWER]] for one in ("out" + suffix, solved))
+    saved, given = (
+        read_solutions(one, solution_vocabulary(ANSWER))[["id", "status", *ANSWER]] for one in ("out" + suffix, solved)
+    )
     pd.testing.assert_frame_equal(saved, given, check_exact=True)
 
 

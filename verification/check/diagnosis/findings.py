@@ -16,7 +16,7 @@ from verification.check.diagnosis.regions import region
 from verification.check.diagnosis.rounding import rounding, single_precision
 from verification.check.diagnosis.scales import fitted_circuits, fitted_scales
 from verification.check.diagnosis.searches import narrow_search
-from verification.check.diagnosis.sequences import Dependence, dependence
+from verification.check.diagnosis.sequences import Dependence, dependence, randomness
 from verification.check.holding import Holding
 from verification.check.kinds import POSITION
 from verification.check.model.causes import model_cause
@@ -127,8 +127,12 @@ def findings(
         rows = np.isin(np.arange(len(left)), dependent.rows)
         found.append(Finding(rows=rows, example=dependent.sequence, diagnosis=_state(dependent)))
         left = left & ~rows
-    elif solver and (wrong := left & trial.answered).any() and (ignoring := ignored_inputs(trial, solver, holding)):
-        found.append(Finding(rows=wrong, example=_plainest(trial, wrong), diagnosis=ignoring))
+    elif (
+        solver
+        and (wrong := left & trial.answered).any()
+        and (asked := randomness(trial, solver) or ignored_inputs(trial, solver, holding))
+    ):
+        found.append(Finding(rows=wrong, example=_plainest(trial, wrong), diagnosis=asked))
         left = left & ~wrong
 
     # One faulty branch shows as several kinds, which a narrow region that holds them all ties together.

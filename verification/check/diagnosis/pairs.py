@@ -12,7 +12,8 @@ from verification.check.slips import TOTALS, Cause
 from verification.check.trial import Trial
 from verification.results.tolerance import TOLERANCES
 
-_ROWS = 12
+_LEAST_ROWS = 5
+_ROWS = 24
 _MOST_TRIED = 3
 
 
@@ -43,19 +44,36 @@ def _corrected(cause: Cause, trial: Trial, without_totals: bool) -> Trial:
     return Trial(trial.judge, cases, answers, best, trial.judge.verdicts(problem, answers, best))
 
 
+@np.errstate(all="ignore")
+def _halves(causes: list[Cause], sample: Trial) -> list[Cause]:
+    """The slips that make the constraints tight together with one other slip, though neither does alone."""
+    problems, undone = zip(*(cause.applied(sample.problem, sample.answers) for cause in causes), strict=True)
+    problem, answers = sample.problem.join(problems), Answers.join(undone)
+    best = sample.best.take(np.tile(np.arange(len(sample.cases)), len(causes)))
+    found = []
+    for second in causes:
+        slack = sample.waveguide.design(*second.applied(problem, answers), best, TOLERANCES.solver).slack
+        if (abs(slack) <= TOLERANCES.solver).reshape(len(causes), -1).all(axis=1).any():
+            found.append(second)
+    return found
+
+
 def first_slips(trial: Trial) -> Iterator[tuple[Cause, Trial]]:
-    """Each with the trial that is left to explain. A slip counts if it clears a part that most failures have wrong."""
+    """Each with the trial that is left to explain. A slip counts if it clears a part that several failures have wrong."""
     # Far beyond the optimum, a float no longer holds the power.
     rows = np.flatnonzero(trial.failed & (abs(trial.found.gap) < 1e30) & ~trial.problem.several_antennas)
-    if len(rows) < _ROWS or not trial.waveguide.has_position(trial.answers) or len(trial.answers.values) < 2:
+    if len(rows) < _LEAST_ROWS or not trial.waveguide.has_position(trial.answers) or len(trial.answers.values) < 2:
         return
     sample = trial.take(spread(rows, _ROWS))
     causes = [cause for cause in trial.waveguide.causes.slips if cause.applies_to(sample.problem, sample.answers)]
     before, *after = _wrong_parts([Cause(id="", text=""), *causes], sample)
-    often_wrong = before.mean(axis=1) >= 1 / 3
+    often_wrong = before.sum(axis=1) >= 3
     cleared = np.array([(often_wrong & ~wrong.any(axis=1)).sum() for wrong in after])
     left = np.array([wrong.sum() for wrong in after])
-    for index in np.lexsort((left, -cleared))[:_MOST_TRIED]:
-        if cleared[index]:
-            # A solver may add up its total with the right values.
-            yield causes[index], _corrected(causes[index], trial, without_totals=not before[2].any())
+    found = [causes[index] for index in np.lexsort((left, -cleared)) if cleared[index]]
+    whole = trial.waveguide.fixes_the_cost(list(trial.answers.values))
+    if not found and before[0].mean() > 0.5 and whole:
+        found = _halves(causes, sample.take(np.flatnonzero(before[0])[:4]))
+    for cause in found[:_MOST_TRIED]:
+        # A solver may add up its total with the right values.
+        yield cause, _corrected(cause, trial, without_totals=not before[2].any())

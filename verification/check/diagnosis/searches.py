@@ -135,6 +135,9 @@ def _grid(trial: Trial) -> Diagnosis | None:
     own = np.where(failing.answers.solved, failing.best.cost * (1 + failing.found.gap), np.inf)
     if not (own <= worst * (1 + TOLERANCES.solver)).all():
         return None
+    at_the_end = [places(trial.problem, one)["at x = L"] for one in (x, trial.best.x)]
+    if not at_the_end[0].any() and at_the_end[1].sum() >= _EVIDENCE:
+        return Diagnosis("grid", f"the positions lie on {words}, but never on its last point x = L; add that point")
     return Diagnosis("grid", f"the positions lie on {words}; refine it, or accept its loss with --allow-loss DB")
 
 

@@ -7,13 +7,15 @@ import numpy as np
 
 from system_model.rows import differs
 from system_model.units import Array
-from verification.check.diagnosis.causes import spread
+from verification.check.diagnosis.causes import Diagnosis, spread
 from verification.check.replies import HANG, NOT_RUN
 from verification.check.solvers.solver import Solver
 from verification.check.trial import Trial
 from verification.results.verdicts import PASS
 
+RANDOM = "random"
 _ASKED_ALONE = 5
+_ASKED_TWICE = 20
 _PAIRS_TRIED = 3
 _MOST_ASKS = 60
 
@@ -98,3 +100,16 @@ def dependence(trial: Trial, solver: Solver) -> Dependence | None:
         return None
     rows = failing if len(right) == len(alone) else np.array(right)
     return Dependence(rows, len(right), sequence)
+
+
+def randomness(trial: Trial, solver: Solver) -> Diagnosis | None:
+    """If two fresh starts of the solver give some failing instances different answers."""
+    rows = spread(np.flatnonzero(trial.failed & trial.answered), _ASKED_TWICE)
+    if not rows.size or solver.asks_left < 2 * _ASKED_ALONE:
+        return None
+    first, second = (trial.ask_again(solver, trial.problem.take(rows), afresh=True) for _ in range(2))
+    # Last digits that differ, as they may between threads, explain no failure.
+    if not (abs(first.found.gap - second.found.gap) > trial.judge.tolerance).any():
+        return None
+    text = "the answers are random: they differ between two fresh runs, so the example may pass when it is repeated"
+    return Diagnosis(RANDOM, f"{text}; seed the solver")

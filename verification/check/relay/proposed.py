@@ -1,6 +1,8 @@
 """The paper's problem, with any number of users and antennas."""
 
+import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from system_model.relay import RELAY, RelayInstances
 from system_model.units import Array
 from verification.cases.features import BEYOND_THE_PAPER
 from verification.cases.relay import special_cases
+from verification.check.answer_keys import AnswerForm, Guess
 from verification.check.cases import Cases
 from verification.check.relay import cases, powers
 from verification.check.relay.slips import CAUSES
@@ -42,6 +45,15 @@ class RelayScheme(OnWaveguide[RelayInstances]):
         error = np.where(p_direct == needed, 0.0, (p_direct - needed) / np.where(needed > 0, needed, cost))
         waste = np.where(error > TOLERANCES.solver, (p_direct - needed) / problem.eta_bs, 0.0)
         return Overhead(p_direct / problem.eta_bs + problem.pc_bs + problem.pc_relay, waste, error)
+
+    def answer_form(self, problem: RelayInstances) -> AnswerForm:
+        """The paper's u is beta squared."""
+        form = super().answer_form(problem)
+        return (
+            replace(form, guesses={**form.guesses, "u": Guess("beta", meant=math.sqrt)})
+            if "beta" in self.columns
+            else form
+        )
 
     def special_cases(self, problem: RelayInstances) -> Iterator[tuple[str, Array]]:
         return ((case.name, case.holds(problem)) for case in special_cases.SPECIAL_CASES)

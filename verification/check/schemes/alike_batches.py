@@ -36,7 +36,7 @@ def alike_batches(drawn: Instances, size: int, rng: Generator) -> Iterator[Cases
     """`drawn` are the paper's topologies."""
     geometry = [name for name in drawn.columns() if user_of(name) and name[0] in "xy"]
     rows = drawn.take(slice(size))
-    yield Cases.numbered("batch-as-in-the-paper", drawn)
+    yield Cases.numbered("batch-as-in-the-paper", rows)
     for turn in range(1, _SETTINGS + 1):
         one = _varied(drawn.take([turn % len(drawn)]), rng)
         shared = {name: values for name, values in one.columns().items() if user_of(name) in (None, 1, 2)}

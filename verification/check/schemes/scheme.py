@@ -197,10 +197,10 @@ class Scheme(ABC, Generic[AnyBatch]):
     def batches(self, count: int, features: Sequence[str], seed: int) -> list[Cases]:
         """For a vectorized solver, a call each: rows that have much in common, and few rows."""
         size = min(_SHARING_A_BATCH, count)
-        drawn = self.cases(self.usual_family, 3 * size + sum(_SMALL_BATCHES), features, seed + 1).problem
-        small = np.split(np.arange(3 * size, len(drawn)), np.cumsum(_SMALL_BATCHES)[:-1])
+        drawn = self.cases(self.usual_family, size + sum(_SMALL_BATCHES), features, seed + 1).problem
+        small = np.split(np.arange(size, len(drawn)), np.cumsum(_SMALL_BATCHES)[:-1])
         return [
-            *self.alike_batches(drawn.take(slice(3 * size)), size, seed),
+            *self.alike_batches(drawn.take(slice(size)), size, seed),
             *(Cases.numbered(f"batch-of-{len(rows)}", drawn.take(rows)) for rows in small if 0 < len(rows) <= count),
         ]
 

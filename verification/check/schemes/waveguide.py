@@ -17,7 +17,7 @@ from system_model.tables.vocabularies import solution_vocabulary
 from system_model.units import Array
 from verification.cases.cost_curves import curves_with_marks, several
 from verification.cases.features import WITH_LIMITS, WITH_SLOTS, asking_for
-from verification.check.answer_keys import AnswerForm
+from verification.check.answer_keys import AnswerForm, Guess
 from verification.check.cases import Cases
 from verification.check.kinds import ALLOCATION, POSITION, UNTOLD
 from verification.check.replies import Answers
@@ -127,7 +127,7 @@ class OnWaveguide(Scheme[Problem]):
         return replace(
             super().answer_form(problem),
             vectors=vectors | ({"x": "antenna"} if problem.several_antennas.any() else {}),
-            guesses={"P": ("p_total", "p_path")},
+            guesses={"P": Guess("p_total", others=["p_path"])},
             slots_of=slots_of,
             strong_user_at=strong_user_at,
         )

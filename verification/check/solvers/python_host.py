@@ -21,6 +21,7 @@ import types
 from typing import Any
 
 _DEEPEST = 4
+_MOST_ENTRIES = 64  # of a vector of users or antennas
 _LONGEST = 1_000_001
 
 
@@ -40,6 +41,11 @@ def _unwrapped(value: Any) -> Any:
     if hasattr(value, "detach"):
         value = value.detach().cpu()
         return (value.to_dense() if getattr(value, "is_sparse", False) else value).tolist()
+    if hasattr(value, "sort_index") and value.ndim == 1 and value.index.dtype.kind in "iu" and value.index.is_unique:
+        # A pandas Series is read by its labels, where those count from 0 or from 1.
+        first, last = value.index.min(), value.index.max()
+        if len(value) and first >= 0 and last <= max(len(value), _MOST_ENTRIES):
+            return value.reindex(range(min(first, 1), last + 1))
     if hasattr(value, "toarray"):
         return value.toarray()
     return value.value if type(value).__module__.startswith("cvxpy") else value
@@ -113,6 +119,8 @@ def _by_row(name: str, value: Any, count: int, row_axes: dict[str, int]) -> list
         return [value if count == 1 and value.size else f"{value.size} values for {count} instances"] * count
     if len(axes) == 1 and count > 1:
         row_axes[name] = axes[0]
+    if len(axes) > 1 and name not in row_axes and 1 < count <= _MOST_ENTRIES:
+        raise Malformed(f"{name} is square, so its rows cannot be told from its columns")  # smaller calls follow
     return list(np.moveaxis(value, row_axes[name] if row_axes.get(name) in axes else axes[0], 0))
 
 

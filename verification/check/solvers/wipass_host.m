@@ -63,12 +63,23 @@ catch failure
     send(folder, 'error', one_line([failure.message, where]));
     return
 end
+if count > 1 && count <= 64 && any(cellfun(@(value) has_square(value, count, 0), outputs))
+    send(folder, 'malformed', 'a matrix is square, so its rows cannot be told from its columns');  % smaller calls follow
+    return
+end
 for row = 1:count
     line = '';
     for index = 1:numel(outputs)
         line = [line, cells(sprintf('%d', index), outputs{index}, row, count, 0)]; %#ok<AGROW>
     end
     send(folder, 'answer', line);
+end
+end
+
+function found = has_square(value, count, depth)
+found = (isnumeric(value) || islogical(value)) && isequal(size(value), [count, count]);
+if isstruct(value) && numel(value) == 1 && depth < 4
+    found = any(cellfun(@(member) has_square(member, count, depth + 1), struct2cell(value)));
 end
 end
 
