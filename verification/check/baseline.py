@@ -20,6 +20,7 @@ from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS
 
 FORMAT = "wipass-baseline"
 VERSION = 2  # the first had no mark c, and its x stood for that too
+FAMILIES_SINCE_VERSION_2 = ("batch-", "many-slots", "users-left-out")
 # The marks that fit in 50 KB, when each stands for one instance and when for several.
 _MOST_MARKS = 5400
 _MOST_GROUPED_MARKS = 3300

@@ -98,8 +98,9 @@ def _chosen_cases(settings: CheckSettings, request: Request, remembered: Cases |
 
 
 def _held_by(earlier: baseline.Baseline, parts: list[Cases]) -> tuple[list[Cases], list[str]]:
-    """Without the families that came after the baseline was written, and their names."""
-    newer = [name for part in parts for name in dict.fromkeys(part.families.tolist()) if name not in earlier.marks]
+    """Without the families that came after the baseline's version, and their names. Any other must be in it."""
+    asked = [name for part in parts for name in dict.fromkeys(part.families.tolist())]
+    newer = [name for name in asked if earlier.version == 1 and name.startswith(baseline.FAMILIES_SINCE_VERSION_2)]
     return [part.take(~np.isin(part.families, newer)) for part in parts], newer
 
 

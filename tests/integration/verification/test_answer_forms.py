@@ -330,3 +330,14 @@ def test_a_square_matrix_of_shares_is_not_misread(written, turned):
     found = [s({{k: v[i] for k, v in c.items()}}) for i in range(len(c['x1']))]
     return dict(x=[a['x'] for a in found], a=np.array([[a['a1'], a['a2']] for a in found]){turned})""")
     assert wipass.check(solver, vectorized=True, family="paper", count=2).passed
+
+
+def test_a_baseline_of_version_1_is_not_asked_what_it_never_held(written):
+    options = {"baseline": "known", "features": ["slots"], "count": 2}
+    solver = written(answering("dict(p_total=1e9)"))
+    wipass.check(solver, update_baseline=True, **options)
+    Path("known").write_text(text := Path("known").read_text().partition("[many-slots]")[0])
+    assert wipass.check(solver, **options).verdict == "inconclusive"
+    Path("known").write_text(text.replace("baseline 2", "baseline 1"))
+    run = wipass.check(solver, **options)
+    assert run.passed and "It lacks the families many-slots" in shown(run)
