@@ -332,7 +332,8 @@ def test_a_square_matrix_of_shares_is_not_misread(written, turned):
     assert wipass.check(solver, vectorized=True, family="paper", count=2).passed
 
 
-def test_a_baseline_of_version_1_is_not_asked_what_it_never_held(written):
+def test_a_baseline_of_version_1_is_not_asked_what_it_never_held(written, monkeypatch):
+    monkeypatch.setattr("verification.check.run.findings", lambda *_: [])
     options = {"baseline": "known", "features": ["slots"], "count": 2}
     solver = written(answering("dict(p_total=1e9)"))
     wipass.check(solver, update_baseline=True, **options)

@@ -59,7 +59,7 @@ def _halves(causes: list[Cause], sample: Trial) -> list[Cause]:
 
 
 def first_slips(trial: Trial) -> Iterator[tuple[Cause, Trial]]:
-    """Each with the trial that is left to explain. A slip counts if it clears a part that several failures have wrong."""
+    """Each with the trial that is left to explain. A slip counts if it clears a part that is often wrong."""
     # Far beyond the optimum, a float no longer holds the power.
     rows = np.flatnonzero(trial.failed & (abs(trial.found.gap) < 1e30) & ~trial.problem.several_antennas)
     if len(rows) < _LEAST_ROWS or not trial.waveguide.has_position(trial.answers) or len(trial.answers.values) < 2:
