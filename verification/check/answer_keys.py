@@ -106,13 +106,12 @@ class KeyReader:
         switches = all(value in (0, 1, "True", "False") for value in values)
         if name in (*_ACTIVE_SLOTS, "x") and switches and (slots := form.slots_of(row)) is not None:
             if len(slots) == len(values) and (name != "x" or len(values) > 2):
-                name, values = "x", slots[[value in (1, "True") for value in values]].tolist()
-                if len(values) == 1:
-                    return {"x": values[0]}
+                name, values = "positions", slots[[value in (1, "True") for value in values]].tolist()
             elif name != "x":
                 raise Unreadable(f"{key} has {len(values)} entries for {len(slots)} slots")
         stem = form.vectors.get(name, name)
-        if f"{stem}1" not in form.known:
+        # A lone number under a short name may be anything, unless it is the only user's share or rank.
+        if f"{stem}1" not in form.known or (len(values) == 1 and stem != "antenna" and values[0] != 1):
             return None
         if f"{stem}{len(values)}" not in form.known:
             raise Unreadable(f"{key} has {len(values)} values")

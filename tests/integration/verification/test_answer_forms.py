@@ -72,8 +72,8 @@ def test_every_form_of_a_key_is_judged(written, template):
 
 
 def test_what_is_left_over_is_named(written, table):
-    run = wipass.check(written(answering("a | dict(iterations=3, history=[1, 2], oma=dict(x=1.0))")), **FEW)
-    assert run.passed and "Ignored in the answers: iterations, history and oma (whose" in shown(run)
+    run = wipass.check(written(answering("a | dict(a=0.3, iterations=3, history=[1, 2], oma=dict(x=1.0))")), **FEW)
+    assert run.passed and "Ignored in the answers: a, iterations, history and oma (whose" in shown(run)
     answers = wipass.solve(table).assign(seconds=1.0)
     assert "seconds" in wipass.check(instances=table, solutions=answers).summary["ignored"]
     assert kinds(wipass.check(written(answering("a | dict(P_r=1e9)")), **FEW)) == {"malformed answer"}
@@ -174,6 +174,8 @@ def test_a_matlab_functions_arguments_and_outputs(tool):
     )
     Path("rows_across.m").write_text(f"function r = rows_across(p)\nfor i = 1:numel(p.x1)\n{loop}\nend\nend\n")
     assert all(wipass.check("rows_across.m", vectorized=True, family="paper", count=n).passed for n in (2, 3))
+    Path("older.m").write_text("function [best, unset] = older(p)\ns = my_solver(p); best = s.x;\nend\n")
+    assert wipass.check("older.m", **FEW).passed
     Path("half.m").write_text(
         "function [p_total, x] = half(p)\ns = my_solver(p); x = s.x; p_total = s.p_total / 2;\nend\n"
     )

@@ -45,6 +45,13 @@ def _signature(file: Path) -> Signature:
     )
 
 
+def _number_or(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
 def _nested(cells: list[str]) -> dict[str, Any]:
     """From `outer.inner=value`, where a vector is in brackets."""
     record: dict[str, Any] = {}
@@ -52,7 +59,7 @@ def _nested(cells: list[str]) -> dict[str, Any]:
         *outer, name = path.split(".")
         inner = reduce(lambda parent, key: parent.setdefault(key, {}), outer, record)
         is_vector = re.fullmatch(r"\[([-+\d.e ]|Inf|NaN)*\]", text)
-        inner[name] = [float(word) for word in text[1:-1].split()] if is_vector else text
+        inner[name] = [float(word) for word in text[1:-1].split()] if is_vector else _number_or(text)
     return record
 
 
@@ -139,9 +146,13 @@ class MatlabSolver(HostedSolver):
         if kind != "answer":
             return Trouble(CRASH if kind == "error" else MALFORMED, content[:500])
         outputs = _nested(content.split("\t"))
-        if list(outputs) == ["1"] and not self._named:
-            return outputs["1"] if isinstance(outputs["1"], dict) else {BARE + "".join(self._returns[:1]): outputs["1"]}
-        return {self._returns[int(number) - 1]: value for number, value in outputs.items()}
+        first = outputs.pop("1", {})
+        others = {self._returns[int(number) - 1]: value for number, value in outputs.items()}
+        if isinstance(first, dict):
+            return others | first
+        # An output whose name is no column is the position, unless another output is.
+        is_named = self._named or "x" in others or (others and self._returns[0] == "P")
+        return {("" if is_named else BARE) + "".join(self._returns[:1]): first} | others
 
     def close(self) -> None:
         super().close()

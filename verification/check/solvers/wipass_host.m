@@ -54,7 +54,7 @@ if ~isempty(getenv('WIPASS_ARGUMENTS'))
 end
 outputs = cell(1, str2double(getenv('WIPASS_OUTPUTS')));
 try
-    [outputs{:}] = feval(name, inputs{:});
+    outputs = called(name, inputs, outputs);
 catch failure
     where = '';
     if ~isempty(failure.stack)
@@ -73,6 +73,18 @@ for row = 1:count
         line = [line, cells(sprintf('%d', index), outputs{index}, row, count, 0)]; %#ok<AGROW>
     end
     send(folder, 'answer', line);
+end
+end
+
+function outputs = called(name, inputs, outputs)
+% A function may declare further outputs that it never sets.
+try
+    [outputs{:}] = feval(name, inputs{:});
+catch failure
+    if numel(outputs) == 1 || isempty(regexp(failure.message, 'undefined|not assigned', 'once'))
+        rethrow(failure);
+    end
+    outputs = {feval(name, inputs{:})};
 end
 end
 
