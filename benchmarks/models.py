@@ -2,6 +2,7 @@
 
 import subprocess
 import tempfile
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from unittest import mock
@@ -46,7 +47,7 @@ def default_check() -> Iterator[Row]:
         return [optimum.solved(model, row).best.cost for row in rows]
 
     def rebuilding():
-        with mock.patch.object(programs, "_compiled", _Rebuilt):
+        with mock.patch.object(programs, "_compiled", _Rebuilt), warnings.catch_warnings(action="ignore"):
             return costs()
 
     (ours, found), (theirs, expected) = in_turns(1, costs, rebuilding)

@@ -84,6 +84,7 @@ _POSITION = (
     _position(
         "unclipped",
         "Roots beyond the waveguide kept",
+        cause="never depends on length",  # a root, wherever it lies, always beats x = L
         positions=lambda s, p: s.ends(p) + [x for x in s.stationary(p) if x > 0],
     ),
     _position(
