@@ -13,7 +13,6 @@ STUDIES = ("audit", "faults")
 LARGE_ONLY = ("the farther slot wins", "over 8 antennas", "a tie between positions")
 LEFT_OUT = ("constants", "freer-oma", "simulated-powers", "sweep-points", "robustness-study")
 LEFT_OUT += ("narrow-brackets", "feasibility-edge", "placement-rules", "antenna-bound-steps", "further-columns")
-LEFT_OUT += ("model-references",)
 QUOTAS = {"landmarks": {"gp": 99, "scipy": 1, "deep": 1}, "landmarks-extended": {"gp": 99, "scipy": 1, "deep": 0}}
 QUOTAS["landmarks-wired"] = {"gp": 99, "scipy": 2, "deep": 0}
 FEW_CASES = (

@@ -1,10 +1,14 @@
 """How far a solver's objective falls short of the optimum."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from system_model.units import Array
-from verification.check.trial import Trial
 from verification.results.solver_results import Loss
+
+if TYPE_CHECKING:  # `compare` needs no reference solver
+    from verification.check.trial import Trial
 
 
 @np.errstate(all="ignore")
@@ -30,7 +34,7 @@ def summed_loss(group: str, loss: Array, maximized: bool = False) -> Loss:
     )
 
 
-def losses(trial: Trial) -> list[Loss]:
+def losses(trial: "Trial") -> list[Loss]:
     groups = trial.judge.scheme.loss_groups(trial.problem, trial.cases.families)
     maximized = trial.problem.statement.maximized
     return [summed_loss(group, trial.found.loss[rows], maximized) for group, rows in groups.items() if rows.any()]
