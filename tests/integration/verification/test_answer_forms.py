@@ -176,6 +176,9 @@ def test_a_matlab_functions_arguments_and_outputs(tool):
     assert all(wipass.check("rows_across.m", vectorized=True, family="paper", count=n).passed for n in (2, 3))
     Path("older.m").write_text("function [best, unset] = older(p)\ns = my_solver(p); best = s.x;\nend\n")
     assert wipass.check("older.m", **FEW).passed
+    slip = "s = my_solver(p); x = s.x;\nif nargout > 1, p_total = misspelt; end"
+    Path("slip.m").write_text(f"function [x, p_total] = slip(p)\n{slip}\nend\n")
+    assert kinds(wipass.check("slip.m", **FEW)) == {"crash"}
     Path("half.m").write_text(
         "function [p_total, x] = half(p)\ns = my_solver(p); x = s.x; p_total = s.p_total / 2;\nend\n"
     )

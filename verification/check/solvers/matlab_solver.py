@@ -84,6 +84,7 @@ class MatlabSolver(HostedSolver):
         super().__init__(file, calling, vectorized, timeout, deadline)
         self._plain_arguments = arguments
         self._named = bool(calling.returns)
+        self._later_outputs = signature.returns[1:]
 
     def open(self) -> HostedSolver:
         try:
@@ -104,6 +105,7 @@ class MatlabSolver(HostedSolver):
             "WIPASS_FOLDER": str(self._folder),
             "WIPASS_VECTORIZED": str(int(self._vectorized)),
             "WIPASS_ARGUMENTS": " ".join(self.arguments),
+            "WIPASS_LATER_OUTPUTS": "|".join(self._later_outputs),
             "WIPASS_OUTPUTS": str(max(len(self._returns), 1)),
         }
         return processes.Launch(self._command, settings=settings)

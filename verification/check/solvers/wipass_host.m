@@ -81,7 +81,8 @@ function outputs = called(name, inputs, outputs)
 try
     [outputs{:}] = feval(name, inputs{:});
 catch failure
-    if numel(outputs) == 1 || isempty(regexp(failure.message, 'undefined|not assigned', 'once'))
+    unset = ['^''(', getenv('WIPASS_LATER_OUTPUTS'), ')'' undefined|undefined in return list|^Output argument .* not assigned'];
+    if numel(outputs) == 1 || isempty(regexp(failure.message, unset, 'once'))
         rethrow(failure);
     end
     outputs = {feval(name, inputs{:})};
