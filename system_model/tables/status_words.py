@@ -32,6 +32,17 @@ def _flag(word: object) -> float | None:
         return None
 
 
+def _flagged_status(name: str, words: Mapping[str, object]) -> str:
+    """What the flag under `success`, `feasible` or `exitflag` states, or the flag itself if it is none."""
+    flag = _flag(words[name])
+    if flag is None:
+        return str(words[name])
+    if flag > 0:
+        return "optimal"
+    says_infeasible = (name, flag) in (("feasible", 0), ("exitflag", -2))
+    return "infeasible" if says_infeasible or status_of(words.get("message")) == "infeasible" else "failed"
+
+
 def combined_status(words: Mapping[str, object]) -> str:
     """One status from any of the STATUS_COLUMNS: the worst that they state, or else a word that is not understood.
 
@@ -40,20 +51,6 @@ def combined_status(words: Mapping[str, object]) -> str:
     stated = {name: status_of(words[name]) or str(words[name]) for name in ("status", "cvx_status") if name in words}
     if "success" in words and _flag(stated.get("status")) is not None:
         del stated["status"]
-    for name in ("success", "feasible", "exitflag"):
-        if name in words:
-            flag = _flag(words[name])
-            infeasible = (
-                flag == {"feasible": 0, "exitflag": -2}.get(name, "") or status_of(words.get("message")) == "infeasible"
-            )
-            stated[name] = (
-                str(words[name])
-                if flag is None
-                else "optimal"
-                if flag > 0
-                else "infeasible"
-                if infeasible
-                else "failed"
-            )
+    stated |= {name: _flagged_status(name, words) for name in ("success", "feasible", "exitflag") if name in words}
     unknown = [word for word in stated.values() if word not in _MEANINGS]
     return next((word for word in (*unknown, "infeasible", "failed") if word in stated.values()), "optimal")

@@ -180,6 +180,8 @@ class KeyReader:
         values.pop("id", None)
         if words := {name: values.pop(name) for name in STATUS_COLUMNS if name in values and name not in form.known}:
             values["status"] = combined_status(words)
+            if set(words) == {"message"}:  # it only explains a flag
+                self.ignored["message"] = None
         if set(BY_ROLE) & (set(values) - form.known):
             try:
                 _merge(values, self._by_user(values, row), "a_w or a_s")

@@ -16,7 +16,7 @@ from system_model.units import Array
 from verification.check.kinds import COSTLY
 from verification.check.trial import Trial
 from verification.results.summaries import DEFAULT_PROBLEM, CheckSettings
-from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS
+from verification.results.verdicts import INCONCLUSIVE, PASS
 
 FORMAT = "wipass-baseline"
 VERSION = 2  # the first had no mark c, and its x stood for that too
@@ -28,37 +28,48 @@ _MARKS_A_LINE = 20
 _LEGEND = (
     "# . pass   12e-4 loses up to that   v12e-4 wrong by up to that   x wrong   c no answer   ? undecided   3* three"
 )
-_PASSED, _UNDECIDED, _COSTLY, _WRONG, _BROKEN, _NO_ANSWER = range(6)
-_MARK = re.compile(r"(?:(\d+)\*)?(?:([.?xc])|(v?)(\d+e-?\d+))")
+_PASSED, _UNDECIDED, _COSTLY, _WRONG, _BROKEN = range(5)
+_MARK = re.compile(r"(?:(\d+)\*)?(?:([.?xc])|(v?)(\d+e-?\d+))(?:/(\d+))?")
 
 
 @dataclass(frozen=True)
 class Mark:
-    """The worst outcome in a group of instances, and how many of them failed."""
+    """The worst answer in a group of instances, how many answers failed, and how many instances got none."""
 
     severity: int
     size: float = 0.0
-    failures: int = 0
+    wrong: int = 0
+    crashes: int = 0
 
-    def __str__(self) -> str:
-        count = f"{self.failures}*" if self.failures > 1 else ""
+    @property
+    def failures(self) -> int:
+        return self.wrong + self.crashes
+
+    def _worst(self) -> str:
         if self.severity not in (_COSTLY, _WRONG):
-            return count + {_PASSED: ".", _UNDECIDED: "?", _BROKEN: "x", _NO_ANSWER: "c"}[self.severity]
+            return {_PASSED: ".", _UNDECIDED: "?", _BROKEN: "x"}[self.severity]
         # Rounded up with a margin, so that another processor's last digits are not worse.
         power = math.floor(math.log10(self.size * 1.001)) - 1
         digits = math.ceil(self.size * 1.001 / 10.0**power)
         digits, power = (10, power + 1) if digits == 100 else (digits, power)
-        return f"{count}{'v' if self.severity == _WRONG else ''}{digits}e{power}"
+        return f"{'v' if self.severity == _WRONG else ''}{digits}e{power}"
+
+    def __str__(self) -> str:
+        count = self.wrong or self.crashes
+        times = f"{count}*" if count > 1 else ""
+        if self.crashes and not self.wrong:
+            return f"{times}c"
+        return times + self._worst() + (f"/{self.crashes}" if self.crashes else "")
 
     @classmethod
     def parsed(cls, text: str) -> "Mark":
         if not (found := _MARK.fullmatch(text)):
             raise ValueError(f"{text[:20]!r} is no mark")
-        count, plain, wrong, size = found.groups()
-        severity = {".": _PASSED, "?": _UNDECIDED, "x": _BROKEN, "c": _NO_ANSWER, None: _WRONG if wrong else _COSTLY}[
-            plain
-        ]
-        return cls(severity, float(size or 0), int(count or severity >= _COSTLY))
+        count, plain, wrong, size, crashes = found.groups()
+        if plain == "c":
+            return cls(_PASSED, crashes=int(count or 1))
+        severity = {".": _PASSED, "?": _UNDECIDED, "x": _BROKEN, None: _WRONG if wrong else _COSTLY}[plain]
+        return cls(severity, float(size or 0), int(count or severity >= _COSTLY), int(crashes or 0))
 
 
 @dataclass(frozen=True)
@@ -107,14 +118,19 @@ def _groups(trial: Trial, group: int) -> Iterator[tuple[str, Array, Mark]]:
     found = trial.found
     sized = (found.error > 0) & (found.error < 1e100)
     costly = np.isin(found.kind, COSTLY)
-    failure = np.where(sized, np.where(costly, _COSTLY, _WRONG), np.where(trial.answered, _BROKEN, _NO_ANSWER))
-    severity = np.select([found.verdict == FAIL, found.verdict == INCONCLUSIVE], [failure, _UNDECIDED], _PASSED)
+    failure = np.where(sized, np.where(costly, _COSTLY, _WRONG), _BROKEN)
+    crashed = trial.failed & ~trial.answered & ~sized
+    severity = np.select([trial.failed & ~crashed, found.verdict == INCONCLUSIVE], [failure, _UNDECIDED], _PASSED)
     for family in dict.fromkeys(trial.cases.families.tolist()):
         members = np.flatnonzero(trial.cases.families == family)
         for rows in np.split(members, range(group, len(members), group)):
             worst = int(severity[rows].max())
             size = found.error[rows][severity[rows] == worst].max() if worst in (_COSTLY, _WRONG) else 0.0
-            yield family, rows, Mark(worst, float(size), int((severity[rows] >= _COSTLY).sum()))
+            yield (
+                family,
+                rows,
+                Mark(worst, float(size), int((severity[rows] >= _COSTLY).sum()), int(crashed[rows].sum())),
+            )
 
 
 def recorded(trial: Trial, settings: dict[str, str]) -> Baseline:
@@ -129,12 +145,13 @@ def recorded(trial: Trial, settings: dict[str, str]) -> Baseline:
 
 def _is_worse(now: Mark, then: Mark, version: int) -> bool:
     """If more fails, or the worst failure is of a worse kind or size. A crash excuses no wrong answer."""
-    maybe_a_crash = then.severity == (_NO_ANSWER if version > 1 else _BROKEN)
     if now.failures > then.failures:
         return True
-    if maybe_a_crash and now.failures == then.failures:
-        return now.severity < then.severity
-    return not maybe_a_crash and (now.severity, now.size) > (then.severity, then.size)
+    if version == 1 and then.severity == _BROKEN:  # which may have been a crash
+        return now.failures == then.failures and not now.crashes and now.severity < _BROKEN
+    if now.crashes > then.crashes:
+        return True
+    return now.wrong > then.wrong or (now.wrong > 0 and (now.severity, now.size) > (then.severity, then.size))
 
 
 def compared(trial: Trial, baseline: Baseline) -> Comparison:

@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from system_model import units
+from system_model.batch import AnyBatch, Batch
 from system_model.instances import Instances
 from system_model.solutions import numbered
 from system_model.statement import Statement
@@ -31,11 +32,11 @@ class Cause:
     undo: Callable[[Any, Values], Values] = lambda problem, values: {}
 
     @np.errstate(all="ignore")
-    def applied(self, problem: Instances, answers: Answers) -> tuple[Instances, Answers]:
+    def applied(self, problem: AnyBatch, answers: Answers) -> tuple[AnyBatch, Answers]:
         """Raises KeyError if the answers lack a column that the cause is about."""
         return problem.changed(**self.read(problem)), answers.changed(**self.undo(problem, answers.values))
 
-    def applies_to(self, problem: Instances, answers: Answers) -> bool:
+    def applies_to(self, problem: Batch, answers: Answers) -> bool:
         try:
             self.applied(problem.take([0]), answers.take([0]))
         except KeyError:
@@ -43,17 +44,23 @@ class Cause:
         return True
 
 
+class Fittable(Protocol):
+    """A slip with one unknown positive number."""
+
+    def cause(self, number: float, /) -> Cause: ...
+
+
 @dataclass(frozen=True)
 class Scalable:
-    """Columns that may be off by a constant factor, which is then fitted."""
+    """Columns that may be off by a constant factor."""
 
     words: str
     columns: Sequence[str]
     in_answer: bool = False
     beside: str | None = None  # a column that the answer must have too
 
-    def cause(self, factor: Numbers) -> Cause:
-        text = f"{self.words} is scaled by {np.ravel(factor)[0]:.7g}"
+    def cause(self, factor: float) -> Cause:
+        text = f"{self.words} is scaled by {factor:.7g}"
         if self.in_answer:
             cause = miswritten("scaled", text, self.columns, lambda value: value / factor)
             kept = [self.beside] if self.beside else []
@@ -62,18 +69,32 @@ class Scalable:
 
 
 @dataclass(frozen=True)
+class Circuits:
+    """One value that is built in for all these columns together."""
+
+    columns: Sequence[str]
+
+    def cause(self, power: float) -> Cause:
+        text = (
+            f"the circuits are taken to consume {power:.6g} W in all; read {' and '.join(self.columns)}, or use --set"
+        )
+        taken = dict.fromkeys(self.columns, 0.0) | {self.columns[0]: power}
+        return Cause(id="circuits", text=text, read=lambda p: taken, undo=lambda p, a: {"p_total": a["p_total"]})
+
+
+@dataclass(frozen=True)
 class KnownCauses:
     slips: Sequence[Cause]
-    scalable: Sequence[Scalable]
+    fittable: Sequence[Fittable]
 
 
 def misread(name: str, text: str, columns: Sequence[str], taken: Callable[[Array], Array]) -> Cause:
     """The solver took `taken(value)` for each of these instance columns."""
 
-    def read(p: Instances) -> Values:
+    def read(p: Batch) -> Values:
         own = p.columns()
         # What is done to user 2's column, along with user 1's, is done to every further user's.
-        alike = [one for one in p.extra if {f"{one[:-1]}1", f"{one[:-1]}2"} <= set(columns)]
+        alike = [one for one in p.extra if len(columns) > 1 and {f"{one[:-1]}1", f"{one[:-1]}2"} <= set(columns)]
         return {column: taken(own[column]) for column in (*columns, *alike)}
 
     return Cause(id=name, text=text, read=read)
@@ -102,12 +123,12 @@ def mixed_up(name: str, first: str, second: str) -> Iterator[Cause]:
     yield Cause(
         id=name,
         text=f"{first} and {second} are swapped",
-        read=lambda p: {first: getattr(p, second), second: getattr(p, first)},
+        read=lambda p: {first: p.column(second), second: p.column(first)},
     )
 
 
 def in_place_of(name: str, used: str, wanted: str) -> Cause:
-    return Cause(id=name, text=f"{used} is used in place of {wanted}", read=lambda p: {wanted: getattr(p, used)})
+    return Cause(id=name, text=f"{used} is used in place of {wanted}", read=lambda p: {wanted: p.column(used)})
 
 
 def _constants(statement: Statement) -> Iterator[Cause]:
@@ -280,7 +301,8 @@ def shared_causes(statement: Statement, powers: Sequence[str]) -> KnownCauses:
         *_optional_columns(),
     )
     singly = ("alpha", "height", "noise1", "noise2", "gamma1", "gamma2", *statement.starting_with("eta_", "pc_"))
-    scalable = (
+    fittable: tuple[Fittable, ...] = (
+        Circuits(statement.starting_with("pc_")),
         Scalable("the channel gain H_k (through c, pi, frequency or xi, or inversely the users' noise)", ["xi"]),
         Scalable("every SINR target", targets),
         *(Scalable(name, [name]) for name in singly),
@@ -289,4 +311,4 @@ def shared_causes(statement: Statement, powers: Sequence[str]) -> KnownCauses:
         Scalable("p_total in the answer, beside a right p_path,", ["p_total"], in_answer=True, beside="p_path"),
         Scalable("p_path in the answer, beside a right p_total,", ["p_path"], in_answer=True, beside="p_total"),
     )
-    return KnownCauses(slips, scalable)
+    return KnownCauses(slips, fittable)

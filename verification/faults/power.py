@@ -1,7 +1,7 @@
 """Which check catches which planted fault, and how soon, beside what the paper's own topologies would catch."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import cache
 from itertools import pairwise
 from typing import Any
@@ -10,17 +10,21 @@ import numpy as np
 
 from verification.cases.relay.random_families import paper as paper_topologies
 from verification.check.cases import Cases
-from verification.check.diagnosis.findings import TOGETHER, findings
+from verification.check.diagnosis.batch_faults import calls_of
+from verification.check.diagnosis.causes import TOGETHER
+from verification.check.diagnosis.findings import findings
 from verification.check.holding import Holding
-from verification.check.judge import Judge
+from verification.check.judge import Judge, Judgements
 from verification.check.relay import cases
 from verification.check.relay.proposed import Proposed
 from verification.check.replies import CRASH, Reply, Trouble
 from verification.check.schemes.scheme import Optimum
+from verification.check.solvers.batches import BATCH
 from verification.check.solvers.solver import Deadline
 from verification.check.trial import Trial
 from verification.faults import beyond_the_paper, real_code
 from verification.faults.catalogue import CORRECT, FAULTS
+from verification.faults.textbook import Answer, Textbook
 from verification.faults.variant import Variant
 from verification.results.provenance import provenance
 from verification.results.solver_results import CorrectSolver, FaultStudy, FirstMiss, Naming, PlantedFault
@@ -41,9 +45,9 @@ class _InProcess:
         self._variant = variant
         self._solve = variant.new_solver()
 
-    def _reply(self, instance: dict[str, float]) -> Reply:
+    def _reply(self, solve: Callable[[dict[str, float]], Answer], instance: dict[str, float]) -> Reply:
         try:
-            answer = self._solve(instance)
+            answer = solve(instance)
             # Stored runs hold at which instance each fault showed when p_path was not judged.
             return answer if self._variant.area == "answers" else {k: v for k, v in answer.items() if k != "p_path"}
         except Exception as error:
@@ -52,7 +56,13 @@ class _InProcess:
     def ask(self, problem: Any, afresh: bool = False) -> list[Reply]:
         if afresh:
             self._solve = self._variant.new_solver()
-        return [self._reply(row) for row in problem.rows()]
+        replies = []
+        for start in range(0, len(problem), BATCH):
+            call = problem.take(slice(start, start + BATCH))
+            faulty = self._variant.shortcut is None or self._variant.shortcut(call)
+            solve = self._solve if faulty else Textbook()
+            replies += [self._reply(solve, row) for row in call.rows()]
+        return replies
 
     def close(self) -> None:
         """There is nothing to end."""
@@ -65,11 +75,20 @@ def _is_right(variant: Variant, text: str) -> bool:
     return TOGETHER not in text or (variant.other_cause is not None and variant.other_cause in text)
 
 
-class Bench:
-    """Cases whose reference optima are computed a batch at a time, once for all variants."""
+def _first(found: Judgements, verdicts: tuple[str, ...], asked_before: int) -> FirstMiss | None:
+    hits = np.flatnonzero(np.isin(found.verdict, verdicts))
+    return FirstMiss(after=asked_before + hits[0] + 1, kind=found.kind[hits[0]]) if hits.size else None
 
-    def __init__(self, tested: Cases) -> None:
-        self.cases = tested
+
+class Bench:
+    """Cases whose reference optima are computed a batch at a time, once for all variants.
+
+    A vectorized variant is asked each of the `batches` too, in a call of its own.
+    """
+
+    def __init__(self, tested: Cases, batches: Sequence[Cases] = ()) -> None:
+        self._parts = [tested, *batches]
+        self.cases = Cases.join(self._parts)
         self._judge = Judge(Proposed())
         self._optima: dict[int, Optimum] = {}
 
@@ -78,26 +97,32 @@ class Bench:
             self._optima[start] = self._judge.scheme.search(self.cases.problem.take(slice(start, start + _BATCH)))
         return self._optima[start]
 
+    def _whole_trial(self, solver: _InProcess) -> Trial:
+        problem = self.cases.problem
+        answers = self._judge.scheme.collect(problem, [one for part in self._parts for one in solver.ask(part.problem)])
+        best = Optimum.join([self._best(start) for start in range(0, len(self.cases), _BATCH)])
+        return Trial(self._judge, self.cases, answers, best, self._judge.verdicts(problem, answers, best))
+
     def first_miss(self, variant: Variant, verdicts: tuple[str, ...]) -> FirstMiss | None:
         """The first case whose verdict is among `verdicts`."""
         solver = _InProcess(variant)
+        if variant.shortcut:
+            return _first(self._whole_trial(solver).found, verdicts, 0)
         # Most faults show within a few cases, so the first batch is cut in three.
         for start, end in pairwise([0, 10, 60, *range(_BATCH, len(self.cases) + _BATCH, _BATCH)]):
             part = self.cases.problem.take(slice(start, end))
             offset = start % _BATCH
             best = self._best(start - offset).take(slice(offset, offset + len(part)))
             found = self._judge.verdicts(part, self._judge.scheme.collect(part, solver.ask(part)), best)
-            if (hits := np.flatnonzero(np.isin(found.verdict, verdicts))).size:
-                return FirstMiss(after=start + hits[0] + 1, kind=found.kind[hits[0]])
+            if miss := _first(found, verdicts, start):
+                return miss
         return None
 
     def naming(self, variant: Variant) -> Naming:
         """What the check says of a fault after all the cases."""
         solver = _InProcess(variant)
-        answers = self._judge.scheme.collect(self.cases.problem, solver.ask(self.cases.problem))
-        best = Optimum.join([self._best(start) for start in range(0, len(self.cases), _BATCH)])
-        trial = Trial(self._judge, self.cases, answers, best, self._judge.verdicts(self.cases.problem, answers, best))
-        found = findings(trial, solver, Deadline(), Holding((), {}))
+        calls = calls_of([len(part) for part in self._parts], len(self.cases)) if variant.shortcut else None
+        found = findings(self._whole_trial(solver), solver, Deadline(), Holding((), {}), calls)
         named = [finding.diagnosis for finding in found if finding.diagnosis]
         return Naming(
             cause="; ".join(diagnosis.text for diagnosis in named),
@@ -116,8 +141,9 @@ def measure(
     """
 
     @cache
-    def bench(seed: int, features: tuple[str, ...]) -> Bench:
-        return Bench((cases.default_cases if designed else cases.random_cases)(cases.COUNT, features, seed))
+    def bench(seed: int, features: tuple[str, ...], vectorized: bool) -> Bench:
+        tested = (cases.default_cases if designed else cases.random_cases)(cases.COUNT, features, seed)
+        return Bench(tested, Proposed().batches(cases.COUNT, features, seed) if vectorized else ())
 
     paper = Bench(Cases.numbered("paper", paper_topologies(np.random.default_rng([seeds[0], 8]), PAPER_TOPOLOGIES)))
     planted = [
@@ -125,9 +151,11 @@ def measure(
             id=fault.id,
             area=fault.area,
             text=fault.text,
-            caught=[bench(seed, fault.features).first_miss(fault, (FAIL,)) for seed in seeds],
+            caught=[bench(seed, fault.features, bool(fault.shortcut)).first_miss(fault, (FAIL,)) for seed in seeds],
             paper=paper.first_miss(fault, (FAIL,)),
-            naming=bench(seeds[0], fault.features).naming(fault) if in_full and designed else None,
+            naming=bench(seeds[0], fault.features, bool(fault.shortcut)).naming(fault)
+            if in_full and designed
+            else None,
         )
         for fault in (*FAULTS, *(*beyond_the_paper.FAULTS, *real_code.FAULTS) * in_full)
         if only is None or fault.id in only
@@ -140,7 +168,7 @@ def measure(
                 miss
                 for seed in seeds
                 for features in dict.fromkeys([(), solver.features])
-                if (miss := bench(seed, features).first_miss(solver, (FAIL, INCONCLUSIVE)))
+                if (miss := bench(seed, features, False).first_miss(solver, (FAIL, INCONCLUSIVE)))
             ],
         )
         for solver in (*CORRECT, *beyond_the_paper.CORRECT, *real_code.CORRECT)
@@ -151,7 +179,7 @@ def measure(
         verdict=PASS if caught and not any(solver.alarms for solver in correct) else FAIL,
         seeds=list(seeds),
         instances=cases.COUNT,
-        designed_instances=len(bench(seeds[0], ()).cases) - cases.COUNT,
+        designed_instances=len(bench(seeds[0], (), False).cases) - cases.COUNT,
         paper_topologies=PAPER_TOPOLOGIES,
         planted=planted,
         correct=correct,

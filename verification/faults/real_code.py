@@ -1,12 +1,15 @@
-"""Faults as real code has them: in the answer's keys, in an input that is not read, and two at a time."""
+"""Faults as real code has them: in the answer's keys, in an input that is not read, in a batch, and two at a time."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from system_model.instances import Instances
 from system_model.relay import RELAY
+from system_model.units import Array
 from verification.faults.catalogue import FAULTS as CATALOGUE
 from verification.faults.many_users import ManyUsers
 from verification.faults.textbook import Answer, Ordered, Problem, Textbook
@@ -114,6 +117,27 @@ _SINGLE = (
 )
 
 
+def _alike(values: Array) -> bool:
+    return len(values) > 8 and np.ptp(values) == 0
+
+
+def _in_a_batch(name: str, calls: str, shortcut: Callable[[Instances], bool]) -> Variant:
+    text = f"In {calls}, the antenna stays at the midpoint"
+    one = variant("batches", name, text, cause="depends on its batch", positions=lambda s, p: [p.length / 2])
+    return replace(one, shortcut=shortcut)
+
+
+_BATCHES = (
+    _in_a_batch("all-noises-equal", "a long call with equal noises", lambda p: _alike(p.noise1 - p.noise2)),
+    _in_a_batch("shared-parameters", "a long call that shares its parameters", lambda p: _alike(p.alpha)),
+    _in_a_batch("shared-geometry", "a long call with one geometry", lambda p: _alike(p.x1)),
+    _in_a_batch("all-lossless", "a long call without attenuation", lambda p: len(p) > 8 and not p.alpha.any()),
+    _in_a_batch("one-row", "a call of one row", lambda p: len(p) == 1),
+    _in_a_batch("two-rows", "a call of two rows", lambda p: len(p) == 2),
+    _in_a_batch("as-long-as-the-candidates", "a call of six rows", lambda p: len(p) == 6),
+)
+
+
 def _pair(first: str, second: str) -> Variant:
     """The two replace different steps. A right diagnosis names both."""
     one, other = ({**_BY_ID, **{fault.id: fault for fault in _SINGLE}}[name] for name in (first, second))
@@ -133,7 +157,7 @@ _PAIRS = (
     _pair("pi-3.1416", "grid"),
     _pair("light-3e8", "no-si"),
 )
-FAULTS = (*_SINGLE, *_PAIRS)
+FAULTS = (*_SINGLE, *_BATCHES, *_PAIRS)
 CORRECT = (
     _answers("symbols", "The answer has the paper's symbols", write=_in_symbols),
     _answers("vector", "The shares are a vector", write=lambda s, a: _with_a_vector(a, "a1", "a2")),

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from verification.cases.features import FEATURES, ONE_ANTENNA
 from verification.faults.many_users import ManyUsers
@@ -19,6 +20,8 @@ class Variant:
     features: tuple[str, ...] = ()
     cause: str | None = None
     other_cause: str | None = None  # of a second fault in it
+    # A vectorized solver has the fault only in the calls for which this holds.
+    shortcut: Callable[[Any], bool] | None = None
 
 
 def variant(

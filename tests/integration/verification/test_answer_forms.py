@@ -347,3 +347,31 @@ def test_a_baseline_of_version_1_is_not_asked_what_it_never_held(written, monkey
     Path("known").write_text(text.replace("baseline 2", "baseline 1"))
     run = wipass.check(solver, **options)
     assert run.passed and "It lacks the families many-slots" in shown(run)
+
+
+def test_a_crash_hides_no_wrong_answer_in_a_mark_for_several(written, monkeypatch):
+    monkeypatch.setattr("verification.check.baseline._MOST_MARKS", 1)
+    monkeypatch.setattr("verification.check.baseline._MOST_GROUPED_MARKS", 1)
+    monkeypatch.setattr("verification.check.run.findings", lambda *_: [])
+    crashing = "def f(p):\n    assert p['x1'] > 15\n    return dict(p_total=s(p)['p_total'] * {})"
+    wipass.check(written(crashing.format(1.01)), baseline="known", **FEW)
+    assert wipass.check("mine.py:f", baseline="known", **FEW).passed and "/" in Path("known").read_text()
+    assert not wipass.check(written(crashing.format(0.5)), baseline="known", **FEW).passed
+
+
+def test_a_lone_message_is_named(written):
+    assert wipass.check(written(answering("dict(x=a['x'], message='no luck')")), **FEW).summary["ignored"] == [
+        "message"
+    ]
+
+
+def test_an_area_centred_on_the_waveguide_is_named(written):
+    solver = written("def f(p):\n    return s(p | dict(y1=p['y1'] - 5, y2=p['y2'] - 5))")
+    assert "centred on the waveguide" in wipass.check(solver, **FEW).summary["failures"][0]["cause"]
+
+
+@pytest.mark.parametrize(("body", "verdict"), [("", "pass"), ("if nargout > 1\n P = P + 1;\nend", "fail")])
+def test_an_output_may_stay_unset_but_may_not_be_read_so(body, verdict):
+    Path("mine.m").write_text(f"function [x, P] = mine(x1)\nx = 0;\n{body}\nend\n")
+    rows = wipass.generate(1).assign(x1=0.0, x2=0.0)
+    assert wipass.check("mine.m", instances=rows).verdict == verdict

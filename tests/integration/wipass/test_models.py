@@ -249,3 +249,24 @@ def test_the_best_position_of_a_wrong_choice_blames_the_choice():
         minimize=lambda p, v: p.c + (p.x - p.user) ** 2 + p.user / 100,
     )
     assert kinds(checked(lambda p: {"x": 10, "user": 10}, problem=model, count=1)) == ["wrong choice"]
+
+
+@pytest.mark.parametrize(
+    ("taken", "costed", "named"),
+    [
+        ("alpha=p['alpha'] * 0.23", "", ["alpha is scaled by 0.23"]),
+        ("gamma=10 ** (p['gamma'] / 10)", "", ["gamma is read as dB"]),
+        ("alpha=p['alpha'] * 2", " * 3", ["First, alpha is scaled by 2", "Second, circuit is scaled by 3"]),
+    ],
+)
+def test_a_misread_parameter_is_named(starter, monkeypatch, taken, costed, named):
+    monkeypatch.setattr("verification.check.run._FINDINGS_SHRUNK", 0)
+    solver = starter(
+        f"a = solve(p | dict({taken})); a['objective'] += p['circuit']{costed}",
+        circuit=('"length": 30.0,', '"length": 30.0, "circuit": wipass.Uniform(0.1, 1),'),
+        objective=("v: v.power,", "v: v.power + p.circuit,"),
+        losses=("Uniform(0, 0.2)", "Uniform(0.01, 0.03)"),
+        targets=("LogUniform(0.1, 1e3)", "Uniform(1, 9)"),
+    )
+    cause = checked(solver).summary["failures"][0]["cause"]
+    assert all(words in cause for words in named), cause

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from system_model.batch import Batch
 from system_model.instances import Instances
 from system_model.rows import differs
 from system_model.units import Array
@@ -20,12 +22,26 @@ from verification.results.verdicts import FAIL, PASS
 # Each round's failing and passing answers, and the least share of the failing on which a cause must predict.
 # Few causes survive the first round, and the last has every failure.
 _ROUNDS = ((3, 0, 0.0), (24, 24, 0.1), (None, 500, 0.3))
+_MOST_ALTERNATIVES = 3
+TOGETHER = "two together"
 
 
 @dataclass(frozen=True)
 class Diagnosis:
     id: str
     text: str
+
+
+def either_of(causes: Sequence[Cause]) -> Diagnosis | None:
+    """The causes that the instances cannot tell apart, if they are few."""
+    if not 0 < len(causes) <= _MOST_ALTERNATIVES:
+        return None
+    names = dict.fromkeys(cause.id for cause in causes)
+    return Diagnosis(" or ".join(names), "; or else ".join(cause.text for cause in causes))
+
+
+def together(first: Cause | Diagnosis, second: Diagnosis) -> Diagnosis:
+    return Diagnosis(f"{first.id} and {second.id}", f"{TOGETHER}. First, {first.text}. Second, {second.text}")
 
 
 def spread(rows: Array, most: int | None) -> Array:
@@ -40,14 +56,35 @@ def strict_judge(trial: Trial) -> Judge:
     return Judge(trial.judge.scheme, TOLERANCES.solver)
 
 
-def meaningful(misread: Instances, problem: Instances) -> Array:
+def meaningful(misread: Batch, problem: Batch) -> Array:
     """A misread value may overflow or turn negative, and then predicts nothing."""
     may_be_absent = (*problem.statement.limits, "slots")
     sound = np.ones(len(problem), bool)
     for name, values in misread.columns().items():
-        in_range = (abs(values) < 1e100) & ((values >= 0) | (name[:-1] in ("x", "y")))
+        in_range = (abs(values) < 1e100) & ((values >= 0) | problem.statement.named[name].allowed.holds(-1.0))
         sound &= ~differs(values, problem.column(name)) | in_range | ((values == np.inf) & (name in may_be_absent))
     return sound
+
+
+@dataclass(frozen=True)
+class Misread:
+    """A sample as the solver saw it under each of several causes in turn, beside as many copies of the `original`.
+
+    Where the misread instance is not `sound`, the original one stands in for it.
+    """
+
+    original: Trial
+    problem: Any
+    answers: Answers
+    sound: Array
+
+
+def under(causes: Sequence[Cause], sample: Trial) -> Misread:
+    problems, undone = zip(*(cause.applied(sample.problem, sample.answers) for cause in causes), strict=True)
+    original = sample.take(np.tile(np.arange(len(sample.cases)), len(causes)))
+    problem = sample.problem.join(problems)
+    sound = meaningful(problem, original.problem)
+    return Misread(original, problem.updated(~sound, original.problem.take(~sound)), Answers.join(undone), sound)
 
 
 def _verdicts(judge: Judge, problem: Instances, answers: Answers, best: Optimum, total_was_right: Array) -> Array:
@@ -61,12 +98,8 @@ def _tested(causes: Sequence[Cause], sample: Trial) -> tuple[Array, Array]:
     """For each cause and row: whether it explains the answer, and whether the answer contradicts it."""
     judge = strict_judge(sample)
     scheme = sample.waveguide
-    problems, undone = zip(*(cause.applied(sample.problem, sample.answers) for cause in causes), strict=True)
-    original = sample.take(np.tile(np.arange(len(sample.cases)), len(causes)))
-    problem = sample.problem.join(problems)
-    answers = Answers.join(undone)
-    sound = meaningful(problem, original.problem)
-    problem = problem.updated(~sound, original.problem.take(~sound))
+    misread = under(causes, sample)
+    original, problem, answers = misread.original, misread.problem, misread.answers
     changed = np.any(
         [differs(values, original.problem.column(name)) for name, values in problem.columns().items()], axis=0
     )
@@ -74,7 +107,7 @@ def _tested(causes: Sequence[Cause], sample: Trial) -> tuple[Array, Array]:
     best = original.best
     if changed.any():
         best = best.updated(changed, scheme.search_for(problem.take(changed), answers.take(changed)))
-    sound &= ~np.isnan(best.cost)
+    sound = misread.sound & ~np.isnan(best.cost)
 
     total_error = scheme.substitute(original.problem, original.answers, original.best, judge.tolerance).total_error
     total_was_right = (abs(total_error) <= judge.tolerance) & scheme.fixes_the_cost(list(answers.values))

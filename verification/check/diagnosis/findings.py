@@ -8,13 +8,13 @@ import pandas as pd
 from system_model.rows import differs
 from system_model.units import Array
 from verification.check.diagnosis.batch_faults import batch_fault
-from verification.check.diagnosis.causes import Diagnosis, explaining, spread
+from verification.check.diagnosis.causes import Diagnosis, either_of, explaining, spread, together
+from verification.check.diagnosis.fitting import fitted_causes
 from verification.check.diagnosis.ignored_inputs import ignored_inputs
 from verification.check.diagnosis.pairs import first_slips
 from verification.check.diagnosis.placements import order_or_slot, rounded_positions
 from verification.check.diagnosis.regions import region
 from verification.check.diagnosis.rounding import rounding, single_precision
-from verification.check.diagnosis.scales import fitted_circuits, fitted_scales
 from verification.check.diagnosis.searches import narrow_search
 from verification.check.diagnosis.sequences import Dependence, dependence, randomness
 from verification.check.holding import Holding
@@ -26,8 +26,6 @@ from verification.check.trial import Trial
 from verification.results.verdicts import PASS
 
 STATE = "state"
-TOGETHER = "two together"
-_MOST_ALTERNATIVES = 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,11 +47,8 @@ def _one_cause(trial: Trial) -> Diagnosis | None:
         found := rounding(trial) or single_precision(trial) or narrow_search(trial) or order_or_slot(trial)
     ):
         return found
-    causes = causes or fitted_scales(trial) or fitted_circuits(trial)
-    if not 0 < len(causes) <= _MOST_ALTERNATIVES:
-        return None
-    names = dict.fromkeys(cause.id for cause in causes)
-    return Diagnosis(" or ".join(names), "; or else ".join(cause.text for cause in causes))
+    causes = causes or fitted_causes(trial)
+    return either_of(causes)
 
 
 def common_cause(trial: Trial) -> Diagnosis | None:
@@ -63,7 +58,7 @@ def common_cause(trial: Trial) -> Diagnosis | None:
     heuristic = None
     for first, rest in first_slips(trial):
         if rest.failed.any() and (second := _one_cause(rest)):
-            return Diagnosis(f"{first.id} and {second.id}", f"{TOGETHER}. First, {first.text}. Second, {second.text}")
+            return together(first, second)
         if rest.failed.any() and (rest.found.kind[rest.failed] == POSITION).all():
             heuristic = heuristic or Diagnosis(first.id, f"{first.text}. Besides, some positions are not the best")
     return heuristic

@@ -6,8 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from system_model.units import Array
-from verification.check.diagnosis.causes import meaningful, spread
-from verification.check.replies import Answers
+from verification.check.diagnosis.causes import meaningful, spread, under
 from verification.check.slips import TOTALS, Cause
 from verification.check.trial import Trial
 from verification.results.tolerance import TOLERANCES
@@ -21,15 +20,12 @@ _MOST_TRIED = 3
 def _wrong_parts(causes: list[Cause], sample: Trial) -> Array:
     """Of shape (causes, parts, rows): the constraints, the overhead, the total, and the powers' optimality."""
     scheme = sample.waveguide
-    problems, undone = zip(*(cause.applied(sample.problem, sample.answers) for cause in causes), strict=True)
-    original = sample.take(np.tile(np.arange(len(sample.cases)), len(causes)))
-    problem, answers = sample.problem.join(problems), Answers.join(undone)
-    sound = meaningful(problem, original.problem)
-    problem = problem.updated(~sound, original.problem.take(~sound))
-    found = scheme.substitute(problem, answers, original.best, TOLERANCES.solver)
+    misread = under(causes, sample)
+    problem = misread.problem
+    found = scheme.substitute(problem, misread.answers, misread.original.best, TOLERANCES.solver)
     there = scheme.cost_at(problem, np.clip(np.nan_to_num(found.x), 0, problem.length))
     errors = np.abs([found.slack, found.overhead_error, found.total_error, found.cost / there - 1])
-    return (~(errors <= TOLERANCES.solver) | ~sound).reshape(len(errors), len(causes), -1).swapaxes(0, 1)
+    return (~(errors <= TOLERANCES.solver) | ~misread.sound).reshape(len(errors), len(causes), -1).swapaxes(0, 1)
 
 
 def _corrected(cause: Cause, trial: Trial, without_totals: bool) -> Trial:
@@ -47,12 +43,11 @@ def _corrected(cause: Cause, trial: Trial, without_totals: bool) -> Trial:
 @np.errstate(all="ignore")
 def _halves(causes: list[Cause], sample: Trial) -> list[Cause]:
     """The slips that make the constraints tight together with one other slip, though neither does alone."""
-    problems, undone = zip(*(cause.applied(sample.problem, sample.answers) for cause in causes), strict=True)
-    problem, answers = sample.problem.join(problems), Answers.join(undone)
-    best = sample.best.take(np.tile(np.arange(len(sample.cases)), len(causes)))
+    first = under(causes, sample)
     found = []
     for second in causes:
-        slack = sample.waveguide.design(*second.applied(problem, answers), best, TOLERANCES.solver).slack
+        problem, answers = second.applied(first.problem, first.answers)
+        slack = sample.waveguide.design(problem, answers, first.original.best, TOLERANCES.solver).slack
         if (abs(slack) <= TOLERANCES.solver).reshape(len(causes), -1).all(axis=1).any():
             found.append(second)
     return found

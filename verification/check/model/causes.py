@@ -1,4 +1,4 @@
-"""The causes that can be named in any model: too few digits, and a column that is off by one rule throughout."""
+"""The causes that any model has: too few digits, a column that is off by one rule, or misread parameters."""
 
 from collections.abc import Callable
 
@@ -7,6 +7,7 @@ import numpy as np
 from system_model.units import Array
 from verification.check.diagnosis.causes import Diagnosis
 from verification.check.diagnosis.rounding import fewest_digits, last_places, rounded_to
+from verification.check.model.misreadings import misread_parameters
 from verification.check.model.scheme import ModelScheme
 from verification.check.trial import Trial
 
@@ -51,4 +52,5 @@ def model_cause(trial: Trial) -> tuple[Array, Diagnosis] | None:
             return wrong, rounded_to(digits)
     optimal = scheme.reference_columns(trial.best)
     rules = [rule for name, values in given.items() if (rule := _rule(name, values[wrong], optimal[name][wrong]))]
-    return (wrong, Diagnosis("scaled", "; ".join(rules))) if rules else None
+    found = Diagnosis("scaled", "; ".join(rules)) if rules else misread_parameters(trial, scheme)
+    return (wrong, found) if found else None

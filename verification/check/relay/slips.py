@@ -76,8 +76,8 @@ def _conventions() -> Iterator[Cause]:
 _SHARED = slips.shared_causes(RELAY, powers=("p_feed", "p_feed1", "p_feed2", "p_direct"))
 CAUSES = KnownCauses(
     slips=(*_SHARED.slips, *_parameters(), *_totals(), *_limits(), *_conventions()),
-    scalable=(
-        *_SHARED.scalable,
+    fittable=(
+        *_SHARED.fittable,
         Scalable("each PASS-side SINR target", _TARGETS[:2]),
         Scalable("every noise power", _NOISES),
         Scalable("every noise power and si", (*_NOISES, "si")),

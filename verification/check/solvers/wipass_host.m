@@ -82,10 +82,21 @@ try
     [outputs{:}] = feval(name, inputs{:});
 catch failure
     unset = ['^''(', getenv('WIPASS_LATER_OUTPUTS'), ')'' undefined|undefined in return list|^Output argument .* not assigned'];
-    if numel(outputs) == 1 || isempty(regexp(failure.message, unset, 'once'))
+    if numel(outputs) == 1 || isempty(regexp(failure.message, unset, 'once')) || read_too_early(failure)
         rethrow(failure);
     end
     outputs = {feval(name, inputs{:})};
+end
+end
+
+function early = read_too_early(failure)
+% Octave has the same words for an output that is never set, but then points at the function's first line.
+near = regexp(failure.message, 'undefined near line (\d+)', 'tokens', 'once');
+early = false;
+if ~isempty(near)
+    lines = regexp(fileread(failure.stack(1).file), '\n', 'split');
+    line = str2double(near{1});
+    early = line == failure.stack(1).line && isempty(strfind(lines{line}, 'function'));
 end
 end
 
