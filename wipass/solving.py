@@ -21,7 +21,7 @@ from system_model.relay import RelayInstances
 from system_model.solutions import Solutions
 from system_model.tables.assignments import with_values
 from system_model.tables.instance_table import instance_frame, read_instances, require_none
-from system_model.tables.raw_table import MAX_ROWS
+from system_model.tables.limits import MAX_ROWS
 from system_model.tables.solution_table import labels, solution_frame
 from system_model.tables.table_files import Table, name_of
 from wipass.name_clash import require_ours

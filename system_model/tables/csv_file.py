@@ -1,38 +1,38 @@
 """Delimited text as people and spreadsheets save it."""
 
 import csv
-import io
-from array import array
+import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
-from typing import TextIO
 
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from system_model.errors import InputError
-from system_model.tables import files, title_rows
 from system_model.tables.csv_writing import write as write
+from system_model.tables.grid import Grid, Line
+from system_model.tables.grid_table import table_in
+from system_model.tables.header import HEADER_WITHIN, rank
 from system_model.tables.headings import Vocabulary
+from system_model.tables.loose_cells import is_value
 from system_model.tables.number_words import EMPTY
-from system_model.tables.raw_table import MAX_ROWS, RawTable, require_size, worth_reading
+from system_model.tables.odd_rows import COMMENT
+from system_model.tables.raw_table import RawTable, worth_reading
 from system_model.tables.source import Source
-from system_model.tables.title_rows import HEADER_WITHIN
+from system_model.tables.text_source import Text, text_of
 
-_DELIMITERS = ",;\t| "
-_CELLS_A_BLOCK = 400_000
+_DELIMITERS = ",;\t| \uff0c\uff1b"
 _LARGE = 2**20  # bytes, from which a plain file goes to PyArrow's reader
-_COMMENT = ("#", "%")
+_LOOKED_AT = 100_000  # characters of a line above the rows
 
 
 @dataclass(frozen=True, kw_only=True)
 class _Layout:
-    """`above` counts the lines before the header. `padded` rows have spaces after their delimiters."""
+    """`top` are the header and the lines above it. `padded` rows have spaces after their delimiters."""
 
-    header: list[str]
-    above: int
+    top: list[list[str]]
     delimiter: str
     padded: bool
 
@@ -56,107 +56,68 @@ def _header_cells(line: str, delimiter: str) -> list[str]:
     return cells
 
 
-def _layout(top: list[str], source: str, vocabulary: Vocabulary) -> _Layout:
-    """From the line and delimiter that give the most known names, so that a title above is passed over."""
+def _title_cells(line: str, delimiter: str, vocabulary: Vocabulary) -> list[str]:
+    """A sentence stays whole. A line of names and values is divided, whatever divides it."""
+    if re.fullmatch(r'"?sep=."?\s*', line):  # Excel's way of stating the delimiter
+        return []
+    for mark in (delimiter, *_DELIMITERS):
+        cells = _header_cells(line, mark)
+        if len(cells) > 1 and all(is_value(cell) or vocabulary.numeric(cell) for cell in cells):
+            return cells
+    return (_header_cells(line, delimiter) if delimiter != " " else None) or [line.strip()]
+
+
+def _layout(top: list[str], vocabulary: Vocabulary) -> _Layout:
+    """From the line and delimiter that give the most known names, or else the most cells."""
     trials = [(index, delimiter) for index in range(min(len(top), HEADER_WITHIN)) for delimiter in _DELIMITERS]
-    names = [title_rows.known_names(_header_cells(top[index][:100_000], mark), vocabulary) for index, mark in trials]
-    best = max(names, key=len)
-    above, delimiter = trials[names.index(best)]
-    first_cells = [_cells(line, delimiter)[0] for line in top if _cells(line, delimiter)]
-    title_rows.require_header(best, first_cells, source, vocabulary)
+    ranks = [rank(vocabulary.names(_header_cells(top[index], mark)), vocabulary) for index, mark in trials]
+    above, delimiter = trials[ranks.index(max(ranks))]
+    if not max(ranks)[1]:
+        delimiter = max(_DELIMITERS, key=lambda mark: (mark != " " and mark in top[-1], top[-1].count(mark)))
     header = _header_cells(top[above], delimiter)
-    require_size(source, columns=len(header))
-    rows = [line for line in top[above + 1 :] if line.strip() and not line.startswith(_COMMENT)]
-    if rows and top[above].startswith(_COMMENT):
+    rows = [line for line in top[above + 1 :] if line.strip() and not line.startswith(COMMENT)]
+    if rows and top[above].startswith(COMMENT):
         # savetxt writes its header as typed, whatever divides the numbers.
         delimiter = next((d for d in delimiter + _DELIMITERS if len(_cells(rows[0], d)) == len(header)), delimiter)
     if rows and all(row.startswith('"') and len(_cells(row, delimiter)) == len(header) + 1 for row in rows):
         header = ["", *header]  # R's write.table gives the rows' names no heading
     padded = delimiter == " " or f"{delimiter} " in top[above]
-    return _Layout(header=header, above=above, delimiter=delimiter, padded=padded)
+    titles = [_title_cells(line, delimiter, vocabulary) for line in top[:above]]
+    return _Layout(top=[*titles, header], delimiter=delimiter, padded=padded)
 
 
-def _rows(stream: TextIO, layout: _Layout, source: str) -> Iterator[tuple[int, list[str]]]:
-    """Each row of data with its line number."""
-    stream.seek(0)
-    width = max(index for index, heading in enumerate(layout.header) if heading.strip()) + 1
-    lines = islice(stream, layout.above + 1, None)
-    reader = csv.reader(lines, delimiter=layout.delimiter, skipinitialspace=layout.padded)
-    count = 0
+def _lines(text: Text, layout: _Layout) -> Iterator[Line]:
+    yield from (Line(number, cells) for number, cells in enumerate(layout.top, 1) if any(cells))
+    above = len(layout.top)
+    reader = csv.reader(islice(text.lines(), above, None), delimiter=layout.delimiter, skipinitialspace=layout.padded)
     try:
         for cells in reader:
-            fits = len(cells) >= width and not "".join(cells[width:]).strip()
-            if not "".join(cells).strip() or (not fits and cells[0].startswith(_COMMENT)):
-                continue
-            count += 1
-            line = layout.above + 1 + reader.line_num
-            if not fits:
-                raise InputError(
-                    f"{source}, row {count} (line {line}): {len(cells)} cells under a header of "
-                    f"{width}; look for a missing cell, an open quote or a decimal comma"
-                )
-            yield line, cells[:width]
+            if any(cells):
+                yield Line(above + reader.line_num, cells)
     except csv.Error as error:
-        raise InputError(f"{source}, line {layout.above + 1 + reader.line_num}: {error}") from error
+        raise InputError(f"{text.source.name}, line {above + reader.line_num}: {error}") from error
 
 
-def _any_table(source: Source, vocabulary: Vocabulary) -> RawTable:
-    data = files.as_utf8(source.read(), source.name)
-    if not data[:4096].strip() and not data.strip():
-        raise InputError(f"{source.name}: the file is empty")
-    require_size(source.name, rows=max(data.count(b"\n"), data.count(b"\r")) - HEADER_WITHIN)
-    stream = io.TextIOWrapper(io.BytesIO(data), "utf-8", newline="")
-    top = list(islice(stream, HEADER_WITHIN + 3))
-    layout = _layout(top, source.name, vocabulary)
-    title_rows.warn_of_settings(top[: layout.above], source.name, vocabulary)
-    kept = [at for at in worth_reading(layout.header, vocabulary) if layout.header[at].strip() or at == 0]
-    lines = array("q")
-    blocks = []
-    rows = _rows(stream, layout, source.name)
-    while block := list(islice(rows, _CELLS_A_BLOCK // len(layout.header))):
-        lines.extend(line for line, _ in block)
-        blocks.append(pd.DataFrame({at: pd.array([cells[at] for _, cells in block], dtype="str") for at in kept}))
-    frame = pd.concat(blocks) if blocks else pd.DataFrame(columns=kept, dtype="str")
-    return RawTable.of(
-        frame.set_axis([layout.header[at] for at in kept], axis=1),
-        source.name,
-        vocabulary,
-        all_headings=layout.header,
-        line_of=lines.__getitem__,
-        delimiter=layout.delimiter,
-    )
-
-
-def _plain_table(source: Source, vocabulary: Vocabulary) -> RawTable | None:
+def _plain_table(text: Text, layout: _Layout, grid: Grid, vocabulary: Vocabulary) -> RawTable | None:
     """PyArrow's reading, or None for anything but UTF-8 with the header on top and plain numbers."""
     from pyarrow import csv as arrow_csv
 
-    def text() -> TextIO:
-        return io.TextIOWrapper(source.open(), "utf-8-sig", errors="replace", newline="")
-
-    try:
-        with text() as stream:
-            layout = _layout([stream.readline(100_000) for _ in range(3)], source.name, vocabulary)
-    except InputError:
+    source, header = text.source, layout.top[0]
+    if layout.top[1:] or layout.padded or not all(header[1:]) or not (text.is_utf8 and layout.delimiter.isascii()):
         return None
-    meanings = [vocabulary.meaning(heading) for heading in layout.header]
-    if layout.above or layout.padded or not all(layout.header[1:]) or b"\0" in source.head(4):
-        return None
-    types = {
-        str(at): pa.float64() if (one := meanings[at]) and vocabulary.quantities[one.name] != "text" else pa.string()
-        for at in worth_reading(layout.header, vocabulary)
-    }
+    numeric = [one and vocabulary.quantities[one.name] != "text" for one in vocabulary.meanings(header)]
+    types = {str(at): pa.float64() if numeric[at] else pa.string() for at in worth_reading(header, vocabulary)}
+    is_on_disk = not (isinstance(source.content, bytes) or source.gzipped)
     try:
-        with pa.OSFile(str(source.content)) if not isinstance(source.content, bytes) else source.open() as file:
+        with pa.OSFile(str(source.content)) if is_on_disk else source.open() as file:
             table = arrow_csv.read_csv(
                 file,
-                arrow_csv.ReadOptions(skip_rows=1, column_names=[str(at) for at in range(len(meanings))]),
+                arrow_csv.ReadOptions(skip_rows=1, column_names=[str(at) for at in range(len(header))]),
                 arrow_csv.ParseOptions(delimiter=layout.delimiter, newlines_in_values=True),
                 arrow_csv.ConvertOptions(column_types=types, include_columns=list(types), null_values=list(EMPTY)),
             )
     except pa.ArrowException:
         return None
-    require_size(source.name, rows=min(len(table), MAX_ROWS + 1))
     numbers = [column for column in table.columns if column.type == pa.float64()]
     # The general reader passes over a row of empty cells, and warns of a written NaN.
     if all(column.null_count for column in numbers) or any(pc.any(pc.is_nan(c)).as_py() for c in numbers):
@@ -164,14 +125,30 @@ def _plain_table(source: Source, vocabulary: Vocabulary) -> RawTable | None:
     del numbers
     frame = table.to_pandas(self_destruct=True, split_blocks=True)
     pa.default_memory_pool().release_unused()
-
-    def line_of(row: int) -> int:
-        with text() as stream:
-            return next(islice(_rows(stream, layout, source.name), row, None))[0]
-
-    frame = frame.set_axis([layout.header[int(at)] for at in types], axis=1)
-    return RawTable.of(frame, source.name, vocabulary, all_headings=layout.header, line_of=line_of)
+    found = RawTable.of(
+        frame.set_axis([header[int(at)] for at in types], axis=1),
+        source.name,
+        vocabulary,
+        all_headings=header,
+        line_of=lambda row: next(islice(grid.lines(), row + 1, None)).number,
+    )
+    # Only the first rows of the other columns are searched for settings.
+    first = table_in(
+        replace(grid, lines=lambda: islice(grid.lines(), HEADER_WITHIN + 1)), vocabulary, source.allowance()
+    )
+    return replace(found, items=[*found.items, *(item for item in first.items if item.value)])
 
 
 def parse(source: Source, vocabulary: Vocabulary) -> RawTable:
-    return (_plain_table(source, vocabulary) if source.size > _LARGE else None) or _any_table(source, vocabulary)
+    def known_names(lines: list[str]) -> int:
+        return len(vocabulary.names(_layout(lines, vocabulary).top[-1]))
+
+    text = text_of(source, known_names)
+    top = [line[:_LOOKED_AT] for line in islice(text.lines(), HEADER_WITHIN + 3)]
+    if not any(map(str.strip, top)):
+        raise InputError(f"{source.name}: the file is empty, or its first {HEADER_WITHIN} lines are")
+    layout = _layout(top, vocabulary)
+    grid = Grid(source=source.name, lines=partial(_lines, text, layout), delimiter=layout.delimiter)
+    table = _plain_table(text, layout, grid, vocabulary) if text.size > _LARGE else None
+    table = table or table_in(grid, vocabulary, source.allowance())
+    return replace(table, notes=[*text.notes, *table.notes])

@@ -2,106 +2,83 @@
 
 import itertools
 import math
-import re
 import zipfile
+from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
-from typing import BinaryIO, cast
+from typing import BinaryIO
 
 import pandas as pd
 
 from system_model.errors import InputError
-from system_model.tables import title_rows
+from system_model.tables.grid import Grid, Line
+from system_model.tables.grid_table import filled, first_lines, table_in
+from system_model.tables.header import best_header, rank
 from system_model.tables.headings import Vocabulary
-from system_model.tables.raw_table import RawTable, require_size, worth_reading
+from system_model.tables.items import Item
+from system_model.tables.loose_cells import is_value, loose_items
+from system_model.tables.raw_table import RawTable
 from system_model.tables.source import Source
+from system_model.tables.xlsx_sheets import Workbook
 
 _SHEET_ROWS = 1_048_576
 _LONGEST_TEXT = 32_767
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
-_BYTES_A_CELL = 32
-Sheet = list[list[object]]
 
 
-def _require_small_sheets(source: Source) -> None:
-    """The reader fills the whole rectangle up to a sheet's last cell, however few cells the file holds."""
-    source.require_small_archive()
-    with source.open() as file, zipfile.ZipFile(file) as archive:
-        cells = 0
-        for name in archive.namelist():
-            rows = columns = 0
-            for found in _FILLED_CELL.finditer(archive.read(name) if name.endswith(".xml") else b""):
-                rows = max(rows, int(found[2]))
-                columns = max(columns, sum((letter - 64) * 26**at for at, letter in enumerate(found[1][::-1])))
-            cells += rows * columns
-            require_size(source.name, rows=rows, unpacked=cells * _BYTES_A_CELL)
+def _own_table(top: list[Line], vocabulary: Vocabulary) -> set[str]:
+    """The columns of a sheet that has rows of its own, and not only settings."""
+    header = best_header(top, vocabulary)
+    has_rows = any(is_value(cell) for line in top[header.at + 1 : header.at + 3] for cell in line.cells)
+    names = header.names - {"id"}
+    return (
+        names
+        if has_rows and len(header.names) > 1 and (names & vocabulary.required or vocabulary.of_answers)
+        else set()
+    )
 
 
-def _text(cell: object) -> str:
-    return repr(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+def _other_sheet(name: str, grid: Grid, top: list[Line], vocabulary: Vocabulary) -> Iterator[Item]:
+    """The sheet, and the settings and units in its first lines."""
+    yield Item(place=f"sheet {name}")
+    cells = filled(top)
+    for item in loose_items(cells, lambda *at: f"{grid.place(*at)} of sheet {name}", vocabulary, doubtful=cells):
+        if item.value or len(item.unit):
+            yield item
 
 
-def _header(sheet: Sheet, vocabulary: Vocabulary) -> tuple[int, set[str]]:
-    names = [title_rows.known_names(map(_text, row), vocabulary) for row in sheet[: title_rows.HEADER_WITHIN]]
-    best = max(names, key=len, default=set())
-    return names.index(best) if names else 0, best
-
-
-def _given_names(sheet: Sheet, vocabulary: Vocabulary) -> set[str]:
-    """The columns that a sheet gives a number for, beside or below the name."""
-    top = sheet[: title_rows.HEADER_WITHIN + 2]
-    cells = [
-        _text(cell)
-        for at, row in enumerate(top)
-        for column, cell in enumerate(row)
-        if any(
-            isinstance(n, int | float)
-            for n in [*row[column + 1 : column + 2], *(r[column] for r in top[at + 1 : at + 3])]
-        )
-    ]
-    return title_rows.known_names(cells, vocabulary) - {"id"}
-
-
-def _chosen(sheets: dict[str, Sheet], source: Source, vocabulary: Vocabulary) -> str:
-    if source.part is not None:
-        if source.part not in sheets:
-            raise InputError(f"{source.name}: there is no such sheet; choose from {', '.join(sheets)}")
-        return source.part
-    best = max(sheets, key=lambda name: len(_header(sheets[name], vocabulary)[1]))
-    for name, sheet in sheets.items():
-        if sheet != sheets[best] and (given := _given_names(sheet, vocabulary)):
+def _chosen_table(sheets: dict[str, Grid], source: Source, vocabulary: Vocabulary) -> RawTable:
+    if source.part is not None and source.part not in sheets:
+        raise InputError(f"{source.name}: there is no such sheet; choose from {', '.join(sheets)}")
+    tops = {name: first_lines(grid) for name, grid in sheets.items()}
+    chosen = source.part or max(sheets, key=lambda name: rank(best_header(tops[name], vocabulary).names, vocabulary))
+    items: list[Item] = []
+    for name in (name for name in sheets if name != chosen and tops[name] and source.part is None):
+        if tops[name] == tops[chosen] and all(
+            a == b for a, b in itertools.zip_longest(sheets[name].lines(), sheets[chosen].lines())
+        ):
+            items.append(Item(place=f"sheet {name}", shown="a copy"))
+        elif given := _own_table(tops[name], vocabulary):
             raise InputError(
-                f"{source.name}: sheet {name} gives {', '.join(sorted(given)[:4])} besides sheet {best}; "
-                f"put all in one sheet, or choose one as {source.name}:{best}"
+                f"{source.name}: sheet {name} gives {', '.join(sorted(given)[:4])} besides sheet {chosen}; "
+                f"put all in one sheet, or choose one as {source.name}:{chosen}"
             )
-    return best
+        else:
+            remedy = f"leave that sheet out by giving {source.name}:{chosen}"
+            items += (replace(item, remedy=remedy) for item in _other_sheet(name, sheets[name], tops[name], vocabulary))
+    if source.part is not None:
+        items += (Item(place=f"sheet {name}") for name in sheets if name != chosen and tops[name])
+    name = f"{source.name}, sheet {chosen}" if len(sheets) > 1 else source.name
+    table = table_in(replace(sheets[chosen], source=name), vocabulary, source.allowance())
+    return replace(table, items=[*table.items, *items])
 
 
 def parse(source: Source, vocabulary: Vocabulary) -> RawTable:
-    from python_calamine import CalamineWorkbook
+    if source.head(2) != b"PK":
+        from system_model.tables import xls_sheets
 
-    if source.head(2) == b"PK":
-        _require_small_sheets(source)
-    with source.open() as file:
-        book = CalamineWorkbook.from_filelike(file)
-    sheets: dict[str, Sheet] = {
-        name: cast(Sheet, book.get_sheet_by_name(name).to_python(skip_empty_area=False)) for name in book.sheet_names
-    }
-    chosen = _chosen(sheets, source, vocabulary)
-    sheet = sheets[chosen]
-    name = f"{source.name}, sheet {chosen}" if len(sheets) > 1 else source.name
-    above, names = _header(sheet, vocabulary)
-    title_rows.require_header(names, [_text(row[0]) for row in sheet[: title_rows.HEADER_WITHIN]], name, vocabulary)
-    title_rows.warn_of_settings(["\t".join(map(_text, row)) for row in sheet[:above]], name, vocabulary)
-    lines = [at + 1 for at in range(above + 1, len(sheet)) if any(cell != "" for cell in sheet[at])]
-    used = [
-        at for at, heading in enumerate(sheet[above]) if heading != "" or any(sheet[n - 1][at] != "" for n in lines)
-    ]
-    require_size(name, columns=len(used))
-    header = [_text(sheet[above][at]) for at in used]
-    kept = worth_reading(header, vocabulary)
-    frame = pd.DataFrame({at: pd.array([_text(sheet[n - 1][used[at]]) for n in lines], dtype="str") for at in kept})
-    frame = frame.set_axis([header[at] for at in kept], axis=1)
-    return RawTable.of(frame, name, vocabulary, all_headings=header, line_of=lines.__getitem__)
+        return _chosen_table(xls_sheets.sheets(source, vocabulary), source, vocabulary)
+    with source.seekable() as file, zipfile.ZipFile(file) as archive:
+        return _chosen_table(Workbook(archive, source.name, source.allowance()).sheets(vocabulary), source, vocabulary)
 
 
 class _Exact(float):

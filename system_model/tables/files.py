@@ -15,7 +15,6 @@ from system_model.errors import InputError, InputWarning
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
@@ -75,11 +74,16 @@ def read_bytes(path: Path, limit: int) -> bytes:
     return data
 
 
+def wide_encoding(head: bytes) -> str | None:
+    """UTF-16 or UTF-32, if a text starts as those do."""
+    if encoding := next((name for mark, name in _MARKS if head.startswith(mark)), None):
+        return encoding
+    return ("utf-16-be" if head[0] == 0 else "utf-16-le") if b"\0" in head[:2] else None
+
+
 def decode(data: bytes, source: str) -> str:
     """Text in any Unicode encoding, or in Windows-1252 with a warning."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    encoding = wide_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:

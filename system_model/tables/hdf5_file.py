@@ -6,13 +6,16 @@ import h5py
 import numpy as np
 
 from system_model.tables.headings import Vocabulary
+from system_model.tables.limits import require_size
 from system_model.tables.octave_file import char_rows, number_range, struct_array
-from system_model.tables.raw_table import RawTable, require_size
+from system_model.tables.raw_table import RawTable
 from system_model.tables.source import Source
-from system_model.tables.workspace import Unreadable, Value, table_of
+from system_model.tables.variables import Unreadable, Value, cell_array, no_column
+from system_model.tables.workspace import table_of
 from system_model.units import Array
 
-_BYTES_A_NODE = 256  # charged for each, so that references to one node cannot multiply without end
+_PARTS_A_NODE = 20
+_FORMATS_OWN = ("MATLAB_", "OCTAVE_", "H5PATH", "CLASS", "VERSION", "PYTABLES", "DIMENSION_", "REFERENCE_LIST", "_NC")
 _NUMERIC = ("", "double", "single", "logical", *(f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)))
 
 
@@ -21,15 +24,15 @@ def _text(value: Any) -> str:
 
 
 class _Reader:
-    def __init__(self, file: h5py.File, source: str) -> None:
+    def __init__(self, file: h5py.File, source: Source) -> None:
         self._file = file
-        self._source = source
-        self._unpacked = 0
+        self._source = source.name
+        self._allowance = source.allowance()
+        self._depth = 0
 
     def _array(self, dataset: h5py.Dataset) -> Array:
         """Transposed back, since both programs store by columns."""
-        self._unpacked += dataset.nbytes + _BYTES_A_NODE
-        require_size(self._source, unpacked=self._unpacked)
+        self._allowance.spend(unpacked=dataset.nbytes, parts=dataset.size if dataset.dtype.kind in "OS" else 0)
         if dataset.external or dataset.is_virtual:
             raise ValueError(f"{dataset.name} is stored in another file")
         values = np.asarray(dataset[()]).T
@@ -41,7 +44,15 @@ class _Reader:
         return group[name]
 
     def members(self, group: h5py.Group) -> dict[str, Value]:
-        return {name: self.value(self._member(group, name)) for name in group if not name.startswith("#")}
+        members = {name: self.value(self._member(group, name)) for name in group if not name.startswith("#")}
+        attributes = self._attributes(group)
+        return members | ({"attributes": attributes} if attributes.keys() & members.keys() else attributes)
+
+    def _attributes(self, node: Any) -> dict[str, Value]:
+        names = [name for name in node.attrs if not name.startswith(_FORMATS_OWN)]
+        self._allowance.spend(parts=_PARTS_A_NODE * len(names))
+        arrays = {name: np.asarray(node.attrs[name]) for name in names}
+        return {name: list(map(_text, one.ravel())) if one.dtype.kind in "SO" else one for name, one in arrays.items()}
 
     def _octave_value(self, node: h5py.Group) -> Value:
         kind = _text(self._array(self._member(node, "type")).item())
@@ -49,11 +60,14 @@ class _Reader:
         if "OCTAVE_EMPTY_MATRIX" in {*node.attrs, *stored.attrs} or kind.startswith("null"):
             return None
         if kind == "cell":
-            return [self.value(self._member(stored, name)) for name in sorted(stored) if name != "dims"]
+            items = [self.value(self._member(stored, name)) for name in sorted(stored) if name != "dims"]
+            return cell_array(items, self._array(self._member(stored, "dims")).tolist()[::-1])
         if kind.endswith("struct"):
             return self.members(stored) if kind == "scalar struct" else struct_array(self.members(stored))
         if isinstance(stored, h5py.Group):
             return Unreadable(f"a {kind}")
+        if not kind.endswith("string") and (skipped := no_column(stored.shape[::-1])):
+            return skipped
         values = self._array(stored)
         # An empty array is stored as its dimensions.
         if values.dtype.itemsize == 8 and values.dtype.kind == "i" and "int" not in kind:
@@ -63,6 +77,16 @@ class _Reader:
         return number_range(*values.item()) if kind.endswith("range") else values
 
     def value(self, node: Any) -> Value:
+        """Each node is charged for, so that references to one node cannot multiply without end."""
+        self._allowance.spend(parts=_PARTS_A_NODE)
+        self._depth += 1
+        require_size(self._source, depth=self._depth)
+        value = self._content(node)
+        self._depth -= 1
+        attributes = {} if isinstance(node, h5py.Group) else self._attributes(node)
+        return {**attributes, "value": value} if attributes else value
+
+    def _content(self, node: Any) -> Value:
         kind = _text(node.attrs.get("MATLAB_class", ""))
         if isinstance(node, h5py.Group):
             if "OCTAVE_NEW_FORMAT" in node.attrs:
@@ -74,16 +98,22 @@ class _Reader:
             return None
         if kind not in (*_NUMERIC, "char", "cell"):
             return Unreadable(f"a MATLAB {kind}; a string needs cellstr, and a table table2struct")
+        are_references = h5py.check_ref_dtype(node.dtype)
+        if kind != "char" and not are_references and (skipped := no_column((node.shape or ())[::-1])):
+            return skipped
+        if are_references:
+            self._allowance.spend(parts=node.size)
         values = self._array(node)
         if kind == "char":
             return char_rows([row.astype("<u2").tobytes() for row in np.atleast_2d(values)], "utf-16-le")
-        if h5py.check_ref_dtype(node.dtype):
-            return [self.value(self._file[reference]) for reference in values.ravel()]
+        if are_references:
+            items = [self.value(self._file[reference]) for reference in values.ravel("F")]
+            return cell_array(items, values.shape) if kind == "cell" else items
         if values.dtype.names:
             return {name: values[name] for name in values.dtype.names}
         return [_text(item) for item in values.ravel()] if values.dtype.kind in "SO" else values
 
 
 def parse(source: Source, vocabulary: Vocabulary) -> RawTable:
-    with source.open() as stream, h5py.File(stream, "r") as file:
-        return table_of(_Reader(file, source.name).members(file), source.name, vocabulary)
+    with source.seekable() as stream, h5py.File(stream, "r") as file:
+        return table_of(_Reader(file, source).members(file), source, vocabulary)

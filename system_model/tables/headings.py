@@ -4,7 +4,7 @@ import difflib
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -21,10 +21,22 @@ _GREEK = {
 }
 _BRACKETED = re.compile(r"(.*?\S)[\s_]*(?:\((.*)\)|\[(.*)\])\$?")
 _LONGEST = 80
+# The headings of a table with a row for each user.
+_USER = re.compile(r"(user|ue)(_?(id|index|idx|number|no))?|k")
+_CASE = re.compile(r"(case|instance|topology|trial|scenario|sample|run|drop)(_?(id|index|idx|number|no))?")
 
 
 def column_name(heading: object) -> str:
     return re.sub(r"[\s-]+", "_", str(heading).strip().lower())
+
+
+def names_the_user(heading: str) -> bool:
+    return len(heading) <= _LONGEST and bool(_USER.fullmatch(column_name(heading)))
+
+
+def for_user(heading: str, user: int | str) -> str:
+    """`gamma (dB)` for user 2 is `gamma2 (dB)`."""
+    return re.sub(r"^\s*[^\s(\[_]+", rf"\g<0>{user}", heading[: _LONGEST + 1])
 
 
 def _key(text: str) -> str:
@@ -53,13 +65,22 @@ class Meaning:
 class Vocabulary:
     """The columns of one kind of table. A symbol of one letter is first matched in its own case, as d and D differ.
 
-    The `foreign` columns are recognized, but never suggested.
+    The `foreign` columns are recognized, but never suggested. Only instances have `defaults`, in which None
+    marks a required column.
     """
 
     def __init__(
-        self, quantities: Mapping[str, Quantity], symbols: Mapping[str, Meaning], foreign: Collection[str] = ()
+        self,
+        quantities: Mapping[str, Quantity],
+        symbols: Mapping[str, Meaning],
+        foreign: Collection[str] = (),
+        defaults: Mapping[str, float | None] | None = None,
     ) -> None:
         self.quantities = quantities
+        self.foreign = foreign
+        self.of_answers = defaults is None
+        self.defaults = defaults or {}
+        self.required = {name for name, value in self.defaults.items() if value is None}
         self._exact = {symbol: meaning for symbol, meaning in symbols.items() if len(symbol) == 1}
         self._meanings = {_key(symbol): meaning for symbol, meaning in symbols.items()}
         # Names that differ only in case or separators are each matched as they are written.
@@ -69,7 +90,32 @@ class Vocabulary:
         self._own = [name for name in quantities if name not in foreign]
         self._spellings = {name.lower(): name for name in self._own}
         self._spellings |= {text: one.name for text, one in symbols.items() if text[3:] and one.name in self._own}
-        self.meaning = lru_cache(maxsize=4096)(self._meaning)
+        self._cached = lru_cache(maxsize=4096)(self._meaning)
+
+    def meaning(self, heading: str) -> Meaning | None:
+        return self._cached(heading) if len(heading) <= 10 * _LONGEST else None
+
+    def meanings(self, headings: Sequence[str]) -> list[Meaning | None]:
+        """Of a whole header. Beside a column that numbers the users, `x` stands for `x1`, and `case` for `id`."""
+        found = [self.meaning(heading) for heading in headings]
+        unknown = [at for at, meaning in enumerate(found) if meaning is None]
+        if not any(names_the_user(headings[at]) for at in unknown):
+            return found
+        given = {meaning.name for meaning in found if meaning}
+        per_user = {at: first for at in unknown if (first := self.meaning(for_user(headings[at], 1)))}
+        if not per_user or any(first.name in given for first in per_user.values()):
+            return found
+        cases = [at for at in unknown if _CASE.fullmatch(column_name(headings[at])) and "id" not in given]
+        per_user |= dict.fromkeys(cases[:1], Meaning("id"))
+        return [per_user.get(at, meaning) for at, meaning in enumerate(found)]
+
+    def names(self, headings: Sequence[str]) -> set[str]:
+        return {meaning.name for meaning in self.meanings(headings) if meaning}
+
+    def numeric(self, heading: str) -> Meaning | None:
+        """The meaning, unless that is a column of text."""
+        meaning = self.meaning(heading)
+        return meaning if meaning and self.quantities[meaning.name] != "text" else None
 
     def _bare(self, text: str) -> Meaning | None:
         return self._exact.get(text.strip("$ ")) or self._meanings.get(_key(text))
@@ -91,6 +137,9 @@ class Vocabulary:
         if (parts := _BRACKETED.fullmatch(text)) and not self._bare(text) and (found := self._with_suffix(parts[1])):
             return found.in_unit(plain_unit(parts[2] or parts[3] or ""))
         return self._with_suffix(text)
+
+    def is_as_printed(self, letter: str) -> bool:
+        return letter in self._exact
 
     def counts_from_zero(self, heading: str) -> bool:
         """Whether an unknown heading is that of a user 0, such as x0."""

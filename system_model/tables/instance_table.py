@@ -31,10 +31,6 @@ def _check_names(raw: RawTable, statement: Statement) -> None:
     for name in raw.frame.columns.difference(["id", *statement.named], sort=False):
         cause = f"the problem {statement.name} has no {name}; drop the column, or choose another --problem"
         raise InputError(f"{raw.source}, column {raw.headings[name]}: {cause}")
-    for name in raw.unknown:
-        if meant := raw.vocabulary.meant(name):
-            raise InputError(f"{raw.source}, column {name}: unknown column; did you mean {meant}?")
-        warnings.warn(f"{raw.source}, column {name}: not an instance column; ignored", InputWarning, stacklevel=2)
 
 
 def _validated(raw: RawTable, column: Column, values: Array, may_be_empty: Array | bool) -> Array:
@@ -63,7 +59,7 @@ def _likely_unit(raw: RawTable, column: Column, value: float) -> str:
     if raw.units[column.name]:
         return ""
     if value == 0 and raw.source.endswith(".json") and column.quantity in ("power", "power gain"):
-        return "; pandas' to_json rounds to 10 decimals, so use to_csv or to_parquet"
+        return "; if pandas' to_json wrote it, that rounds to 10 decimals, so use to_csv or to_parquet"
     if value < 0 and (unit := {"power": "dBm", "power gain": "dB", "target": "dB", "share": "dB"}.get(column.quantity)):
         return f"; if it is in {unit}, write {column.name} ({unit})"
     if column.quantity == "share" and 1 < value <= 100:

@@ -1,23 +1,26 @@
 """JSON: rows, columns, each of pandas' orients, a row on each line, or nested objects."""
 
 import json
-import warnings
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any, BinaryIO
 
 import msgspec
 import numpy as np
 import pandas as pd
 
-from system_model.errors import InputError, InputWarning
+from system_model.columns import user_of
+from system_model.errors import InputError
 from system_model.tables import files
 from system_model.tables.headings import Vocabulary
-from system_model.tables.raw_table import RawTable, require_size
+from system_model.tables.limits import require_size
+from system_model.tables.raw_table import RawTable
 from system_model.tables.source import Source
-from system_model.tables.title_rows import known_names
 from system_model.tables.workspace import table_of
 
 _BLOCK = 20_000
+_BRACKETS_A_PART, _COMMAS_A_PART = 4, 20
 _LARGE = 2**25  # bytes, from which the rows are decoded a block at a time
 
 
@@ -39,18 +42,38 @@ def _decoded(text: bytes) -> Any:
         return [json.loads(line, object_pairs_hook=_object) for line in text.splitlines() if line.strip()]
 
 
+def _measure(source: Source) -> None:
+    """Counts the marks that divide values, so that nothing is decoded that would pass a limit."""
+    allowance = source.allowance()
+    lines = in_a_row = 0
+    for block in source.blocks():
+        opened, commas = block.count(b"[") + block.count(b"{"), block.count(b",")
+        lines += block.count(b"\n{") + block.count(b"\n[")
+        in_a_row = 0 if opened else in_a_row + commas
+        require_size(source.name, rows=max(lines, in_a_row))
+        allowance.spend(parts=opened / _BRACKETS_A_PART + commas / _COMMAS_A_PART)
+
+
 def _large_frame(data: bytes, source: str) -> pd.DataFrame | None:
     """Plain rows or columns, without holding a Python object for every cell at once."""
     try:
         parts = msgspec.json.decode(data, type=list[msgspec.Raw] | dict[str, msgspec.Raw])
     except msgspec.DecodeError:
-        return None
+        try:
+            parts = msgspec.json.Decoder(msgspec.Raw).decode_lines(data)
+        except msgspec.DecodeError:
+            return None
     if isinstance(parts, dict):
         require_size(source, columns=len(parts))
-        if not {"x1", "p_total"} & set(parts) or len({bytes(memoryview(part)[:1]) for part in parts.values()}) > 1:
+        starts = {bytes(memoryview(part)[:1]) for part in parts.values()}
+        if not {"x1", "p_total"} & set(parts) or len(starts) > 1 or data.count(b"{") > len(parts) + 1:
+            return None
+        if any(b'"value' in bytes(memoryview(part)[:40]) for part in parts.values()):
             return None
         return pd.DataFrame({name: pd.Series(_decoded(bytes(part))) for name, part in parts.items()}, copy=False)
     require_size(source, rows=len(parts))
+    if data.count(b"{") != len(parts):  # some record is nested
+        return None
     blocks = (b"[%s]" % b",".join(parts[start : start + _BLOCK]) for start in range(0, len(parts), _BLOCK))
     return pd.concat([pd.DataFrame(_decoded(block)) for block in blocks], ignore_index=True)
 
@@ -67,13 +90,27 @@ def _even(rows: list[Any], names: list[Any], source: str) -> list[Any]:
     return rows
 
 
+def _require_alike(cases: Mapping[str, set[str]], source: str, vocabulary: Vocabulary) -> None:
+    """A case without a value might mean the default, or another case's. A limit or a user may just be absent."""
+    given = set.union(*cases.values())
+    owed = {name for name in given if math.isfinite(vocabulary.defaults.get(name) or math.inf) and not user_of(name)}
+    for case, names in cases.items():
+        if lacking := owed - names:
+            raise InputError(
+                f"{source}, case {case[:40]}: lacks {min(lacking)}, which another case has; give it in each"
+            )
+
+
 def _frame(content: Any, source: str, vocabulary: Vocabulary) -> pd.DataFrame | None:
     """None for what is no flat table."""
     if isinstance(content, list):
-        if content and isinstance(content[0], list) and known_names(map(str, content[0]), vocabulary):
+        if content and isinstance(content[0], list) and vocabulary.names(list(map(str, content[0]))):
             return pd.DataFrame(_even(content[1:], content[0], source), columns=content[0])
-        if not all(isinstance(row, dict) for row in content):
+        if content and all(isinstance(row, list) for row in content):
             raise InputError(f"{source}: a bare matrix has no column names; save it with to_json(orient='records')")
+        for number, row in enumerate(content, 1):
+            if not isinstance(row, dict):
+                raise InputError(f"{source}, row {number}: is no record of names and values, but {row!r:.30}")
         return None if any(_nested(row.values()) for row in content) else pd.DataFrame(content)
     if not isinstance(content, dict):
         raise InputError(f"{source}: holds a single value, not a table")
@@ -86,10 +123,17 @@ def _frame(content: Any, source: str, vocabulary: Vocabulary) -> pd.DataFrame | 
         return frame.set_index("index").rename_axis(None) if "index" in frame else frame
     members = list(content.values())
     if members and all(isinstance(member, dict) and not _nested(member.values()) for member in members):
+        is_flat = not any(isinstance(value, list) for member in members for value in member.values())
         alike = all(member.keys() == members[0].keys() for member in members)
-        if alike and not any(isinstance(value, list) for member in members for value in member.values()):
-            by_column = len(known_names(content, vocabulary)) >= len(known_names(members[0], vocabulary))
-            return pd.DataFrame(content) if by_column else pd.DataFrame(members, list(content))
+        names = [vocabulary.names(list(member)) for member in members]
+        by_column = len(vocabulary.names(list(content))) >= len(names[0])
+        has_units = any(key.lower() in ("unit", "units") for key in members[0])
+        if is_flat and alike and by_column and not has_units:
+            return pd.DataFrame(content)
+        # Records that each have a required column are cases, and not groups of settings.
+        if is_flat and not by_column and (alike or set.intersection(vocabulary.required, *names)):
+            _require_alike(dict(zip(content, names, strict=True)), source, vocabulary)
+            return pd.DataFrame(members, list(content))
     if _nested(members):
         return None
     return pd.DataFrame(content if any(isinstance(member, list) for member in members) else [content])
@@ -112,19 +156,20 @@ def _rounded_columns(table: RawTable) -> Iterator[tuple[str, int]]:
 
 
 def parse(source: Source, vocabulary: Vocabulary) -> RawTable:
+    _measure(source)
     data = files.as_utf8(source.read(), source.name)
     compact = b'": ' not in data[:4096]  # as pandas writes, and people do not
     if (frame := _large_frame(data, source.name) if len(data) > _LARGE else None) is None:
         content = _decoded(data.strip() or b"[]")
         if (frame := _frame(content, source.name, vocabulary)) is None:
-            return table_of(content if isinstance(content, dict) else {"rows": content}, source.name, vocabulary)
+            return table_of(content if isinstance(content, dict) else {"rows": content}, source, vocabulary)
     if not isinstance(frame.index, pd.RangeIndex) and "" not in frame:
         frame = frame.reset_index(names="")
     table = RawTable.of(frame, source.name, vocabulary)
     if compact and (rounded := list(_rounded_columns(table))):
         names = ", ".join(name for name, _ in rounded)
         cause = f"looks rounded to {rounded[0][1]} decimals, as by pandas' to_json; use to_csv or to_parquet"
-        warnings.warn(f"{source.name}, column {names}: {cause}", InputWarning, stacklevel=2)
+        return replace(table, notes=[f"{source.name}, column {names}: {cause}"])
     return table
 
 

@@ -1,11 +1,12 @@
 """MATLAB's .mat files up to version 7. SciPy reads and writes them, but for text outside ASCII."""
 
 import io
+import math
 import re
 import struct
 import zlib
 from collections.abc import Iterator
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,21 +14,23 @@ from scipy.io import loadmat, matlab, savemat
 from scipy.sparse import issparse
 
 from system_model.tables.headings import Vocabulary
-from system_model.tables.raw_table import MAX_ROWS, RawTable, require_size
+from system_model.tables.limits import MAX_ROWS, Allowance, require_size
+from system_model.tables.raw_table import RawTable
 from system_model.tables.source import Source
-from system_model.tables.workspace import Unreadable, Value, table_of
+from system_model.tables.variables import Unreadable, Value, cell_array, no_column
+from system_model.tables.workspace import table_of
 
 # Data types and array classes of the MAT-file format.
 _INT8, _INT32, _UINT32, _MATRIX, _COMPRESSED, _UTF8, _UTF16 = 1, 5, 6, 14, 15, 16, 17
-_CELL, _CHAR, _OBJECT = 1, 4, 17
+_CELL, _STRUCT, _CLASS, _CHAR, _SPARSE, _FUNCTION, _OBJECT = 1, 2, 3, 4, 5, 16, 17
 _HEADER = 128
 # The flags and dimensions of one row of characters; the group is its length.
 _TEXT_ROW = re.compile(rb"\x06\0\0\0\x08\0\0\0\x04.{7}\x05\0\0\0\x08\0\0\0\x01\0\0\0(.{4})", re.DOTALL)
 
 
-def _element(data: bytes | bytearray, at: int) -> tuple[int, bytes, int]:
+def _element(data: bytes | bytearray, at: int, order: str = "<") -> tuple[int, bytes, int]:
     """The type and content of the element at an offset, and where the next begins."""
-    kind, size = struct.unpack_from("<II", data, at)
+    kind, size = struct.unpack_from(f"{order}II", data, at)
     if kind >> 16:
         return kind & 0xFFFF, bytes(data[at + 4 : at + 4 + (kind >> 16)]), at + 8
     return kind, bytes(data[at + 8 : at + 8 + size]), at + 8 + size + -size % 8
@@ -35,6 +38,8 @@ def _element(data: bytes | bytearray, at: int) -> tuple[int, bytes, int]:
 
 def _with_lengths_in_characters(variable: bytes) -> bytes:
     """Octave and MATLAB count a text's code units, where SciPy expects characters."""
+    if not _TEXT_ROW.search(variable):
+        return variable
     mended = bytearray(variable)
     for row in _TEXT_ROW.finditer(variable):
         kind, content, _ = _element(variable, _element(variable, row.end())[2])
@@ -43,24 +48,78 @@ def _with_lengths_in_characters(variable: bytes) -> bytes:
     return bytes(mended)
 
 
-def _stored_variables(data: bytes, source: str) -> Iterator[bytes]:
-    """Each one unpacked. The sizes that they declare are added up before any is."""
+class _Head(NamedTuple):
+    """How an array starts. `end` is where its content does."""
+
+    array_class: int
+    shape: tuple[int, ...]
+    name: str
+    end: int
+
+
+def _head(data: bytes, at: int, order: str) -> _Head:
+    array_class = struct.unpack_from(f"{order}I", data, at + 16)[0] & 0xFF
+    _, sizes, end = _element(data, at + 24, order)
+    if array_class == _OBJECT:  # which has no shape
+        return _Head(array_class, (), sizes.decode(errors="replace"), end)
+    _, name, end = _element(data, end, order)
+    shape = struct.unpack(f"{order}{len(sizes) // 4}I", sizes)
+    return _Head(array_class, shape, name.decode(errors="replace"), end)
+
+
+def _measure(variable: bytes, order: str, source: str, allowance: Allowance) -> None:
+    """SciPy allocates what an array declares, and recurses in C, so every array inside is looked at first."""
+    ends: list[int] = []
+    at = 0
+    while at + 8 <= len(variable):
+        kind, size = struct.unpack_from(f"{order}II", variable, at)
+        if kind != _MATRIX or not size:
+            at += 8 if kind >> 16 else 8 + size + -size % 8
+            continue
+        while ends and ends[-1] <= at:
+            ends.pop()
+        ends.append(at + 8 + size)
+        head = _head(variable, at, order)
+        count = math.prod(max(size, 1) for size in head.shape)
+        if head.array_class in (_CELL, _STRUCT, _CLASS):
+            fields = 1
+            if head.array_class == _STRUCT:
+                _, longest, after = _element(variable, head.end, order)
+                fields = len(_element(variable, after, order)[1]) // max(struct.unpack(f"{order}I", longest)[0], 1)
+            allowance.spend(parts=count * max(fields, 1))
+        elif head.array_class == _CHAR:
+            allowance.spend(unpacked=4 * count, parts=count / max(head.shape[-1], 1))
+        # A variable inside a struct or a cell must lie within it, or SciPy would recurse where this does not.
+        if len(ends) > 1 and ends[-1] > ends[-2]:
+            raise ValueError("an array reaches beyond the one that holds it")
+        require_size(source, depth=len(ends) - 1)
+        at = head.end
+
+
+def _stored_variables(data: bytes, source: Source) -> Iterator[tuple[str, bytes | Unreadable]]:
+    """Each one's name, and its bytes if it may be of use. Nothing else is unpacked."""
     order = "<" if data[126:128] == b"IM" else ">"
-    spans = []
-    unpacked = 0
+    allowance = source.allowance()
     at = _HEADER
     while at < len(data):
         kind, size = struct.unpack_from(f"{order}II", data, at)
-        whole = size
-        if kind == _COMPRESSED:
-            whole = struct.unpack(f"{order}II", zlib.decompressobj().decompress(data[at + 8 : at + 2048], 8))[1]
-        spans.append((kind, at, at + 8 + size, 8 + whole))
-        unpacked += whole
-        require_size(source, unpacked=unpacked)
-        if (at := at + 8 + size) > len(data):
+        if at + 8 + size > len(data):
             raise ValueError("the file is cut short")
-    for kind, start, end, size in spans:
-        yield zlib.decompressobj().decompress(data[start + 8 : end], size) if kind == _COMPRESSED else data[start:end]
+        stored = data[at + 8 * (kind == _COMPRESSED) : at + 8 + size]
+        at += 8 + size
+        start = zlib.decompressobj().decompress(stored[: 2**14], 2**12) if kind == _COMPRESSED else stored[: 2**12]
+        whole = 8 + struct.unpack_from(f"{order}II", start)[1]
+        head = _head(start, 0, order)
+        if head.array_class == _OBJECT:
+            yield head.name, _object(_element(start, _element(start, head.end, order)[2], order)[1].decode())
+        elif _SPARSE < head.array_class < _FUNCTION and (skipped := no_column(head.shape)):
+            if head.name:
+                yield head.name, skipped
+        elif head.name or not head.array_class:  # the one without a name holds the objects' data
+            allowance.spend(unpacked=whole, parts=20)
+            variable = zlib.decompressobj().decompress(stored, whole) if kind == _COMPRESSED else stored
+            _measure(variable, order, source.name, allowance)
+            yield head.name, _with_lengths_in_characters(variable) if order == "<" else variable
 
 
 def _object(kind: str) -> Unreadable:
@@ -69,14 +128,12 @@ def _object(kind: str) -> Unreadable:
 
 
 def _value(loaded: Any) -> Value:
-    if isinstance(loaded, dict):
-        return {name: _value(member) for name, member in loaded.items()}
     if isinstance(loaded, matlab.mat_struct):
         return {name: _value(getattr(loaded, name)) for name in loaded._fieldnames}
     if isinstance(loaded, matlab.MatlabOpaque | matlab.MatlabFunction | matlab.MatlabObject):
         return Unreadable("a MATLAB object or function handle; a string needs cellstr, and a table table2struct")
-    if isinstance(loaded, list) or (isinstance(loaded, np.ndarray) and loaded.dtype == object and loaded.ndim < 2):
-        return [_value(item) for item in (loaded if isinstance(loaded, list) else loaded.ravel())]
+    if isinstance(loaded, np.ndarray) and loaded.dtype == object:
+        return cell_array([_value(item) for item in loaded.ravel("F")], loaded.shape)
     if isinstance(loaded, np.ndarray) and loaded.dtype.kind == "U":
         if any("\ufffd" in row for row in loaded.ravel()):
             return Unreadable("a char matrix outside ASCII; use cellstr")
@@ -88,23 +145,18 @@ def _value(loaded: Any) -> Value:
 
 
 def _loaded(data: bytes) -> dict[str, Value]:
-    content = loadmat(io.BytesIO(data), simplify_cells=True)
+    content = loadmat(io.BytesIO(data), squeeze_me=True, struct_as_record=False)
     return {name: _value(value) for name, value in content.items() if not name.startswith("__")}
 
 
 def parse(source: Source, vocabulary: Vocabulary) -> RawTable:
     data = source.read()
     if data[126:128] not in (b"IM", b"MI"):
-        return table_of(_loaded(data), source.name, vocabulary)
+        return table_of(_loaded(data), source, vocabulary)
     content: dict[str, Value] = {}
-    for variable in _stored_variables(data, source.name):
-        if data[126:128] == b"IM" and variable[16] == _OBJECT:
-            _, name, at = _element(variable, 24)
-            content[name.decode()] = _object(_element(variable, _element(variable, at)[2])[1].decode())
-        else:
-            mended = _with_lengths_in_characters(variable) if data[126:128] == b"IM" else variable
-            content |= _loaded(data[:_HEADER] + mended)
-    return table_of(content, source.name, vocabulary)
+    for name, variable in _stored_variables(data, source):
+        content |= {name: variable} if isinstance(variable, Unreadable) else _loaded(data[:_HEADER] + variable)
+    return table_of(content, source, vocabulary)
 
 
 def _tagged(kind: int, content: bytes) -> bytes:

@@ -4,10 +4,15 @@ import re
 import unicodedata
 
 EMPTY = ("", "NA", "N/A", "n/a", "None", "none", "null", "NULL", "<NA>", "-", "\u2013", "\u2014", "[]")
+_START = re.compile(r"\s*[+\u2212-]?\.?\d")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ '\u2019])\d{3}(\1\d{3})*(\.\d*)?")
 
 
-def number(cell: str, percent: bool = False) -> float:
+def starts_as_a_number(cell: str) -> bool:
+    return bool(_START.match(cell))
+
+
+def number(cell: str) -> float:
     """NaN for an empty cell. Raises ValueError for what is no number. The decimal mark is a point."""
     if cell in EMPTY:
         return float("nan")
@@ -15,8 +20,6 @@ def number(cell: str, percent: bool = False) -> float:
     text = unicodedata.normalize("NFKC", text).replace("\u2212", "-").replace("\u221e", "inf")
     text = re.sub(r"""^'|^="(.*)"$""", r"\1", text)
     text = re.sub(r"^\(?(.*\d)[+-]0(\.0*)?(e\+00)?[ij]\)?$", r"\1", text)
-    if percent and text.endswith("%"):
-        return number(text[:-1].strip()) / 100
     if _GROUPED.fullmatch(text):
         text = re.sub("[ '\u2019]", "", text)
     # Fortran's 1D-3, and 2.8 x 10^10.

@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 
 from system_model.tables.headings import Vocabulary
+from system_model.tables.limits import Allowance
 from system_model.tables.raw_table import RawTable
 from system_model.tables.source import Source
-from system_model.tables.workspace import Unreadable, Value, table_of
+from system_model.tables.variables import Unreadable, Value, no_column
+from system_model.tables.workspace import table_of
 
 
 def _value(array: np.ndarray) -> Value:
@@ -18,7 +20,22 @@ def _value(array: np.ndarray) -> Value:
     return np.char.decode(array, "utf-8") if array.dtype.kind == "S" else array
 
 
-def _read(file: IO[bytes]) -> Value:
+def _skipped(file: IO[bytes]) -> Unreadable | None:
+    """From the array's header. Leaves the file at its start."""
+    try:
+        is_first_version = np.lib.format.read_magic(file) == (1, 0)
+        header = np.lib.format.read_array_header_1_0 if is_first_version else np.lib.format.read_array_header_2_0
+        return no_column(header(file)[0])
+    except ValueError:
+        return None
+    finally:
+        file.seek(0)
+
+
+def _read(file: IO[bytes], size: int, allowance: Allowance) -> Value:
+    if skipped := _skipped(file):
+        return skipped
+    allowance.spend(unpacked=size, parts=10)
     try:
         return _value(np.lib.format.read_array(file, allow_pickle=False))
     except ValueError as error:
@@ -28,13 +45,17 @@ def _read(file: IO[bytes]) -> Value:
 
 
 def parse(source: Source, vocabulary: Vocabulary) -> RawTable:
-    with source.open() as file:
+    allowance = source.allowance()
+    with source.seekable() as file:
         if source.head(2) != b"PK":
-            return table_of({"array": _read(file)}, source.name, vocabulary)
-        source.require_small_archive()
+            return table_of({"array": _read(file, 0, allowance)}, source, vocabulary)
+        # Python's zipfile stops at a member's declared size.
         with zipfile.ZipFile(file) as archive:
-            content = {name.removesuffix(".npy"): _read(archive.open(name)) for name in archive.namelist()}
-    return table_of(content, source.name, vocabulary)
+            content = {
+                member.filename.removesuffix(".npy"): _read(archive.open(member), member.file_size, allowance)
+                for member in archive.infolist()
+            }
+    return table_of(content, source, vocabulary)
 
 
 def write(frame: pd.DataFrame, suffix: str, file: BinaryIO) -> None:

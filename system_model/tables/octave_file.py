@@ -9,10 +9,13 @@ import numpy as np
 
 from system_model.errors import InputError
 from system_model.tables.headings import Vocabulary
-from system_model.tables.raw_table import MAX_ROWS, RawTable, require_size
+from system_model.tables.limits import MAX_ROWS, require_size
+from system_model.tables.raw_table import RawTable
 from system_model.tables.source import Source
-from system_model.tables.workspace import Unreadable, Value, table_of
+from system_model.tables.variables import CellMatrix, Unreadable, Value, cell_array
+from system_model.tables.workspace import table_of
 
+_WORDS_A_PART = 8
 _KEYWORD = re.compile(rb"[#%] (\w+): ?(.*?)\s*")
 _NUMERIC = re.compile(r"((float )?(complex )?|u?int\d+ )(scalar|matrix)|bool( matrix)?")
 
@@ -33,14 +36,17 @@ def number_range(base: float, limit: float, step: float) -> Value:
 
 def struct_array(fields: Mapping[str, Value]) -> Value:
     """Octave stores a cell array for each field. With one element, that cell is unwrapped."""
-    return {name: cell[0] if isinstance(cell, list) and len(cell) == 1 else cell for name, cell in fields.items()}
+    cells = {name: cell.items if isinstance(cell, CellMatrix) else cell for name, cell in fields.items()}
+    return {name: cell[0] if isinstance(cell, list) and len(cell) == 1 else cell for name, cell in cells.items()}
 
 
 class _Reader:
-    def __init__(self, data: bytes, source: str) -> None:
+    def __init__(self, data: bytes, source: Source) -> None:
         self.stream = io.BytesIO(data)
-        self._source = source
-        self._numbers = 0
+        self._source = source.name
+        self._allowance = source.allowance()
+        self._allowance.spend(parts=(data.count(b"\n") + data.count(b" ")) / _WORDS_A_PART)
+        self._depth = 0
 
     def _line(self) -> tuple[str, str, bytes]:
         """A line's keyword and value, if it has them, and the line."""
@@ -82,10 +88,13 @@ class _Reader:
 
     def _members(self, count: int) -> list[tuple[str, Value]]:
         members = []
+        self._depth += 1
+        require_size(self._source, depth=self._depth)
         for _ in range(count):
             if (member := self.variable()) is None:
                 raise ValueError("the file is cut short")
             members.append(member)
+        self._depth -= 1
         return members
 
     def variable(self) -> tuple[str, Value] | None:
@@ -104,12 +113,12 @@ class _Reader:
         if kind.endswith("range"):
             base, limit, step = map(float, lines[0].split()[:3])
             values = number_range(base, limit, step)
-            self._numbers += values.size if isinstance(values, np.ndarray) else 0
-            require_size(self._source, unpacked=8 * self._numbers)
+            self._allowance.spend(unpacked=values.nbytes if isinstance(values, np.ndarray) else 0)
             return name, values
         if kind == "cell":
             sizes = lines[0].split() if "ndims" in keywords else [keywords["rows"], keywords["columns"]]
-            return name, [value for _, value in self._members(math.prod(map(int, sizes)))]
+            shape = [int(size) for size in sizes]
+            return name, cell_array([value for _, value in self._members(math.prod(shape))], shape)
         # A function handle has members too: the variables that it has captured.
         members = dict(self._members(int(keywords.get("length", 0))))
         if kind.endswith("struct"):
@@ -119,12 +128,14 @@ class _Reader:
 
 def parse(source: Source, vocabulary: Vocabulary) -> RawTable:
     data = source.read()
-    reader = _Reader(data, source.name)
+    reader = _Reader(data, source)
     content = {}
     try:
         while variable := reader.variable():
             content[variable[0]] = variable[1]
+    except InputError:
+        raise
     except (ValueError, LookupError) as error:
         line = data.count(b"\n", 0, reader.stream.tell())
         raise InputError(f"{source.name}, line {line}: damaged Octave text: {error}; save it with -v7") from error
-    return table_of(content, source.name, vocabulary)
+    return table_of(content, source, vocabulary)

@@ -1,8 +1,10 @@
 """A table before validation, which knows where each of its cells came from."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
@@ -11,32 +13,36 @@ import pyarrow.compute as pc
 
 from system_model.errors import InputError
 from system_model.tables import number_words
-from system_model.tables.headings import Meaning, Vocabulary, column_name
-from system_model.tables.unit_words import converted, is_unit, plain_unit
+from system_model.tables.headings import Meaning, Vocabulary, column_name, names_the_user
+from system_model.tables.items import Item
+from system_model.tables.limits import require_size
+from system_model.tables.unit_words import changes, converted, is_unit, plain_unit, split_unit
 from system_model.units import Array
 
-MAX_BYTES = 2**30
-MAX_ROWS = 2_000_000
-MAX_COLUMNS = 1_000
 _THOUSANDS = r"[+-]?[1-9]\d{0,2}(,\d{3})+"
 # A cell with letters is no number, whatever its commas.
 _WITH_A_COMMA = r"[^A-DF-Za-df-z]*,[^A-DF-Za-df-z]*"
 _ROW_NAMES = re.compile(r"|unnamed:_0|row|row\.names|rownames|\.\.\.1")
 
 
-def require_size(source: str, *, rows: int = 0, columns: int = 0, unpacked: int = 0) -> None:
-    if rows > MAX_ROWS:
-        raise InputError(f"{source}: more than the limit of {MAX_ROWS:,} rows")
-    if columns > MAX_COLUMNS:
-        raise InputError(f"{source}: more than the limit of {MAX_COLUMNS:,} columns")
-    if unpacked > MAX_BYTES:
-        raise InputError(f"{source}: unpacks to more than the limit of {MAX_BYTES // 2**20} MiB")
+def _holds_row_names(heading: str) -> bool:
+    return bool(_ROW_NAMES.fullmatch(column_name(heading)))
 
 
 def worth_reading(headings: Sequence[str], vocabulary: Vocabulary) -> list[int]:
-    """The known columns, and the first few others, among which may be the rows' names."""
-    others = [at for at, heading in enumerate(headings) if not vocabulary.meaning(heading)]
-    return sorted(set(range(len(headings))) - set(others[3:]))
+    """The known columns, and those that may hold row names, users or units. The judge looks at a few others too."""
+    others = [at for at, meaning in enumerate(vocabulary.meanings(headings)) if not meaning]
+    telling = [at for at in others if names_the_user(headings[at]) or "unit" in headings[at].lower()]
+    first = others[:3] if vocabulary.of_answers else [at for at in others[:1] if _holds_row_names(headings[at])]
+    return sorted(set(range(len(headings))) - set(others) | {*first, *telling[:5]})
+
+
+def _other_column(heading: str, others: pd.DataFrame) -> Item:
+    units: str | pd.Series = ""
+    if "unit" in heading.lower() and list(others.columns).count(heading) == 1:
+        units = pd.Series(as_text(others[heading]).str[:30].unique()[:20])
+    place = f"column {heading[:80]}"
+    return Item(place=place, name=heading, unit=units, shown="this column" * bool(len(units)), is_column=True)
 
 
 def _require_distinct(known: Sequence[tuple[str, Meaning]], source: str) -> None:
@@ -56,15 +62,19 @@ def _require_distinct(known: Sequence[tuple[str, Meaning]], source: str) -> None
 
 @dataclass(frozen=True, kw_only=True)
 class RawTable:
-    """`frame` has the known columns under their own names, and `others` some of the `unknown` ones."""
+    """`frame` has the known columns under their own names, and `others` some of the unknown ones.
+
+    `items` are all else that the file holds, and `notes` what the user is to be told.
+    """
 
     frame: pd.DataFrame
     source: str
     vocabulary: Vocabulary
     headings: Mapping[str, str]
     units: Mapping[str, str]
-    unknown: Sequence[str]
     others: pd.DataFrame
+    items: Sequence[Item] = ()
+    notes: Sequence[str] = ()
     line_of: Callable[[int], int] | None = None
     delimiter: str = ","
 
@@ -83,24 +93,36 @@ class RawTable:
             frame = frame.reset_index(drop=frame.index.name in frame)
         require_size(source, rows=len(frame), columns=frame.shape[1])
         typed = [str(heading).strip() for heading in frame.columns]
-        meanings = [vocabulary.meaning(heading) for heading in typed]
+        meanings = vocabulary.meanings(typed)
         known = [(heading, meaning) for heading, meaning in zip(typed, meanings, strict=True) if meaning]
         _require_distinct(known, source)
         frame = frame.set_axis(typed, axis=1).reset_index(drop=True)
         is_known = np.array([meaning is not None for meaning in meanings], bool)
-        unknown = [heading.strip() for heading in all_headings or typed if not vocabulary.meaning(heading)]
+        others = frame.loc[:, ~is_known]
+        unknown = Counter(heading.strip() for heading in all_headings or typed) - Counter(name for name, _ in known)
         table = cls(
             frame=frame.loc[:, is_known].set_axis([meaning.name for _, meaning in known], axis=1),
             source=source,
             vocabulary=vocabulary,
             headings={meaning.name: heading for heading, meaning in known},
             units={meaning.name: meaning.unit for _, meaning in known},
-            unknown=[heading for heading in unknown if not _ROW_NAMES.fullmatch(column_name(heading))],
-            others=frame.loc[:, ~is_known],
+            others=others,
+            items=[_other_column(heading, others) for heading in unknown if not _holds_row_names(heading)],
             line_of=line_of,
             delimiter=delimiter,
         )
-        return table._without_unit_row()
+        return table._without_unit_row()._with_unused_row_names()
+
+    def _with_unused_row_names(self) -> "RawTable":
+        """Those that neither become the ids nor merely count the rows are an item."""
+        if not (self.others.columns.size and _holds_row_names(self.others.columns[0])):
+            return self
+        names = as_text(self.others.iloc[:, 0]).str.strip()
+        are_numbers = names.str.fullmatch(r"\d{1,9}").all()
+        counting = are_numbers and (np.diff(names.astype(int)) > 0).all()
+        if counting or (names == "").all() or ("id" not in self.frame and self.ids() is not None):
+            return self
+        return replace(self, items=[*self.items, Item(place="the row names")])
 
     def _without_unit_row(self) -> "RawTable":
         numeric = [name for name in self.frame if self.vocabulary.quantities[name] != "text"]
@@ -127,7 +149,7 @@ class RawTable:
     @property
     def row_names(self) -> pd.Series | None:
         """The first column without a name of its own, as R, pandas and MATLAB write one."""
-        if self.others.columns.size and _ROW_NAMES.fullmatch(column_name(self.others.columns[0])):
+        if self.others.columns.size and _holds_row_names(self.others.columns[0]):
             names = as_text(self.others.iloc[:, 0])
             return names if (names != "").all() else None
         return None
@@ -161,9 +183,13 @@ class RawTable:
         comma = self._comma_reading(texts)
         values = {}
         for name in columns:
-            read = self._parse(name, comma) if name in texts else self.frame[name].to_numpy(float, na_value=np.nan)
             try:
-                values[name] = converted(read, self.vocabulary.quantities[name], self.units[name])
+                if name in texts:
+                    values[name] = self._parse(name, comma)
+                else:
+                    values[name] = self._in_si_units(self.frame[name].to_numpy(float, na_value=np.nan), name)
+            except InputError:
+                raise
             except ValueError as error:
                 raise InputError(f"{self.source}, column {self.headings[name]}: {error}") from None
         return values
@@ -190,23 +216,46 @@ class RawTable:
             raise self.error(*comma, f"{self.shown(*comma)} {cause}")
         return "."
 
+    def _in_si_units(self, values: Array, column: str) -> Array:
+        return converted(values, self.vocabulary.quantities[column], self.units[column])
+
     def _parse(self, column: str, comma: str | None) -> Array:
         cells = self.text(column).str.strip()
         if comma is not None:
             cells = cells.str.replace(",", comma, regex=False)
         try:
-            return pc.cast(pa.array(cells.mask(cells.isin(number_words.EMPTY))), pa.float64()).to_numpy(False)
+            plain = pc.cast(pa.array(cells.mask(cells.isin(number_words.EMPTY))), pa.float64()).to_numpy(False)
         except pa.ArrowInvalid:
-            percent = self.vocabulary.quantities[column] == "share" and not self.units[column]
-            return np.array([self._parse_cell(row, column, cell, percent) for row, cell in enumerate(cells)])
+            return self._with_own_units(column, cells)
+        return self._in_si_units(plain, column)
 
-    def _parse_cell(self, row: int, column: str, cell: str, percent: bool) -> float:
-        try:
-            return number_words.number(cell.removesuffix("%") if self.units[column] == "%" else cell, percent)
-        except ValueError:
-            unit = plain_unit(re.sub(r"^[\d.eE+-]+", "", cell))
-            advice = f"; a unit goes in the header, as {column} ({cell.lstrip('0123456789.eE+- ')})" * is_unit(unit)
-            raise self.error(row, column, f"{self.shown(row, column)} is not a number{advice}") from None
+    def _with_own_units(self, column: str, cells: pd.Series) -> Array:
+        """A cell's unit must agree with its heading's, and may not leave the bare numbers beside it in doubt."""
+        quantity, stated = self.vocabulary.quantities[column], self.units[column]
+        codes, texts = pd.factorize(cells)
+        values = np.empty(len(texts))
+        units = np.empty(len(texts), object)
+        for at, text in enumerate(texts):
+            digits, units[at] = split_unit(text)
+            try:
+                value = number_words.number(digits)
+            except ValueError:
+                row = int((codes == at).argmax())
+                raise self.error(row, column, f"{self.shown(row, column)} is not a number") from None
+            try:
+                if units[at] == "%" and stated in ("", "%"):
+                    values[at] = Decimal(repr(value)).scaleb(-2)
+                else:
+                    values[at] = converted(np.array(value), quantity, Meaning(column, stated).in_unit(units[at]).unit)
+            except ValueError as error:
+                row = int((codes == at).argmax())
+                raise self.error(row, column, f"{self.shown(row, column)}: {error}") from None
+        bare = (units == "") & np.isfinite(values)
+        if not stated and bare.any() and (own := [one for one in set(units) - {"%"} if changes(quantity, one)]):
+            row = int(bare[codes].argmax())
+            cause = f"has no unit, but other cells of the column are in {min(own)}; put one unit in the heading"
+            raise self.error(row, column, f"{self.shown(row, column)} {cause}")
+        return values[codes]
 
 
 def as_text(cells: pd.Series) -> pd.Series:

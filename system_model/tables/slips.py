@@ -39,6 +39,11 @@ def _suspects(name: str, unit: str, values: Array, problem: Instances) -> Iterat
         yield values > 1, f"is a channel that amplifies; a loss is negative, under {name} (dB)"
     elif column.quantity == "power gain" and not name.startswith("gain_"):
         yield values > 1, f"is a leak that amplifies; a suppression is negative, under {name} (dB)"
+    elif name == "alpha" and not unit and values.min() >= 1.6 and values.max() <= 6:
+        cause = (
+            "looks like a path-loss exponent, but alpha is the waveguide's attenuation; if so meant, write alpha (1/m)"
+        )
+        yield np.round(values, 2) == values, cause
     elif name == "n_eff":
         yield (values < 1) | (values > 10), "is no usual refractive index; 1.4 is typical"
     elif name.startswith("gamma") and np.fmax.reduce(values) > 1e9:

@@ -87,9 +87,9 @@ def _statuses(raw: RawTable, lenient: bool) -> pd.Series:
 def read_solutions(table: Table, vocabulary: Vocabulary, lenient: bool = False) -> pd.DataFrame:
     """The table, with its known columns as floats. A complex cell stays text, to fail its own row.
 
-    If `lenient`, so does any cell that is not understood.
+    If `lenient`, so does any cell that is not understood, and each warning becomes an empty column, to be named once.
     """
-    raw = read_table(table, vocabulary)
+    raw = read_table(table, vocabulary, warn=not lenient)
     given = [name for name, quantity in vocabulary.quantities.items() if name in raw.frame and quantity != "text"]
     split = {name: _real_parts(raw, name, lenient) for name in given if raw.frame[name].dtype.kind not in "fiu"}
     real = replace(raw, frame=raw.frame.assign(**{name: cells for name, (cells, _) in split.items()}))
@@ -103,4 +103,10 @@ def read_solutions(table: Table, vocabulary: Vocabulary, lenient: bool = False) 
         frame["id"] = ids
     # What is not known may be a misspelt column, or may hold the ids.
     others = {heading or "the row names": as_text(cells) for heading, cells in raw.others.items()}
-    return frame.assign(**dict.fromkeys(raw.unknown, "") | others)
+    names = [item.name for item in raw.items]
+    if lenient:
+        names += [
+            f"in the file ({note.removeprefix(raw.source).lstrip(',: ').removeprefix('ignored: ')})"
+            for note in raw.notes
+        ]
+    return frame.assign(**dict.fromkeys(names, "") | others)

@@ -10,7 +10,9 @@ import pandas as pd
 
 from system_model.errors import InputError, InputWarning
 from system_model.tables import file_types, files
+from system_model.tables.accounting import accounted_for
 from system_model.tables.headings import Vocabulary
+from system_model.tables.limits import MAX_DEPTH, require_size
 from system_model.tables.raw_table import RawTable
 from system_model.tables.source import Source
 
@@ -22,8 +24,7 @@ def name_of(table: Table) -> str:
     return "table" if isinstance(table, pd.DataFrame) else str(table)
 
 
-def read_table(table: Table, vocabulary: Vocabulary) -> RawTable:
-    """A DataFrame or a file, unvalidated."""
+def _parsed(table: Table, vocabulary: Vocabulary) -> RawTable:
     if isinstance(table, pd.DataFrame):
         return RawTable.of(table, "table", vocabulary)
     if not isinstance(table, str | PathLike):
@@ -37,8 +38,19 @@ def read_table(table: Table, vocabulary: Vocabulary) -> RawTable:
         return kind.loaded().parse(source, vocabulary)
     except (InputError, Warning):
         raise
+    except RecursionError:
+        require_size(str(table), depth=MAX_DEPTH + 1)
+        raise
     except Exception as error:  # the libraries raise a dozen types on a damaged file
         raise InputError(f"{table}: not a readable {Path(table).suffix} table: {error}") from error
+
+
+def read_table(table: Table, vocabulary: Vocabulary, warn: bool = True) -> RawTable:
+    """A DataFrame or a file, unvalidated, but with all that it holds accounted for."""
+    found = accounted_for(_parsed(table, vocabulary))
+    for note in found.notes if warn else ():
+        warnings.warn(note, InputWarning, stacklevel=2)
+    return found
 
 
 def write_to(file: BinaryIO, frame: pd.DataFrame, suffix: str = ".csv") -> None:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -67,8 +68,10 @@ _SPELLINGS = {
 _KNOWN = {unit.lower() for conversions in _CONVERSIONS.values() for unit in conversions}
 # Units that fit no column. They are recognized so that they are refused, and not passed over.
 _FOREIGN = {"dbi", "dbm/hz", "w/hz", "np/m", "ft", "feet", "inch", "nm", "um", "rad/s", "bps", "mbps", "bit/s"}
+_WITH_A_UNIT = re.compile(r"([+\u2212-]?[\d.,]+(?:[eE][+-]?\d+)?)\s*(\D.*|1/.*)")
 
 
+@lru_cache(maxsize=1024)
 def plain_unit(text: str) -> str:
     """In lower case and one spelling; empty for a dash and the like."""
     word = re.sub(r"\\(mathrm|text|rm)|[\\${}()\[\]]", "", unicodedata.normalize("NFKC", text)).strip(" _.")
@@ -80,6 +83,23 @@ def plain_unit(text: str) -> str:
 
 def is_unit(unit: str) -> bool:
     return unit != "1" and unit.lower() in _KNOWN | _FOREIGN
+
+
+def split_unit(text: str) -> tuple[str, str]:
+    """A number and the plain unit that follows it, as in "60 GHz"; or else the text, and no unit."""
+    parts = _WITH_A_UNIT.fullmatch(text.strip()) if len(text) < 80 else None
+    if parts and (is_unit(unit := plain_unit(parts[2])) or unit == "MW"):
+        return parts[1], unit
+    return text.strip(), ""
+
+
+def fits(quantity: Quantity, unit: str) -> bool:
+    return unit in map(str.lower, _CONVERSIONS[quantity])
+
+
+def changes(quantity: Quantity, unit: str) -> bool:
+    """Whether the unit fits, and is not the one that a bare number has."""
+    return any(name.lower() == unit and step is not _same for name, step in _CONVERSIONS[quantity].items())
 
 
 def converted(values: Array, quantity: Quantity, unit: str) -> Array:

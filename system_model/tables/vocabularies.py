@@ -23,8 +23,9 @@ def plain_vocabulary(columns: Sequence[str], texts: Sequence[str] = ("id",)) -> 
 @lru_cache(maxsize=16)
 def instance_vocabulary(statement: Statement) -> Vocabulary:
     """It knows the other problems' columns too, so that one of those is refused by name and never ignored."""
+    defaults = {name: column.default for name, column in statement.named.items()}
     if statement.fingerprint:
-        return plain_vocabulary(statement.column_names)
+        return Vocabulary(plain_vocabulary(statement.column_names).quantities, {}, defaults=defaults)
     statements = [*(kind.statement for kind in PROBLEMS.values()), statement]
     quantities: dict[str, Quantity] = {"id": "text"}
     quantities |= {name: column.quantity for one in statements for name, column in one.named.items()}
@@ -35,7 +36,7 @@ def instance_vocabulary(statement: Statement) -> Vocabulary:
         symbols |= {f"rate{user}": rate, f"R_{user.strip('_')[0]}^min": rate}
         if user.isdigit():
             symbols[f"sigma_{user}^2"] = Meaning(f"noise{user}")
-    return Vocabulary(quantities, symbols, foreign=quantities.keys() - {"id", *statement.named})
+    return Vocabulary(quantities, symbols, foreign=quantities.keys() - {"id", *statement.named}, defaults=defaults)
 
 
 def _answer_quantity(name: str) -> Quantity:

@@ -1,70 +1,24 @@
 """One table from a saved workspace, whose columns may be spread over variables and structs among unrelated ones."""
 
-import warnings
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
-from typing import TypeAlias
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from system_model.errors import InputError, InputWarning
+from system_model.errors import InputError
 from system_model.tables.headings import Meaning, Vocabulary
-from system_model.tables.raw_table import RawTable, as_text, require_size
+from system_model.tables.items import Item, items_in
+from system_model.tables.limits import require_size
+from system_model.tables.raw_table import RawTable, as_text
+from system_model.tables.source import Source
 from system_model.tables.unit_words import converted
+from system_model.tables.variables import Unreadable, Value, Variable, Walk
 from system_model.units import Array
 
-
-@dataclass(frozen=True)
-class Unreadable:
-    """A value that cannot be a column, such as "a function handle"."""
-
-    what: str
-
-
-# A struct is a mapping, a cell array a list, and a struct array a list of mappings.
-Value: TypeAlias = Mapping[str, "Value"] | list["Value"] | Array | str | complex | Unreadable | None
 HOW_TO_SAVE = "save a variable for each column, or a struct of them, as in save('cases.mat', 'x1', 'y1', 'x2', 'y2')"
-
-
-@dataclass(frozen=True)
-class _Variable:
-    path: str
-    name: str
-    cells: pd.Series | Unreadable
-
-
-def _single(value: Value) -> Value:
-    if isinstance(value, np.ndarray) and value.size <= 1:
-        return value.item() if value.size else None
-    return _single(value[0] if value else None) if isinstance(value, list) and len(value) <= 1 else value
-
-
-def _cells(value: Value) -> pd.Series | Unreadable:
-    if isinstance(value, Unreadable):
-        return value
-    if isinstance(value, np.ndarray) and value.size > 1:
-        if value.squeeze().ndim > 1:
-            return Unreadable(f"a {' by '.join(map(str, value.shape))} matrix")
-        real = value.real if value.dtype.kind == "c" and not value.imag.any() else value
-        return pd.Series(real.ravel().astype(real.dtype.newbyteorder("="), copy=False))
-    items = [_single(item) for item in (value if isinstance(value, list) else [value])]
-    if any(isinstance(item, Mapping | list | np.ndarray | Unreadable) for item in items):
-        return Unreadable("an array of arrays")
-    return pd.Series(items or [None])
-
-
-def _variables(value: Value, path: tuple[str, ...]) -> Iterator[_Variable]:
-    rows = [row for row in value if isinstance(row, Mapping)] if isinstance(value, list) else []
-    if len(rows) == 1:
-        value = rows[0]
-    elif rows:
-        value = {name: [row.get(name) for row in rows] for name in dict.fromkeys(key for row in rows for key in row)}
-    if isinstance(value, Mapping):
-        for name, member in value.items():
-            yield from _variables(member, (*path, str(name)))
-    else:
-        yield _Variable(".".join(path), path[-1], _cells(value))
+_UNIT_KEY = re.compile(r"(?i)(.*?)_?units?")
 
 
 def _in_si_units(cells: pd.Series, meaning: Meaning, vocabulary: Vocabulary) -> Array | None:
@@ -74,7 +28,7 @@ def _in_si_units(cells: pd.Series, meaning: Meaning, vocabulary: Vocabulary) -> 
         return None
 
 
-def _require_equal(first: _Variable, second: _Variable, source: str, vocabulary: Vocabulary) -> None:
+def _require_equal(first: Variable, second: Variable, source: str, vocabulary: Vocabulary) -> None:
     numbers = []
     texts = []
     for variable in (first, second):
@@ -94,71 +48,106 @@ def _require_equal(first: _Variable, second: _Variable, source: str, vocabulary:
         )
 
 
-def _ignored(variables: list[_Variable], given: Mapping[str, object], source: str, vocabulary: Vocabulary) -> None:
-    """A near miss for a column that the file lacks is an error. The others are named in one warning."""
-    names = []
-    # x0 alone may be a starting point.
-    if len(from_zero := [one.path for one in variables if vocabulary.counts_from_zero(one.name)]) > 1:
-        raise InputError(f"{source}, variables {' and '.join(from_zero[:2])}: users count from 1; number them again")
-    for variable in variables:
-        if isinstance(variable.cells, Unreadable):
-            names.append(f"{variable.path} ({variable.cells.what})")
-            continue
-        meant = vocabulary.meant(variable.name)
-        if meant in given or meant is None:
-            names.append(variable.path)
-        elif variable.name[3:] and len(variable.cells) == 1 and not meant.startswith(variable.name.split("_")[0] + "_"):
-            raise InputError(f"{source}, variable {variable.path}: unknown column; did you mean {meant}?")
-        else:
-            names.append(f"{variable.path} (did you mean {meant}?)")
-    names.sort(key=lambda name: "(" not in name)
-    if not set(given) - {"id"}:
-        raise InputError(f"{source}: no variable names a column, among {', '.join(names[:8]) or 'none'}; {HOW_TO_SAVE}")
-    if names:
-        shown = ", ".join(names[:12]) + (f" and {len(names) - 12} more" if len(names) > 12 else "")
-        warnings.warn(f"{source}: ignored, as they are not columns: {shown}", InputWarning, stacklevel=2)
+def _unit_item(variable: Variable, vocabulary: Vocabulary) -> Item | None:
+    """For `gamma1.unit`, `gamma1_unit` and `units.gamma1`, and for a unit that names no column."""
+    *parents, last = variable.parts
+    parent = parents[-1] if parents else ""
+    own, inherited = _UNIT_KEY.fullmatch(last), _UNIT_KEY.fullmatch(parent)
+    if not isinstance(variable.cells, pd.Series) or variable.cells.dtype.kind != "O" or not (own or inherited):
+        return None
+    meaning = vocabulary.numeric(own[1] or parent if own else last)
+    units = as_text(variable.cells).str[:30]
+    place = f"variable {variable.path}"
+    return Item(place=place, name=meaning.name if meaning else "", unit=units, plain=True, shown=repr(units[0]))
 
 
-def table_of(content: Mapping[str, Value], source: str, vocabulary: Vocabulary) -> RawTable:
+def _items(variable: Variable, rows: int, vocabulary: Vocabulary) -> Iterator[Item]:
+    place = f"variable {variable.path}"
+    # What stands inside a struct that is named as a column may be that column's value.
+    name = next((part for part in variable.parts[:-1] if part[1:] and vocabulary.numeric(part)), variable.name)
+    if isinstance(variable.cells, Unreadable):
+        yield Item(place=place, name=variable.name, shown=variable.cells.what)
+    elif len(variable.cells) > 1 and name == variable.name:
+        yield Item(place=place, name=name, plain=len(variable.cells) == rows)
+    elif isinstance(first := variable.cells[0], str) and name == variable.name and not vocabulary.meaning(name):
+        yield Item(place=place, name=name, value=first[:40])
+        yield from (item for item in items_in(first, place, vocabulary) if vocabulary.numeric(item.name))
+    else:
+        yield Item(place=place, name=name, value=str(first)[:40] if first is not None else "")
+
+
+def _standing(variable: Variable, meaning: Meaning, vocabulary: Vocabulary) -> int:
+    """0 for a name. One letter, such as f or L, may be anything else: 1, or 2 in a case that is not the symbol's."""
+    if len(variable.name) > 1 or meaning.name == variable.name:
+        return 0
+    return 1 if vocabulary.is_as_printed(variable.name) else 2
+
+
+def _notes(given: Mapping[str, Variable], variables: Sequence[Variable], vocabulary: Vocabulary) -> Iterator[str]:
+    """Of the readings that might be wrong."""
+    cases = {one.parts[:-1] for one in variables if vocabulary.names([one.name]) & vocabulary.required}
+    for name, variable in given.items():
+        if _standing(variable, Meaning(name), vocabulary):
+            yield f"variable {variable.path}: read as {name}; rename it if it is not"
+        holders = {one.parts[:-1] for one in variables if name in vocabulary.names([one.name])}
+        if variable.parts[:-1] and holders <= cases and (lacking := [one for one in cases - holders if one]):
+            yield f"variable {variable.path}: read for every row, though {'.'.join(min(lacking))} has no {name}"
+
+
+def table_of(content: Mapping[str, Value], source: Source, vocabulary: Vocabulary) -> RawTable:
     """A single value holds for every row."""
-    variables = list(_variables(content, ()))
+    walk = Walk(source, vocabulary)
+    variables, items = [], []
+    for variable in walk.variables(content, ()):
+        is_a_column = len(variable.parts) == 1 and vocabulary.meaning(variable.name)
+        if not is_a_column and (unit := _unit_item(variable, vocabulary)):
+            items.append(unit)
+        else:
+            variables.append(variable)
+    named = [(one, meaning) for one in variables if (meaning := vocabulary.meaning(one.name))]
     lengths = {
         one.path: len(one.cells)
-        for one in variables
-        if vocabulary.meaning(one.name) and isinstance(one.cells, pd.Series) and len(one.cells) > 1
-        if one.name[1:] or one.name == "x"
+        for one, meaning in named
+        if isinstance(one.cells, pd.Series) and len(one.cells) > 1 and not _standing(one, meaning, vocabulary)
     }
     if len(set(lengths.values())) > 1:
-        raise InputError(f"{source}: columns of unequal length: {lengths}")
+        raise InputError(f"{source.name}: columns of unequal length: {dict(list(lengths.items())[:12])}")
     rows = max(lengths.values(), default=1)
-    require_size(source, rows=rows)
-    given: dict[str, _Variable] = {}
-    others = []
-    for variable in variables:
-        meaning = vocabulary.meaning(variable.name)
-        fits = isinstance(variable.cells, pd.Series) and len(variable.cells) in (1, rows)
-        # One letter, such as f or L, is as likely to be anything else.
-        letter = len(variable.name) == 1 and meaning is not None and meaning.name != variable.name
-        if meaning is None or (letter and isinstance(variable.cells, Unreadable)):
-            others.append(variable)
-        elif letter and not fits:
-            others.append(replace(variable, cells=Unreadable("of another length")))
-        elif isinstance(variable.cells, Unreadable):
-            raise InputError(
-                f"{source}, variable {variable.path}: is {variable.cells.what}; give one value or a vector"
-            )
-        elif meaning.name in given:
-            _require_equal(given[meaning.name], variable, source, vocabulary)
+    require_size(source.name, rows=rows)
+    given: dict[str, Variable] = {}
+    for variable, meaning in sorted(named, key=lambda pair: _standing(pair[0], pair[1], vocabulary)):
+        place = f"variable {variable.path}"
+        standing = _standing(variable, meaning, vocabulary)
+        first = given.get(meaning.name)
+        if isinstance(variable.cells, Unreadable):
+            if not standing:
+                raise InputError(f"{source.name}, {place}: is {variable.cells.what}; give one value or a vector")
+            items.append(Item(place=place, shown=variable.cells.what))
+        elif len(variable.cells) not in (1, rows):
+            items.append(Item(place=place, shown="of another length"))
+        elif first and standing > _standing(first, meaning, vocabulary):
+            items.append(Item(place=place, shown=f"{meaning.name} is taken from {first.path}"))
+        elif first:
+            _require_equal(first, variable, source.name, vocabulary)
         else:
             given[meaning.name] = variable
-            if letter:
-                message = f"{source}, variable {variable.path}: read as {meaning.name}; rename it if it is not"
-                warnings.warn(message, InputWarning, stacklevel=2)
-    _ignored(others, given, source, vocabulary)
+    others = [item for one in variables if not vocabulary.meaning(one.name) for item in _items(one, rows, vocabulary)]
+    if not set(given) - {"id"}:
+        names = [item.place.removeprefix("variable ") + f" ({item.shown})" * bool(item.shown) for item in others[:8]]
+        raise InputError(
+            f"{source.name}: no variable names a column, among {', '.join(names) or 'none'}; {HOW_TO_SAVE}"
+        )
     columns = {
         one.name: one.cells.repeat(rows // len(one.cells)).reset_index(drop=True)
         for one in given.values()
         if isinstance(one.cells, pd.Series)
     }
-    table = RawTable.of(pd.DataFrame(columns, copy=False), source, vocabulary)
-    return replace(table, headings={name: variable.path for name, variable in given.items()})
+    if len(walk.tables) == 1 and set(given) == set(walk.tables[0].frame.columns):
+        table = walk.tables[0]  # with its lines, and its rows' names
+    else:
+        table = RawTable.of(pd.DataFrame(columns, copy=False), source.name, vocabulary)
+        items += [item for one in walk.tables for item in one.items]
+        notes = [note for one in walk.tables for note in one.notes]
+        table = replace(table, headings={name: variable.path for name, variable in given.items()}, notes=notes)
+    notes = [f"{source.name}, {note}" for note in _notes(given, [one for one, _ in named], vocabulary)]
+    return replace(table, items=[*table.items, *items, *others], notes=[*table.notes, *notes])

@@ -1,13 +1,9 @@
 """Tables as users' programs save them give the clean table's values."""
 
-import gzip
 import io
 import shutil
-import struct
 import subprocess
 import warnings
-import zipfile
-import zlib
 from contextlib import suppress
 from pathlib import Path
 
@@ -135,8 +131,8 @@ def test_what_pandas_rounds_is_announced():
 
 def test_nothing_that_names_a_column_is_dropped_in_silence():
     Path("t.csv").write_text("height = 5\n" + CLEAN.to_csv())
-    with pytest.warns(InputWarning, match="line 1: height above the header"):
-        read("t.csv")
+    with pytest.warns(InputWarning, match=r"every row: height = 5 \(line 1\)"):
+        assert [row["height"] for row in read("t.csv")[1]] == [5] * 3
     Path("t.json").write_text(f'{{"height": 5, "cases": {CLEAN.to_json(orient="records")}}}')
     assert [row["height"] for row in read("t.json")[1]] == [5] * 3
     Path("t.json").write_text('{"x1": 1, "y1": 2, "x2": 3, "y2": 4, "x1": 5}')
@@ -151,7 +147,7 @@ def test_sheets():
     assert_clean("t.xlsx")
     with pd.ExcelWriter("t.xlsx", engine="openpyxl", mode="a") as book:
         pd.DataFrame([["height", 5]]).to_excel(book, sheet_name="more")
-    with pytest.raises(InputError, match=r"sheet more gives height .* t\.xlsx:cases"):
+    with pytest.raises(InputError, match=r"B2 of sheet more: .* height, .* t\.xlsx:cases"):
         read("t.xlsx")
     assert_clean("t.xlsx:cases")
 
@@ -236,45 +232,6 @@ def test_version_7_3_cells_structs_and_objects():
         file.move("gamma1", "s/gamma1")
         file.create_group("f").attrs["MATLAB_class"] = "function_handle"
     assert_clean("t.mat", ["\u00e9a", "b", "c"])
-
-
-def _zip_bomb(path):
-    with zipfile.ZipFile(path, "w") as archive:
-        archive.writestr("x1.npy", b"\0")
-        archive.infolist()[0].file_size = 2**31 - 1
-
-
-def _far_cell(path):
-    book = openpyxl.Workbook()
-    book.active["A1"] = book.active["XFD1048576"] = "x1"
-    book.save(path)
-
-
-def _mat_bomb(path):
-    packed = zlib.compress(struct.pack("<II", 14, 2**31) + bytes(99))
-    Path(path).write_bytes(table_bytes(CLEAN, ".mat") + struct.pack("<II", 15, len(packed)) + packed)
-
-
-def _hdf5_bomb(path):
-    with h5py.File(path, "w") as file:
-        file.create_dataset("x1", (2**31,), float, compression="gzip")
-
-
-@pytest.mark.parametrize(
-    ("name", "make"),
-    [("t.npz", _zip_bomb), ("t.xlsx", _zip_bomb), ("t.xlsx", _far_cell), ("t.mat", _mat_bomb), ("t.h5", _hdf5_bomb)],
-)
-def test_the_size_limit_holds_for_what_a_file_unpacks_to(name, make):
-    make(name)
-    with pytest.raises(InputError, match="unpacks to more than the limit"):
-        read(name)
-
-
-def test_the_size_limit_holds_for_gzip(monkeypatch):
-    monkeypatch.setattr("system_model.tables.raw_table.MAX_BYTES", 2**20)
-    Path("t.csv.gz").write_bytes(gzip.compress(bytes(2**21)))
-    with pytest.raises(InputError, match="unpacks to more than the limit"):
-        read("t.csv.gz")
 
 
 FLOATS = st.floats(allow_nan=False, allow_infinity=False)

@@ -11,7 +11,7 @@ from scipy.io import savemat
 import wipass
 from system_model.errors import InputError, InputWarning
 from system_model.relay import RELAY, RelayInstances
-from system_model.tables import files, raw_table
+from system_model.tables import files, limits
 from system_model.tables.instance_table import read_instances
 from system_model.tables.solution_table import read_solutions
 from system_model.tables.table_files import table_bytes, write_table
@@ -40,7 +40,6 @@ def read(content, name="table.csv"):
         CLEAN.replace("\n", "\n\n,,,,,,\n"),
         CLEAN.replace("x1,y1", " X1 ,Y1").replace("p_bs_max", "P BS Max"),
         CLEAN.replace("e-11,\n", "E-11,Inf\n").replace("-7", "\u22127"),
-        "My cases, March\n\n" + CLEAN,
         "sep=;\n" + CLEAN.replace(",", ";"),
     ],
 )
@@ -52,6 +51,7 @@ def test_a_file_as_people_save_it_reads_as_the_clean_one(saved):
     ("saved", "words"),
     [
         (CLEAN.encode("cp1252"), "line 3: not UTF-8"),
+        ("My cases\n\n" + CLEAN, r"ignored: line 1 \('My cases'\)"),
         (CLEAN.replace("e-11,\n", "e-11,NaN\n"), "NaN is read as no limit"),
     ],
 )
@@ -68,7 +68,9 @@ def test_a_guess_is_announced(saved, words):
         ("alpha", "NaN", "column alpha: .* 'NaN'"),
         ("alpha", "", "column alpha: .* an empty cell"),
         ("height", "Inf", "column height: must be positive and finite"),
-        ("height", "3 m", "column height: '3 m' is not a number"),
+        ("height", "3 yd", "column height: '3 yd' is not a number"),
+        ("height", "3 W", "column height: '3 W': the unit 'w' does not fit"),
+        ("height (cm)", "3 m", "the unit 'cm and m' does not fit"),
         ("height", "1_0", "is not a number"),
         ("height", '"1,234"', "ambiguous"),
         ("p_bs_max", "-Inf", "column p_bs_max: must be positive, or empty"),
@@ -167,7 +169,7 @@ def test_a_single_json_object_is_one_row():
 
 def test_size_limits():
     with Path("huge.csv").open("wb") as file:
-        file.truncate(raw_table.MAX_BYTES + 1)
+        file.truncate(limits.MAX_BYTES + 1)
     with pytest.raises(InputError, match="limit of 1024 MiB"):
         read_instances("huge.csv", RelayInstances)
     with pytest.raises(InputError, match="limit of 2,000,000 rows"):

@@ -1,0 +1,44 @@
+"""How much a file may hold. docs/formats.md states these limits."""
+
+from system_model.errors import InputError
+
+MAX_BYTES = 2**30
+MAX_ROWS = 2_000_000
+MAX_COLUMNS = 1_000
+MAX_DEPTH = 50
+MAX_LINE = 2**22
+# What any file may unpack to, and how much more for each of its own bytes. So a small file stays cheap.
+_BYTES_FOR_ANY, _BYTES_A_BYTE = 2**28, 200
+_PARTS_FOR_ANY = 500_000
+
+
+def require_size(source: str, *, rows: int = 0, columns: int = 0, depth: int = 0) -> None:
+    if rows > MAX_ROWS:
+        raise InputError(f"{source}: more than the limit of {MAX_ROWS:,} rows")
+    if columns > MAX_COLUMNS:
+        raise InputError(f"{source}: more than the limit of {MAX_COLUMNS:,} columns")
+    if depth > MAX_DEPTH:
+        raise InputError(f"{source}: is nested deeper than the limit of {MAX_DEPTH} levels")
+
+
+class Allowance:
+    """What is left to a file of this `size` on disk. Each reader spends from it before it loads anything."""
+
+    def __init__(self, source: str, size: int) -> None:
+        self._source = source
+        self._most_bytes = min(MAX_BYTES, max(_BYTES_FOR_ANY, _BYTES_A_BYTE * size))
+        self._most_parts = max(_PARTS_FOR_ANY, size)
+        self._bytes = 0
+        self._parts = 0.0
+
+    def spend(self, *, unpacked: int = 0, parts: float = 0) -> None:
+        """A part is what takes about as long to read as one cell of a MATLAB cell array."""
+        self._bytes += unpacked
+        self._parts += parts
+        if self._bytes > self._most_bytes:
+            limit = f"{self._most_bytes // 2**20} MiB"
+        elif self._parts > self._most_parts:
+            limit = f"{self._most_parts:,} cells, records or other parts"
+        else:
+            return
+        raise InputError(f"{self._source}: unpacks to more than the limit of {limit} for a file of its size")
