@@ -17,7 +17,8 @@ from system_model.tables import number_words
 from system_model.tables.headings import Meaning, for_user
 from system_model.tables.items import Item
 from system_model.tables.odd_rows import with_odd_rows_named
-from system_model.tables.raw_table import RawTable, as_text
+from system_model.tables.raw_table import RawTable
+from system_model.tables.text_cells import as_text
 from system_model.tables.unit_words import changes, converted, plain_unit, split_unit
 from system_model.tables.user_rows import with_a_row_a_case
 

@@ -9,6 +9,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from system_model.tables.text_cells import TEXT
+
 _BLOCK = 20_000
 _THREADS = 2
 
@@ -39,7 +41,7 @@ def _lines(block: pa.RecordBatch, delimiter: str) -> pa.Buffer:
 def write(frame: pd.DataFrame, suffix: str, file: BinaryIO) -> None:
     delimiter = "\t" if suffix == ".tsv" else ","
     file.write(f"{delimiter.join(frame.columns)}\n".encode())
-    mixed = {name: "str" for name, kind in frame.dtypes.items() if kind == np.dtype(object)}
+    mixed = {name: TEXT for name, kind in frame.dtypes.items() if kind == np.dtype(object)}
     blocks = pa.Table.from_pandas(frame.astype(mixed), preserve_index=False, nthreads=1).to_batches(_BLOCK)
     blocks = [block for block in blocks if len(block)]
     with ThreadPoolExecutor(_THREADS) as pool:

@@ -19,6 +19,7 @@ from system_model.tables.items import Item
 from system_model.tables.loose_cells import is_value, loose_items
 from system_model.tables.raw_table import RawTable
 from system_model.tables.source import Source
+from system_model.tables.text_cells import as_text
 from system_model.tables.xlsx_sheets import Workbook
 
 _SHEET_ROWS = 1_048_576
@@ -92,7 +93,7 @@ def write(frame: pd.DataFrame, suffix: str, file: BinaryIO) -> None:
     """Text is stored as text, so an id such as =1+1 is no formula."""
     import xlsxwriter
 
-    longest = max((cells.str.len().max() for _, cells in frame.select_dtypes("str").items()), default=0)
+    longest = max((as_text(cells).str.len().max() for _, cells in frame.items() if cells.dtype.kind == "O"), default=0)
     if len(frame) >= _SHEET_ROWS or longest > _LONGEST_TEXT:
         limits = f"{_SHEET_ROWS - 1:,} rows and {_LONGEST_TEXT:,} characters a cell"
         raise InputError(f"a sheet holds at most {limits}; write a .csv or .parquet file")

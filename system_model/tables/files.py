@@ -113,7 +113,10 @@ def atomic(path: Path) -> Iterator[Path]:
         yield scratch
         with scratch.open("rb+") as file:
             os.fsync(file.fileno())
-        scratch.replace(path)
+        try:
+            scratch.replace(path)
+        except PermissionError as error:  # as on Windows, for a file that is open
+            raise InputError(f"{path}: cannot be replaced; close it if another program has it open") from error
     finally:
         scratch.unlink(missing_ok=True)
 

@@ -18,6 +18,7 @@ from system_model.tables.limits import Allowance, require_size
 from system_model.tables.loose_cells import Position, is_value, loose_items
 from system_model.tables.odd_rows import COMMENT, is_a_totals_label, listed
 from system_model.tables.raw_table import RawTable, worth_reading
+from system_model.tables.text_cells import TEXT
 
 _CELLS_A_BLOCK = 400_000
 _MOST_LOOSE = 2_000
@@ -200,8 +201,8 @@ def table_in(grid: Grid, vocabulary: Vocabulary, allowance: Allowance) -> RawTab
         require_size(grid.source, rows=len(numbers))
         columns = {at: [line.cells[at][:end] for line in block] for at, end in cut_at.items()}
         allowance.spend(unpacked=sum(sum(map(len, cells)) for cells in columns.values()))
-        blocks.append(pd.DataFrame({at: pd.array(cells, dtype="str") for at, cells in columns.items()}))
-    frame = pd.concat(blocks) if blocks else pd.DataFrame(columns=kept, dtype="str")
+        blocks.append(pd.DataFrame({at: pd.array(cells, dtype=TEXT) for at, cells in columns.items()}))
+    frame = pd.concat(blocks) if blocks else pd.DataFrame(columns=kept, dtype=TEXT)
     table = RawTable.of(
         frame.set_axis([header.headings[at] for at in kept], axis=1),
         grid.source,

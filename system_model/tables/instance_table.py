@@ -17,6 +17,7 @@ from system_model.statement import Statement
 from system_model.tables.raw_table import RawTable
 from system_model.tables.slips import slips
 from system_model.tables.table_files import Table, name_of, read_table
+from system_model.tables.text_cells import TEXT
 from system_model.tables.user_columns import absent_users
 from system_model.tables.vocabularies import instance_vocabulary
 from system_model.units import Array
@@ -87,13 +88,13 @@ def _suspects(ids: pd.Series) -> pd.Series:
     windows = np.ndarray(len(data) - 7, "<u8", data, strides=(1,))
     tails = windows[offsets[1:]] >> (8 * np.maximum(8 - np.diff(offsets), 0)).astype(np.uint64)
     ranked = np.sort(tails)
-    return ids[np.isin(tails, ranked[1:][ranked[1:] == ranked[:-1]])]
+    return ids[np.isin(tails, ranked[1:][ranked[1:] == ranked[:-1]], kind="sort")]
 
 
 def _unique_ids(raw: RawTable) -> pd.Series:
     """The ids as typed, or the row numbers from 1."""
     if (ids := raw.ids()) is None:
-        return pd.Series(np.arange(1, len(raw.frame) + 1), dtype="int64[pyarrow]").astype("str")
+        return pd.Series(np.arange(1, len(raw.frame) + 1), dtype="int64[pyarrow]").astype(TEXT)
     if (empty := ids == "").any():
         raise raw.error(int(empty.argmax()), "id", "the id is empty")
     if not _suspects(ids).is_unique:
@@ -150,7 +151,7 @@ def read_instances(table: Table, kind: type[AnyBatch]) -> tuple[pd.Series, AnyBa
 
 
 def instance_frame(ids: Sequence[str], problem: Batch) -> pd.DataFrame:
-    frame = pd.DataFrame({"id": pd.array(ids, dtype="str"), **problem.columns()})
+    frame = pd.DataFrame({"id": pd.array(ids, dtype=TEXT), **problem.columns()})
     endless = [name for name in (*problem.statement.limits, "slots") if name in frame]
     frame[endless] = frame[endless].replace(np.inf, np.nan)
     return frame

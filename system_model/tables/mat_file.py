@@ -17,6 +17,7 @@ from system_model.tables.headings import Vocabulary
 from system_model.tables.limits import MAX_ROWS, Allowance, require_size
 from system_model.tables.raw_table import RawTable
 from system_model.tables.source import Source
+from system_model.tables.text_cells import TEXT
 from system_model.tables.variables import Unreadable, Value, cell_array, no_column
 from system_model.tables.workspace import table_of
 
@@ -172,7 +173,7 @@ def _array(array_class: int, shape: tuple[int, int], name: str, content: bytes) 
 
 def _text_column(name: str, cells: pd.Series) -> bytes:
     """In UTF-16, as MATLAB writes it. Octave cuts SciPy's UTF-8 short."""
-    texts = (text.encode("utf-16-le") for text in cells.astype("str").fillna(""))
+    texts = (text.encode("utf-16-le") for text in cells.astype(TEXT).fillna(""))
     rows = (_array(_CHAR, (min(len(text), 1), len(text) // 2), "", _tagged(_UTF16, text)) for text in texts)
     return _array(_CELL, (len(cells), 1), name, b"".join(rows))
 

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from system_model.tables.raw_table import RawTable, as_text
+from system_model.tables.raw_table import RawTable
+from system_model.tables.text_cells import as_text
 
 COMMENT = ("#", "%")
 _TOTALS = re.compile(

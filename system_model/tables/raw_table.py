@@ -16,6 +16,7 @@ from system_model.tables import number_words
 from system_model.tables.headings import Meaning, Vocabulary, column_name, names_the_user
 from system_model.tables.items import Item
 from system_model.tables.limits import require_size
+from system_model.tables.text_cells import as_text
 from system_model.tables.unit_words import changes, converted, is_unit, plain_unit, split_unit
 from system_model.units import Array
 
@@ -256,10 +257,3 @@ class RawTable:
             cause = f"has no unit, but other cells of the column are in {min(own)}; put one unit in the heading"
             raise self.error(row, column, f"{self.shown(row, column)} {cause}")
         return values[codes]
-
-
-def as_text(cells: pd.Series) -> pd.Series:
-    """Whole numbers lose the ".0" that MATLAB's doubles would give them."""
-    if cells.dtype.kind == "f":
-        cells = cells.astype("str").str.removesuffix(".0")
-    return cells.astype("str").fillna("")

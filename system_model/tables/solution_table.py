@@ -10,9 +10,10 @@ import pyarrow as pa
 from system_model.instances import Instances
 from system_model.solutions import BOUND, STATUSES, Solutions, numbered
 from system_model.tables.headings import Vocabulary
-from system_model.tables.raw_table import RawTable, as_text
+from system_model.tables.raw_table import RawTable
 from system_model.tables.status_words import ADVICE, status_of
 from system_model.tables.table_files import Table, read_table
+from system_model.tables.text_cells import TEXT, as_text
 from system_model.units import Array
 
 _REAL = r"[+-]?(?:(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?|(?i:nan|inf))"
@@ -21,8 +22,8 @@ _COMPLEX = rf"^\(?({_REAL})\s*(?:[+-]\s*)+({_REAL})\s*[ij]\)?$"
 
 def labels(names: Sequence[str], codes: Array) -> pd.arrays.StringArray:
     if len(codes) > 1000 and codes.min() == codes.max():
-        return pd.array(pa.repeat(pa.scalar(names[codes[0]], pa.large_string()), len(codes)), dtype="str")
-    return pd.array(names, dtype="str").take(codes)
+        return pd.array(pa.repeat(pa.scalar(names[codes[0]], pa.large_string()), len(codes)), dtype=TEXT)
+    return pd.array(names, dtype=TEXT).take(codes)
 
 
 def _whole_numbers(values: Array) -> pd.arrays.IntegerArray:
@@ -50,7 +51,7 @@ def solution_frame(
     ids: Sequence[str], problem: Instances, answer: Solutions, **more: pd.arrays.StringArray | Array
 ) -> pd.DataFrame:
     columns = {
-        "id": pd.array(ids, dtype="str", copy=False),
+        "id": pd.array(ids, dtype=TEXT, copy=False),
         "status": labels(STATUSES, answer.status),
         **{name: answer.column(name) for name in problem.statement.answer_columns},
         "strong_user": _whole_numbers(answer.strong_user),

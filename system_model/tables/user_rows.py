@@ -7,7 +7,8 @@ import pandas as pd
 
 from system_model.errors import InputError
 from system_model.tables.headings import names_the_user
-from system_model.tables.raw_table import RawTable, as_text
+from system_model.tables.raw_table import RawTable
+from system_model.tables.text_cells import as_text
 from system_model.units import Array
 
 

@@ -11,8 +11,9 @@ from system_model.errors import InputError
 from system_model.tables.headings import Meaning, Vocabulary
 from system_model.tables.items import Item, items_in
 from system_model.tables.limits import require_size
-from system_model.tables.raw_table import RawTable, as_text
+from system_model.tables.raw_table import RawTable
 from system_model.tables.source import Source
+from system_model.tables.text_cells import as_text
 from system_model.tables.unit_words import converted
 from system_model.tables.variables import Unreadable, Value, Variable, Walk
 from system_model.units import Array

@@ -1,7 +1,10 @@
 """Any program, exchanging CSV files."""
 
 import math
+import re
+import shutil
 import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -16,10 +19,20 @@ from verification.check.solvers import processes
 from verification.check.solvers.batches import BATCH, in_batches
 from verification.check.solvers.solver import START_SECONDS, Deadline
 
-_CANNOT_START = (126, 127)
+_CANNOT_START = (126, 127, 9009)  # the last is cmd.exe's
+_BUILT_INTO_CMD = ("call", "cd", "chdir", "copy", "echo", "exit", "for", "if", "move", "pushd", "set", "start", "type")
 _FIRST_BATCH = 32
 _SLOW_SECONDS = 1.0
 _SLOW_STARTS = 12
+
+
+def _unknown_to_cmd(command: str) -> bool:
+    """For a program that it cannot find, cmd.exe may also exit with 1, as a solver may."""
+    program = re.match(r'\s*(?:"([^"]+)"|([^\s"&|<>(]+)\s)', command)
+    if sys.platform != "win32" or not program:
+        return False
+    name = program[1] or program[2]
+    return name.lower() not in _BUILT_INTO_CMD and not shutil.which(name) and not Path(name).exists()
 
 
 class CommandSolver:
@@ -67,7 +80,7 @@ class CommandSolver:
             processes.require_room(Path(scratch))
             if status is None:
                 return self._deadline.overdue(seconds)
-            if status in _CANNOT_START and self._starts == 1:
+            if self._starts == 1 and (status in _CANNOT_START or (status and _unknown_to_cmd(command))):
                 raise InputError(f"--command cannot be started{launch.last_output()}")
             if status != 0:
                 return Trouble(CRASH, f"the program ended with status {status}{launch.last_output()}")

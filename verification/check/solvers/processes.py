@@ -16,7 +16,7 @@ from subprocess import DEVNULL, PIPE, STDOUT
 from typing import cast
 
 from system_model.errors import InputError
-from verification.check.solvers import process_tree
+from verification.check.solvers import process_tree, windows_job
 
 _LAST_BYTES = 600
 # Into a pipe, Python may otherwise write ASCII or a code page, and end on the first Greek letter.
@@ -43,10 +43,12 @@ class Launch:
                 stdout=PIPE,
                 stderr=PIPE if talks else STDOUT,
                 start_new_session=True,
+                creationflags=windows_job.SUSPENDED if sys.platform == "win32" else 0,
             )
         except BaseException:
             self._watcher.communicate()
             raise
+        self._job = windows_job.Job(self.process.pid) if sys.platform == "win32" else None
         log = cast(io.BufferedReader, self.process.stderr or self.process.stdout)
         self._reader = threading.Thread(target=self._keep_the_end, args=[log], daemon=True)
         self._reader.start()
@@ -58,6 +60,8 @@ class Launch:
 
     def end(self) -> int:
         """End the whole tree of processes, and return the first one's exit status."""
+        if self._job:
+            self._job.end()
         process_tree.end_marked(self._marker)
         with suppress(ProcessLookupError, PermissionError):
             if hasattr(os, "killpg"):
@@ -78,9 +82,12 @@ class Launch:
 
 def plain_scratch() -> tempfile.TemporaryDirectory[str]:
     """A folder whose path has no character that needs quoting, so it stands in a command within any quotes or none."""
-    for parent in (tempfile.gettempdir(), "/tmp", "/var/tmp", "."):
-        if re.fullmatch(r"[A-Za-z0-9_./:-]+", parent.replace(os.sep, "/")) and os.access(parent, os.W_OK):
-            return tempfile.TemporaryDirectory(prefix="wipass-", dir=parent)
+    windows = (os.environ.get(name, "") for name in ("PUBLIC", "PROGRAMDATA"))
+    for parent in (tempfile.gettempdir(), *(windows if sys.platform == "win32" else ("/tmp", "/var/tmp")), os.getcwd()):
+        # Windows' short names have a tilde, which a shell expands only at the start.
+        if re.fullmatch(r"[A-Za-z0-9_./:-][A-Za-z0-9_./:~-]*", parent.replace(os.sep, "/")):
+            with suppress(OSError):
+                return tempfile.TemporaryDirectory(prefix="wipass-", dir=parent, ignore_cleanup_errors=True)
     raise InputError("no temporary folder can be written; set TMPDIR to one without spaces or quotes")
 
 

@@ -49,7 +49,7 @@ def _interpreter(python: str | None) -> str:
     """A program, or an environment's folder. Links are kept, since a virtual environment is known by its own."""
     if python is None:
         return sys.executable
-    for place in (python, f"{python}/bin/python", f"{python}/Scripts/python.exe"):
+    for place in (python, f"{python}/bin/python", f"{python}/Scripts/python.exe", f"{python}/python.exe"):
         if found := shutil.which(place):
             return found
     raise InputError(f"--python {python}: is no program and no environment's folder")

@@ -1,0 +1,19 @@
+"""Commands that we print for the user to run."""
+
+import re
+import shlex
+import sys
+from collections.abc import Iterable
+
+
+def _for_cmd(word: str) -> str:
+    """Within double quotes cmd.exe expands only %NAME%, and quotes around each % leave it no name."""
+    if re.fullmatch(r"[\w./\\:+-]+", word):
+        return word
+    pieces = (re.sub(r"(\\+)(?=\"|$)", r"\1\1", piece).replace('"', '""') for piece in word.split("%"))
+    return "%".join(f'"{piece}"' for piece in pieces)
+
+
+def command_line(words: Iterable[str], windows: bool = sys.platform == "win32") -> str:
+    """Quoted for this system's shell: cmd.exe, or a POSIX one."""
+    return " ".join(map(_for_cmd, words)) if windows else shlex.join(words)
