@@ -1,10 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: verify test lint bench mutants
+.PHONY: verify prove test lint bench mutants
 
 verify: .venv/.run
 	$(BIN)/wipass verify $(ARGS)
+
+prove: .venv/.run
+	$(BIN)/wipass prove
 
 test: .venv/.test
 	$(BIN)/pytest -n 2 $(ARGS)

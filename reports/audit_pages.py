@@ -28,6 +28,7 @@ from verification.results.summaries import ReproduceSummary
 from verification.results.verdicts import NOT_DECIDABLE, NOT_REPRODUCED, REPRODUCED
 
 SWEEPS = {"sinr_db": "power_vs_sinr", "distance_m": "power_vs_distance", "si_dbm": "power_vs_si"}
+_BY_ALGORITHM_1 = ("array_pass", "proposed")
 
 
 def _tally(records: Sequence[Judged], noun: str) -> str:
@@ -63,6 +64,12 @@ def answer(audit: Audit) -> Answer:
         lower = all((cell.z or 0) > 0 for cell in missed)
         text += f" The cells that differ are under {columns}"
         text += ", where the method as printed needs less power than the table says." if lower else "."
+    fitted = [cell for cell in audit.cells if cell.scheme not in _BY_ALGORITHM_1]
+    as_fitted = fitted == [cell for cell in audit.cells if cell.verdict == REPRODUCED]
+    text += (
+        f" Our assumptions were fitted to the {len(fitted)} cells {'that reproduce' if as_fitted else 'without Algorithm 1'}, "
+        "so agreement there is no independent confirmation."
+    )
     verdicts = {record.verdict for record in (*audit.cells, *audit.statements)}
     return Answer("Do the published numbers reproduce?", text, GOOD if verdicts == {REPRODUCED} else UNSURE)
 

@@ -23,7 +23,7 @@ from verification.results.summaries import (
 def _document(folder: Path, summary: Summary) -> Document:
     match summary:
         case VerifySummary():
-            return verify_page.document(folder, summary)
+            return verify_page.document(folder, summary.in_todays_words())
         case ReproduceSummary():
             return audit_pages.reproduce_document(folder, summary)
         case SweepSummary():

@@ -1,12 +1,14 @@
 """The claims, gathered under the paper's statements in its order, and then under our own."""
 
+from collections import Counter
 from dataclasses import dataclass
 
-from reports.document import BAD, UNSURE, Block, Cell, Statement, Table, alarm, counted, gap, verdict
-from verification.results.claim_results import ClaimResult
+from reports.document import BAD, UNSURE, Block, Cell, Statement, Table, alarm, counted, gap, listed, verdict
+from verification.results.claim_results import PROVED, STEPS_PROVED, ClaimResult
 from verification.results.verdicts import FAIL, INCONCLUSIVE, NOT_REACHED, PASS
 
 _WORST_FIRST = (FAIL, INCONCLUSIVE, NOT_REACHED, PASS)
+_LEVELS = {PROVED: PROVED, STEPS_PROVED: "with steps proved", "certified": "certified", "sampled": "only sampled"}
 _HEADINGS = (
     "Claim",
     "Verdict",
@@ -89,20 +91,29 @@ def claims_table(name: str, title: str, claims: list[ClaimResult], on_page: bool
     return Table(name, title, headings, rows, on_page=on_page)
 
 
+def _levels(claims: list[ClaimResult]) -> str:
+    """How many checks reached each level, counting each at its strongest."""
+    strongest = Counter(claim.evidence[0] if claim.evidence else "" for claim in claims)
+    counts = [f"{strongest[level]} {words}" for level, words in _LEVELS.items() if strongest[level]]
+    if others := sum(count for level, count in strongest.items() if level not in _LEVELS):
+        counts.append(f"{others} failed or without evidence")
+    return f"{counted(len(claims), 'check')}: {listed(counts)}"
+
+
 def _statement(topic: Topic, claims: list[ClaimResult]) -> Statement:
-    """Its verdict is the worst of its claims'."""
+    """Its verdict is the worst of its claims'. A level is given for each claim, and none for the whole."""
     lead = next((claim for claim in claims if claim.id == topic.lead), None)
     evidence = f"Observed on up to {counted(max(claim.cases for claim in claims), 'case')}."
     if lead:
-        levels = ", ".join(lead.evidence).capitalize() or "No evidence"
+        levels = ", ".join(lead.evidence) or "no evidence"
         largest = f"largest gap {worst_gap(lead)}, tolerance {gap(lead.tolerance)}"
-        evidence = f"{levels}: {counted(lead.cases, 'case')}, {largest}."
+        evidence = f"This sentence alone ({lead.id}): {levels}; {counted(lead.cases, 'case')}, {largest}."
     return Statement(
         title=topic.title,
         verdict=verdict(min((claim.verdict for claim in claims), key=_WORST_FIRST.index)),
         statement=Cell(lead.statement, math=lead.math) if lead else Cell(topic.text),
         evidence=evidence,
-        checks=claims_table(f"claims-{(*PAPER, *OURS).index(topic) + 1}", counted(len(claims), "check"), claims),
+        checks=claims_table(f"claims-{(*PAPER, *OURS).index(topic) + 1}", _levels(claims), claims),
     )
 
 

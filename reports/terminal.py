@@ -53,9 +53,12 @@ def _verify(summary: VerifySummary) -> Iterator[Cell]:
     for lemma in summary.proofs:
         if lemma.verdict != PASS:
             yield Cell(f"lemma {lemma.id}: {lemma.verdict}", BAD)
+    for theorem in verify_answers.unproved(summary):
+        yield Cell(f"Coq: {theorem.name}: {theorem.verdict}. {theorem.detail}", TONES[theorem.verdict])
     for lost in summary.lost_chunks:
         yield Cell(f"lost {lost.chunk} ({counted(lost.cases, 'case')}): {lost.reason}", UNSURE)
     yield Cell("")
+    yield Cell(verify_answers.what_is_proved(summary))
     if summary.coverage:
         yield Cell(coverage_text(summary.coverage))
     if summary.audit:
@@ -111,7 +114,7 @@ def _compare(folder: Path, summary: CompareSummary) -> Iterator[Cell]:
 def lines(run: Run) -> Iterator[Cell]:
     match summary := typed_summary(run):
         case VerifySummary():
-            yield from _verify(summary)
+            yield from _verify(summary.in_todays_words())
         case ReproduceSummary():
             yield from _reproduce(summary.audit)
             if summary.robustness:

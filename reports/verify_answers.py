@@ -6,7 +6,7 @@ from reports import audit_pages
 from reports.common_pages import versions
 from reports.document import BAD, GOOD, TONES, UNSURE, Answer, Cell, counted, gap, listed
 from reports.statements import PAPER, topic_of
-from verification.results.claim_results import ClaimResult
+from verification.results.claim_results import PROVED, STEPS_PROVED, ClaimResult, TheoremResult
 from verification.results.summaries import VerifySummary
 from verification.results.verdicts import FAIL, INCONCLUSIVE, NOT_REACHED, NOT_REPRODUCED, PASS
 
@@ -23,6 +23,30 @@ def claim_named(summary: VerifySummary, name: str) -> ClaimResult:
     return next(claim for claim in summary.claims if claim.id == name)
 
 
+def unproved(summary: VerifySummary) -> list[TheoremResult]:
+    """What Coq was given and did not accept."""
+    return [theorem for theorem in summary.coq.theorems if theorem.verdict != PASS] if summary.coq else []
+
+
+def what_is_proved(summary: VerifySummary) -> str:
+    whole, steps = (sum(level in claim.evidence for claim in summary.claims) for level in (PROVED, STEPS_PROVED))
+    lemmas = f"SymPy and Z3 proved {sum(one.verdict == PASS for one in summary.proofs)} of {len(summary.proofs)} lemmas"
+    if summary.coq is None:
+        return (
+            f"This run did not use Coq, so it proves no theorem whole. {lemmas}, which are the steps of "
+            f"{counted(steps, 'claim')}; no program checked how they are joined."
+        )
+    coq = f"Coq {summary.coq.coq_version}"
+    if missing := unproved(summary):
+        text = f"{coq} did not accept {len(missing)} of its {len(summary.coq.theorems)} proofs"
+    else:
+        text = (
+            f"{coq} proved Proposition 1, Theorem 1 and Remark 4 whole, given positive noise at the relay and the "
+            "users, which the paper leaves unstated. It also proved that the code's main formulas are theirs"
+        )
+    return f"{text}. So {counted(whole, 'claim')} count as proved. {lemmas}, the steps of {steps} more."
+
+
 def headline(summary: VerifySummary) -> Cell:
     total = len(summary.claims)
     if summary.verdict == PASS:
@@ -31,12 +55,14 @@ def headline(summary: VerifySummary) -> Cell:
             text += f"; {counted(missed, 'cell')} of Table II not reproduced"
     elif failed := _failed(summary):
         text = f"Failed: {len(failed)} of {total} claims"
-    elif any(lemma.verdict == FAIL for lemma in summary.proofs):
+    elif FAIL in [lemma.verdict for lemma in summary.proofs] + [one.verdict for one in unproved(summary)]:
         text = "Failed: a proof does not go through"
     elif summary.verdict == FAIL:
         text = "Failed under --strict: published numbers do not reproduce"
     elif undecided := _open(summary):
         text = f"Inconclusive: {len(undecided)} of {total} claims are open"
+    elif unproved(summary):
+        text = "Inconclusive: Coq did not finish a proof"
     else:
         text = "Inconclusive: part of the run was lost"
     return Cell(text, TONES[summary.verdict])
@@ -51,6 +77,9 @@ def _theorems(summary: VerifySummary) -> Answer:
         return Answer(question, f"{text} The fault may lie in the code or in the theorem.", BAD)
     if undecided := [claim.id for claim in papers if claim.verdict != PASS]:
         text = f"Undecided. Nothing failed on {cases}, but these are open: {listed(undecided)}."
+        return Answer(question, text, UNSURE)
+    if unproved(summary):
+        text = f"Undecided. Nothing failed on {cases}, but Coq did not accept every proof."
         return Answer(question, text, UNSURE)
     theorem = claim_named(summary, "theorem-1")
     references = len({group.reference for group in theorem.groups})
@@ -71,14 +100,10 @@ def _strength(summary: VerifySummary) -> Answer:
     certified = sum(
         claim.cases - claim.inconclusive - claim.failed for claim in summary.claims if claim.id.endswith("certificate")
     )
-    proved_lemmas = sum(lemma.verdict == PASS for lemma in summary.proofs)
-    proved_claims = sum("proved" in claim.evidence for claim in summary.claims)
     text = (
-        f"A computer proved {proved_lemmas} of {len(summary.proofs)} lemmas for all parameters, which cover "
-        f"{proved_claims} claims. For {counted(certified, 'case')} a certificate bounds the optimum rigorously. The "
-        "rest is observed on random and designed cases, against solvers that use none of the paper's formulas. The "
-        "grid and SciPy's searches over position share its first step, that each stream gets just the power that its "
-        "constraints ask for. The geometric program and the joint search do not."
+        f"{what_is_proved(summary)} For {counted(certified, 'case')} a certificate bounds the optimum rigorously. The "
+        "rest is observed, against solvers that use none of the paper's formulas. The grid and SciPy's searches over "
+        "position share its first step; the geometric program and the joint search do not."
     )
     return Answer("On what evidence?", text)
 
@@ -99,6 +124,8 @@ def _concerns(summary: VerifySummary) -> Iterator[str]:
     for lemma in summary.proofs:
         if lemma.verdict != PASS:
             yield f"lemma {lemma.id} ({lemma.verdict})"
+    for theorem in unproved(summary):
+        yield f"Coq's proof {theorem.id} ({theorem.verdict})"
     for claim in summary.claims:
         adverse = {"failed": claim.failed, "inconclusive": claim.inconclusive}
         if counts := [f"{count:,} {word}" for word, count in adverse.items() if count]:
@@ -121,8 +148,7 @@ def paragraph(summary: VerifySummary) -> str:
         f"solver). The largest relative difference in relay-path power was {_largest(theorem)}, against a tolerance "
         f"of {gap(theorem.tolerance)}. The searches over position share one step with the derivation, that each stream "
         f"gets just the power that its constraints ask for; the geometric program does not. "
-        f"{sum(lemma.verdict == PASS for lemma in summary.proofs)} of "
-        f"{len(summary.proofs)} lemmas were machine-proved."
+        f"{what_is_proved(summary)}"
     )
     if summary.verdict == PASS:
         text += " No check of these claims failed or was inconclusive."

@@ -7,6 +7,7 @@ from reports.document import (
     UNSURE,
     Block,
     Cell,
+    Command,
     Document,
     Picture,
     Section,
@@ -19,7 +20,7 @@ from reports.document import (
 )
 from reports.faults_page import fault_blocks
 from reports.statements import OURS, PAPER, claims_table, statements
-from verification.results.claim_results import REPLACED_BY_NEWTON, ClaimResult, LemmaResult, WorstCase
+from verification.results.claim_results import REPLACED_BY_NEWTON, ClaimResult, CoqProofs, LemmaResult, WorstCase
 from verification.results.summaries import VerifySummary
 
 
@@ -107,23 +108,45 @@ def _coverage(summary: VerifySummary) -> list[Block]:
     return blocks + (fault_blocks(summary.faults, folded=True) if summary.faults else [])
 
 
-def _proofs(proofs: list[LemmaResult]) -> list[Block]:
+def _theorems(coq: CoqProofs | None) -> list[Block]:
+    if coq is None:
+        return ["This run did not use Coq. With it installed, this checks the theorems whole:", Command("wipass prove")]
+    rows: list[list[Cell | str]] = [
+        [one.name, verdict(one.verdict), one.detail or ", ".join(name.rpartition(".")[2] for name in one.axioms)]
+        for one in coq.theorems
+    ]
+    return [
+        f"Coq {coq.coq_version} checked the files in coq-proofs. Statements.v states the problem from the SINRs, and "
+        "the theorems; compare it with the paper. A proof passes only if it assumes nothing but the axioms of Coq's "
+        "real numbers. Remark 3 and the beams of zero forcing have no such proof.",
+        Table("theorems", "Whole theorems", ("Theorem", "Verdict", "Axioms, or what failed"), rows),
+        "The paper omits a hypothesis of Proposition 1, and so of Theorem 1 and Remark 4: the relay's noise and "
+        "self-interference must not both be zero, or no optimum exists. The proofs also take the users' noise to be "
+        "positive, since the paper's formulas divide by it.",
+        "For the tie, the installed NumPy formulas ran on symbols, and Coq compared each with its definition. That "
+        "leaves out rounding, how the code lists and chooses candidates, its switching points, its test of "
+        "feasibility, the compiled loops, and most of our extensions. The certificates and the samples test those.",
+    ]
+
+
+def _lemmas(proofs: list[LemmaResult]) -> list[Block]:
     rows: list[list[Cell | str]] = [
         [lemma.id, verdict(lemma.verdict), lemma.statement, str(lemma.steps)] for lemma in proofs
     ]
     return [
-        "SymPy checks each identity and Z3 each inequality, starting from the SINR definitions. What remains ordinary "
-        "mathematics: joining the lemmas, that a derivative's sign gives monotonicity, and that a continuous "
-        "function on an interval is least at an end, a kink or a stationary point.",
+        "The lemmas need no Coq: SymPy checks each identity and Z3 each inequality, starting from the SINR "
+        "definitions. They leave to ordinary mathematics: joining the lemmas, that a derivative's sign gives "
+        "monotonicity, and that a continuous function on an interval is least at an end, a kink or a stationary point.",
         Table("proofs", "Lemmas", ("Lemma", "Verdict", "Statement", "Steps"), rows),
     ]
 
 
 def document(folder: Path, summary: VerifySummary) -> Document:
     levels = (
-        "A case is one instance of the problem. Proved: for all parameters. Certified: rigorously, for "
-        "some of the cases. Sampled: observed on the cases counted. Where a claim is an inequality, a negative "
-        "gap is margin."
+        "A case is one instance of the problem. Proved: Coq checked the whole theorem in this run, for all parameters "
+        "that meet its hypotheses. Steps proved: a program checked its lemmas, but not how they are joined. Certified: "
+        "rigorously, for some of the cases. Sampled: observed on the cases counted. Where a claim is an inequality, a "
+        "negative gap is margin."
     )
     claims = summary.claims
     every_claim = claims_table("claims", "Claims, the adverse ones first", claims, on_page=False)
@@ -133,7 +156,7 @@ def document(folder: Path, summary: VerifySummary) -> Document:
         Section("Our extensions", [ours, *statements(OURS, claims)]),
         Section("Gaps", _gaps(summary)),
         Section("Worst cases", _worst_cases(folder, summary.worst_cases)),
-        Section("Proofs", _proofs(summary.proofs)),
+        Section("Proofs", [*_theorems(summary.coq), *_lemmas(summary.proofs)]),
         Section("Coverage", _coverage(summary)),
     ]
     if summary.audit:

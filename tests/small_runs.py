@@ -30,12 +30,13 @@ SMALL_CLAIMS = [
 ]
 
 
-def shrink(patch, *, count=32, examples=3, without=STUDIES, references=2):
+def shrink(patch, *, count=32, examples=3, without=STUDIES, references=2, coq=False):
     """Few landmarks go to the dear tiers, so the branches of their claims are left to test_claims.py."""
     planned = plan.tasks
 
     def tasks(*given):
         kept = [task for task in planned(*given) if task.kind not in (*without, plan.LARGE_LANDMARKS)]
+        kept = [task for task in kept if coq or task.kind != "coq"]
         return [replace(t, quotas=QUOTAS[t.kind]) if t.kind in QUOTAS else t for t in kept]
 
     profile = plan.Profile(count=count, gp=32, scipy=4, deep=1, examples=examples, topologies=4000)

@@ -19,8 +19,9 @@ _ENTRIES = {
     "a verdict on your solver": ["verification.check.judge", "verification.check.problems", "verification.check.trial"],
     "the same, for antennas placed freely": ["closed_form.antennas.designs"],
     "the oracle": ["verification.proofs.oracle"],
-    "a proof": ["verification.proofs.lemmas", "verification.proofs.exact"],
-    "a certificate": ["verification.certificates.checker", "verification.certificates.many_user_checker"],
+    "a theorem, besides `Statements.v`": ["verification.proofs.prover"],
+    "a lemma": ["verification.proofs.lemmas", "verification.proofs.exact"],
+    "a certificate": ["verification.certificates.check_certificates"],
 }
 # These choose the instances and name the causes, but decide no verdict. The closed form is what is tested.
 _UNTRUSTED = re.compile(r"closed_form|verification\.cases|verification\.check\..*(cases|slips|counterexamples)$")

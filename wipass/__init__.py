@@ -16,6 +16,7 @@ _EXPORTS = {
     "wipass.checking": (["check", "assert_passes", "compare", "faults"], "verification"),
     "wipass.starting": (["init"], "system_model"),
     "wipass.certifying": (["certify", "check_certificate"], "verification"),
+    "wipass.proving": (["prove"], "verification"),
     "wipass.replaying": (["replay", "replay_case", "Replay"], "verification"),
     "system_model.model.statement": (["Model"], "system_model"),
     "system_model.model.ranges": (["Uniform", "LogUniform"], "system_model"),
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
     from wipass.checking import compare as compare
     from wipass.checking import faults as faults
     from wipass.plotting import plot as plot
+    from wipass.proving import prove as prove
     from wipass.replaying import Replay as Replay
     from wipass.replaying import replay as replay
     from wipass.replaying import replay_case as replay_case

@@ -1,6 +1,7 @@
 """Writing and checking certificates."""
 
 import re
+import warnings
 from collections.abc import Callable
 from dataclasses import asdict
 from os import PathLike
@@ -8,15 +9,16 @@ from pathlib import Path
 
 import pandas as pd
 
-from system_model.errors import InputError
+from system_model.errors import InputError, InputWarning
 from system_model.problems import DEFAULT_PROBLEM, problem_named
 from system_model.relay import RelayInstances
 from system_model.tables import files
 from system_model.tables.instance_table import read_instances, require_none
 from system_model.tables.table_files import Table, name_of
 from verification.certificates.format import MAX_BYTES, Malformed
-from verification.certificates.outcome import certified, checked
+from verification.certificates.outcome import certified, checked, with_closed_form
 from verification.results import certificate_folder, drafts
+from verification.results.verdicts import PASS
 from wipass.name_clash import require_ours
 from wipass.threads import one_thread_at_a_time
 
@@ -27,6 +29,15 @@ def _table(rows: list[dict[str, object]]) -> pd.DataFrame:
     except UnicodeEncodeError:  # Arrow's strings cannot hold a file name that is not UTF-8
         with pd.option_context("mode.string_storage", "python"):
             return pd.DataFrame(rows)
+
+
+def _stating_the_closed_form(text: str, row: RelayInstances, place: str) -> str:
+    """Near the edge of feasibility rounding can put the value outside. The bounds are then still worth having."""
+    stating = with_closed_form(text, row)
+    if (outcome := checked(stating)).verdict == PASS:
+        return stating
+    warnings.warn(f"{place}: {outcome.detail}, so the file does not state it", InputWarning, stacklevel=4)
+    return text
 
 
 @one_thread_at_a_time
@@ -58,7 +69,11 @@ def certify(
             path = Path(out, names[row])
             text, outcome = certified(ids[row], table.take([row]))
             if text is not None:
-                if not force and path.is_file() and path.read_bytes() != text.encode():
+                earlier = path.read_bytes() if path.is_file() and not force else None
+                # The first two releases stated no closed form, and such a file of theirs stays as it is.
+                if earlier != text.encode():
+                    text = _stating_the_closed_form(text, table.take([row]), f"{name_of(instances)}: row {row + 1}")
+                if earlier not in (None, text.encode()):
                     raise InputError(f"{path}: exists with other content; choose another folder or pass --force")
                 files.write(draft.new / path.name, text)
             rows[row] = {"id": ids[row], "file": str(path) if text else "", **asdict(outcome)}

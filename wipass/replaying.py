@@ -127,6 +127,8 @@ def replay(
             from verification.campaign.replay import added_claims, verified_again
 
             again = verified_again(run.folder, summary, Path(scratch), jobs, progress)
+            if summary.coq and "coq" not in again.summary:
+                notes.append("the run used Coq and this replay could not, so its theorems were not checked again")
             if added := added_claims(summary):
                 notes.append(f"claims that the run did not hold: {', '.join(added)}")
         else:

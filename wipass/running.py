@@ -67,7 +67,7 @@ def verify(
         require_computable(name_of(instances), *table)
         edge.warn_of_rows_on_it(name_of(instances), problem)
     from reference_solvers.workers import workers
-    from verification.campaign import plan, run
+    from verification.campaign import plan, reviewer_files, run
     from verification.campaign.scope import Scope
 
     settings = plan.settings(profile=profile, seed=seed, count=count, family=family, strict=strict, table=table)
@@ -90,6 +90,7 @@ def verify(
             command=command,
             execution=execution,
         )
+        reviewer_files.write(draft.new, summary)
         finished = published(draft, summary)
         # With a chunk lost the others stay, so that --resume can try that one again.
         if not summary.lost_chunks:

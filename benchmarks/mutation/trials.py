@@ -37,7 +37,7 @@ from verification.results.verdicts import overall
 
 Columns = dict[str, Array]
 _SETTINGS = plan.settings(profile="quick", seed=0, count=None, family="all", strict=False, table=None)
-_NO_FIXED_CASES = ("audit", "faults", "proofs", "hypothesis", plan.EXTENDED_HYPOTHESIS, plan.WIRED_HYPOTHESIS)
+_NO_FIXED_CASES = ("audit", "faults", "proofs", "coq", "hypothesis", plan.EXTENDED_HYPOTHESIS, plan.WIRED_HYPOTHESIS)
 TASKS = {task.name: task for task in plan.tasks(_SETTINGS, None) if task.kind not in _NO_FIXED_CASES}
 CLAIM_NAMED = {claim.id: claim for claim in CLAIMS}
 

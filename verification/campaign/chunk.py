@@ -10,7 +10,7 @@ from msgspec import Struct
 
 from verification.claims.solved_cases import Timing
 from verification.results.audit_results import Audit
-from verification.results.claim_results import Coverage, LemmaResult
+from verification.results.claim_results import CoqProofs, Coverage, LemmaResult
 from verification.results.json_records import from_json, to_json
 from verification.results.solver_results import FaultStudy
 
@@ -25,6 +25,7 @@ class Notes(Struct, frozen=True, kw_only=True):
     audit: Audit | None = None
     faults: FaultStudy | None = None
     proofs: list[LemmaResult] = []
+    coq: CoqProofs | None = None
     coverage: list[Coverage] = []
 
 

@@ -10,7 +10,7 @@ from system_model.tables import files
 from verification.campaign.chunk import Chunk, Notes
 from verification.claims.solved_cases import Timing
 from verification.results.audit_results import Audit
-from verification.results.claim_results import Coverage, LemmaResult
+from verification.results.claim_results import CoqProofs, Coverage, LemmaResult
 from verification.results.result_tables import EVERY_COLUMN, result_tables
 from verification.results.solver_results import FaultStudy
 from verification.results.tally import Tally
@@ -27,11 +27,13 @@ class Merged:
     audit: Audit | None = None
     faults: FaultStudy | None = None
     proofs: list[LemmaResult] = field(default_factory=list)
+    coq: CoqProofs | None = None
     coverage: list[Coverage] = field(default_factory=list)
 
     def take_in(self, notes: Notes) -> None:
         self.audit = notes.audit or self.audit
         self.faults = notes.faults or self.faults
+        self.coq = notes.coq or self.coq
         self.proofs += notes.proofs
         self.coverage += notes.coverage
         for solver, timing in notes.timings.items():

@@ -148,7 +148,7 @@ def _further_tasks(profile: Profile, landmarks: str, hypothesis: str, shares: Ma
 def tasks(chosen: VerifySettings, table: UserTable | None) -> list[Task]:
     """In the order of the results. The long studies come first, so that no worker waits on them at the end."""
     profile = PROFILES[chosen.profile]
-    planned = [Task("audit", topologies=profile.topologies), Task("faults"), Task("proofs")]
+    planned = [Task("audit", topologies=profile.topologies), Task("faults"), Task("proofs"), Task("coq")]
     if table:
         ids, problem = table
         for task in _chunks("table", len(ids), profile):

@@ -15,7 +15,7 @@ from verification.results.run import Run, store_summary
 from verification.results.stored_cases import stored_cases
 from verification.results.summaries import VerifySummary
 
-_STUDIES_AND_SOURCES = ("audit", "faults", "proofs", "table", "generated")
+_STUDIES_AND_SOURCES = ("audit", "faults", "proofs", "coq", "table", "generated")
 
 
 def _scope(summary: VerifySummary) -> Scope:
@@ -29,6 +29,7 @@ def _scope(summary: VerifySummary) -> Scope:
             for claim in summary.claims
         },
         lemmas=frozenset(lemma.id for lemma in summary.proofs),
+        theorems=frozenset(theorem.id for theorem in summary.coq.theorems) if summary.coq else None,
         faults=frozenset(fault.id for fault in summary.faults.planted) if summary.faults else frozenset(),
         designed_cases=bool(summary.faults and summary.faults.designed_instances),
         oma_polished=summary.audit is None or summary.audit.oma_polished,
@@ -67,7 +68,8 @@ def verified_again(folder: Path, summary: VerifySummary, out: Path, jobs: int | 
         strict=stored.strict,
         table=table,
     )
-    tasks = [replace(task, stored=folder.absolute()) for task in plan.tasks(settings, table)]
+    planned = [task for task in plan.tasks(settings, table) if task.kind != "coq" or summary.coq]
+    tasks = [replace(task, stored=folder.absolute()) for task in planned]
     scope = Scope()
     if version_differences(summary.provenance):
         tasks = _held_tasks(tasks, folder, summary)

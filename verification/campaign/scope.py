@@ -1,4 +1,4 @@
-"""Which claims, references, lemmas and planted faults a run covers."""
+"""Which claims, references, lemmas, theorems and planted faults a run covers."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -22,6 +22,7 @@ class Scope:
 
     claims: Mapping[str, HeldClaim] | None = None
     lemmas: frozenset[str] | None = None
+    theorems: frozenset[str] | None = None
     faults: frozenset[str] | None = None
     designed_cases: bool = True
     oma_polished: bool = True

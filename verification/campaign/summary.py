@@ -1,6 +1,6 @@
 """A verification run's summary: each claim's verdict and evidence, the solvers' accuracy, the worst cases."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from msgspec import structs
@@ -11,7 +11,17 @@ from verification.campaign.merge import Merged
 from verification.cases.cost_curves import cost_curves
 from verification.claims.claim import Claim
 from verification.claims.solved_cases import SolvedCases
-from verification.results.claim_results import CaseResult, ClaimResult, ClaimTally, SolverGaps, WorstCase
+from verification.proofs.theorems import THEOREMS, TIE
+from verification.results.claim_results import (
+    PROVED,
+    STEPS_PROVED,
+    CaseResult,
+    ClaimResult,
+    ClaimTally,
+    CoqProofs,
+    SolverGaps,
+    WorstCase,
+)
 from verification.results.provenance import provenance
 from verification.results.stored_cases import stored_cases
 from verification.results.summaries import LostChunk, VerifySettings, VerifySummary
@@ -22,13 +32,21 @@ _GLOBAL = ("theorem-1", "remark-3", "remark-4")
 _PICTURES = 4
 
 
-def _evidence(claim: Claim, verdicts: Mapping[str, str], lemmas: Mapping[str, str], tallied: ClaimTally) -> list[str]:
+def _proved_whole(coq: CoqProofs | None) -> set[str]:
+    """The claims whose theorem Coq checked, if it also tied the theorems to the code."""
+    passed = {theorem.id for theorem in coq.theorems if theorem.verdict == PASS} if coq else set()
+    return {claim for theorem in THEOREMS if {theorem.id, TIE.id} <= passed for claim in theorem.claims}
+
+
+def _evidence(
+    claim: Claim, verdicts: Mapping[str, str], lemmas: Mapping[str, str], whole: Collection[str], tallied: ClaimTally
+) -> list[str]:
     """The levels that this run reached, strongest first. A proof counts only while the code is tied to it."""
     if verdicts[claim.id] == FAIL:
         return ["counterexample" if tallied.failed else "refuted"]
     levels = []
     if claim.proofs and all(lemmas.get(name) == PASS for name in claim.proofs) and verdicts.get(claim.tied_by) == PASS:
-        levels.append("proved")
+        levels.append(PROVED if claim.id in whole else STEPS_PROVED)
     if claim.certified_by and verdicts.get(claim.certified_by) == PASS:
         levels.append("certified")
     if tallied.cases:
@@ -55,7 +73,7 @@ def _claim_results(claims: list[Claim], merged: Merged, incomplete: bool) -> lis
             tolerance=claim.tolerance,
             proofs=list(claim.proofs),
             inequality=claim.inequality,
-            evidence=_evidence(claim, verdicts, lemmas, tallies[claim.id]),
+            evidence=_evidence(claim, verdicts, lemmas, _proved_whole(merged.coq), tallies[claim.id]),
             **structs.asdict(tallies[claim.id]),
         )
         for claim in claims
@@ -98,10 +116,12 @@ def _worst_cases(folder: Path, claims: list[ClaimResult]) -> list[WorstCase]:
 def summarize(
     folder: Path, settings: VerifySettings, claims: list[Claim], merged: Merged, *, lost: list[LostChunk], command: str
 ) -> VerifySummary:
-    """The run passes only if every claim and lemma does, and no chunk was lost."""
+    """The run passes only if every claim, lemma and theorem does, and no chunk was lost."""
     results = _claim_results(claims, merged, incomplete=any(chunk.cases for chunk in lost))
     verdicts: list[str] = [claim.verdict for claim in results]
     verdicts += [lemma.verdict for lemma in merged.proofs]
+    if merged.coq:
+        verdicts.append(merged.coq.verdict)
     if lost:
         verdicts.append(INCONCLUSIVE)
     if settings.strict and merged.audit:
@@ -122,4 +142,5 @@ def summarize(
         faults=merged.faults,
         proofs=merged.proofs,
         coverage=merged.coverage,
+        coq=merged.coq,
     )

@@ -1,4 +1,4 @@
-"""What a worker does. A task's output depends on the settings and the task alone, and it writes no file."""
+"""What a worker does. A task's output depends on the settings and the task alone, and it leaves no file."""
 
 from collections.abc import Callable
 from typing import Any
@@ -49,6 +49,12 @@ def _proofs(settings: VerifySettings, scope: Scope, task: Task) -> Chunk:
     from verification.proofs.lemmas import prove_all
 
     return Chunk(Notes(proofs=prove_all(only=scope.lemmas)))
+
+
+def _coq(settings: VerifySettings, scope: Scope, task: Task) -> Chunk:
+    from verification.proofs.prover import prove
+
+    return Chunk(Notes(coq=prove(only=scope.theorems)))
 
 
 def _frame(ids: list[str], family: Array | str, problem: Instances) -> pd.DataFrame:
@@ -114,7 +120,7 @@ def perform(settings: VerifySettings, scope: Scope, expected: str, task: Task) -
     """The packed chunk, or why there is none."""
     if environment() != expected:
         return f"the worker has {environment()}, but the run has {expected}"
-    studies = {"audit": _audit, "faults": _faults, "proofs": _proofs}
+    studies = {"audit": _audit, "faults": _faults, "proofs": _proofs, "coq": _coq}
     work = _hypothesis if task.kind.startswith("hypothesis") else studies.get(task.kind, _cases)
     try:
         # The last digits of SLSQP depend on the number of BLAS threads.

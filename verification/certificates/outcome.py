@@ -1,12 +1,13 @@
 """What came of writing or checking one certificate."""
 
+import json
 import math
 from dataclasses import dataclass
-from decimal import Decimal
-from fractions import Fraction
 
 from system_model.relay import RelayInstances
-from verification.certificates import checker, format, many_user_checker, many_user_format
+from system_model.solutions import STATUSES
+from verification.certificates import checker, format
+from verification.certificates.check_certificates import as_float, bracket
 from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS
 
 
@@ -21,25 +22,25 @@ class Outcome:
     detail: str = ""
 
 
-def _float(value: Fraction) -> float:
-    # Through Decimal, which rounds an absurdly large bound to infinity instead of raising.
-    return float(Decimal(value.numerator) / value.denominator)
-
-
 def checked(text: str) -> Outcome:
     """Raises format.Malformed if the text is no certificate."""
-    record = format.loaded(text)
     try:
-        if record["version"] == many_user_format.VERSION:
-            many_user_checker.check(many_user_format.parse(record))
-        else:
-            checker.check(format.parse(text))
+        shown = bracket(text)
     except checker.Rejected as error:
         return Outcome(FAIL, detail=str(error))
-    lower, upper = format.bounds(record)
+    lower, upper = shown.lower, shown.upper
     if lower is None or upper is None:
         return Outcome(PASS, math.inf, math.inf, 0.0, "infeasible")
-    return Outcome(PASS, _float(lower), _float(upper), _float((upper - lower) / (upper or 1)))
+    return Outcome(PASS, as_float(lower), as_float(upper), as_float((upper - lower) / (upper or 1)))
+
+
+def with_closed_form(text: str, row: RelayInstances) -> str:
+    """The certificate with the closed form's relay-path power, or its status where it gives none."""
+    from closed_form import optimum
+
+    answer = optimum.solve(row)
+    value = repr(float(row.cost(answer)[0])) if answer.solved[0] else STATUSES[answer.status[0]]
+    return text.replace('\n "cells": [', f'\n "closed_form": {json.dumps(value)},\n "cells": [', 1)
 
 
 def certified(name: str, row: RelayInstances) -> tuple[str | None, Outcome]:

@@ -42,7 +42,7 @@ Check = Callable[[SolvedCases], Iterable[Finding]]
 class Claim:
     """`below` is the verdict on a gap under -tolerance: an equality fails, an inequality passes, and an
     answer that beats its reference is inconclusive, since the reference then missed the optimum.
-    `branches` must all be reached for a pass; `proofs` name the lemmas that prove it for all parameters,
+    `branches` must all be reached for a pass; `proofs` name the lemmas that prove its steps for all parameters,
     and count while the claim `tied_by` holds the code to their formulas.
     The check sees the `rows` that it accepts, of that `problem`; `Instances` stands for any.
     """

@@ -1,15 +1,17 @@
-"""What was found about claims: single cases, the statistics of many, and lemmas."""
+"""What was found about claims: single cases, the statistics of many, lemmas and theorems."""
 
 import math
 
 from msgspec import Struct
 
 from verification.results.json_records import Measured
-from verification.results.verdicts import ClaimVerdict, Verdict
+from verification.results.verdicts import ClaimVerdict, Verdict, overall
 
 # Begins the name of a branch that counts the cases of which a check left some part out.
 PASSED_OVER = "passed over: "
 REPLACED_BY_NEWTON = "Newton's method replaced CVXPY's answer"
+# Levels of evidence: a whole theorem that Coq checked in the run, and lemmas alone.
+PROVED, STEPS_PROVED = "proved", "steps proved"
 
 
 class CaseResult(Struct, frozen=True, kw_only=True):
@@ -76,6 +78,27 @@ class LemmaResult(Struct, frozen=True, kw_only=True):
     statement: str
     steps: int
     verdict: Verdict
+
+
+class TheoremResult(Struct, frozen=True, kw_only=True):
+    """`name` is the paper's. `detail` says why it did not pass."""
+
+    id: str
+    name: str
+    verdict: Verdict
+    axioms: list[str]
+    detail: str
+
+
+class CoqProofs(Struct, frozen=True, kw_only=True):
+    """The last of the `theorems` is their tie to the code."""
+
+    coq_version: str
+    theorems: list[TheoremResult]
+
+    @property
+    def verdict(self) -> Verdict:
+        return overall(theorem.verdict for theorem in self.theorems)
 
 
 class MarkedAnswer(Struct, frozen=True, kw_only=True, omit_defaults=True):

@@ -10,16 +10,17 @@ import numpy as np
 import pyarrow.parquet as pq
 
 from system_model.units import Array
-from verification.results.json_records import Json
+from verification.results.json_records import Json, to_json
 from verification.results.provenance import provenance, source_digest
 from verification.results.result_tables import opened
 from verification.results.run import Run, command_of, typed_summary
-from verification.results.summaries import Provenance
+from verification.results.summaries import Provenance, VerifySummary
 from verification.results.verdicts import INCONCLUSIVE
 
 # Timings, and whatever rounding noise decides, such as which of many tiny gaps is the largest.
-_INCIDENTAL = {"provenance", "seconds_a_case", "worst_cases", "worst", "decades"}
+_INCIDENTAL = {"provenance", "seconds_a_case", "worst_cases", "worst", "decades", "coq_version", "axioms"}
 _WORDING = {"statement", "math", "source", "text", "meaning", "reason", "cause", "where"}
+_COQS_WORDING = {"name", "detail"}
 _FIRST_RELEASE = "e4687bcfffac4420"  # the source digest of 324778f
 _RELATIVE = 1e-6
 _ABSOLUTE = 1e-7
@@ -91,14 +92,24 @@ def _as_first_counted(run: Run, first: Run) -> dict[str, Json]:
     return run.summary | {"claims": claims}
 
 
+def _without_coq(run: Run) -> Run:
+    """Where only one of two runs had Coq, they are compared on their lemmas."""
+    summary = typed_summary(run)
+    assert isinstance(summary, VerifySummary)
+    return Run(run.folder, to_json(summary.without_coq()))
+
+
 def run_differences(old: Run, new: Run) -> list[str]:
     """Another release may word a statement otherwise, so words count only under the same source."""
     digest = typed_summary(old).provenance.source_digest
     skipped = _INCIDENTAL if digest == source_digest() else _INCIDENTAL | _WORDING
     if command_of(old) != "verify":
         return list(unequal(old.summary, new.summary, "summary", skipped))
+    if not (old.summary.get("coq") and new.summary.get("coq")):
+        old, new = _without_coq(old), _without_coq(new)
     again = _as_first_counted(new, old) if digest == _FIRST_RELEASE else new.summary
-    found = list(unequal(old.summary, again, "summary", skipped))
+    found = list(unequal(old.summary, again, "summary", {*skipped, "coq"}))
+    found += unequal(old.summary.get("coq"), again.get("coq"), "summary/coq", skipped | _COQS_WORDING)
     if not _same_results(old.folder / "results.parquet", new.folder / "results.parquet"):
         found.append("results.parquet has other rows, verdicts or gaps")
     return found

@@ -34,7 +34,7 @@ def source_digest() -> str:
     """A hash of the code that computes results, the same from a checkout or a wheel."""
     digest = hashlib.sha256()
     for package in _COMPUTING:
-        for path in sorted((_ROOT / package).rglob("*.py"), key=Path.as_posix):
+        for path in sorted([*(_ROOT / package).rglob("*.py"), *(_ROOT / package).rglob("*.v")], key=Path.as_posix):
             digest.update(path.read_text(encoding="utf-8").encode())
     return digest.hexdigest()[:16]
 

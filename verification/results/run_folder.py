@@ -17,8 +17,11 @@ MANIFEST = "manifest.json"
 RENDERED = ("report.html", "summary.md", "manuscript", "figures", "junit.xml")
 _COMMON = ("run.json", "summary.json", MANIFEST, *RENDERED[:-1])
 _TABLES = ("results.parquet", "instances.parquet")
+# For a reviewer. The names are ones that a user's own files are unlikely to have.
+README, COQ_FOLDER = "README-reviewer.md", "coq-proofs"
+CHECKER_SCRIPT, CHECKER_FOLDER = "check_certificates.py", "certificate_checker"
 _WRITES = {
-    "verify": (*_COMMON, *_TABLES, "input.parquet", "certificates"),
+    "verify": (*_COMMON, *_TABLES, "input.parquet", "certificates", README, COQ_FOLDER, CHECKER_SCRIPT, CHECKER_FOLDER),
     "check": (*_COMMON, *_TABLES, "solutions.parquet", "counterexamples.csv", "failures", "junit.xml"),
     "reproduce": (*_COMMON, "sweeps.csv", "robustness.csv", "antennas.csv"),
     "sweep": (*_COMMON, "sweeps.csv", "input.parquet"),
@@ -34,6 +37,7 @@ _WRITTEN_BY_THE_FIRST_RELEASES = re.compile(
     r"|diagnoses|families|faults|fixes|gaps|grown|new-failures|new-inconclusive|oma-variants|paragraph|price-of-zf"
     r"|proofs|provenance|rivals|robustness|solvers|stated|statements|sweeps|table-2(-cells)?)\.(csv|tex|md)"
 )
+_WRITTEN_SINCE = re.compile(rf"{COQ_FOLDER}/\w+\.v|{CHECKER_FOLDER}/\w+\.py")
 
 
 def chunks_of(folder: Path) -> Path:
@@ -62,7 +66,8 @@ def _earlier_files(folder: Path, command: str) -> dict[str, str]:
     names = []
     for member in _members(folder, command):
         names += [f"{member.name}/{name}" for name in drafts.names_in(member)] if member.is_dir() else [member.name]
-    return {name: drafts.UNKNOWN for name in names if _WRITTEN_BY_THE_FIRST_RELEASES.fullmatch(name)}
+    ours = [name for name in names if _WRITTEN_BY_THE_FIRST_RELEASES.fullmatch(name) or _WRITTEN_SINCE.fullmatch(name)]
+    return dict.fromkeys(ours, drafts.UNKNOWN)
 
 
 def _require_free(draft: Draft, command: str, force: bool) -> None:

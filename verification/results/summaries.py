@@ -2,11 +2,21 @@
 
 from typing import TypeAlias
 
-from msgspec import Struct
+from msgspec import Struct, structs
 
 from system_model.paper.setup import Value
 from verification.results.audit_results import Audit
-from verification.results.claim_results import ClaimResult, Coverage, FamilyGaps, LemmaResult, SolverGaps, WorstCase
+from verification.results.claim_results import (
+    PROVED,
+    STEPS_PROVED,
+    ClaimResult,
+    CoqProofs,
+    Coverage,
+    FamilyGaps,
+    LemmaResult,
+    SolverGaps,
+    WorstCase,
+)
 from verification.results.json_records import Measured
 from verification.results.solver_results import (
     BaselineOutcome,
@@ -56,7 +66,7 @@ class LostChunk(Struct, frozen=True, kw_only=True):
 
 
 class VerifySummary(_Summary, frozen=True, kw_only=True, tag="verify"):
-    """The audit, the faults and the proofs are absent if their chunk was lost."""
+    """The audit, the faults and the proofs are absent if their chunk was lost, and `coq` also without Coq."""
 
     settings: VerifySettings
     cases: int
@@ -71,6 +81,18 @@ class VerifySummary(_Summary, frozen=True, kw_only=True, tag="verify"):
     faults: FaultStudy | None = None
     proofs: list[LemmaResult] = []
     coverage: list[Coverage] = []
+    coq: CoqProofs | None = None
+
+    def without_coq(self) -> "VerifySummary":
+        """What the run shows by its lemmas alone. The first two releases called that "proved"."""
+        claims = [
+            structs.replace(claim, evidence=[STEPS_PROVED if level == PROVED else level for level in claim.evidence])
+            for claim in self.claims
+        ]
+        return structs.replace(self, claims=claims, coq=None)
+
+    def in_todays_words(self) -> "VerifySummary":
+        return self if self.coq else self.without_coq()
 
 
 class ReproduceSettings(Struct, frozen=True, kw_only=True):

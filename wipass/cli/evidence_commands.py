@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 import wipass
 from reports.document import TONES, UNSURE, Cell, gap
-from verification.results.verdicts import FAIL, PASS
+from verification.results.verdicts import FAIL, PASS, overall
 from wipass.cli import output
 from wipass.cli.options import Force, InstanceFile, Jobs, ProblemName, Stored
 
@@ -22,6 +22,25 @@ def _certificates(table: "pd.DataFrame", name: str) -> NoReturn:
         word = {PASS: "certified", FAIL: "rejected"}.get(row.verdict, row.verdict)
         lines.append(Cell(f"{word:<13}{getattr(row, name)}: {found}", TONES[row.verdict]))
     output.show(lines)
+    output.exit_with(table.verdict)
+
+
+def prove() -> None:
+    """Check the Coq proofs of the theorems, and their tie to the installed code."""
+    with output.progress_bar("Coq files") as progress:
+        table = wipass.prove(progress=progress)
+    lines = []
+    for row in table.itertuples():
+        word = {PASS: "proved", FAIL: "failed"}.get(row.verdict, row.verdict)
+        axioms = ", ".join(name.rpartition(".")[2] for name in row.axioms) or "none"
+        lines += [
+            Cell(f"{word:<13}{row.name}", TONES[row.verdict]),
+            Cell(" " * 13 + (row.detail or f"axioms: {axioms}")),
+        ]
+    outcome = f"{(table.verdict != PASS).sum()} of {len(table)} were not proved."
+    if (table.verdict == PASS).all():
+        outcome = "All are proved, on no axioms but those of the standard library's real numbers."
+    output.show([*lines, Cell(f"Coq {table.coq_version[0]}: {outcome}", TONES[overall(table.verdict)])])
     output.exit_with(table.verdict)
 
 

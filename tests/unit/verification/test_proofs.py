@@ -65,5 +65,5 @@ def test_a_failed_lemma_fails_the_run_and_withdraws_the_level(small_verify, monk
     assert [claims[name] for name in ("direct-power", "scheme-oma", "sic-redundant")] == [
         ("fail", "refuted"),
         ("inconclusive", "sampled"),
-        ("pass", "proved"),
+        ("pass", "steps proved"),
     ]

@@ -9,7 +9,7 @@ from reference_solvers.registry import Tier
 from system_model.paper.two_users import channel_gains
 from system_model.relay import RelayInstances, RelaySolutions
 from system_model.units import Array
-from verification.certificates.outcome import certified
+from verification.certificates.outcome import certified, with_closed_form
 from verification.claims.claim import Claim, Finding
 from verification.claims.optima import gap_to_bounds
 from verification.claims.paper.position import local_scale
@@ -90,7 +90,7 @@ def certificate(cases: RelayCases, tier: Tier = "deep") -> Iterator[Finding]:
         text, outcome = certified("", problem.take([index]))
         outcomes.append(outcome)
         if text is not None:
-            cases.certificates[int(row)] = text
+            cases.certificates[int(row)] = with_closed_form(text, problem.take([index]))
     lower, upper = np.array([(outcome.lower_bound, outcome.upper_bound) for outcome in outcomes]).T
     gap = gap_to_bounds(problem, lower, upper)
     unknown = np.array([outcome.verdict != PASS for outcome in outcomes])

@@ -1,0 +1,39 @@
+"""What lets a reviewer check a run's folder without wipass: the Coq files, the certificate checker, and a README."""
+
+from pathlib import Path
+
+from system_model.tables import files
+from verification.certificates import check_certificates, checker, format, many_user_checker, many_user_format
+from verification.proofs import prover
+from verification.results.run_folder import CHECKER_FOLDER, CHECKER_SCRIPT, COQ_FOLDER, README
+from verification.results.summaries import VerifySummary
+
+
+def _checker_files() -> dict[str, str]:
+    """Our own source, with nothing changed but the name of its package."""
+    modules = (checker, format, many_user_checker, many_user_format)
+    paths = {f"{CHECKER_FOLDER}/{Path(str(one.__file__)).name}": Path(str(one.__file__)) for one in modules}
+    paths[CHECKER_SCRIPT] = Path(check_certificates.__file__)
+    package = "from verification.certificates"
+    return {name: path.read_text("utf-8").replace(package, f"from {CHECKER_FOLDER}") for name, path in paths.items()}
+
+
+def _readme(summary: VerifySummary, coq_files: list[str]) -> str:
+    coq = "This run did not use Coq, so its report calls no theorem proved."
+    if summary.coq:
+        coq = f"In this run Coq {summary.coq.coq_version} checked them, with the verdict: {summary.coq.verdict}."
+    text = Path(__file__).with_name("reviewer_readme.md").read_text("utf-8")
+    return text.format(
+        verdict=summary.verdict,
+        coq=coq,
+        coq_files=" ".join(coq_files),
+        axioms="\n".join(f"- `{name}`" for name in prover.AXIOMS_OF_THE_REALS),
+        certificates=summary.certificates_kept,
+    )
+
+
+def write(folder: Path, summary: VerifySummary) -> None:
+    coq = prover.sources()
+    texts = {f"{COQ_FOLDER}/{name}.v": text for name, text in coq.items()}
+    for name, text in (texts | _checker_files() | {README: _readme(summary, list(coq))}).items():
+        files.write(folder / name, text)

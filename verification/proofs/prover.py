@@ -1,0 +1,139 @@
+"""Running Coq on the theorems and on their tie to the installed code."""
+
+import re
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from verification.proofs import paper_tie
+from verification.proofs.theorems import THEOREMS, TIE, Theorem
+from verification.results.claim_results import CoqProofs, TheoremResult
+from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS, Verdict
+
+FOLDER = Path(__file__).with_name("coq")
+# Each after those that it needs.
+FILES = ("Statements", "Signs", "Allocation", "Position", "PowerLimits", "ManyUsers", "TieTactics", "Tie")
+AXIOMS_FILE = "Axioms"
+# All that the standard library's real numbers assume.
+AXIOMS_OF_THE_REALS = (
+    "ClassicalDedekindReals.sig_forall_dec",
+    "ClassicalDedekindReals.sig_not_dec",
+    "Classical_Prop.classic",
+    "FunctionalExtensionality.functional_extensionality_dep",
+)
+_SECONDS_A_FILE = 600
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    """`text` is what Coq printed, or why the file did not pass."""
+
+    verdict: Verdict
+    text: str
+
+
+def _axioms_source(theorems: Sequence[Theorem]) -> str:
+    lines = ["(* Written by wipass. Each proof must have its statement as its type. Coq prints what it assumes. *)"]
+    lines += [f"Require {name}." for name in dict.fromkeys(["Statements", *(one.proved_in for one in theorems)])]
+    for theorem in theorems:
+        statement = "" if theorem is TIE else f" : Statements.{theorem.id}"
+        lines += [
+            f"\nDefinition {theorem.id}{statement} := {theorem.proved_in}.{theorem.id}_holds.",
+            f'Goal True. idtac "== {theorem.id}". Abort.',
+            f"Print Assumptions {theorem.id}.",
+        ]
+    return "\n".join(lines) + "\n"
+
+
+def sources() -> dict[str, str]:
+    """The text of each file, by its name without `.v`, in the order in which Coq takes them. This needs no Coq."""
+    written = {name: (FOLDER / f"{name}.v").read_text(encoding="utf-8") for name in FILES if name != TIE.proved_in}
+    return written | {TIE.proved_in: paper_tie.source(), AXIOMS_FILE: _axioms_source([*THEOREMS, TIE])}
+
+
+def _error(name: str, source: str, printed: str) -> str:
+    """Coq's message on one line. In the tie, it names the functions whose lemma failed."""
+    place = re.search(r"line (\d+), characters [\d-]+:\s*Error:(.*)", printed, re.DOTALL)
+    if place is None:
+        return f"{name}.v: {' '.join(printed.split())[-300:]}"
+    message = f"{name}.v, line {place[1]}: {' '.join(place[2].split())[:300]}"
+    before = "\n".join(source.splitlines()[: int(place[1])])
+    code = re.findall(rf"^{re.escape(paper_tie.HEADING)}(.*) \*\)$", before, re.MULTILINE)
+    return f"not shown for {code[-1]}; {message}" if code else message
+
+
+def _compiled(folder: Path, name: str, source: str) -> _Outcome:
+    (folder / f"{name}.v").write_text(source, encoding="utf-8")
+    try:
+        done = subprocess.run(
+            ["coqc", "-q", "-noglob", f"{name}.v"],
+            cwd=folder,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
+            timeout=_SECONDS_A_FILE,
+        )
+    except subprocess.TimeoutExpired:
+        return _Outcome(INCONCLUSIVE, f"{name}.v: Coq did not finish in {_SECONDS_A_FILE} s")
+    if done.returncode < 0:
+        return _Outcome(INCONCLUSIVE, f"{name}.v: Coq was ended by signal {-done.returncode}")
+    return _Outcome(FAIL, _error(name, source, done.stderr)) if done.returncode else _Outcome(PASS, done.stdout)
+
+
+def version() -> str | None:
+    """That of the installed Coq, or None if there is none that can load the real numbers."""
+    if shutil.which("coqc") is None:
+        return None
+    with tempfile.TemporaryDirectory(prefix="wipass-") as scratch:
+        try:
+            if _compiled(Path(scratch), "Probe", "From Coq Require Import Reals Psatz.").verdict != PASS:
+                return None
+        except OSError:
+            return None
+    return subprocess.run(["coqc", "-print-version"], capture_output=True, text=True).stdout.partition(" ")[0]
+
+
+def _judged(theorem: Theorem, outcome: _Outcome) -> TheoremResult:
+    """An admitted step is printed as one more axiom, and so is a check of Coq's that was switched off."""
+    axioms: list[str] = []
+    if outcome.verdict == PASS:
+        listing = re.search(
+            rf"^== {theorem.id}\n(?:Axioms:|Closed under the global context)\n(.*?)(?=^== |\Z)",
+            outcome.text,
+            re.DOTALL | re.MULTILINE,
+        )
+        if listing is None:
+            outcome = _Outcome(INCONCLUSIVE, "Coq's list of axioms could not be read")
+        else:
+            axioms = sorted(re.findall(r"^\S+", listing[1], re.MULTILINE))
+            others = [name for name in axioms if name not in AXIOMS_OF_THE_REALS]
+            outcome = _Outcome(FAIL, f"assumed without proof: {', '.join(others)}") if others else _Outcome(PASS, "")
+    return TheoremResult(id=theorem.id, name=theorem.name, verdict=outcome.verdict, axioms=axioms, detail=outcome.text)
+
+
+def prove(
+    only: Collection[str] | None = None, progress: Callable[[int, int], None] = lambda done, total: None
+) -> CoqProofs | None:
+    """None without Coq. A file that fails takes those that need it along, and leaves the others to be judged."""
+    if (installed := version()) is None:
+        return None
+    texts = sources()
+    chosen = [theorem for theorem in (*THEOREMS, TIE) if only is None or theorem.id in only]
+    broken: dict[str, _Outcome] = {}
+    with tempfile.TemporaryDirectory(prefix="wipass-") as scratch:
+        for done, name in enumerate(FILES):
+            progress(done, len(texts))
+            needed = re.findall(r"^Require \w+ (\w+)\.", texts[name], re.MULTILINE)
+            if causes := [broken[other] for other in needed if other in broken]:
+                broken[name] = causes[0]
+            elif (outcome := _compiled(Path(scratch), name, texts[name])).verdict != PASS:
+                broken[name] = outcome
+        standing = [theorem for theorem in chosen if theorem.proved_in not in broken]
+        listed = _compiled(Path(scratch), AXIOMS_FILE, _axioms_source(standing))
+    progress(len(texts), len(texts))
+    results = [_judged(theorem, broken.get(theorem.proved_in, listed)) for theorem in chosen]
+    return CoqProofs(coq_version=installed, theorems=results)

@@ -1,0 +1,21 @@
+"""Checking the Coq proofs."""
+
+import pandas as pd
+from msgspec import structs
+
+from system_model.errors import InputError
+from wipass.name_clash import require_ours
+from wipass.publishing import Progress
+
+
+def prove(*, progress: Progress = lambda done, total: None) -> pd.DataFrame:
+    """A verdict for each theorem, and for their tie to the installed code. Without Coq it raises InputError."""
+    require_ours("closed_form")
+    from verification.proofs import prover
+
+    if (proofs := prover.prove(progress=progress)) is None:
+        raise InputError(
+            "prove needs Coq's program coqc on the PATH, with its standard library. Install it with "
+            "`sudo apt install coq` on Debian or Ubuntu, or with `conda install -c conda-forge coq`"
+        )
+    return pd.DataFrame(map(structs.asdict, proofs.theorems)).assign(coq_version=proofs.coq_version)
