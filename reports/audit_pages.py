@@ -66,10 +66,8 @@ def answer(audit: Audit) -> Answer:
         text += ", where the method as printed needs less power than the table says." if lower else "."
     fitted = [cell for cell in audit.cells if cell.scheme not in _BY_ALGORITHM_1]
     as_fitted = fitted == [cell for cell in audit.cells if cell.verdict == REPRODUCED]
-    text += (
-        f" Our assumptions were fitted to the {len(fitted)} cells {'that reproduce' if as_fitted else 'without Algorithm 1'}, "
-        "so agreement there is no independent confirmation."
-    )
+    which = f"{len(fitted)} cells that reproduce" if as_fitted else f"{len(fitted)} cells without Algorithm 1"
+    text += f" Our assumptions were fitted to the {which}, so agreement there is no independent confirmation."
     verdicts = {record.verdict for record in (*audit.cells, *audit.statements)}
     return Answer("Do the published numbers reproduce?", text, GOOD if verdicts == {REPRODUCED} else UNSURE)
 

@@ -44,7 +44,7 @@ def what_is_proved(summary: VerifySummary) -> str:
             f"{coq} proved Proposition 1, Theorem 1 and Remark 4 whole, given positive noise at the relay and the "
             "users, which the paper leaves unstated. It also proved that the code's main formulas are theirs"
         )
-    return f"{text}. So {counted(whole, 'claim')} count as proved. {lemmas}, the steps of {steps} more."
+    return f"{text}. In all, {whole} of {len(summary.claims)} claims are proved. {lemmas}, the steps of {steps} more."
 
 
 def headline(summary: VerifySummary) -> Cell:

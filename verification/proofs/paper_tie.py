@@ -191,7 +191,7 @@ TIES = (
     _once("position.stationary_roots", _roots, "0 < alpha ->", "roots w s"),
     _once("position.stationary_roots without attenuation", _larger_root, "", "roots w s"),
     _once("position.imbalance", _imbalance),
-    Tie("algorithm.evaluated", _price, "", "price w s x"),
+    _once("algorithm.evaluated", _price, "", "price w s x"),
     _once(
         "streams.received_sinrs and access.weights for three users",
         _three_users,

@@ -6,6 +6,7 @@ import subprocess
 import tempfile
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from verification.proofs import paper_tie
@@ -123,17 +124,23 @@ def prove(
         return None
     texts = sources()
     chosen = [theorem for theorem in (*THEOREMS, TIE) if only is None or theorem.id in only]
-    broken: dict[str, _Outcome] = {}
     with tempfile.TemporaryDirectory(prefix="wipass-") as scratch:
-        for done, name in enumerate(FILES):
-            progress(done, len(texts))
-            needed = re.findall(r"^Require \w+ (\w+)\.", texts[name], re.MULTILINE)
-            if causes := [broken[other] for other in needed if other in broken]:
-                broken[name] = causes[0]
-            elif (outcome := _compiled(Path(scratch), name, texts[name])).verdict != PASS:
-                broken[name] = outcome
+
+        @cache
+        def built(name: str) -> _Outcome:
+            for needed in re.findall(r"^Require \w+ (\w+)\.", texts[name], re.MULTILINE):
+                if built(needed).verdict != PASS:
+                    return built(needed)
+            return _compiled(Path(scratch), name, texts[name])
+
+        names = list(dict.fromkeys(theorem.proved_in for theorem in chosen))
+        broken = {}
+        for done, name in enumerate(names):
+            progress(done, len(names) + 1)
+            if built(name).verdict != PASS:
+                broken[name] = built(name)
         standing = [theorem for theorem in chosen if theorem.proved_in not in broken]
+        progress(len(names), len(names) + 1)
         listed = _compiled(Path(scratch), AXIOMS_FILE, _axioms_source(standing))
-    progress(len(texts), len(texts))
     results = [_judged(theorem, broken.get(theorem.proved_in, listed)) for theorem in chosen]
     return CoqProofs(coq_version=installed, theorems=results)

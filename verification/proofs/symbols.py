@@ -26,6 +26,11 @@ class Term:
     def __bool__(self) -> bool:
         raise TypeError("the code branches on the value of a symbol")
 
+    def __eq__(self, other: object) -> bool:
+        return bool(self)
+
+    __hash__ = object.__hash__
+
 
 Entry = Term | float
 _FORMS: dict[np.ufunc, str] = {

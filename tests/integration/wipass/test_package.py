@@ -95,6 +95,11 @@ def test_the_wheel_runs_outside_the_checkout(site, released_runs):
     assert [site in Path(path).parents for path in done.stdout.split()] == [True, True]
 
 
+def test_the_wheel_holds_the_proofs(site, root):
+    wanted = [*root.glob("verification/proofs/coq/*.v"), root / "verification/campaign/reviewer_readme.md"]
+    assert len(wanted) > 1 and all((site / path.relative_to(root)).is_file() for path in wanted)
+
+
 def test_mypy_sees_the_installed_types(site):
     subprocess.run([sys.executable, "-m", "venv", "--without-pip", "env"], check=True)
     shutil.copytree(site, next(Path("env").glob("lib/*/site-packages")), dirs_exist_ok=True)
