@@ -15,7 +15,7 @@ def prove(*, progress: Progress = lambda done, total: None) -> pd.DataFrame:
 
     if (proofs := prover.prove(progress=progress)) is None:
         raise InputError(
-            "prove needs Coq's program coqc on the PATH, with its standard library. Install it with "
-            "`sudo apt install coq` on Debian or Ubuntu, or with `conda install -c conda-forge coq`"
+            f"prove needs Coq {prover.TESTED_VERSION} or later, with its standard library and with coqc on the PATH. "
+            "On Debian or Ubuntu, install it with `sudo apt install coq`; elsewhere, with the Coq Platform or opam"
         )
     return pd.DataFrame(map(structs.asdict, proofs.theorems)).assign(coq_version=proofs.coq_version)

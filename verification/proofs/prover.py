@@ -1,7 +1,6 @@
 """Running Coq on the theorems and on their tie to the installed code."""
 
 import re
-import shutil
 import subprocess
 import tempfile
 from collections.abc import Callable, Collection, Sequence
@@ -25,6 +24,7 @@ AXIOMS_OF_THE_REALS = (
     "Classical_Prop.classic",
     "FunctionalExtensionality.functional_extensionality_dep",
 )
+TESTED_VERSION = "8.16"
 _SECONDS_A_FILE = 600
 
 
@@ -86,16 +86,17 @@ def _compiled(folder: Path, name: str, source: str) -> _Outcome:
 
 
 def version() -> str | None:
-    """That of the installed Coq, or None if there is none that can load the real numbers."""
-    if shutil.which("coqc") is None:
+    """That of the installed Coq. None if there is none, or it is too old, or it cannot load the real numbers."""
+    try:
+        printed = subprocess.run(["coqc", "-print-version"], stdin=subprocess.DEVNULL, capture_output=True).stdout
+    except OSError:
+        return None
+    number = re.match(r"(\d+)\.(\d+)\S*", printed.decode(errors="replace"))
+    if number is None or (int(number[1]), int(number[2])) < tuple(map(int, TESTED_VERSION.split("."))):
         return None
     with tempfile.TemporaryDirectory(prefix="wipass-") as scratch:
-        try:
-            if _compiled(Path(scratch), "Probe", "From Coq Require Import Reals Psatz.").verdict != PASS:
-                return None
-        except OSError:
-            return None
-    return subprocess.run(["coqc", "-print-version"], capture_output=True, text=True).stdout.partition(" ")[0]
+        probe = _compiled(Path(scratch), "Probe", "From Coq Require Import Reals Psatz.")
+    return None if probe.verdict == FAIL else number[0]
 
 
 def _judged(theorem: Theorem, outcome: _Outcome) -> TheoremResult:
@@ -139,6 +140,9 @@ def prove(
             progress(done, len(names) + 1)
             if built(name).verdict != PASS:
                 broken[name] = built(name)
+        if not installed.startswith(f"{TESTED_VERSION}."):
+            caveat = f"(the proofs are tested with Coq {TESTED_VERSION} only)"
+            broken = {name: _Outcome(outcome.verdict, f"{outcome.text} {caveat}") for name, outcome in broken.items()}
         standing = [theorem for theorem in chosen if theorem.proved_in not in broken]
         progress(len(names), len(names) + 1)
         listed = _compiled(Path(scratch), AXIOMS_FILE, _axioms_source(standing))

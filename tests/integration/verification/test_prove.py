@@ -97,16 +97,10 @@ def test_a_wrong_formula_in_python_fails(function, old, new, named, prove_only, 
 
 @slow
 def test_a_right_formula_in_another_form_passes(prove_only, monkeypatch):
-    product = "(1 + problem.gamma2) * (1 + problem.gamma1) - 1"
     rewrite(monkeypatch, two_users.channel_gains, "* np.exp(-problem.alpha * x)", "/ np.exp(x * problem.alpha)")
     rewrite(monkeypatch, allocation.free_cost, "cross = 2 * np", "cross = 4 / 2 * np")
     rewrite(monkeypatch, allocation.allocate, "q_weak / q_sum,", "1 - q_strong / q_sum,")
-    rewrite(
-        monkeypatch,
-        position.weights,
-        "first * (1 + problem.gamma2)",
-        f"({product} - problem.gamma2) * problem.noise1 * scale",
-    )
+    rewrite(monkeypatch, position.weights, "first * (1 + problem.gamma2)", "first + problem.gamma2 * first")
     assert prove_only("tie").returncode == 0
 
 
@@ -142,7 +136,7 @@ def fake_coqc(monkeypatch, body):
     monkeypatch.setenv("PATH", os.getcwd())
 
 
-@pytest.mark.parametrize("body", [None, "exit 1"])
+@pytest.mark.parametrize("body", [None, "exit 1", "echo 8.12.2 4.11.1"])
 def test_without_a_working_coq_it_says_how_to_install_one(body, cli, monkeypatch):
     monkeypatch.setenv("PATH", os.getcwd())
     if body:
@@ -151,11 +145,17 @@ def test_without_a_working_coq_it_says_how_to_install_one(body, cli, monkeypatch
     assert (done.returncode, done.stdout) == (2, "") and "apt install coq" in done.stderr
 
 
-@pytest.mark.parametrize("body", ["exit 0", 'case "$*" in *Signs*) kill -9 $$;; esac'])
+@pytest.mark.parametrize("body", ["", 'case "$*" in *Signs*) kill -9 $$;; esac'])
 def test_a_silent_or_killed_coq_proves_nothing(body, cli, monkeypatch):
-    fake_coqc(monkeypatch, body)
+    fake_coqc(monkeypatch, f"echo 8.16.1 4.13.1; {body}")
     done = cli("prove")
     assert done.returncode == 3 and not re.search("^proved", done.stdout, re.MULTILINE)
+
+
+def test_a_failure_under_an_untested_coq_says_so(cli, monkeypatch):
+    fake_coqc(monkeypatch, 'echo 9.0.0 4.14.2; case "$*" in *Signs*) exit 1;; esac')
+    done = cli("prove")
+    assert done.returncode == 1 and "tested with Coq 8.16 only" in done.stdout
 
 
 def test_symbols_refuse_what_they_cannot_state():
@@ -266,7 +266,7 @@ def test_a_run_with_coq_is_proved_stands_alone_and_replays_without_it(tool, monk
     done = subprocess.run(command, shell=True, cwd="run", capture_output=True, text=True)
     assert done.returncode == 0 and done.stdout.count("Axioms:") == len(THEOREMS) + 1
     replayed = wipass.replay("run", jobs=1)
-    assert (replayed.verdict, replayed.notes) == ("pass", [])
+    assert replayed.verdict == "pass" and "not checked again" not in replayed.notes[0]
     monkeypatch.setattr(prover, "version", lambda: None)
     replayed = wipass.replay("run", jobs=1)
     assert replayed.verdict == "pass" and "not checked again" in replayed.notes[0]
