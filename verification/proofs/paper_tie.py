@@ -11,6 +11,7 @@ from closed_form.paper import algorithm, allocation, position
 from system_model import streams, waveguide
 from system_model.paper import two_users
 from system_model.relay import RelayInstances, RelaySolutions
+from system_model.solutions import OPTIMAL
 from system_model.units import Array
 from verification.proofs.symbols import equations, symbol
 
@@ -58,7 +59,8 @@ def _problem(strong: int) -> RelayInstances:
 def _design(strong: int) -> RelaySolutions:
     columns = {"x": _X, "p_feed": symbol("feed"), "p_direct": symbol("direct"), "beta": symbol("gain")}
     columns |= {f"a{strong}": symbol("share_s"), f"a{3 - strong}": symbol("share_w")}
-    return RelaySolutions(status=np.array([0]), strong_user=np.array([strong]), p_total=np.array([np.nan]), **columns)
+    columns |= {"status": np.array([OPTIMAL]), "strong_user": np.array([strong]), "p_total": np.array([np.nan])}
+    return RelaySolutions.from_columns(columns)
 
 
 _Z = "(Build_Design feed direct gain share_w share_s x)"

@@ -109,8 +109,8 @@ def _entrywise(function: Callable[..., Entry], method: str, arrays: Sequence[Any
 
 
 class Symbols(np.ndarray):
-    def __array_ufunc__(self, operation: np.ufunc, method: str, *arrays: Any, **options: Any) -> Any:
-        return _entrywise(partial(_applied, operation), method, arrays, operation.nin, **options)
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *arrays: Any, **options: Any) -> Any:
+        return _entrywise(partial(_applied, ufunc), method, arrays, ufunc.nin, **options)
 
     def __array_function__(self, function: Callable, types: Any, arguments: Any, options: Mapping[str, Any]) -> Any:
         if function is np.where:

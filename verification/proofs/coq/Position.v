@@ -191,7 +191,8 @@ Theorem theorem_1_holds : theorem_1.
 Proof.
   intros system u1 u2 V0. split; [exact (cheapest_exists _ candidate_inside lowest_candidate _ _ V0)|].
   intros w s x order cheap. pose proof (valid_order _ _ _ _ V0 order) as V.
-  apply lowest_optimal; [assumption | exact (cheapest_lowest _ candidate_inside lowest_candidate _ _ _ V cheap) | apply cheap].
+  apply lowest_optimal; [assumption | | apply cheap].
+  exact (cheapest_lowest _ candidate_inside lowest_candidate _ _ _ V cheap).
 Qed.
 
 Theorem three_candidates_holds : three_candidates.
