@@ -107,7 +107,7 @@ def _statement(topic: Topic, claims: list[ClaimResult]) -> Statement:
     if lead:
         levels = ", ".join(lead.evidence) or "no evidence"
         largest = f"largest gap {worst_gap(lead)}, tolerance {gap(lead.tolerance)}"
-        evidence = f"This sentence alone ({lead.id}): {levels}; {counted(lead.cases, 'case')}, {largest}."
+        evidence = f"This sentence alone: {levels}; {counted(lead.cases, 'case')}, {largest}."
     return Statement(
         title=topic.title,
         verdict=verdict(min((claim.verdict for claim in claims), key=_WORST_FIRST.index)),

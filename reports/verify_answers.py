@@ -42,9 +42,10 @@ def what_is_proved(summary: VerifySummary) -> str:
     else:
         text = (
             f"{coq} proved Proposition 1, Theorem 1 and Remark 4 whole, given positive noise at the relay and the "
-            "users, which the paper leaves unstated. It also proved that the code's main formulas are theirs"
+            "users, which the paper leaves unstated. It also proved that the code's main formulas equal the paper's"
         )
-    return f"{text}. In all, {whole} of {len(summary.claims)} claims are proved. {lemmas}, the steps of {steps} more."
+    text += f". In all, {whole} of {len(summary.claims)} claims are proved."
+    return f"{text} {lemmas}, which are the steps of {counted(steps, 'further claim')}."
 
 
 def headline(summary: VerifySummary) -> Cell:
@@ -103,7 +104,7 @@ def _strength(summary: VerifySummary) -> Answer:
     text = (
         f"{what_is_proved(summary)} For {counted(certified, 'case')} a certificate bounds the optimum rigorously. The "
         "rest is observed, against solvers that use none of the paper's formulas. The grid and SciPy's searches over "
-        "position share its first step; the geometric program and the joint search do not."
+        "position share the derivation's first step; the geometric program and the joint search do not."
     )
     return Answer("On what evidence?", text)
 

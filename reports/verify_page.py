@@ -108,6 +108,13 @@ def _coverage(summary: VerifySummary) -> list[Block]:
     return blocks + (fault_blocks(summary.faults, folded=True) if summary.faults else [])
 
 
+_OMITTED_HYPOTHESIS = (
+    "The paper omits a hypothesis of Proposition 1, and so of Theorem 1 and Remark 4: the relay's noise and "
+    "self-interference must not both be zero, or no optimum exists. The proofs also take the users' noise to be "
+    "positive, since the paper's formulas divide by it."
+)
+
+
 def _theorems(coq: CoqProofs | None) -> list[Block]:
     if coq is None:
         return ["This run did not use Coq. With it installed, this checks the theorems whole:", Command("wipass prove")]
@@ -120,9 +127,6 @@ def _theorems(coq: CoqProofs | None) -> list[Block]:
         "the theorems; compare it with the paper. A proof passes only if it assumes nothing but the axioms of Coq's "
         "real numbers. Remark 3 and the beams of zero forcing have no such proof.",
         Table("theorems", "Whole theorems", ("Theorem", "Verdict", "Axioms, or what failed"), rows),
-        "The paper omits a hypothesis of Proposition 1, and so of Theorem 1 and Remark 4: the relay's noise and "
-        "self-interference must not both be zero, or no optimum exists. The proofs also take the users' noise to be "
-        "positive, since the paper's formulas divide by it.",
         "For the tie, the installed NumPy formulas ran on symbols, and Coq compared each with its definition. That "
         "leaves out rounding, how the code lists and chooses candidates, its switching points, its test of "
         "feasibility, the compiled loops, and most of our extensions. The certificates and the samples test those.",
@@ -156,7 +160,7 @@ def document(folder: Path, summary: VerifySummary) -> Document:
         Section("Our extensions", [ours, *statements(OURS, claims)]),
         Section("Gaps", _gaps(summary)),
         Section("Worst cases", _worst_cases(folder, summary.worst_cases)),
-        Section("Proofs", [*_theorems(summary.coq), *_lemmas(summary.proofs)]),
+        Section("Proofs", [_OMITTED_HYPOTHESIS, *_theorems(summary.coq), *_lemmas(summary.proofs)]),
         Section("Coverage", _coverage(summary)),
     ]
     if summary.audit:
