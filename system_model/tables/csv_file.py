@@ -16,6 +16,7 @@ from system_model.tables.grid import Grid, Line
 from system_model.tables.grid_table import table_in
 from system_model.tables.header import HEADER_WITHIN, rank
 from system_model.tables.headings import Vocabulary
+from system_model.tables.limits import MAX_ROWS
 from system_model.tables.loose_cells import is_value
 from system_model.tables.number_words import EMPTY
 from system_model.tables.odd_rows import COMMENT
@@ -139,16 +140,33 @@ def _plain_table(text: Text, layout: _Layout, grid: Grid, vocabulary: Vocabulary
     return replace(found, items=[*found.items, *(item for item in first.items if item.value)])
 
 
+def _is_plain_and_within_limits(source: Source) -> bool:
+    """By its start. Such a file goes to PyArrow without being measured first, which would take a tenth of the time."""
+    if source.gzipped or source.size <= _LARGE:
+        return False
+    head = source.head(2**20)
+    lines = head.count(b"\n")
+    return head.isascii() and b"\0" not in head and lines > HEADER_WITHIN and lines * source.size / len(head) < MAX_ROWS
+
+
+def _grid(text: Text, vocabulary: Vocabulary) -> tuple[_Layout, Grid]:
+    top = [line[:_LOOKED_AT] for line in islice(text.lines(), HEADER_WITHIN + 3)]
+    if not any(map(str.strip, top)):
+        raise InputError(f"{text.source.name}: the file is empty, or its first {HEADER_WITHIN} lines are")
+    layout = _layout(top, vocabulary)
+    return layout, Grid(source=text.source.name, lines=partial(_lines, text, layout), delimiter=layout.delimiter)
+
+
 def parse(source: Source, vocabulary: Vocabulary) -> RawTable:
     def known_names(lines: list[str]) -> int:
         return len(vocabulary.names(_layout(lines, vocabulary).top[-1]))
 
+    if tried := _is_plain_and_within_limits(source):
+        text = Text(source, "utf-8-sig", source.size)
+        if table := _plain_table(text, *_grid(text, vocabulary), vocabulary):
+            return table
     text = text_of(source, known_names)
-    top = [line[:_LOOKED_AT] for line in islice(text.lines(), HEADER_WITHIN + 3)]
-    if not any(map(str.strip, top)):
-        raise InputError(f"{source.name}: the file is empty, or its first {HEADER_WITHIN} lines are")
-    layout = _layout(top, vocabulary)
-    grid = Grid(source=source.name, lines=partial(_lines, text, layout), delimiter=layout.delimiter)
-    table = _plain_table(text, layout, grid, vocabulary) if text.size > _LARGE else None
+    layout, grid = _grid(text, vocabulary)
+    table = _plain_table(text, layout, grid, vocabulary) if text.size > _LARGE and not tried else None
     table = table or table_in(grid, vocabulary, source.allowance())
     return replace(table, notes=[*text.notes, *table.notes])

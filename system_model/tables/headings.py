@@ -132,7 +132,7 @@ class Vocabulary:
 
     def _meaning(self, heading: str) -> Meaning | None:
         text = heading.strip().lstrip("#%").strip()
-        if len(text) > _LONGEST or not any(map(str.isalpha, text)):
+        if len(text) > _LONGEST or text.lstrip("+-")[:1].isdigit() or not any(map(str.isalpha, text)):
             return None
         if (parts := _BRACKETED.fullmatch(text)) and not self._bare(text) and (found := self._with_suffix(parts[1])):
             return found.in_unit(plain_unit(parts[2] or parts[3] or ""))
