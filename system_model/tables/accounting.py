@@ -23,6 +23,7 @@ from system_model.tables.unit_words import changes, converted, plain_unit, split
 from system_model.tables.user_rows import with_a_row_a_case
 
 _NAMED = 12
+_SEARCHED = 1_000  # leftovers, for a misspelt name
 _AS_PRINTED = 1e-3  # the manual and the paper print the defaults rounded
 _FLAGS = {"true": "1", "false": "0"}
 
@@ -101,7 +102,7 @@ def _with_setting(table: RawTable, item: Item, meaning: Meaning, read: dict[str,
 def _meant(table: RawTable, item: Item) -> str | None:
     """The column that an unknown name may stand for, if the table lacks it."""
     vocabulary = table.vocabulary
-    words = [word for word in re.split(r"[\s.]+", item.name[:200]) if len(word) > 3]
+    words = [word for word in re.split(r"[\s.]+", item.name[:200]) if len(word) > 3 and word[0].isalpha()]
     among_words = [meaning.name for word in words if (meaning := vocabulary.numeric(word))]
     meant = among_words[-1] if among_words else vocabulary.meant(item.name) if item.name else None
     return None if meant in table.frame or meant in vocabulary.foreign or not vocabulary.numeric(meant or "") else meant
@@ -117,7 +118,9 @@ def _described(table: RawTable, item: Item) -> str:
     # A result is often named as its limit is, such as beta for beta_max.
     is_a_result = meant.startswith(item.name.split("_")[0] + "_")
     for_all_users = item.plain and vocabulary.meaning(for_user(item.name, 1))
-    if item.name[3:] and (item.value or for_all_users) and not is_a_result:
+    # As in the heading "Carrier frequency (GHz)".
+    ends_with_it = item.is_column and re.search(rf"(?i)\s{re.escape(meant)}\s*([(\[].*)?$", item.name[:200])
+    if item.name[3:] and (item.value or for_all_users or ends_with_it) and not is_a_result:
         default = vocabulary.defaults.get(meant)
         value = _in_si_units(table, item, Meaning(meant))
         if default is None or not math.isclose(value, default, rel_tol=_AS_PRINTED):
@@ -154,7 +157,8 @@ def accounted_for(table: RawTable) -> RawTable:
         else:
             unused.append(item)
     for_the_judge = [item for item in unused if item.is_column and table.vocabulary.of_answers]
-    left = [_described(table, item) for item in unused if not (item.is_column and table.vocabulary.of_answers)]
+    ours = [item for item in unused if not (item.is_column and table.vocabulary.of_answers)]
+    left = [_described(table, item) for item in ours[:_SEARCHED]] + [item.place for item in ours[_SEARCHED:]]
     notes = list(table.notes)
     if read:
         settings = [f"{name} = {item.value} ({item.place})" for name, item in read.items()]

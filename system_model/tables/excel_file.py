@@ -15,7 +15,7 @@ from system_model.tables.grid import Grid, Line
 from system_model.tables.grid_table import filled, first_lines, table_in
 from system_model.tables.header import best_header, rank
 from system_model.tables.headings import Vocabulary
-from system_model.tables.items import Item
+from system_model.tables.items import Item, hints_in_name
 from system_model.tables.loose_cells import is_value, loose_items
 from system_model.tables.raw_table import RawTable
 from system_model.tables.source import Source
@@ -52,7 +52,7 @@ def _chosen_table(sheets: dict[str, Grid], source: Source, vocabulary: Vocabular
         raise InputError(f"{source.name}: there is no such sheet; choose from {', '.join(sheets)}")
     tops = {name: first_lines(grid) for name, grid in sheets.items()}
     chosen = source.part or max(sheets, key=lambda name: rank(best_header(tops[name], vocabulary).names, vocabulary))
-    items: list[Item] = []
+    items = hints_in_name(chosen, "the sheet's name", vocabulary)
     for name in (name for name in sheets if name != chosen and tops[name] and source.part is None):
         if tops[name] == tops[chosen] and all(
             a == b for a, b in itertools.zip_longest(sheets[name].lines(), sheets[chosen].lines())

@@ -19,6 +19,7 @@ from system_model.tables.loose_cells import Position, is_value, loose_items
 from system_model.tables.odd_rows import COMMENT, is_a_totals_label, listed
 from system_model.tables.raw_table import RawTable, worth_reading
 from system_model.tables.text_cells import TEXT
+from system_model.tables.unit_words import changes
 
 _CELLS_A_BLOCK = 400_000
 _MOST_LOOSE = 2_000
@@ -38,7 +39,8 @@ def filled(lines: Sequence[Line]) -> dict[Position, str]:
 class _Body:
     """Sorts the lines below the header into rows of the table and what is left."""
 
-    def __init__(self, grid: Grid, header: Header, vocabulary: Vocabulary) -> None:
+    def __init__(self, grid: Grid, header: Header, line: Line, vocabulary: Vocabulary) -> None:
+        """`line` is the header's."""
         self._grid = grid
         self._vocabulary = vocabulary
         self._meanings = vocabulary.meanings(header.headings)
@@ -50,6 +52,7 @@ class _Body:
         self._known = [at for at in self.own if self._meanings[at]]
         self.numeric = [at for at in self._known if vocabulary.quantities[self._meanings[at].name] != "text"]  # type: ignore[union-attr]
         self._unknown = [at for at in self.own if not self._meanings[at]]
+        self._noted_columns = {at for at in range(self.width + 1, len(line.cells)) if line.cells[at].strip()}
         self.loose: dict[Position, str] = {}
         self.in_other_columns: set[Position] = set()
         self.items: list[Item] = []
@@ -61,6 +64,7 @@ class _Body:
         cells = {
             at: cell for at in columns if (cell := line.cells[at]) and not cell.isspace() and not repeats_left(cell)
         }
+        self._noted_columns.update(at for at, cell in cells.items() if at > self.width and not is_value(cell))
         if len(self.loose) < _MOST_LOOSE:
             self.loose |= {(line.number, at): cell for at, cell in cells.items()}
         elif cells and not any(item.place.startswith("more cells") for item in self.items[-1:]):
@@ -76,8 +80,10 @@ class _Body:
         return first in self.numeric or not has_values or (bool(self._grid.delimiter) and not self._is_whole(cells))
 
     def _is_whole(self, cells: list[str]) -> bool:
-        beyond = next((cell for cell in cells[self.width :] if cell.strip()), "")
-        return len(cells) >= self.width and not is_value(beyond)
+        """A number beyond the header may show that the row is shifted, unless it stands under an earlier note."""
+        beyond = next((at for at in range(self.width, len(cells)) if cells[at].strip()), None)
+        is_shifted = beyond is not None and is_value(cells[beyond]) and beyond not in self._noted_columns
+        return len(cells) >= self.width and not is_shifted
 
     def _is_a_note(self, cells: list[str]) -> bool:
         """A text alone, or a setting, where the table would have a row."""
@@ -188,7 +194,7 @@ def table_in(grid: Grid, vocabulary: Vocabulary, allowance: Allowance) -> RawTab
     for column, cell in enumerate(top[header.at].cells):
         if isinstance(cell, Cell) and cell.fault and (last, column) in header.used:
             raise InputError(f"{grid.source}, {grid.place(last, column)}: {cell.fault}")
-    body = _Body(grid, header, vocabulary)
+    body = _Body(grid, header, top[header.at], vocabulary)
     headings = [header.headings[at] for at in body.own]
     kept = [body.own[at] for at in worth_reading(headings, vocabulary)]
     meanings = vocabulary.meanings(header.headings)
@@ -215,4 +221,7 @@ def table_in(grid: Grid, vocabulary: Vocabulary, allowance: Allowance) -> RawTab
     loose = loose_items(above | body.loose, grid.place, vocabulary, named_already=body.in_other_columns)
     labels = [Item(place=f"line {last - 1}", name=name, unit=unit, plain=True) for name, unit in units.items()]
     items = [*table.items, *labels, *loose, *body.items, *grid.remarks]
-    return _block_beside(replace(table, items=items, notes=list(body.notes())), header, grid, last)
+    notes = list(body.notes())
+    if scaled := [f"{name} ({unit})" for name, unit in units.items() if changes(vocabulary.quantities[name], unit)]:
+        notes.append(f"{grid.source}, line {last - 1}: read as giving the units of {', '.join(scaled)}")
+    return _block_beside(replace(table, items=items, notes=notes), header, grid, last)

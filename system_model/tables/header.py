@@ -13,6 +13,7 @@ from system_model.tables.loose_cells import Position, is_value
 from system_model.tables.unit_words import changes, fits
 
 HEADER_WITHIN = 50
+_SETTINGS_TITLE = re.compile(r"(?i)(\w+ )?(settings?|parameters?|params|constants?|set-?up)\b")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +41,10 @@ def _one_line(at: int, line: Line, vocabulary: Vocabulary) -> Header:
     for block in re.finditer("h+", "".join("h" if heading else " " for heading in headings)):
         cells = headings[block.start() : block.end()]
         is_whole = len(cells) == sum(map(bool, headings))
-        if not is_whole and len(vocabulary.names(cells)) <= 1 and (any(map(is_value, cells)) or "=" in "".join(cells)):
+        names = vocabulary.names(cells)
+        is_a_setting = len(names) <= 1 and (any(map(is_value, cells)) or "=" in "".join(cells))
+        is_a_title = not names and bool(_SETTINGS_TITLE.match(cells[0]))
+        if not is_whole and (is_a_setting or is_a_title):
             headings[block.start() : block.end()] = [""] * len(cells)
     used = {(line.number, column) for column, heading in enumerate(headings) if heading}
     return Header(at=at, headings=headings, names=vocabulary.names(headings), used=used)
@@ -69,7 +73,8 @@ def _candidates(top: Sequence[Line], vocabulary: Vocabulary) -> Iterator[Header]
             return
         yield (single := _one_line(at, line, vocabulary))
         above = top[at - 1]
-        if above.number == line.number - 1 and not any(map(is_value, [*above.cells, *single.headings])):
+        below_labels = [_cell(line, column) for column, label in enumerate(above.cells) if label]
+        if above.number == line.number - 1 and not any(map(is_value, [*above.cells, *single.headings, *below_labels])):
             yield _two_lines(single, above, vocabulary)
 
 

@@ -21,6 +21,7 @@ _GREEK = {
 }
 _BRACKETED = re.compile(r"(.*?\S)[\s_]*(?:\((.*)\)|\[(.*)\])\$?")
 _LONGEST = 80
+_LONGEST_UNIT = 20
 # The headings of a table with a row for each user.
 _USER = re.compile(r"(user|ue)(_?(id|index|idx|number|no))?|k")
 _CASE = re.compile(r"(case|instance|topology|trial|scenario|sample|run|drop)(_?(id|index|idx|number|no))?")
@@ -90,7 +91,7 @@ class Vocabulary:
         self._own = [name for name in quantities if name not in foreign]
         self._spellings = {name.lower(): name for name in self._own}
         self._spellings |= {text: one.name for text, one in symbols.items() if text[3:] and one.name in self._own}
-        self._cached = lru_cache(maxsize=4096)(self._meaning)
+        self._cached = lru_cache(maxsize=2**16)(self._meaning)
 
     def meaning(self, heading: str) -> Meaning | None:
         return self._cached(heading) if len(heading) <= 10 * _LONGEST else None
@@ -123,10 +124,12 @@ class Vocabulary:
     def _with_suffix(self, text: str) -> Meaning | None:
         if found := self._bare(text):
             return found
-        for cut in range(len(text) - 1, 0, -1):
+        for cut in range(len(text) - 1, max(len(text) - _LONGEST_UNIT, 0), -1):
             name, unit = text[:cut], plain_unit(text[cut:])
+            if not is_unit(unit):
+                continue
             stem = re.sub(r"[\s_]in[\s_]+$|[\s_./,]+$", "", name)
-            if is_unit(unit) and (stem != name or (stem[1:] and unit[1:])) and (found := self._bare(stem)):
+            if (stem != name or (stem[1:] and unit[1:])) and (found := self._bare(stem)):
                 return found.in_unit(unit)
         return None
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -15,7 +15,9 @@ _VALUE = r"[+\u2212-]?(?:\d+(?:[.,]\d+)?\.?|\.\d+)(?:[eE][+-]?\d+)?|(?i:true|fal
 _SETTING = re.compile(
     rf"(?<![^\s,;|\"'#%(\[:])({_NAME})\"?(\s*[=:]\s*|\s+(?:is |of |was )?)\"?({_VALUE})( ?[^\s,;=:]*)"
 )
-_STATED_UNIT = re.compile(r"[(\[]([^()\[\]]{1,12})[)\]]|\b(?:in|[Uu]nits?\s*[:=])\s*([^\s,;.]{1,12})")
+_STATED_UNIT = re.compile(r"[(\[]([^()\[\]]{1,12})[)\]]|\b(?:in|[Uu]nits?\s*[:=])\s*([^\s,;.]{1,14})")
+_A_FREQUENCY = re.compile(r"(?<![\w.])\d+(?:\.\d+)? ?[GT]Hz\b")  # the one unit that names its column
+_TRAILING_COMMENT = re.compile(r"(?<=\S)\s+[#%]\s+([^\d=]*)$")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +50,8 @@ def stated_units(text: str) -> list[str]:
 def settings_in(text: str) -> tuple[list[tuple[str, str]], bool]:
     """Each name with its value, as in "frequency = 60 GHz", and whether the text holds nothing else."""
     rest = re.sub(r"^\s*[#%]*\s*(?i:(parameters|settings|params)\s*:)?", "", text[:_LOOKED_AT])
+    if (comment := _TRAILING_COMMENT.search(rest)) and set(stated_units(comment[1])) <= {"m", "w", "hz", "linear"}:
+        rest = rest[: comment.start()]
     found = []
     others = ""
     while setting := _SETTING.search(rest):
@@ -56,7 +60,7 @@ def settings_in(text: str) -> tuple[list[tuple[str, str]], bool]:
         others += rest[: setting.start()] + ("" if sign.strip() in ("=", ":") else name)
         # Short names are common words too, so they need their sign.
         if sign.strip() in ("=", ":") or len(name) > 3:
-            found.append((name, value + after.rstrip(".)") * has_unit))
+            found.append((name, value + re.sub(r"[()\[\]]|\.$", "", after) * has_unit))
         rest = rest[setting.end(4 if has_unit else 3) :]
     return found, not re.sub(r"[\s,;|\"]", "", others + rest)
 
@@ -72,4 +76,19 @@ def items_in(text: str, place: str, vocabulary: Vocabulary, plain: bool = False)
             yield Item(place=place, name=name, value=value, plain=plain and whole, shown=quoted(text))
     if not (whole and settings):
         yield from (Item(place=place, unit=unit, shown=quoted(text)) for unit in stated_units(text))
+        if (carrier := _A_FREQUENCY.search(text[:_LOOKED_AT])) and not settings:
+            yield Item(place=place, name="frequency", value=carrier[0], shown=quoted(text))
         yield Item(place=place, shown=quoted(text))
+
+
+def hints_in(text: str, place: str, vocabulary: Vocabulary) -> list[Item]:
+    """Only the settings and units of a text that serves, or is named, anyway."""
+    found = items_in(text, place, vocabulary)
+    return [item for item in found if len(item.unit) or (item.value and vocabulary.numeric(item.name))]
+
+
+def hints_in_name(name: str, place: str, vocabulary: Vocabulary) -> list[Item]:
+    """Of a sheet, a struct or a group, such as `targets_dB` or `f_60GHz`."""
+    words = re.sub(r"^([A-Za-z]+\d?)_(?=\d)", r"\1=", name[:100])
+    words = re.sub(r"(?<=[A-Za-z])_(?:in_)?([A-Za-z]+)$", r" (\1)", words)
+    return [replace(item, shown=quoted(name), remedy="rename it") for item in hints_in(words, place, vocabulary)]

@@ -14,6 +14,7 @@ from system_model.columns import user_of
 from system_model.errors import InputError
 from system_model.tables import files
 from system_model.tables.headings import Vocabulary
+from system_model.tables.items import hints_in_name
 from system_model.tables.limits import require_size
 from system_model.tables.raw_table import RawTable
 from system_model.tables.source import Source
@@ -130,8 +131,9 @@ def _frame(content: Any, source: str, vocabulary: Vocabulary) -> pd.DataFrame | 
         has_units = any(key.lower() in ("unit", "units") for key in members[0])
         if is_flat and alike and by_column and not has_units:
             return pd.DataFrame(content)
+        is_a_group = len(content) == 1 and hints_in_name(next(iter(content)), "", vocabulary)
         # Records that each have a required column are cases, and not groups of settings.
-        if is_flat and not by_column and (alike or set.intersection(vocabulary.required, *names)):
+        if is_flat and not by_column and not is_a_group and (alike or set.intersection(vocabulary.required, *names)):
             _require_alike(dict(zip(content, names, strict=True)), source, vocabulary)
             return pd.DataFrame(members, list(content))
     if _nested(members):

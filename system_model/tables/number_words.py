@@ -4,6 +4,7 @@ import re
 import unicodedata
 
 EMPTY = ("", "NA", "N/A", "n/a", "None", "none", "null", "NULL", "<NA>", "-", "\u2013", "\u2014", "[]")
+_LONGEST = 400
 _START = re.compile(r"\s*[+\u2212-]?\.?\d")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ '\u2019])\d{3}(\1\d{3})*(\.\d*)?")
 
@@ -16,6 +17,8 @@ def number(cell: str) -> float:
     """NaN for an empty cell. Raises ValueError for what is no number. The decimal mark is a point."""
     if cell in EMPTY:
         return float("nan")
+    if len(cell) > _LONGEST:
+        raise ValueError("it is too long")
     text = re.sub("[\u2070\u00b9\u00b2\u00b3\u2074-\u207b]+", r"^\g<0>", cell)
     text = unicodedata.normalize("NFKC", text).replace("\u2212", "-").replace("\u221e", "inf")
     text = re.sub(r"""^'|^="(.*)"$""", r"\1", text)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import BinaryIO
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -26,7 +27,13 @@ def _metadata(schema: pa.Schema, vocabulary: Vocabulary) -> Iterator[Item]:
     pairs = {
         key.decode(errors="replace"): text.decode(errors="replace") for key, text in (schema.metadata or {}).items()
     }
-    pairs |= {key: str(value) for key, value in json.loads(pairs.pop("PANDAS_ATTRS", "{}")).items()}
+    for key, value in json.loads(pairs.pop("PANDAS_ATTRS", "{}")).items():
+        if not isinstance(value, dict):
+            pairs[key] = str(value)
+        elif key.lower() in ("unit", "units"):
+            yield from (Item(place=f"the unit of {one}", name=one, unit=str(value[one]), plain=True) for one in value)
+        else:
+            pairs[key] = ", ".join(f"{name} = {member}" for name, member in value.items())
     for key, text in pairs.items():
         if not key.startswith(_WRITERS_OWN):
             place = f"the attribute {key[:40]}"
@@ -63,6 +70,13 @@ def _column(file: pq.ParquetFile, at: int, is_used: bool, allowance: Allowance) 
     return pa.chunked_array(chunks, pa.large_string())
 
 
+def _range_indexes(schema: pa.Schema, rows: int) -> dict[str, np.ndarray]:
+    """pandas stores an index of evenly spaced integers as its start and step alone."""
+    indexes = (schema.pandas_metadata or {}).get("index_columns", [])
+    named = [one for one in indexes if isinstance(one, dict) and one.get("name") is not None]
+    return {str(one["name"]): one["start"] + one["step"] * np.arange(rows) for one in named}
+
+
 def parse(source: Source, vocabulary: Vocabulary) -> RawTable:
     with source.seekable() as stream:
         sizes = pq.read_metadata(stream)
@@ -86,7 +100,9 @@ def parse(source: Source, vocabulary: Vocabulary) -> RawTable:
         frame = (
             pa.table(columns, names=list(map(str, kept))).to_pandas().set_axis([headings[at] for at in kept], axis=1)
         )
-        table = RawTable.of(frame, source.name, vocabulary, all_headings=headings)
+        indexes = _range_indexes(file.schema_arrow, sizes.num_rows)
+        frame = frame.assign(**{name: values for name, values in indexes.items() if name not in frame})
+        table = RawTable.of(frame, source.name, vocabulary, all_headings=[*headings, *(set(indexes) - set(headings))])
         return replace(table, items=[*table.items, *_metadata(file.schema_arrow, vocabulary)])
 
 

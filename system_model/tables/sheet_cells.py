@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from system_model.tables.grid import Cell, Line
 from system_model.tables.limits import MAX_COLUMNS, Allowance
+from system_model.tables.number_words import starts_as_a_number
 from system_model.tables.unit_words import is_unit, plain_unit
 
 _RAISED = str.maketrans(
@@ -26,6 +27,7 @@ class NumberFormat(NamedTuple):
     unit: str = ""
     shift: int = 0
     is_date: bool = False
+    for_text: bool = False
 
 
 class Merge(NamedTuple):
@@ -47,10 +49,10 @@ def number_format(code: str) -> NumberFormat | None:
     if "%" in pattern:
         return NumberFormat("%", 2)
     words = "".join(text or letter for text, letter in _LITERAL.findall(code))
-    for text in (words, re.sub(r"^.*[0#?][,\s]*|(?i:general)|[\"\\]", "", code)):
+    for text in (words, {"'": "ft"}.get(words, ""), re.sub(r"^.*[0#?@][,\s]*|(?i:general)|[\"\\]", "", code)):
         if is_unit(plain_unit(text)):
             thousands = re.search(r"[0#?](,*)[^0#?]*$", pattern)  # each such comma divides by 1,000
-            return NumberFormat(text.strip(), -3 * len(thousands[1]) if thousands else 0)
+            return NumberFormat(text.strip(), -3 * len(thousands[1]) if thousands else 0, for_text="@" in pattern)
     return None
 
 
@@ -64,7 +66,16 @@ def number_cell(value: float, form: NumberFormat | None, from_1904: bool) -> str
             return str(start + timedelta(seconds=round(value * 86_400))).removesuffix(" 00:00:00")
         return "a date"
     cell = Cell(text)
-    cell.as_number = f"{Decimal(text).scaleb(form.shift)} {form.unit}"
+    cell.as_number = f"{Decimal(text).scaleb(form.shift):f} {form.unit}" if abs(value) < 1e30 else f"{text} {form.unit}"
+    return cell
+
+
+def text_cell(text: str, form: NumberFormat | None) -> str:
+    """A format with `@` shows a unit after a text too, be that a heading or a number."""
+    if form is None or not form.for_text:
+        return text
+    cell = Cell(text if starts_as_a_number(text) else f"{text} {form.unit}")
+    cell.as_number = f"{text} {form.unit}"
     return cell
 
 

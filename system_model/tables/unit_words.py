@@ -57,6 +57,14 @@ _CONVERSIONS: dict[Quantity, dict[str, Conversion]] = {
 _SPELLINGS = {
     "": r"[-\u2013\u2014]*|none|n/?a|nan|text",
     "m": r"met(er|re)s?",
+    "cm": r"centimet(er|re)s?",
+    "mm": r"millimet(er|re)s?",
+    "km": r"kilomet(er|re)s?",
+    "ft": r"feet|foot",
+    "db": r"decibels?",
+    "ghz": r"gigahertz",
+    "mhz": r"megahertz",
+    "mw": r"milliwatts?",
     "w": r"watts?",
     "uw": r"\u03bcw",
     "1/m": r"/m|per/?m|m\^?[-\u2212]1",
@@ -65,24 +73,27 @@ _SPELLINGS = {
     "linear": r"lin\.?|unitless|dimensionless|ratio|fraction|w/w",
     "%": r"percent|pct",
 }
+_ANY_SPELLING = re.compile("|".join(_SPELLINGS.values()))
 _KNOWN = {unit.lower() for conversions in _CONVERSIONS.values() for unit in conversions}
 # Units that fit no column. They are recognized so that they are refused, and not passed over.
-_FOREIGN = {"dbi", "dbm/hz", "w/hz", "np/m", "ft", "feet", "inch", "nm", "um", "rad/s", "bps", "mbps", "bit/s"}
+_FOREIGN = {"dbi", "dbm/hz", "w/hz", "np/m", "ft", "inch", "nm", "um", "rad/s", "bps", "mbps", "bit/s"}
 _WITH_A_UNIT = re.compile(r"([+\u2212-]?[\d.,]+(?:[eE][+-]?\d+)?)\s*(\D.*|1/.*)")
 
 
 @lru_cache(maxsize=1024)
 def plain_unit(text: str) -> str:
     """In lower case and one spelling; empty for a dash and the like."""
-    word = re.sub(r"\\(mathrm|text|rm)|[\\${}()\[\]]", "", unicodedata.normalize("NFKC", text)).strip(" _.")
+    word = re.sub(r"\\(mathrm|text|rm)|[\\${}()\[\]]", "", unicodedata.normalize("NFKC", text[:100])).strip(" _.")
     if word == "MW":
         return "MW"  # megawatts, or milliwatts in a header of capitals
     word = re.sub(r"[\s_.]*(/|(?<![a-z])per(?![a-z]))[\s_.]*|_", "/", word.lower()).replace(" ", "")
-    return next((unit for unit, pattern in _SPELLINGS.items() if re.fullmatch(pattern, word)), word)
+    if not _ANY_SPELLING.fullmatch(word):
+        return word
+    return next(unit for unit, pattern in _SPELLINGS.items() if re.fullmatch(pattern, word))
 
 
 def is_unit(unit: str) -> bool:
-    return unit != "1" and unit.lower() in _KNOWN | _FOREIGN
+    return unit != "1" and (unit.lower() in _KNOWN or unit.lower() in _FOREIGN)
 
 
 def split_unit(text: str) -> tuple[str, str]:
@@ -98,7 +109,9 @@ def fits(quantity: Quantity, unit: str) -> bool:
 
 
 def changes(quantity: Quantity, unit: str) -> bool:
-    """Whether the unit fits, and is not the one that a bare number has."""
+    """Whether the unit is of that quantity, and is not the one that a bare number has."""
+    if quantity == "length" and unit in ("ft", "inch"):
+        return True
     return any(name.lower() == unit and step is not _same for name, step in _CONVERSIONS[quantity].items())
 
 

@@ -34,6 +34,7 @@ class CellMatrix:
 
 # A struct is a mapping, a cell array a list, and a struct array a list of mappings.
 Value: TypeAlias = Mapping[str, "Value"] | list["Value"] | CellMatrix | Array | str | complex | Unreadable | None
+_PARTS_A_VARIABLE = 25
 _VALUE_KEYS = ("value", "values", "data")
 
 
@@ -96,6 +97,7 @@ class Walk:
     def __init__(self, source: Source, vocabulary: Vocabulary) -> None:
         self._source = source
         self._vocabulary = vocabulary
+        self._allowance = source.allowance()
         self.tables: list[RawTable] = []
 
     def _cell_table(self, matrix: CellMatrix, path: tuple[str, ...]) -> Iterator[Variable]:
@@ -115,6 +117,7 @@ class Walk:
     def variables(self, value: Value, path: tuple[str, ...], by_row: bool = False) -> Iterator[Variable]:
         """A list that goes `by_row` has an entry for each row, so a struct in one entry holds for that row alone."""
         require_size(self._source.name, depth=len(path))
+        self._allowance.spend(parts=_PARTS_A_VARIABLE)
         if isinstance(value, CellMatrix):
             if not any(isinstance(item, Mapping) for item in value.items):
                 yield from self._cell_table(value, path)

@@ -9,8 +9,9 @@ import pandas as pd
 
 from system_model.errors import InputError
 from system_model.tables.headings import Meaning, Vocabulary
-from system_model.tables.items import Item, items_in
+from system_model.tables.items import Item, hints_in, hints_in_name
 from system_model.tables.limits import require_size
+from system_model.tables.number_words import starts_as_a_number
 from system_model.tables.raw_table import RawTable
 from system_model.tables.source import Source
 from system_model.tables.text_cells import as_text
@@ -42,7 +43,7 @@ def _require_equal(first: Variable, second: Variable, source: str, vocabulary: V
     else:
         same = np.isclose(numbers[0], numbers[1], rtol=1e-12, atol=0, equal_nan=True)
     if not same.all():
-        one, other = (values[int(same.argmin()) % len(values)] for values in texts)
+        one, other = (values[int(same.argmin()) % len(values)] or "empty" for values in texts)
         raise InputError(
             f"{source}, row {same.argmin() + 1}: {first.path} is {one:.30} but {second.path} is {other:.30}, "
             "and both name one column; keep one"
@@ -72,9 +73,20 @@ def _items(variable: Variable, rows: int, vocabulary: Vocabulary) -> Iterator[It
         yield Item(place=place, name=name, plain=len(variable.cells) == rows)
     elif isinstance(first := variable.cells[0], str) and name == variable.name and not vocabulary.meaning(name):
         yield Item(place=place, name=name, value=first[:40])
-        yield from (item for item in items_in(first, place, vocabulary) if vocabulary.numeric(item.name))
+        yield from (item for item in hints_in(first, place, vocabulary) if vocabulary.numeric(item.name))
+    elif isinstance(first, str) and not starts_as_a_number(first):  # it describes that column
+        yield Item(place=place)
+        yield from (replace(item, name=item.name or name) for item in hints_in(first, place, vocabulary))
     else:
         yield Item(place=place, name=name, value=str(first)[:40] if first is not None else "")
+
+
+def _hints_in_holders(name: str, variable: Variable, vocabulary: Vocabulary) -> Iterator[Item]:
+    """A unit in a struct's name may be that of the column inside."""
+    for depth, part in enumerate(variable.parts[:-1], 1):
+        if not vocabulary.meaning(part):
+            hints = hints_in_name(part, f"the name {'.'.join(variable.parts[:depth])}", vocabulary)
+            yield from (replace(item, name=item.name or name) for item in hints)
 
 
 def _standing(variable: Variable, meaning: Meaning, vocabulary: Vocabulary) -> int:
@@ -87,6 +99,15 @@ def _standing(variable: Variable, meaning: Meaning, vocabulary: Vocabulary) -> i
 def _notes(given: Mapping[str, Variable], variables: Sequence[Variable], vocabulary: Vocabulary) -> Iterator[str]:
     """Of the readings that might be wrong."""
     cases = {one.parts[:-1] for one in variables if vocabulary.names([one.name]) & vocabulary.required}
+    # Such as receiver.height, which is not the waveguide's.
+    apart = [
+        one.path
+        for one in given.values()
+        if isinstance(one.cells, pd.Series) and len(one.cells) == 1 and one.parts[-1] == one.name
+        if cases and one.parts[:-1] not in (*cases, ())
+    ]
+    if apart:
+        yield f"{'variables' if apart[1:] else 'variable'} {', '.join(apart)}: read for every row"
     for name, variable in given.items():
         if _standing(variable, Meaning(name), vocabulary):
             yield f"variable {variable.path}: read as {name}; rename it if it is not"
@@ -133,11 +154,11 @@ def table_of(content: Mapping[str, Value], source: Source, vocabulary: Vocabular
         else:
             given[meaning.name] = variable
     others = [item for one in variables if not vocabulary.meaning(one.name) for item in _items(one, rows, vocabulary)]
+    items += (item for name, one in given.items() for item in _hints_in_holders(name, one, vocabulary))
     if not set(given) - {"id"}:
+        advice = "name each as a column, such as x1" if source.suffix.startswith(".json") else HOW_TO_SAVE
         names = [item.place.removeprefix("variable ") + f" ({item.shown})" * bool(item.shown) for item in others[:8]]
-        raise InputError(
-            f"{source.name}: no variable names a column, among {', '.join(names) or 'none'}; {HOW_TO_SAVE}"
-        )
+        raise InputError(f"{source.name}: no variable names a column, among {', '.join(names) or 'none'}; {advice}")
     columns = {
         one.name: one.cells.repeat(rows // len(one.cells)).reset_index(drop=True)
         for one in given.values()

@@ -3,6 +3,7 @@
 No library gives a formula with its value, the merges and the hidden rows without holding the whole sheet.
 """
 
+import html
 import posixpath
 import re
 import zipfile
@@ -25,6 +26,7 @@ from system_model.tables.sheet_cells import (
     number_cell,
     number_format,
     rich_text,
+    text_cell,
     with_merges,
 )
 
@@ -32,6 +34,7 @@ _TAGS_A_PART = 8
 _BLOCK = 2**22
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0%", **dict.fromkeys(map(str, (*range(14, 23), 45, 46, 47)), "yy")}
 _MERGE = re.compile(rb"""mergeCell\s[^<>]*?ref=["']([A-Z]{1,3})(\d{1,7}):([A-Z]{1,3})(\d{1,7})""")
+_PROMPT_OR_MARGIN = re.compile(rb'<dataValidation [^<>]*?\bprompt="([^"<]*)"|<odd(?:Header|Footer)>([^<]*)')
 _SHARED_TEXT = re.compile(rb' t="s"[^<]*<(?:\w+:)?v>(\d+)')
 _ADDS_UP = re.compile(r"\s*(SUM|AVERAGE|SUBTOTAL|MEDIAN|STDEV)[.A-Z]*\(")
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
@@ -66,6 +69,7 @@ class Workbook:
         # A program that writes formulas without computing them asks for this, and stores 0 or nothing.
         self._to_be_computed = any(one.get("fullCalcOnLoad") in ("1", "true") for one in book.iterfind("{*}calcPr"))
         self._texts = [_text(one) for part in self._linked(path, "sharedStrings").values() for one in self._tree(part)]
+        self._conditional_units: list[str] = []
         self._formats = {str(at): one for at, one in enumerate(self._number_formats(path)) if one}
         sheets = self._linked(path, "worksheet")
         links = {
@@ -109,34 +113,38 @@ class Workbook:
         for styles in map(self._tree, self._linked(book, "styles").values()):
             own = {one.get("numFmtId", ""): one.get("formatCode", "") for one in styles.iterfind("{*}numFmts/*")}
             codes = _BUILT_IN_FORMATS | own
+            conditional = (number_format(one.get("formatCode", "")) for one in styles.iterfind("{*}dxfs/*/{*}numFmt"))
+            self._conditional_units += {one.unit for one in conditional if one and one.unit not in ("", "%")}
             yield from (
                 number_format(codes.get(one.get("numFmtId", ""), "")) for one in styles.iterfind("{*}cellXfs/*")
             )
 
-    def _merges(self, path: str) -> list[Merge]:
-        """They stand after the rows. On the way, the texts that the sheet refers to are measured."""
-        merges = []
+    def _after_the_rows(self, path: str) -> tuple[list[Merge], list[str]]:
+        """The merges, and the texts of prompts and of the printed margins. The cells' texts are measured on the way."""
+        merges, notes = [], []
         text = 0
         has_long_texts = any(len(one) > 500 for one in self._texts)
         for block in self._blocks(path):
             for left, top, right, bottom in _MERGE.findall(block):
                 merges.append(Merge(int(top), int(bottom), _column(left.decode()), _column(right.decode())))
+            for prompt, margin in _PROMPT_OR_MARGIN.findall(block):
+                notes.append(re.sub("&[A-Z]", " ", html.unescape((prompt or margin).decode(errors="replace"))))
             if has_long_texts:
                 text += sum(len(self._texts[int(at)]) * n for at, n in Counter(_SHARED_TEXT.findall(block)).items())
             if text > MAX_BYTES:
                 raise InputError(f"{self._source}: its texts unpack to more than the limit of {MAX_BYTES // 2**20} MiB")
-        return merges
+        return merges, notes
 
     def _value(self, cell: Element, stored: str | None) -> str:
-        kind = cell.get("t")
+        kind, form = cell.get("t"), self._formats.get(cell.get("s", "0"))
         if kind == "inlineStr":
-            return "".join(map(_text, cell.iterfind("{*}is")))
+            return text_cell("".join(map(_text, cell.iterfind("{*}is"))), form)
         if not stored:
             return ""
         if kind in (None, "n"):
-            return number_cell(float(stored), self._formats.get(cell.get("s", "0")), self._from_1904)
+            return number_cell(float(stored), form, self._from_1904)
         if kind == "s":
-            return self._texts[int(stored)]
+            return text_cell(self._texts[int(stored)], form)
         return error_cell(stored) if kind == "e" else str(stored == "1") if kind == "b" else stored
 
     def _computed(self, cell: Element, formula: str, stored: str | None) -> str:
@@ -183,12 +191,13 @@ class Workbook:
     def _merged_lines(self, path: str, merges: list[Merge]) -> Iterator[Line]:
         return (line for line in with_merges(self._lines(path), merges, self._allowance) if line.cells)
 
+    def _sheet(self, path: str, vocabulary: Vocabulary) -> Grid:
+        merges, notes = self._after_the_rows(path)
+        remarks = list(self._remarks(path, vocabulary))
+        for note in filter(str.strip, notes[:100]):
+            remarks += items_in(note, "a prompt or a printed margin", vocabulary)
+        remarks += (Item(place="a conditional format", unit=unit, shown=repr(unit)) for unit in self._conditional_units)
+        return Grid(source=self._source, lines=partial(self._merged_lines, path, merges), remarks=remarks)
+
     def sheets(self, vocabulary: Vocabulary) -> dict[str, Grid]:
-        return {
-            name: Grid(
-                source=self._source,
-                lines=partial(self._merged_lines, path, self._merges(path)),
-                remarks=list(self._remarks(path, vocabulary)),
-            )
-            for name, path in self._paths.items()
-        }
+        return {name: self._sheet(path, vocabulary) for name, path in self._paths.items()}

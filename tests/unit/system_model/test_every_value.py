@@ -86,6 +86,11 @@ GRIDS = {
     "pair beside": lambda d: beside(d, ["seed", 7], [d.heading, d.value]),
     "pair beside the header": lambda d: beside(d, [d.heading, d.value]),
     "header beside": lambda d: [row + [""] * (6 - len(row)) for row in beside(d, [d.heading], [d.value])],
+    "header beside the first row": lambda d: [
+        *beside(d, [""], [d.heading], [d.value]),
+        *[[""] * 5 + [d.value]] * (len(d.table) == 1),
+    ],
+    "titled block beside": lambda d: beside(d, ["Settings"], [d.heading, d.value]),
     "pair on the left": lambda d: [
         [*([d.heading, d.value] if at == 1 else ["", ""]), "", *row] for at, row in enumerate(d.rows)
     ],
@@ -177,6 +182,14 @@ LAYOUTS = {
         d.rows, lambda s: setattr(s["A1"], "comment", Comment(f"{d.name} = {d.typed}", ""))
     ),
     "other sheet": lambda d: as_workbook(d.rows, lambda s: s.parent.create_sheet("more").append([d.name, d.typed])),
+    "sheet's name": lambda d: as_workbook(d.rows, lambda sheet: setattr(sheet, "title", f"{d.name}={d.typed}")),
+    "unit in the sheet's name": lambda d: as_workbook(
+        below_the_header(d, d.value), lambda s: setattr(s, "title", f"all in {d.unit}")
+    ),
+    "printed margin": lambda d: as_workbook(
+        d.rows, lambda s: setattr(s.oddHeader.left, "text", f"{d.name} = {d.typed}")
+    ),
+    "unit in a record's name": lambda d: as_json(d.columns | {f"setup_{d.unit}": {d.name: d.value}}),
     "attribute": lambda d: in_hdf5(d, True),
     "unit attribute": lambda d: in_hdf5(d, False),
     "pandas attribute": in_parquet,

@@ -141,6 +141,8 @@ FILES = {
     "line.csv.gz": (lambda: gzipped(HEADER, b"1", 10**9), "longer than the limit of 4 MiB"),
     "nested.json": (lambda: b"[" * 10**5 + b"]" * 10**5, "limit of 50 levels"),
     "lists.json.gz": (lambda: gzipped(b"[", b"[],", 10**7, b"[]]"), "limit of 500,000 cells"),
+    "spaces.csv": (lambda: HEADER + b",".join([b"5" + b" " * 50_000 + b"m"] * 4), "is not a number"),
+    "keys.json": (lambda: json.dumps(ROW | {"log": {f"key{n}": n for n in range(15_000)}}).encode(), "1 rows are read"),
     "far.xlsx": (far_cell, "limit of 1,000 columns"),
     "large.xlsx": (declared_large, "limit of 256 MiB"),
     "large.npz": (declared_large, "limit of 256 MiB"),

@@ -84,6 +84,7 @@ def test_solutions_under_a_header_of_two_rows():
         ("x1,y1,x2,y2\n5,2,20,8\n#7,1,18,4\n", 1, "line 3: commented out, and not solved"),
         (ROWS + "\nSource: our survey\n", 2, "ignored: line 5 ('Source: our survey')"),
         ("x1,y1,x2,y2,a,note\n5,2,20,8,1,2\n".replace(",a,", ",seed,"), 1, "ignored: column seed, column note"),
+        ("# All in centimetres\nx1,y1\n5,2\n", 1, "line 1: read as giving the units of x1 (cm), y1 (cm)"),
         ("Results for height = 3\n" + ROWS, 2, "ignored: line 1"),
         ("Noise in dBm\nx1,y1,x2,y2,noise1\n5,2,20,8,1e-11\n", 1, "ignored: line 1"),
     ],
@@ -107,6 +108,9 @@ def test_what_is_no_instance_is_named(text, rows, words, large, monkeypatch):
         ("x1,y1,gamma1,unit\n1,2,20,dB\n", "column unit: .* may give the unit of gamma1"),
         ("x1,y1,gamma1\n1,2,20 dB\n1,2,20\n", "'20' has no unit"),
         ("height = 4\nheight = 5\n" + ROWS, "line 2: gives height another value than line 1"),
+        ("# 60 GHz carrier\n" + ROWS, "looks like a setting of frequency"),
+        ("all coordinates in feet\n" + ROWS, "may give the unit of x1"),
+        ("x1,y1,Carrier frequency (GHz)\n1,2,60\n", "did you mean frequency"),
         ("hieght = 4\n" + ROWS, "did you mean height"),
         ("height = 2*3\n" + ROWS, "looks like a setting of height"),
         ("Waveguide height,5\n" + ROWS, "did you mean height"),
@@ -161,3 +165,14 @@ def test_the_rule_holds_for_a_model_and_for_answers():
     Path("out.csv").write_text(f"{answers.to_csv(index=False)}Total,,{np.sum(answers.p_total)}\n")
     with pytest.warns(InputWarning, match="a totals row, and not judged"):
         assert wipass.check(instances=rows, solutions="out.csv").passed
+
+
+def test_an_index_that_parquet_holds_as_a_range_is_a_column():
+    table = pd.DataFrame(GEOMETRY).set_axis(pd.RangeIndex(4, 8, 2, name="height"))
+    table.to_parquet("t.parquet")
+    assert [row["height"] for row in read("t.parquet")[1]] == [4, 6]
+
+
+def test_a_field_of_another_struct_is_named():
+    savemat("t.mat", GEOMETRY | {"receiver": {"height": 1.5}})
+    assert "receiver.height: read for every row" in read("t.mat")[2]
