@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from reports import audit_pages
 from reports.common_pages import versions
-from reports.document import BAD, GOOD, TONES, UNSURE, Answer, Cell, counted, gap, listed
+from reports.document import BAD, GOOD, TONES, UNSURE, Answer, Cell, counted, gap, listed, typed
 from reports.statements import PAPER, topic_of
 from verification.results.claim_results import PROVED, STEPS_PROVED, ClaimResult, TheoremResult
 from verification.results.summaries import VerifySummary
@@ -78,6 +78,8 @@ def _theorems(summary: VerifySummary) -> Answer:
         return Answer(question, f"{text} The fault may lie in the code or in the theorem.", BAD)
     if undecided := [claim.id for claim in papers if claim.verdict != PASS]:
         text = f"Undecided. Nothing failed on {cases}, but these are open: {listed(undecided)}."
+        if (worst := claim_named(summary, undecided[0]).worst) and worst.verdict == INCONCLUSIVE and worst.detail:
+            text += f" In case {worst.case}, {typed(worst.id).text}, {worst.detail}."
         return Answer(question, text, UNSURE)
     if unproved(summary):
         text = f"Undecided. Nothing failed on {cases}, but Coq did not accept every proof."

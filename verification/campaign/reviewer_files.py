@@ -28,6 +28,7 @@ def _readme(summary: VerifySummary, coq_files: list[str]) -> str:
         coq=coq,
         coq_files=" ".join(coq_files),
         axioms="\n".join(f"- `{name}`" for name in prover.AXIOMS_OF_THE_REALS),
+        allowed=" ".join(f"-e {name}" for name in prover.AXIOMS_OF_THE_REALS),
         certificates=summary.certificates_kept,
     )
 

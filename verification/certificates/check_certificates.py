@@ -69,12 +69,15 @@ def main(names: list[str]) -> int:
     paths = [Path(name) for name in names] or sorted(Path(__file__).with_name("certificates").glob("*.json"))
     statuses = []
     with_closed_form = 0
+    widest = Fraction(0)
     for path in paths:
         try:
             with path.open(encoding="utf-8-sig") as file:
                 shown = bracket(file.read(format.MAX_BYTES + 1))
             status, word, detail = 0, "certified", _described(shown)
             with_closed_form += shown.closed_form is not None
+            if shown.upper and shown.lower is not None:
+                widest = max(widest, 1 - shown.lower / shown.upper)
         except checker.Rejected as error:
             status, word, detail = 1, "rejected", str(error)
         except (format.Malformed, OSError, UnicodeError) as error:
@@ -82,6 +85,7 @@ def main(names: list[str]) -> int:
         print(f"{word:<12}{ascii(path.name)[1:-1]}: {ascii(detail)[1:-1]}")
         statuses.append(status)
     print(f"{statuses.count(0)} of {len(paths)} certificates hold; {with_closed_form} bracket the closed form's value.")
+    print(f"The widest bracket spans a relative {as_float(widest):.2g}.")
     return max(statuses, default=2)
 
 

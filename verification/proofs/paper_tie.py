@@ -13,7 +13,7 @@ from system_model.paper import two_users
 from system_model.relay import RelayInstances, RelaySolutions
 from system_model.solutions import OPTIMAL
 from system_model.units import Array
-from verification.proofs.symbols import equations, symbol
+from verification.proofs.symbols import equations, symbol, where_finite
 
 Sides = dict[str, Array]  # by its definition in Statements.v, what the code gives
 _SYSTEM = {
@@ -108,10 +108,12 @@ def _projected_gain(strong: int) -> Sides:
     noises = allocation.user_noises(problem, _X)
     demand = allocation.noma_demand(problem, allocation.weighted_noise(problem, strong, noises))
     lowest, highest = allocation.amplification_range(problem, demand)
+    best = allocation.optimum(problem, strong, noises)
     return {
         "u_min lim w s x": lowest,
         "u_max lim w s x": highest,
-        "u_hat lim w s x": allocation.optimum(problem, strong, noises).u,
+        "u_hat lim w s x": best.u,
+        "phi w s x (u_hat lim w s x) - P_d_star / eta_B - Pc_B - Pc_R": where_finite(best.cost),
         "phi w s x u - P_d_star / eta_B - Pc_B - Pc_R": allocation.cost_at(problem, demand, symbol("u")),
     }
 
@@ -186,7 +188,8 @@ TIES = (
     Tie(
         "allocation.amplification_range, optimum and cost_at",
         _projected_gain,
-        "forall lim u (undefined : R), 0 < u -> by_gain w s x -> P_d_star + A_t w s < P_Bmax lim ->",
+        "forall lim u (undefined : R), 0 < u -> 0 < u_hat lim w s x ->\n  "
+        "by_gain w s x -> P_d_star + A_t w s < P_Bmax lim ->",
         "projected_gain lim w s x",
     ),
     Tie("position.parabola", _parabola),

@@ -136,6 +136,14 @@ def symbol(name: str) -> Array:
     return np.array([Term(f"({name})" if " " in name else name)], object).view(Symbols)
 
 
+def where_finite(array: Array) -> Array:
+    """Of `np.where(blocked, np.inf, value)`, the value. Anything else stays as it is."""
+    term = _term(np.asarray(array, object).item())
+    if term.form.startswith("(if") and term.parts[1].form == "undefined":
+        return np.array([term.parts[2]], object).view(Symbols)
+    return array
+
+
 def equations(sides: Mapping[str, Array]) -> str:
     """That each definition equals its one-entry array, in Coq. A term that is used twice gets a `let`."""
     terms = {definition: _term(np.asarray(array, object).item()) for definition, array in sides.items()}

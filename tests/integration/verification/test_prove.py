@@ -79,6 +79,7 @@ WRONG_LINES = [
     (allocation.allocate, "q_weak / q_sum, q_strong / q_sum", "q_strong / q_sum, q_weak / q_sum", "allocate"),
     (allocation.amplification_range, "beta_max**2", "beta_max", "amplification_range"),
     (allocation.constrained_optimum, "np.maximum(trial, lowest)", "trial", "amplification_range"),
+    (allocation.constrained_optimum, "demand, clipped)", "demand, np.stack(trials))", "amplification_range"),
     (position.weights, "second * (1 + problem.gamma1)", "second * (1 + problem.gamma2)", "parabola"),
     (position.stationary_roots, "1 - shape.alpha**2", "1 + shape.alpha**2", "stationary_roots"),
     (access.weights, "_products_before(1 + targets)", "_products_before(targets)", "three users"),
@@ -262,9 +263,12 @@ def test_a_run_with_coq_is_proved_stands_alone_and_replays_without_it(tool, monk
     small_runs.shrink(monkeypatch, coq=True)
     run = wipass.verify(profile="quick", jobs=1, out="run")
     assert run.passed and {levels(run)[name] for one in THEOREMS for name in one.claims} == {"proved"}
-    command = re.search("```sh\n(.*coqc.*)\n", Path("run/README-reviewer.md").read_text())[1]
+    command = re.search("```sh\n(.*coqc.*\n.*)\n", Path("run/README-reviewer.md").read_text())[1]
     done = subprocess.run(command, shell=True, cwd="run", capture_output=True, text=True)
     assert done.returncode == 0 and done.stdout.count("Axioms:") == len(THEOREMS) + 1
+    edited = shutil.copytree("run", Path("edited")) / "coq-proofs/ManyUsers.v"
+    edited.write_text(edited.read_text().replace("Proof. induction 1 as [|k others []]; cbn; sign. Qed.", "Admitted."))
+    assert subprocess.run(command, shell=True, cwd="edited", capture_output=True).returncode == 1
     replayed = wipass.replay("run", jobs=1)
     assert replayed.verdict == "pass" and "not checked again" not in replayed.notes[0]
     monkeypatch.setattr(prover, "version", lambda: None)
