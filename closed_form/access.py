@@ -34,6 +34,12 @@ def weights(targets: Array, residual: Array) -> Array:
     return targets * before * after / (1 - sic_load(targets, residual))
 
 
+def demand(targets: Array, residual: Array, floors: Array) -> tuple[Array, Array]:
+    """W and B: under the feed's noise M, the streams need W M + B. `floors` are their receivers' noise over gain."""
+    each = weights(targets, residual)
+    return each.sum(axis=0), np.where(targets > 0, each * floors, 0.0).sum(axis=0)
+
+
 def best_order(problem: Instances, floors: Array) -> Array:
     """The users' indices, from the worst gain-to-noise ratio to the best. `floors` is any multiple of noise / H_k.
 

@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from closed_form import placement, powers
+from closed_form import placement, powers, rates
 from closed_form.feed import Reasons
 from closed_form.paper import algorithm
+from closed_form.problems import feed_of
 from system_model import routing, waveguide
 from system_model.instances import Answer, Instances
 from system_model.paper.two_users import papers_rows
+from system_model.rates import Budgeted
 from system_model.routing import Method
 
 Solve = Callable[[Any], tuple[Any, Reasons]]
@@ -37,10 +39,11 @@ def _several_antennas(problem: Instances[Answer]) -> tuple[Answer, Reasons]:
 
 def solve_with_reasons(problem: Instances[Answer], paper: Solve | None = None) -> tuple[Answer, Reasons]:
     """`paper` replaces Algorithm 1 on the paper's own rows."""
+    budgeted = isinstance(problem, Budgeted) and len(problem) > 0
     methods = (
         Method(papers_rows, paper or algorithm.solve_with_reasons),
-        Method(lambda rows: ~rows.several_antennas, one_antenna),
-        Method(lambda rows: rows.several_antennas, _several_antennas),
+        Method(lambda rows: ~rows.several_antennas, rates.solve_with_reasons if budgeted else one_antenna),
+        Method(lambda rows: rows.several_antennas, rates.solve_with_reasons if budgeted else _several_antennas),
     )
     routes = routing.routes(problem, methods) or [(np.zeros(0, int), methods[1])]
     solved = [method.solve(problem if len(routes) == 1 else problem.take(rows)) for rows, method in routes]
@@ -49,12 +52,19 @@ def solve_with_reasons(problem: Instances[Answer], paper: Solve | None = None) -
 
 
 def solve(problem: Instances[Answer]) -> Answer:
-    """The least-cost positions, order and powers. With antennas placed freely, a design and a lower bound."""
+    """The least-cost positions, order and powers. With antennas placed freely, a design and a bound."""
     return solve_with_reasons(problem)[0]
 
 
+def blockers(problem: Instances) -> tuple[str, ...]:
+    """The names of the `Reasons`' blockers."""
+    return rates.blockers(problem) if isinstance(problem, Budgeted) else feed_of(problem).blockers
+
+
 def candidates(row: Any) -> list[tuple[float, float]]:
-    """Each candidate position of one antenna for one row, with its cost under the row's limits."""
+    """Each candidate position of one antenna for one row, with its cost under the row's limits. A rate has none."""
+    if isinstance(row, Budgeted):
+        return []
     x = np.unique((algorithm if papers_rows(row)[0] else placement).candidates(row).x)
     copies = row.take(np.zeros(len(x), int))
     priced = powers.allocate(copies, x, waveguide.one_antenna_gains(copies, x))[0]

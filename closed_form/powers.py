@@ -22,8 +22,7 @@ def allocate(problem: Instances[Answer], x: Array, gains: Array, order: Array | 
     order = access.best_order(problem, floors) if order is None else order
     targets = access.in_order(users.gamma, order)
     worst = np.maximum.accumulate(access.in_order(floors, order)[::-1], axis=0)[::-1]
-    weights = access.weights(targets, problem.sic_residual)
-    supply = feed.supply(problem, weights.sum(axis=0), np.where(targets > 0, weights * worst, 0.0).sum(axis=0))
+    supply = feed.supply(problem, *access.demand(targets, problem.sic_residual, worst))
     powers = access.by_user(access.stream_powers(targets, problem.sic_residual, supply.noise + worst), order)
 
     count = users.present.sum(axis=0)

@@ -1,12 +1,13 @@
 """The closed form's feed for each problem."""
 
 from closed_form.feed import Feed
+from closed_form.joint_beams import BeamFeed
 from closed_form.relay import RelayFeed
 from closed_form.wired import WiredFeed
 from system_model.instances import Instances
 
-_FEEDS: dict[str, Feed] = {"relay": RelayFeed(), "wired": WiredFeed()}
+_FEEDS: dict[str, Feed] = {"relay": RelayFeed(), "wired": WiredFeed(), "joint-beams": BeamFeed()}
 
 
 def feed_of(problem: Instances) -> Feed:
-    return _FEEDS[problem.statement.name]
+    return _FEEDS[problem.for_power.statement.name]

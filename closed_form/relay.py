@@ -13,6 +13,7 @@ import numpy as np
 from closed_form.feed import BY_BS, TIE, UNBLOCKED, Elasticities, Feed, Supply
 from closed_form.paper import allocation, ordered_split
 from closed_form.paper.allocation import BY_BS_AND_GAIN, BY_BS_AND_RELAY, BY_RELAY
+from system_model.instances import Problem
 from system_model.paper.setup import Setup
 from system_model.relay import RelayInstances
 from system_model.units import Array
@@ -148,6 +149,6 @@ class RelayFeed(Feed[RelayInstances]):
     def position_is_searched(self, problem: RelayInstances) -> Array:
         return ordered_split.may_bind(problem)
 
-    def without_pass(self, problem: RelayInstances) -> tuple[str, RelayInstances]:
+    def without_pass(self, problem: Problem) -> tuple[str, Problem]:
         """As in `reproduce`."""
         return "horn_relay", problem.changed(length=0.0, height=Setup.relay_height, xi=1.0)

@@ -78,7 +78,7 @@ def cheapest(problem: Instances[Answer], answers: Sequence[Answer]) -> Answer:
     """The best of partial answers, such as one for each order. If one failed, the best is unknown."""
     costs = np.stack([np.fmin(problem.cost(answer), np.inf) for answer in answers])
     failed = np.stack([answer.status == FAILED for answer in answers])
-    index = np.where(failed, -1.0, costs).argmin(axis=0)
+    index = np.where(failed, -np.inf, costs).argmin(axis=0)
     return problem.solutions.join(answers).take(index * len(problem) + np.arange(len(problem)))
 
 

@@ -1,4 +1,4 @@
-"""Several antennas: every subset of the slots, and SciPy's search over free placements. Neither uses a bound."""
+"""Several antennas: every subset of the slots, and SciPy's search over free placements. Neither uses our bounds."""
 
 from collections.abc import Iterator
 from itertools import chain, combinations
@@ -6,9 +6,9 @@ from itertools import chain, combinations
 import numpy as np
 from scipy.optimize import differential_evolution
 
-from reference_solvers import answers, every_order, programs
+from reference_solvers import answers, every_order, one_user, programs
 from reference_solvers.problems import feed_of
-from system_model import waveguide
+from system_model import scope, waveguide
 from system_model.instances import Answer, Instances
 from system_model.units import SPEED_OF_LIGHT, Array
 
@@ -53,6 +53,8 @@ def _every_subset(fields: Array, most: int) -> Iterator[tuple[Array, Array, Arra
 
 def _best_subset(row: Instances, slots: Array) -> Array:
     """Each subset is priced, unless one that was priced is at least as good for every user."""
+    if scope.subset_count(len(slots), int(row.antennas[0])) > scope.MOST_SUBSETS:  # so there is one user
+        return slots[one_user.best_subset(arrivals(row, slots)[0], int(row.antennas[0]))]
     pivots = np.zeros((len(row.users), 1))
     best = np.inf
     winner = np.zeros(1, int)
@@ -81,7 +83,7 @@ def solve_on_slots(problem: Instances[Answer], by_program: bool = True) -> Answe
         slots = np.unique(waveguide.slot_position(row, np.arange(row.slots[0])))
         positions = _best_subset(row, slots)[:, None] if row.has_target[0] else np.zeros((1, 1))
         gains = abs(arrivals(row, positions).sum(axis=1)) ** 2 / len(positions)
-        if by_program:
+        if by_program and not row.statement.maximized:
             found.append(programs.in_best_order(row, positions, gains))
         else:
             found.append(every_order.in_best_order(row, positions, gains, feed_of(row)))

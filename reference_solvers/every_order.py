@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from reference_solvers import answers, inner, orders
+from reference_solvers import answers, orders
 from reference_solvers.inner import InnerSolver
 from reference_solvers.line_search import Search
 from reference_solvers.problems import feed_of
@@ -88,15 +88,11 @@ def best_merits(row: Instances, gains: Array) -> Array:
     for start in range(0, len(best), 512):
         part = gains[:, start : start + 512]
         if row.users.present.sum() > orders.EVERY_ORDER_UP_TO:
-            case, order = orders.tried_orders(row.take(np.zeros(part.shape[1], int)), part)
-            response, solvable = inner.responses(row.take(0 * case), order)
-            needs = response.sum(axis=0)
+            case, tried = orders.tried_orders(row.take(np.zeros(part.shape[1], int)), part)
+            index = np.arange(len(case))
         else:
-            owner, every = orders.tried_orders(row)
-            response, each_solvable = inner.responses(row.take(owner), every)
-            case, index = np.divmod(np.arange(part.shape[1] * len(owner)), len(owner))
-            order, needs, solvable = every[:, index], response.sum(axis=0)[:, index], each_solvable[index]
-        scores = feed_of(row).scores(row, needs, orders.stream_floors(row, order, part[:, case]))
-        merits = np.where(solvable, answers.merit_of(scores), inner.UNSOLVABLE)
+            tried = orders.tried_orders(row)[1]
+            case, index = np.divmod(np.arange(part.shape[1] * tried.shape[1]), tried.shape[1])
+        merits = feed_of(row).merits(row, tried, index, part[:, case])
         best[start : start + 512] = np.minimum.reduceat(merits, np.unique(case, return_index=True)[1])
     return best

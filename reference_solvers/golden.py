@@ -14,15 +14,15 @@ from system_model.units import Array
 # A float or an array, the same throughout one search. NumPy's stubs cannot follow code that serves both.
 FloatOrArray: TypeAlias = Any
 _BASINS = 3
-_RATIO = (math.sqrt(5) - 1) / 2
+RATIO = (math.sqrt(5) - 1) / 2
 
 
 def golden(
     merit: Callable[[FloatOrArray], FloatOrArray], low: FloatOrArray, high: FloatOrArray, steps: int
 ) -> tuple[FloatOrArray, FloatOrArray]:
     """The minimizer of a unimodal `merit`, within 0.62^steps of the width, and the merit there."""
-    x = low + (high - low) * _RATIO**2
-    step = (high - low) * _RATIO**3
+    x = low + (high - low) * RATIO**2
+    step = (high - low) * RATIO**3
     value = merit(x)
     least: Callable[..., FloatOrArray] = min if type(value) is float else np.fmin
     for _ in range(steps):
@@ -31,7 +31,7 @@ def golden(
         x = x + step * better
         value = least(value, trial)
         # The wider side lies ahead after a success and behind after a failure.
-        step = step * (better * (2 * _RATIO) - _RATIO)
+        step = step * (better * (2 * RATIO) - RATIO)
     return x, value
 
 

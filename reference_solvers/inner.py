@@ -9,9 +9,11 @@ from typing import Any, Generic, NamedTuple
 
 import numpy as np
 
-from reference_solvers.answers import Merit
+from reference_solvers import orders
+from reference_solvers.answers import Merit, merit_of
 from reference_solvers.line_search import Intervals
 from reference_solvers.resolution import reach
+from system_model import waveguide
 from system_model.instances import Instances, Problem, Signal
 from system_model.units import Array
 
@@ -38,21 +40,22 @@ class InnerSolver(ABC, Generic[Problem]):
 class Operation(NamedTuple):
     """A feed at some points of the joint search. Each of `room` is at least 1 where its constraint holds.
 
-    `signal.power` is for one watt from the BS.
+    `signal.power` is for one watt from the BS. `targets` replace the users' own, where those are variables.
     """
 
     signal: Signal
     cost: Array
     room: list[Array]
     variables: Mapping[str, Array]
+    targets: Array | None = None
 
 
 class Feed(InnerSolver[Problem]):
     """A feed's numerical inner solver, which the grid and SciPy's searches use, and its part of the joint search."""
 
     @abstractmethod
-    def scores(self, problem: Problem, needs: Array, floors: Array) -> Array:
-        """-1 / cost, or else the limits' violation, if the streams need sum(needs * (the feed's noise + floors))."""
+    def merits(self, row: Problem, tried: Array, index: Array, gains: Array) -> Array:
+        """One row's merit under each of many `gains`, each in the order of `tried` that its `index` names."""
 
     @abstractmethod
     def start(self, row: Problem, log_floor: float, log_lead: float) -> tuple[float, list[float]]:
@@ -68,6 +71,31 @@ class Feed(InnerSolver[Problem]):
     def carried(self, problem: Problem, order: Array) -> Array:
         """Which streams, in order, have any power."""
         return np.take_along_axis(problem.users.gamma, order, axis=0) > 0
+
+
+class PowerFeed(Feed[Problem]):
+    """For the least power. Elimination gives what the streams need, and the feed says what that costs."""
+
+    @abstractmethod
+    def scores(self, problem: Problem, needs: Array, floors: Array) -> Array:
+        """-1 / cost, or else the limits' violation, if the streams need sum(needs * (the feed's noise + floors))."""
+
+    def merits(self, row: Problem, tried: Array, index: Array, gains: Array) -> Array:
+        response, solvable = responses(row.take(np.zeros(tried.shape[1], int)), tried)
+        scores = self.scores(row, response.sum(axis=0)[:, index], orders.stream_floors(row, tried[:, index], gains))
+        return np.where(solvable[index], merit_of(scores), UNSOLVABLE)
+
+    def merit_along(self, problem: Problem, order: Array) -> Merit:
+        response, solvable = responses(problem, order)
+        needs = response.sum(axis=0)
+
+        @np.errstate(all="ignore")
+        def merit(which: Array, x: Array) -> Array:
+            part = problem.take(which)
+            floors = orders.stream_floors(part, order[:, which], waveguide.one_antenna_gains(part, x))
+            return np.where(solvable[which], merit_of(self.scores(part, needs[:, which], floors)), UNSOLVABLE)
+
+        return merit
 
 
 @np.errstate(all="ignore")

@@ -29,8 +29,8 @@ def _logs_in(row: Instances, order: Array, carried: Array, scale: float) -> desc
     users = row.users
     places = np.argsort(order)
     interfering = streams.interfering_shares(row, places[:, None])
-    decodes = (places >= places[:, None]) & users.present[:, 0] & (users.gamma > 0)
-    targets = users.gamma[np.nonzero(decodes)[0]]
+    served = users.present if row.statement.maximized else users.gamma > 0
+    decodes = (places >= places[:, None]) & users.present[:, 0] & served
 
     def logs(points: Array) -> Array:
         powers, feed = _design(row, carried, points)
@@ -42,6 +42,7 @@ def _logs_in(row: Instances, order: Array, carried: Array, scale: float) -> desc
             noise=feed.signal.noise,
             gains=waveguide.one_antenna_gains(row, points[:, 0] * scale),
         )
+        targets = (users.gamma if feed.targets is None else feed.targets)[np.nonzero(decodes)[0]]
         margins = np.log(np.vstack([sinrs[decodes] / targets, *feed.room])) + overload / descent.PENALTY
         return np.vstack([np.log(feed.cost) + overload, margins])
 

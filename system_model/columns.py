@@ -11,7 +11,7 @@ from system_model.units import Array, Numbers, Quantity
 
 MOST_USERS = 8
 MOST_SLOTS = 1_000_000
-MOST_ANTENNAS = 64
+MOST_ANTENNAS = 500
 
 
 @dataclass(frozen=True)

@@ -50,7 +50,8 @@ def _with_whole_users(statement: Statement, columns: dict[str, Array]) -> dict[s
             absent = np.isnan(columns[f"x{user}"])
             for name in (f"{part}{user}" for part in USER_PARTS[1:]):
                 given = columns.get(name, np.nan)
-                usual = np.where(np.isnan(given), statement.named[name].default or np.nan, given)
+                default = statement.named[name].default
+                usual = np.where(np.isnan(given), np.nan if default is None else default, given)
                 columns[name] = np.where(absent, np.nan, usual)
     return columns
 
@@ -87,7 +88,7 @@ class Instances(Batch, ABC, Generic[Answer]):
 
     @abstractmethod
     def cost(self, answer: Answer) -> Array:
-        """The objective `p_path`, from the answer's variables and not from the total that it reports."""
+        """What is minimized, `p_path` or minus a rate, from the answer's variables and not from what it reports."""
 
     @abstractmethod
     def total_power(self, answer: Answer) -> Array:
@@ -107,6 +108,11 @@ class Instances(Batch, ABC, Generic[Answer]):
 
     def feed_refusals(self) -> Iterator[Refusal]:
         return iter(())
+
+    @property
+    def for_power(self) -> "Instances[Answer]":
+        """The same rows as a problem of least power."""
+        return self
 
     @property
     def states_ranks(self) -> bool:
@@ -139,9 +145,13 @@ class Instances(Batch, ABC, Generic[Answer]):
         return {name: value for name, value in super().unusual(index).items() if name not in hidden}
 
     def refusals(self) -> Iterator[Refusal]:
+        if held := self.statement.held:
+            in_use = self.departures() | {name: self.column(name) for name in self.statement.flags}
+            in_use |= {name: self.column(name) < np.inf for name in self.statement.limits}
+            yield from (Refusal(rows, name, held[name]) for name, rows in in_use.items() if name in held)
         yield from self.feed_refusals()
         if self.several_antennas.any():
-            yield from scope.too_many_antennas(self.slots, self.antennas)
+            yield from scope.too_many_antennas(self.slots, self.antennas, self.users.present.sum(axis=0) == 1)
 
     @property
     def worth_asking(self) -> Array:

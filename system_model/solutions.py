@@ -11,7 +11,7 @@ from system_model.units import Array, Numbers
 
 OPTIMAL, INFEASIBLE, FAILED = range(3)
 STATUSES = ("optimal", "infeasible", "failed")
-BOUND = "p_path_bound"
+BOUND = "p_path_bound"  # on the objective; a table names it after that
 _NUMBERED = ("a", "rank", "antenna")
 
 

@@ -12,9 +12,10 @@ from system_model.columns import FLAG, LIMIT, Column, user_of
 class Statement:
     """Every table has the `columns`, at their defaults if need be. It has an optional column only if it was given.
 
-    `objective` says in words what is optimized. For a built-in problem that is the answer's `p_path`, and an answer
-    states the `feed_variables` besides the positions, the order and the shares. The raw constraints are in
-    `equations`, and the feed's part of them is in the class of instances that has this statement.
+    `objective` says in words what is optimized. For a built-in problem an answer has it as `objective_column`, and
+    states the `feed_variables` besides the positions, the order and the shares. Only the `signed` ones may be negative.
+    The raw constraints are in `equations`, and the feed's part of them is in the class of instances that has this
+    statement. A column that is `held` must keep its default, for the reason given.
 
     A user's model has a `fingerprint`, which changes when its statement does.
     """
@@ -23,10 +24,13 @@ class Statement:
     columns: tuple[Column, ...]
     optional_columns: tuple[Column, ...] = ()
     feed_variables: tuple[str, ...] = ()
+    signed: tuple[str, ...] = ()
     objective: str
+    objective_column: str = "p_path"
     unit: str = "W"
     maximized: bool = False
     symbols: Mapping[str, str] = field(default_factory=dict)
+    held: Mapping[str, str] = field(default_factory=dict)
     fingerprint: str | None = None
 
     @cached_property
@@ -59,7 +63,8 @@ class Statement:
 
     @property
     def answer_columns(self) -> tuple[str, ...]:
-        return ("x", "strong_user", *self.feed_variables, "a1", "a2", "p_total")
+        rate = [self.objective_column] if self.maximized else []
+        return ("x", "strong_user", *self.feed_variables, "a1", "a2", *rate, "p_total")
 
     def starting_with(self, *prefixes: str) -> tuple[str, ...]:
         """The names of those `columns`, such as all the targets for "gamma"."""

@@ -3,12 +3,13 @@
 import numpy as np
 
 from closed_form import access, placement, powers
-from closed_form.antennas import alignment, bound, subsets
+from closed_form.antennas import alignment, bound, one_user, subsets
 from closed_form.antennas.layout import Layout
 from closed_form.feed import BRACKETED, SUBSET, UNBLOCKED, Reasons
 from closed_form.problems import feed_of
 from system_model import waveguide
 from system_model.instances import Answer, Instances
+from system_model.scope import MOST_SLOTS_FOR_ONE_USER
 from system_model.solutions import BOUND, FAILED, INFEASIBLE, numbered
 from system_model.units import Array
 
@@ -53,16 +54,30 @@ def _design(row: Instances, alone: float) -> tuple[Array, float]:
     layout = Layout.of(row)
     most = int(row.antennas[0])
     if row.on_slots[0]:
-        return subsets.best_subset(layout, waveguide.slot_position(row, np.arange(row.slots[0])), most), np.nan
+        search = one_user if len(layout.x) == 1 and row.slots[0] <= MOST_SLOTS_FOR_ONE_USER else subsets
+        return search.best_subset(layout, waveguide.slot_position(row, np.arange(row.slots[0])), most), np.nan
     positions, lowest = free_placement(layout, alone, most)
     return positions, lowest * layout.unit
 
 
-def priced(problem: Instances[Answer], designs: list[Array]) -> tuple[Answer, Array]:
-    """The least-power allocation for each row's positions, and what blocks it."""
-    positions = np.full((max(map(len, designs)), len(problem)), np.nan)
+def best_designs(problem: Instances) -> tuple[list[Array], Array]:
+    """Each row's `_design`, whatever its limits."""
+    alone = placement.best_position(problem)
+    designs, offsets = zip(*(_design(problem.take([row]), alone[row]) for row in range(len(problem))), strict=True)
+    return list(designs), np.array(offsets)
+
+
+def padded(designs: list[Array], count: int) -> Array:
+    """Of shape (count, n), with NaN for the antennas not used."""
+    positions = np.full((count, len(designs)), np.nan)
     for row, design in enumerate(designs):
         positions[: len(design), row] = design
+    return positions
+
+
+def priced(problem: Instances[Answer], designs: list[Array]) -> tuple[Answer, Array]:
+    """The least-power allocation for each row's positions, and what blocks it."""
+    positions = padded(designs, max(map(len, designs)))
     answer, blocker = powers.allocate(problem, positions[0], waveguide.user_gains(problem, positions))
     return answer.with_columns(**numbered("antenna", np.where(answer.solved, positions, np.nan))), blocker
 
@@ -70,11 +85,10 @@ def priced(problem: Instances[Answer], designs: list[Array]) -> tuple[Answer, Ar
 @np.errstate(all="ignore")
 def solve_with_reasons(problem: Instances[Answer]) -> tuple[Answer, Reasons]:
     """A row has failed if the limits rule out its design but not its bound, since it may yet be feasible."""
-    alone = placement.best_position(problem)
-    designs, offsets = zip(*(_design(problem.take([row]), alone[row]) for row in range(len(problem))), strict=True)
-    answer, blocker = priced(problem, list(designs))
+    designs, offsets = best_designs(problem)
+    answer, blocker = priced(problem, designs)
     slope = access.weights(problem.users.gamma, problem.sic_residual).sum(axis=0)
-    at_bound = feed_of(problem).supply(problem, slope, np.array(offsets))
+    at_bound = feed_of(problem).supply(problem, slope, offsets)
     bounded = ~np.isnan(offsets)
     undecided = bounded & (answer.status == INFEASIBLE) & (at_bound.blocker == UNBLOCKED)
     cost = problem.cost(answer)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reference_solvers import answers, orders
-from reference_solvers.inner import UNSOLVABLE, Feed, Operation, responses
+from reference_solvers.inner import UNSOLVABLE, Operation, PowerFeed, responses
 from reference_solvers.paper.stretches import order_violation
 from reference_solvers.relay import common
 from system_model.instances import Signal
@@ -91,7 +91,7 @@ def _shown_infeasible(link: Link, log_gain: Array, score: Array) -> Array:
     return overloaded & (beside > 1) & (beside >= _load(link, log_gain) * (1 - 1e-6))
 
 
-class RelayFeed(common.RelaySolver, Feed[RelayInstances]):
+class RelayFeed(common.RelaySolver, PowerFeed[RelayInstances]):
     @np.errstate(all="ignore")
     def scores(self, problem: RelayInstances, needs: Array, floors: Array) -> Array:
         return _searched(_link(problem, needs, floors))[1]

@@ -3,15 +3,14 @@
 import numpy as np
 
 from reference_solvers import answers, orders
-from reference_solvers.inner import UNSOLVABLE, Feed, Operation, responses
-from system_model import waveguide
+from reference_solvers.inner import Operation, PowerFeed, responses
 from system_model.instances import Instances, Signal
 from system_model.solutions import INFEASIBLE, OPTIMAL, Solutions
 from system_model.units import Array
 from system_model.wired import WiredInstances
 
 
-class WiredFeed(Feed[WiredInstances]):
+class WiredFeed(PowerFeed[WiredInstances]):
     def accepts(self, problem: Instances) -> Array:
         return np.full(len(problem), isinstance(problem, WiredInstances))
 
@@ -20,18 +19,6 @@ class WiredFeed(Feed[WiredInstances]):
         power = np.where(needs > 0, needs * floors, 0.0).sum(axis=0)
         scores = np.where(power > problem.p_bs_max, power / problem.p_bs_max - 1, -problem.eta_bs / power)
         return np.where(power < np.inf, scores, power)
-
-    def merit_along(self, problem: WiredInstances, order: Array) -> answers.Merit:
-        response, solvable = responses(problem, order)
-        needs = response.sum(axis=0)
-
-        @np.errstate(all="ignore")
-        def merit(which: Array, x: Array) -> Array:
-            part = problem.take(which)
-            floors = orders.stream_floors(part, order[:, which], waveguide.one_antenna_gains(part, x))
-            return np.where(solvable[which], answers.merit_of(self.scores(part, needs[:, which], floors)), UNSOLVABLE)
-
-        return merit
 
     @np.errstate(all="ignore")
     def allocate(self, problem: WiredInstances, positions: Array, gains: Array, order: Array) -> Solutions:

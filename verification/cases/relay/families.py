@@ -54,6 +54,8 @@ FAMILIES = (
     Family(name="antenna-slots", draw=feature_families.antennas_on_slots, in_every=1),
     Family(name="antennas-free", draw=feature_families.free_antennas, in_every=1),
     Family(name="few-slots", draw=feature_families.few_slots, in_every=0),
+    Family(name="one-user-slots", draw=feature_families.one_user_on_slots, in_every=0),
+    Family(name="one-user-many-slots", draw=partial(feature_families.one_user_on_slots, slots=(100, 500)), in_every=0),
 )
 BY_NAME = {family.name: family for family in FAMILIES}
 _STRESS = tuple(family.name for family in FAMILIES for _ in range(family.in_stress))

@@ -199,6 +199,14 @@ def antennas_on_slots(
     return _with_loose_limits(rng, problem, features).changed(antennas=antennas)
 
 
+def one_user_on_slots(rng: Generator, n: int, slots: tuple[int, int] = (2, 20)) -> RelayInstances:
+    """Any number active. In a tenth of the rows the user is abreast of the middle, where slots tie in pairs."""
+    problem = _for_antennas(rng, n, ()).changed(x2=np.nan, slots=rng.integers(slots[0], slots[1] + 1, n))
+    tied = _some(rng, n, 0.1)
+    problem = problem.changed(x1=np.where(tied, problem.length / 2, problem.x1), alpha=problem.alpha * ~tied)
+    return problem.changed(antennas=rng.integers(2, problem.slots + 1))
+
+
 def free_antennas(rng: Generator, n: int, features: Collection[str] = (*ONE_ANTENNA, WITH_LIMITS)) -> RelayInstances:
     """2 to 4 antennas. The spacing is half a wavelength, or in a third of the rows up to the waveguide's length."""
     problem = _with_loose_limits(rng, _for_antennas(rng, n, features), features)

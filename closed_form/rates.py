@@ -1,0 +1,168 @@
+"""The highest rate under a budget, from the least power. docs/objectives.md derives it.
+
+The least power rises with every target. So the best least rate is at the highest common target that the budget
+meets, and the best sum is at the highest target of one user, with the others at their floors. Call either target the
+level. At fixed positions, bisection finds it. The positions with the least B at that level then allow a higher one,
+or else it is the optimum.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from closed_form import access, placement, powers
+from closed_form.feed import BRACKETED, BY_SIC, SUBSET, UNBLOCKED, Reasons
+from closed_form.problems import feed_of
+from system_model import waveguide
+from system_model.instances import Answer, Instances
+from system_model.rates import BUDGET, Budgeted
+from system_model.solutions import BOUND, FAILED, INFEASIBLE, numbered
+from system_model.units import Array
+
+_FIRST_LEVEL = 1e-3  # where no floor says whom to serve; no SIC residual rules it out
+_HIGHEST_LEVEL = 1e300
+_SETTLED = 1e-12
+_MOST_ROUNDS = 50
+
+
+def blockers(problem: Budgeted) -> tuple[str, ...]:
+    return (*feed_of(problem).blockers, BUDGET.name)
+
+
+@dataclass(frozen=True)
+class Lifting:
+    """Problems in each of which the users marked as `lifted`, of shape (K, n), have the level as their target."""
+
+    problem: Budgeted
+    lifted: Array
+
+    def take(self, rows: Array) -> "Lifting":
+        return Lifting(self.problem.take(rows), self.lifted[:, rows])
+
+    def targets(self, level: Array) -> Array:
+        return np.maximum(self.problem.users.gamma, self.lifted * level)
+
+    def rate(self, level: Array) -> Array:
+        return self.problem.objective.of(self.targets(level), self.problem.users.present)
+
+    def at(self, level: Array) -> Instances:
+        """The problem of least power."""
+        return self.problem.for_power.changed(**numbered("gamma", self.targets(level)))
+
+    def demand(self, level: Array, gains: Array) -> tuple[Array, Array]:
+        floors = self.problem.users.noise / gains
+        order = access.best_order(self.problem, floors)
+        targets, floors = (access.in_order(values, order) for values in (self.targets(level), floors))
+        return access.demand(targets, self.problem.sic_residual, floors)
+
+    def blocker(self, level: Array, slope: Array, offset: Array) -> Array:
+        """The index in `blockers` of what prevents this demand."""
+        problem = self.problem.for_power
+        feed = feed_of(problem)
+        supply = feed.supply(problem, slope, offset)
+        within = supply.cost <= self.problem.p_budget - feed.overhead(problem)
+        limit = np.where((supply.blocker != UNBLOCKED) | within, supply.blocker, len(feed.blockers))
+        return np.where(access.sic_load(self.targets(level), problem.sic_residual) < 1, limit, BY_SIC)
+
+    def highest_level(self, gains: Array) -> Array:
+        """To the last bit, since positive floats are in the order of their bits. It is 0 if the floors are not met."""
+        low, high = (np.full(len(self.problem), end).view(np.int64) for end in (0.0, _HIGHEST_LEVEL))
+        for _ in range(63):
+            middle = low + (high - low) // 2
+            level = middle.view(float)
+            met = self.blocker(level, *self.demand(level, gains)) == UNBLOCKED
+            low, high = np.where(met, middle, low), np.where(met, high, middle)
+        return low.view(float)
+
+
+def _placed(problem: Instances, count: int) -> tuple[Array, Array]:
+    """The positions with the least B, of shape (count, n), and a lower bound on B where they may not be the best."""
+    if not problem.several_antennas.any():
+        return placement.best_position(problem)[None], np.full(len(problem), np.nan)
+    from closed_form.antennas import designs  # loads Numba
+
+    found, bounds = designs.best_designs(problem)
+    return designs.padded(found, count), bounds
+
+
+def _climbed(lifting: Lifting) -> tuple[Array, Array, Array]:
+    """The highest level, the positions that reach it, and the rows on which the rounds ran out."""
+    problem = lifting.problem
+    level = np.zeros(len(problem))
+    positions = np.zeros((int(np.minimum(problem.antennas, problem.slots).max()), len(problem)))
+    # Whether the floors can be met at all is decided by the positions that are best for them.
+    placing_level = np.where(problem.for_power.has_target, 0.0, _FIRST_LEVEL)
+    rows = np.arange(len(problem))
+    for _ in range(_MOST_ROUNDS):
+        part = lifting.take(rows)
+        trial = _placed(part.at(placing_level[rows]), len(positions))[0]
+        reached = part.highest_level(waveguide.user_gains(part.problem, trial))
+        kept, rising = reached >= level[rows], reached > level[rows] * (1 + _SETTLED)
+        positions[:, rows[kept]] = trial[:, kept]
+        level[rows[kept]] = placing_level[rows[kept]] = reached[kept]
+        if not (rows := rows[rising]).size:
+            break
+    return level, positions, rows
+
+
+def _ceiling(lifting: Lifting, level: Array, positions: Array) -> tuple[Array, Array]:
+    """For free antennas: a level that even the bound on B cannot reach, or NaN; and what blocks the floors there."""
+    gains = waveguide.user_gains(lifting.problem, positions)
+    trial = level.copy()
+    at_the_floors = np.full(len(level), UNBLOCKED)
+    rows = np.arange(len(level))
+    for spare in 10.0 ** np.arange(-4, 4):
+        part = lifting.take(rows)
+        slope, offset = part.demand(trial[rows], gains[:, rows])
+        lowest = _placed(part.at(trial[rows]), len(positions))[1]
+        blocker = part.blocker(trial[rows], slope, np.where(np.isnan(lowest), offset, lowest))
+        at_the_floors[rows] = np.where(trial[rows] == 0, blocker, UNBLOCKED)
+        # The next guess is what the design would reach if it were as good as the bound, and a little better.
+        guess = part.highest_level(gains[:, rows] * np.fmax(offset / lowest, 1) * (1 + spare))
+        if not (rows := rows[reachable := blocker == UNBLOCKED]).size:
+            break
+        trial[rows] = np.maximum(guess[reachable], trial[rows] * (1 + spare))
+    trial[rows] = np.nan
+    return trial, at_the_floors
+
+
+def _tries(problem: Budgeted) -> tuple[Array, Lifting]:
+    """Each try's row. The sum rate has a try for each user."""
+    present = problem.users.present
+    if not problem.objective.summed:
+        return np.arange(len(problem)), Lifting(problem, present)
+    owner, user = np.nonzero(present.T)
+    return owner, Lifting(problem.take(owner), np.arange(len(present))[:, None] == user)
+
+
+@np.errstate(all="ignore")
+def solve_with_reasons(problem: Budgeted[Answer]) -> tuple[Answer, Reasons]:
+    """For rows that all have one antenna, or all several. Placed freely, they get an upper bound on the rate."""
+    owner, lifting = _tries(problem)
+    tries = lifting.problem
+    level, positions, unsettled = _climbed(lifting)
+    gains = waveguide.user_gains(tries, positions)
+    blocker = lifting.blocker(level, *lifting.demand(level, gains))
+    answer = powers.allocate(lifting.at(level), positions[0], gains)[0]
+    answer = answer.with_columns(**{problem.objective.column: lifting.rate(level)})
+    kind = placement.kind_of(tries, positions[0])
+    failed = np.isin(np.arange(len(tries)), unsettled)
+    bound = np.full(len(tries), np.nan)
+    if (rows := np.flatnonzero(tries.free_antennas)).size:
+        ceiling, at_the_floors = _ceiling(lifting.take(rows), level[rows], positions[:, rows])
+        bound[rows] = lifting.take(rows).rate(ceiling)
+        # If only the design misses the floors, the row may yet be feasible.
+        failed[rows] = np.isnan(ceiling) | ((blocker[rows] != UNBLOCKED) & (at_the_floors == UNBLOCKED))
+        blocker[rows] = at_the_floors
+    if problem.several_antennas.any():
+        kind = np.where(tries.on_slots, SUBSET, BRACKETED)
+        answer = answer.with_columns(**numbered("antenna", positions))
+
+    firsts = np.unique(owner, return_index=True)[1]
+    best = np.lexsort((-lifting.rate(level), owner))[firsts]
+    infeasible = blocker[best] != UNBLOCKED
+    answer = answer.take(best).with_status(infeasible, INFEASIBLE)
+    answer = answer.with_status(np.logical_or.reduceat(failed, firsts), FAILED)
+    if problem.free_antennas.any():
+        answer = answer.with_columns(**{BOUND: np.where(infeasible, np.nan, np.maximum.reduceat(bound, firsts))})
+    return answer, Reasons(kind[best], blocker[best])

@@ -1,0 +1,117 @@
+"""The numerical inner solver for joint beams: searches over both tilts and the gain, and elimination for the powers.
+
+That is too slow for every point of a grid. But a design for some position serves any other whose streams need less
+signal, so positions are ranked by that need. The cone programs and the joint search take no such step.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from reference_solvers import answers, orders
+from reference_solvers.inner import Operation, PowerFeed, responses
+from system_model.instances import Instances, Signal
+from system_model.joint_beams import BeamInstances, BeamSolutions
+from system_model.solutions import OPTIMAL
+from system_model.units import Array, Numbers
+
+
+class Link(NamedTuple):
+    """The relay's signal must reach slope * (its noise) + offset, for both pairs. A floor is a noise over a ZF gain.
+
+    The last five are held at their values, unless those are NaN. `gain` is beta^2 G.
+    """
+
+    slope: Array
+    offset: Array
+    second_slope: Numbers
+    second_offset: Numbers
+    relay_floor: Array
+    direct_floor: Array
+    gamma_direct: Array
+    eta_bs: Array
+    eta_relay: Array
+    correlation: Array
+    tilt_feed: Numbers
+    tilt_direct: Numbers
+    gain: Numbers
+    p_feed: Numbers
+    p_direct: Numbers
+
+
+@np.errstate(all="ignore")
+def best_variables(problem: BeamInstances, slopes: Array, offsets: Array, held: Mapping[str, Array]) -> dict[str, Array]:
+    """For one demand or two, of shape (demands, n), with the variables that are `held` kept as they are."""
+    from reference_solvers.joint_beams.compiled_search import search  # loads Numba
+
+    link = Link(
+        slope=slopes[0],
+        offset=offsets[0],
+        second_slope=slopes[1:].sum(axis=0),
+        second_offset=offsets[1:].sum(axis=0),
+        relay_floor=problem.relay_noise / problem.gain_relay,
+        direct_floor=problem.noise_direct / problem.gain_direct,
+        gamma_direct=problem.gamma_direct,
+        eta_bs=problem.eta_bs,
+        eta_relay=problem.eta_relay,
+        correlation=problem.correlation,
+        gain=held.get("beta", np.nan) ** 2 * problem.gain_relay,
+        **{name: held.get(name, np.nan) for name in ("tilt_feed", "tilt_direct", "p_feed", "p_direct")},
+    )
+    tilt_feed, tilt_direct, gain, p_feed, p_direct = search(np.stack(np.broadcast_arrays(*link), axis=1))
+    beta = np.sqrt(gain / problem.gain_relay)
+    return {"p_feed": p_feed, "p_direct": p_direct, "beta": beta, "tilt_feed": tilt_feed, "tilt_direct": tilt_direct}
+
+
+def needs_of(problem: BeamInstances, gains: Array, order: Array) -> tuple[Array, Array]:
+    """Each stream in order needs slope * M + offset at the relay's output, where M is the noise that it forwards."""
+    response = responses(problem, order)[0]
+    return response.sum(axis=1), np.where(response > 0, response * orders.stream_floors(problem, order, gains), 0).sum(1)
+
+
+@np.errstate(all="ignore")
+def with_beams(
+    problem: BeamInstances, positions: Array, gains: Array, order: Array, held: Mapping[str, Array]
+) -> BeamSolutions:
+    """The best answer that has the `held` tilts and gain."""
+    slopes, offsets = needs_of(problem, gains, order)
+    variables = best_variables(problem, slopes.sum(axis=0)[None], offsets.sum(axis=0)[None], held)
+    streams = slopes * problem.signal(problem.unanswered(OPTIMAL).with_columns(**variables)).noise + offsets
+    p_feed = variables.pop("p_feed")
+    return answers.assemble(problem, OPTIMAL, positions, order, streams * (p_feed / streams.sum(axis=0)), **variables)
+
+
+class BeamFeed(PowerFeed[BeamInstances]):
+    def accepts(self, problem: Instances) -> Array:
+        return np.full(len(problem), isinstance(problem, BeamInstances))
+
+    def scores(self, problem: BeamInstances, needs: Array, floors: Array) -> Array:
+        """These only rank positions and orders."""
+        signal = np.where(needs > 0, needs * floors, 0.0).sum(axis=0)
+        return np.where(signal < np.inf, -1 / signal, signal)
+
+    def allocate(self, problem: BeamInstances, positions: Array, gains: Array, order: Array) -> BeamSolutions:
+        return with_beams(problem, positions, gains, order, held={})
+
+    def start(self, row: BeamInstances, log_floor: float, log_lead: float) -> tuple[float, list[float]]:
+        """Each beam leaks about as much as the other receiver's noise."""
+        direct = np.log((1 + row.gamma_direct) * row.noise_direct / row.gain_direct)[0]
+        tilts = [-np.log1p(row.gamma_direct[0]), -np.logaddexp(0, log_lead)]
+        return np.log(row.relay_noise / row.gain_relay)[0], [log_floor + log_lead, direct, *tilts]
+
+    def operation(self, row: BeamInstances, streams: Array, own: Array) -> Operation:
+        """The variables are the relay's output, P_d, and each tilt's tangent over that of the receiver's channel."""
+        output, p_direct = own[0], own[1] * (row.gamma_direct > 0)
+        tilts = np.arctan(own[2:] * np.sqrt(row.correlation / (1 - row.correlation)))
+        (own_feed, own_direct), (leak_feed, leak_direct) = row.beam_shares(tilts)
+        feed = streams.sum(axis=0)
+        noise = row.relay_noise + p_direct * row.gain_relay * leak_direct
+        gain = output / (feed * row.gain_relay * own_feed + noise)
+        sinr = p_direct * own_direct / (feed * leak_feed + row.noise_direct / row.gain_direct)
+        return Operation(
+            signal=Signal(gain * row.gain_relay * own_feed, gain * noise),
+            cost=(feed + p_direct) / row.eta_bs + output / row.eta_relay,
+            room=[sinr / row.gamma_direct] if row.gamma_direct[0] > 0 else [],
+            variables={"p_direct": p_direct, "beta": np.sqrt(gain), "tilt_feed": tilts[0], "tilt_direct": tilts[1]},
+        )

@@ -1,0 +1,128 @@
+"""The numerical inner solver for a rate: the best way to spend the budget, and the best shares of what that buys."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Generic, NamedTuple
+
+import numpy as np
+
+from reference_solvers import answers, orders
+from reference_solvers.inner import UNSOLVABLE, Feed, Operation
+from system_model import waveguide
+from system_model.instances import Instances, Problem, Signal
+from system_model.rates import Budgeted
+from system_model.solutions import FAILED, INFEASIBLE, OPTIMAL, Solutions
+from system_model.units import Array
+
+
+class Streams(NamedTuple):
+    """A row for each problem, in decoding order, as the compiled loops take them. The `absent` users come first."""
+
+    absent: Array
+    targets: Array
+    floors: Array
+    residual: Array
+    summed: bool
+
+    @classmethod
+    def of(cls, problem: Budgeted, order: Array, gains: Array) -> "Streams":
+        return cls(
+            absent=(~problem.users.present).sum(axis=0),
+            targets=np.take_along_axis(problem.users.gamma, order, axis=0).T.copy(),
+            floors=orders.stream_floors(problem, order, gains).T.copy(),
+            residual=problem.sic_residual.copy(),
+            summed=problem.objective.summed,
+        )
+
+    def shared(self, signal: Signal) -> tuple[Array, Array]:
+        """What `shares.worth` gives for this signal, and the shares, of shape (K, n)."""
+        from reference_solvers.rates.shares import best_shares  # loads Numba
+
+        noises = ((self.floors.T + signal.noise) / signal.power).T.copy()
+        found, shares = best_shares(self.absent, self.targets, noises, self.residual, self.summed)
+        return found, shares.T
+
+
+class Spending(ABC, Generic[Problem]):
+    """A feed that consumes all that is `spare` and that its limits allow. One number, the split, says on what."""
+
+    @abstractmethod
+    def spare(self, problem: Problem, budget: Array) -> Array:
+        """What the budget leaves for `p_path`. It is not positive if a limit leaves the feed nothing either."""
+
+    @abstractmethod
+    def variables(self, problem: Problem, spare: Array, split: Array) -> Mapping[str, Array]: ...
+
+    def splits(self, problem: Problem, spare: Array) -> tuple[Array, Array]:
+        """The range to search."""
+        return 0 * spare, 0 * spare
+
+    def best_split(self, problem: Problem, spare: Array, streams: Streams) -> Array:
+        return 0 * spare
+
+
+def under(problem: Instances, variables: Mapping[str, Array]) -> Solutions:
+    """An answer with the feed's variables alone."""
+    return problem.unanswered(FAILED).with_columns(**variables)
+
+
+@dataclass(frozen=True)
+class RateFeed(Feed[Budgeted]):
+    """A merit takes one over the rate as its cost. In the joint search, each user's SINR is a variable too."""
+
+    feed: Feed
+    spending: Spending
+
+    def accepts(self, problem: Instances) -> Array:
+        return self.feed.accepts(problem.for_power) & isinstance(problem, Budgeted)
+
+    @np.errstate(all="ignore")
+    def _best(self, problem: Budgeted, order: Array, gains: Array) -> tuple[Array, Array, Mapping[str, Array]]:
+        """The merits, the shares in order, and the feed's variables."""
+        powered = problem.for_power
+        streams = Streams.of(problem, order, gains)
+        spare = self.spending.spare(powered, problem.p_budget)
+        variables = self.spending.variables(powered, spare, self.spending.best_split(powered, spare, streams))
+        worth, shares = streams.shared(powered.signal(under(powered, variables)))
+        sinrs = np.vstack([streams.targets.T[:-1] if streams.summed else np.tile(worth, (len(order) - 1, 1)), worth])
+        merits = np.where(worth > 0, -np.log(problem.objective.of(sinrs, np.ones(sinrs.shape, bool))) - answers.OFFSET, -worth)
+        return np.where(spare > 0, merits, UNSOLVABLE), shares, variables
+
+    def merits(self, row: Budgeted, tried: Array, index: Array, gains: Array) -> Array:
+        return self._best(row.take(0 * index), tried[:, index], gains)[0]
+
+    def merit_along(self, problem: Budgeted, order: Array) -> answers.Merit:
+        def merit(which: Array, x: Array) -> Array:
+            part = problem.take(which)
+            return self._best(part, order[:, which], waveguide.one_antenna_gains(part, x))[0]
+
+        return merit
+
+    @np.errstate(all="ignore")
+    def allocate(self, problem: Budgeted, positions: Array, gains: Array, order: Array) -> Solutions:
+        merits, shares, variables = self._best(problem, order, gains)
+        status = np.select([merits < 0, merits > 0], [OPTIMAL, INFEASIBLE], FAILED)
+        others = {name: values for name, values in variables.items() if name != "p_feed"}
+        return answers.assemble(problem, status, positions, order, shares * variables["p_feed"], **others)
+
+    def carried(self, problem: Budgeted, order: Array) -> Array:
+        return np.take_along_axis(problem.users.present, order, axis=0)
+
+    def start(self, row: Budgeted, log_floor: float, log_lead: float) -> tuple[float, list[float]]:
+        unit, own = self.feed.start(row.for_power, log_floor, log_lead)
+        floors = row.users.gamma[row.users.present]
+        sinrs = np.log(np.where(floors > 0, floors, 1.0))
+        return unit, [*own, *sinrs, sinrs.min()]
+
+    def operation(self, row: Budgeted, streams: Array, own: Array) -> Operation:
+        """After the feed's own variables come the users' SINRs, and last a number that is below them all."""
+        present, floors = row.users.present[:, 0], row.users.gamma
+        sinrs = np.zeros(streams.shape)
+        sinrs[present], least = own[-1 - present.sum() : -1], own[-1]
+        feed = self.feed.operation(row.for_power, streams, own[: -1 - present.sum()])
+        room = [*feed.room, self.spending.spare(row.for_power, row.p_budget).clip(1e-100) / feed.cost]
+        room += list((sinrs / floors)[floors[:, 0] > 0])
+        if row.objective.summed:
+            return feed._replace(cost=1 / np.log1p(sinrs).sum(axis=0), room=room, targets=sinrs)
+        return feed._replace(cost=1 / np.log1p(least), room=[*room, *sinrs[present] / least], targets=sinrs)
