@@ -7,7 +7,6 @@ from typing import Generic
 
 import numpy as np
 
-from system_model.errors import InputError
 from system_model.instances import Problem
 from system_model.rows import Rows
 from system_model.units import Array, Numbers
@@ -68,7 +67,8 @@ class Feed(ABC, Generic[Problem]):
         """What `p_total` holds besides the cost."""
 
     def elasticities(self, problem: Problem, slope: Array, offset: Array) -> Elasticities:
-        raise InputError(f"--sensitivities: are not given for the problem {problem.statement.name}; use sweep")
+        """Only for a feed whose sensitivities `solve` offers."""
+        raise NotImplementedError
 
     def position_is_searched(self, problem: Problem) -> Array:
         """The rows in which a further constraint can make the cost depend on more than B."""

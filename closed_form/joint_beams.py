@@ -31,7 +31,7 @@ class Uplink:
 
 
 def uplink(problem: BeamInstances, sinr: Array) -> Uplink:
-    """With s = 1 - correlation, the SNRs x and y solve g = x (1 + s y) / (1 + y) and Gamma_d = y (1 + s x) / (1 + x)."""
+    """With s = 1 - correlation, the SNRs solve g = x (1 + s y) / (1 + y) and Gamma_d = y (1 + s x) / (1 + x)."""
     rho, target = problem.correlation, problem.gamma_direct
     apart = 1 - rho
     square = apart * (1 + target)

@@ -58,11 +58,8 @@ class Feed(InnerSolver[Problem]):
         """One row's merit under each of many `gains`, each in the order of `tried` that its `index` names."""
 
     @abstractmethod
-    def start(self, row: Problem, log_floor: float, log_lead: float) -> tuple[float, list[float]]:
-        """Logarithms of the BS's power that lifts a stream to the noise, and of the feed's own variables.
-
-        The users' worst noise over gain is exp(log_floor), and the first stream stands exp(log_lead) above the noise.
-        """
+    def starting_point(self, row: Problem, order: Array, x: float) -> list[float]:
+        """For the joint search: logarithms of the carried streams' powers at the BS, and of the feed's own variables."""
 
     @abstractmethod
     def operation(self, row: Problem, streams: Array, own: Array) -> Operation:
@@ -79,6 +76,21 @@ class PowerFeed(Feed[Problem]):
     @abstractmethod
     def scores(self, problem: Problem, needs: Array, floors: Array) -> Array:
         """-1 / cost, or else the limits' violation, if the streams need sum(needs * (the feed's noise + floors))."""
+
+    @abstractmethod
+    def start(self, row: Problem, log_floor: float, log_lead: float) -> tuple[float, list[float]]:
+        """Logarithms of the BS's power that lifts a stream to the noise, and of the feed's own variables.
+
+        The users' worst noise over gain is exp(log_floor), and the first stream stands exp(log_lead) above the noise.
+        """
+
+    def starting_point(self, row: Problem, order: Array, x: float) -> list[float]:
+        targets = row.users.gamma[order, 0][self.carried(row, order[:, None])[:, 0]]
+        targets = np.where(targets > 0, targets, 1.0)
+        # Each stream starts above the later ones.
+        leads = np.log(targets) + np.cumsum(np.log(2 + 2 * targets[::-1]))[::-1] - np.log1p(targets)
+        unit, own = self.start(row, np.log((row.users.noise / waveguide.one_antenna_gains(row, x)).max()), leads.max())
+        return [*(unit + leads), *own]
 
     def merits(self, row: Problem, tried: Array, index: Array, gains: Array) -> Array:
         response, solvable = responses(row.take(np.zeros(tried.shape[1], int)), tried)

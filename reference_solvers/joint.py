@@ -53,15 +53,11 @@ def _descend(row: Instances[Answer], order: Array, x: float, low: float, high: f
     feed = feed_of(row)
     scale = descent.length_scale(row, x)
     carried = feed.carried(row, order[:, None])[:, 0]
-    targets = row.users.gamma[order, 0][carried]
-    targets = np.where(targets > 0, targets, 1.0)
-    # Each stream starts above the later ones.
-    leads = np.log(targets) + np.cumsum(np.log(2 + 2 * targets[::-1]))[::-1] - np.log1p(targets)
-    unit, own = feed.start(row, np.log((row.users.noise / waveguide.one_antenna_gains(row, x)).max()), leads.max())
+    start = feed.starting_point(row, order, x)
     point, status = descent.minimized(
         _logs_in(descent.seen_from(row, x), order, carried, scale),
-        np.array([0.0, *(unit + leads), *own, 0.0]),
-        [((low - x) / scale, (high - x) / scale), *[(-150, 350)] * (len(leads) + len(own)), (0, None)],
+        np.array([0.0, *start, 0.0]),
+        [((low - x) / scale, (high - x) / scale), *[(-150, 350)] * len(start), (0, None)],
     )
     position = np.full((1, 1), np.clip(x + point[0] * scale, low, high))
     powers, operation = _design(row, carried, point[None])

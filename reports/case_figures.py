@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from reports.figures import STYLE, encoded, legend, new_axes, note_undrawn, numbers
+from system_model.rates import BUDGET, RATE_UNIT
 from verification.results.claim_results import CostCurves
 
 _MOST_SLOTS_DRAWN = 100
@@ -37,7 +38,8 @@ def _draw_topology(axes: Axes, case: CostCurves) -> None:
 
 def _draw_cost(axes: Axes, case: CostCurves) -> None:
     curves = {user: numbers(values) for user, values in case.curves.items()}
-    alone = "one antenna" if case.instance.get("antennas", 1) > 1 else "least power"
+    is_rate = BUDGET.name in case.instance
+    alone = "one antenna" if case.instance.get("antennas", 1) > 1 else "highest rate" if is_rate else "least power"
     for (user, values), colour, style in zip(curves.items(), ("#0072B2", "#E69F00"), ("-", "--"), strict=False):
         axes.plot(numbers(case.x), values, style, color=colour, label=f"user {user} strong" if user else alone)
     if points := [(candidate.x, candidate.cost) for candidate in case.candidates]:
@@ -57,10 +59,11 @@ def _draw_cost(axes: Axes, case: CostCurves) -> None:
             label=label,
         )
         if answer.bound is not None:
-            axes.axhline(numbers([answer.bound])[0], color=colour, linestyle=":", label="lower bound")
+            side = "upper" if is_rate else "lower"
+            axes.axhline(numbers([answer.bound])[0], color=colour, linestyle=":", label=f"{side} bound")
     drawn = np.concatenate([*curves.values(), numbers([answer.cost for answer in case.answers])])
     positive = drawn[drawn > 0]
-    unit = "W"
+    unit = RATE_UNIT if is_rate else "W"
     costs = [*(cost for values in case.curves.values() for cost in values), *(one.cost for one in case.answers)]
     note_undrawn(axes, costs)
     if not np.isfinite(np.array(costs, float)).any():
@@ -71,7 +74,7 @@ def _draw_cost(axes: Axes, case: CostCurves) -> None:
     else:
         # The unit goes in the label, where an offset above the axis would run into the legend.
         power = 3 * int(np.log10(positive.max()) // 3) if positive.size else 0
-        unit = f"$10^{{{power}}}$ W" if power else unit
+        unit = f"$10^{{{power}}}$ {unit}" if power else unit
         axes.yaxis.set_major_formatter(lambda value, _: f"{value / 10.0**power:.6g}")
     axes.set(xlabel="Antenna position (m)", ylabel=f"{case.objective.capitalize()} ({unit})")
 

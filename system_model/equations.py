@@ -13,7 +13,9 @@ def violations(problem: Instances[Answer], answer: Answer) -> dict[str, Array]:
     """Each constraint's relative violation: positive when broken, zero when active, NaN when unknown."""
     found = stream_violations(problem, answer) | placement_violations(problem, answer.x, answer.positions())
     statement = problem.statement
-    negative = np.any([answer.column(one) < 0 for one in statement.feed_variables if one not in statement.signed], axis=0)
+    negative = np.any(
+        [answer.column(one) < 0 for one in statement.feed_variables if one not in statement.signed], axis=0
+    )
     found["non_negative"] = np.where(negative, 1.0, found["non_negative"])
     found |= problem.feed_violations(answer)
     for limit, used in problem.limited_quantities(answer).items():

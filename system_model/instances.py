@@ -1,7 +1,7 @@
 """A batch of problems, one array entry each: the users, the waveguide and the BS. A subclass adds its feed."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
@@ -12,7 +12,7 @@ from system_model import scope
 from system_model.batch import Batch, Refusal
 from system_model.columns import MORE_USERS, MOST_USERS, ONLY_WITH_SEVERAL_ANTENNAS, USER_PARTS, user_of
 from system_model.rows import differs
-from system_model.solutions import Solutions
+from system_model.solutions import FAILED, Solutions
 from system_model.statement import Statement
 from system_model.units import SPEED_OF_LIGHT, Array, Numbers
 
@@ -136,6 +136,10 @@ class Instances(Batch, ABC, Generic[Answer]):
     def unanswered(self, status: Numbers) -> Answer:
         """Solutions with this status, and no values."""
         return self.solutions.without_answer(np.broadcast_to(status, len(self)))
+
+    def feeding(self, variables: Mapping[str, Array]) -> Answer:
+        """An answer that has only these of the feed's variables, for the feed's own equations."""
+        return self.unanswered(FAILED).with_columns(**variables)
 
     def unusual(self, index: int) -> dict[str, float]:
         row = self.row(index)

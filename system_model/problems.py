@@ -40,4 +40,6 @@ def problem_chosen(problem: str | Model, objective: str = DEFAULT_OBJECTIVE) -> 
         return problem_named(problem, objective)
     if objective != DEFAULT_OBJECTIVE:
         raise InputError(f"--objective {objective}: a model states its own, with minimize= or maximize=")
-    return kind_of(problem, UNNAMED_MODEL) if isinstance(problem, Model) else kind_of(loaded(str(problem)), str(problem))
+    return (
+        kind_of(problem, UNNAMED_MODEL) if isinstance(problem, Model) else kind_of(loaded(str(problem)), str(problem))
+    )

@@ -33,7 +33,8 @@ def _require_sound_options(settings: CheckSettings, request: "Request") -> None:
     if not 0 < settings.timeout <= 1e6:
         raise InputError(f"--timeout must be positive and at most 1e6 seconds, not {settings.timeout}")
     if not 0 <= settings.allow_loss <= 100:
-        raise InputError(f"--allow-loss must be from 0 to 100 dB, not {settings.allow_loss}")
+        unit = request.scheme.loss_unit
+        raise InputError(f"--allow-loss must be from 0 to 100 {unit}, not {settings.allow_loss}")
     if settings.budget is not None and not 0 < settings.budget <= 1e9:
         raise InputError(f"--budget must be a positive number of seconds, not {settings.budget}")
     if settings.vectorized and not settings.solver:
@@ -79,6 +80,7 @@ def check(
     solutions: Table | None = None,
     features: Sequence[str] = (),
     problem: "str | Model" = DEFAULT_PROBLEM,
+    objective: str = "power",
     scheme: str = "proposed",
     family: str | None = None,
     allow_loss: float = 0.0,
@@ -103,7 +105,10 @@ def check(
     force: bool = False,
     progress: Callable[[str], None] = lambda stage: None,
 ) -> Run:
-    """Judge a callable, "FILE.py:FUNC", "FILE.m", a command, or a table of solutions. `features` is `--with`."""
+    """Judge a callable, "FILE.py:FUNC", "FILE.m", a command, or a table of solutions. `features` is `--with`.
+
+    `allow_loss` is in dB, or in bit/s/Hz if the `objective` is a rate.
+    """
     require_ours("reference_solvers", "reports")
     from system_model.problems import problem_chosen
     from verification.check import cases, run
@@ -117,7 +122,7 @@ def check(
         raise InputError("give exactly one of --solver, --command, or --instances with --solutions")
     if "antennas" in f"{features} {family}":
         require_ours("closed_form")
-    view = under_light_speed(scheme_of(problem_chosen(problem), scheme), light_speed)
+    view = under_light_speed(scheme_of(problem_chosen(problem, objective), scheme), light_speed)
     count = view.usual_count if count is USUAL_COUNT else count
     require_count("--count", count, 1, run.MOST_INSTANCES)
     settings = CheckSettings(

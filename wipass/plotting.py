@@ -10,7 +10,7 @@ from system_model.errors import InputError, InputWarning
 from system_model.instances import Instances
 from system_model.model.instances import ModelInstances
 from system_model.model.statement import Model
-from system_model.problems import DEFAULT_PROBLEM, problem_chosen
+from system_model.problems import DEFAULT_OBJECTIVE, DEFAULT_PROBLEM, problem_chosen
 from system_model.tables import files
 from system_model.tables.instance_table import read_instances
 from system_model.tables.table_files import Table
@@ -57,15 +57,16 @@ def plot(
     out: Location | None = None,
     force: bool = False,
     problem: str | Model = DEFAULT_PROBLEM,
+    objective: str = DEFAULT_OBJECTIVE,
 ) -> "Figure":
-    """The geometry of the row with this id, or of the first, and its power against the antenna's position."""
+    """The geometry of the row with this id, or of the first, and its power or rate against the antenna's position."""
     require_ours("closed_form", "reference_solvers", "reports")
     from reports import figures
 
     if out is not None and Path(out).suffix.lower() not in _KINDS:
         raise InputError(f"{out}: cannot write a picture of this type; use {', '.join(_KINDS)}")
     files.require_apart([optional_path(out)], [table])
-    ids, instances = read_instances(table, problem_chosen(problem))
+    ids, instances = read_instances(table, problem_chosen(problem, objective))
     if not (rows := np.flatnonzero(ids == (ids[0] if id is None else str(id)))).size:
         raise InputError(f"--id {id}: no row has this id; the first are {', '.join(map(repr, ids[:3]))}")
     row = instances.take(rows)

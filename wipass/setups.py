@@ -5,7 +5,8 @@ from functools import cache
 from typing import TYPE_CHECKING, TypeAlias
 
 from system_model.errors import InputError
-from system_model.problems import DEFAULT_PROBLEM, problem_named
+from system_model.problems import DEFAULT_PROBLEM, PROBLEMS
+from system_model.relay import RELAY
 from wipass.name_clash import require_ours
 
 if TYPE_CHECKING:
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 
 Assignments: TypeAlias = str | Sequence[str] | Mapping[str, float]
 _SETUPS = ("horn", "array")
+_WITH_A_RELAY = [name for name, kind in PROBLEMS.items() if set(RELAY.column_names) <= set(kind.statement.column_names)]
 
 
 @cache
@@ -29,9 +31,9 @@ def assignments(given: Assignments, setup: str | None = None, problem: str = DEF
     texts = [texts] if isinstance(texts, str) else list(texts)
     if setup is None:
         return texts
-    if setup not in _SETUPS or problem != DEFAULT_PROBLEM:
+    if setup not in _SETUPS or problem not in _WITH_A_RELAY:
         raise InputError(f"--setup {setup}: choose from {', '.join(_SETUPS)}, for the problem relay")
-    defaults = problem_named(problem).statement.defaults
+    defaults = RELAY.defaults
     unusual = {name: value for name, value in _columns(setup, 20).items() if abs(value - defaults[name]) > 1e-9 * value}
     return [*(f"{name}={value!r}" for name, value in unusual.items()), *texts]
 

@@ -11,14 +11,13 @@ from numpy.typing import ArrayLike
 from closed_form import edge, feed, optimum
 from closed_form import sensitivities as derivatives
 from closed_form.paper import algorithm, allocation
-from closed_form.problems import feed_of
 from system_model.errors import InputError, require_count, require_seed
 from system_model.instances import Instances
 from system_model.model.instances import ModelInstances
 from system_model.model.statement import Model
-from system_model.problems import DEFAULT_PROBLEM, problem_chosen
+from system_model.problems import DEFAULT_OBJECTIVE, DEFAULT_PROBLEM, problem_chosen
 from system_model.relay import RelayInstances
-from system_model.solutions import Solutions
+from system_model.solutions import BOUND, Solutions
 from system_model.tables.assignments import with_values
 from system_model.tables.instance_table import instance_frame, read_instances, require_none
 from system_model.tables.raw_table import MAX_ROWS
@@ -34,17 +33,28 @@ _RULES = {"closed-form": None, "three-candidate": algorithm.three_candidates}
 _COMPILED_FROM = 500_000
 
 
+def _frame(ids: pd.Series, problem: Instances, answer: Solutions, **more: pd.arrays.StringArray) -> pd.DataFrame:
+    if not problem.statement.maximized:
+        return solution_frame(ids, problem, answer, **more)
+    rate = problem.statement.objective_column
+    stated = answer if rate in answer.extra else answer.with_columns(**{rate: -problem.cost(answer)})
+    frame = solution_frame(ids, problem, stated, p_path=problem.for_power.cost(answer), **more)
+    return frame.rename(columns={BOUND: f"{rate}_bound"})
+
+
 def _reference_answer(method: str, table: Table, kind: type[Instances]) -> pd.DataFrame:
     require_ours("reference_solvers")
     from reference_solvers.registry import REFERENCE_METHODS, solve_by
 
     if method not in REFERENCE_METHODS:
         raise InputError(f"unknown method {method!r}; choose from {', '.join([*_RULES, *REFERENCE_METHODS])}")
+    if method == "gp" and kind.statement.maximized:
+        raise InputError("--method gp: the geometric programs minimize power; for a rate use grid, scipy or joint")
     ids, problem = read_instances(table, kind)
     cause = "no reference finds the optimum of antennas placed freely; give slots, or let the closed form bracket it"
     require_none(problem.free_antennas, table, "antennas", cause)
     edge.warn_of_rows_on_it(name_of(table), problem)
-    return solution_frame(ids, problem, solve_by(method, problem))
+    return _frame(ids, problem, solve_by(method, problem))
 
 
 def _algorithm_1(problem: RelayInstances, method: str, in_memory: bool) -> tuple[Solutions, feed.Reasons]:
@@ -71,14 +81,18 @@ def solve(
     *,
     sensitivities: bool = False,
     problem: str | Model = DEFAULT_PROBLEM,
+    objective: str = DEFAULT_OBJECTIVE,
     progress: Progress = lambda done, total: None,
 ) -> pd.DataFrame:
     """The solution table for an instance table, given as a DataFrame or a path.
 
     `sensitivities` adds d log p_path / d log NAME for each positive parameter.
+    `objective` is "power", or "max-min" or "sum-rate" under the column `p_budget`.
     For a `Model`, the answer is the references' optimum.
     """
-    kind = problem_chosen(problem)
+    kind = problem_chosen(problem, objective)
+    if sensitivities and kind.statement.held:
+        raise InputError("--sensitivities: are given for the least power of relay and wired; use sweep")
     if issubclass(kind, ModelInstances):
         if sensitivities:
             raise InputError("--sensitivities: needs a closed form of ours, and so a built-in problem; use sweep")
@@ -94,8 +108,8 @@ def solve(
     )
     edge.warn_of_rows_on_it(name_of(table), rows, answer)
     origin = labels((*feed.KINDS, ""), np.where(answer.solved, reasons.kind, len(feed.KINDS)))
-    blocked_by = labels(feed_of(rows).blockers, reasons.blocker)
-    frame = solution_frame(ids, rows, answer, position_from=origin, blocked_by=blocked_by)
+    blocked_by = labels(optimum.blockers(rows), reasons.blocker)
+    frame = _frame(ids, rows, answer, position_from=origin, blocked_by=blocked_by)
     if not sensitivities:
         return frame
     found = derivatives.sensitivities(rows, answer)
@@ -145,6 +159,7 @@ def generate(
     seed: int = 0,
     *,
     problem: str | Model = DEFAULT_PROBLEM,
+    objective: str = DEFAULT_OBJECTIVE,
     set: Assignments = (),
     setup: str | None = None,
 ) -> pd.DataFrame:
@@ -154,6 +169,6 @@ def generate(
 
     require_count("--count", count, 1, MAX_ROWS)
     require_seed(seed)
-    kind = problem_chosen(problem)
+    kind = problem_chosen(problem, objective)
     ids, rows = generated(kind, family, count, seed)
     return instance_frame(ids, with_values(rows, assignments(set, setup, kind.statement.name))[0])

@@ -27,7 +27,9 @@ def _beam(link: Array, tangent: float) -> tuple[float, float]:
 
 
 @compiled
-def _priced(link: Array, feed: tuple[float, float], direct: tuple[float, float], gain: float) -> tuple[float, float, float]:
+def _priced(
+    link: Array, feed: tuple[float, float], direct: tuple[float, float], gain: float
+) -> tuple[float, float, float]:
     """The cost, P_r and P_d. `gain` is beta^2 G. A held power that misses a target raises the cost steeply."""
     relay_floor, direct_floor, target, eta_bs, eta_relay = link[4], link[5], link[6], link[7], link[8]
     held_feed, held_direct = link[_HELD_FEED], link[_HELD_DIRECT]

@@ -18,11 +18,11 @@ from scipy.optimize import minimize_scalar
 from reference_solvers import answers
 from reference_solvers.conic import REDUCED_ACCURACY
 from reference_solvers.inner import InnerSolver
-from reference_solvers.joint_beams.numerical import needs_of, with_beams
+from reference_solvers.joint_beams.numerical import best_variables, needs_of, with_beams
 from system_model import waveguide
 from system_model.instances import Instances
 from system_model.joint_beams import BeamInstances, BeamSolutions
-from system_model.paper.beamforming import beam_gain, inner, project_out, unit
+from system_model.paper.beamforming import inner, project_out, unit
 from system_model.solutions import FAILED
 from system_model.units import Array
 
@@ -31,7 +31,6 @@ _ACCURATE = {"tol_gap_abs": 1e-10, "tol_gap_rel": 1e-10, "tol_feas": 1e-10, **RE
 _SETTINGS = (_ACCURATE, {**_ACCURATE, "max_step_fraction": 0.8}, REDUCED_ACCURACY)
 _STRIDE = 1.5  # in the gain's logarithm
 _MOST_STRIDES = 40
-_MOST_GUESSES = 6
 _MOST_DOUBT = 5e-7  # half the tolerance on a gap
 
 
@@ -87,12 +86,23 @@ class Hop:
     slope: float
     offset: float
 
-    def _solved(self, gain: float, needs: Array, signals: Array) -> tuple[float, Array]:
-        """`needs` are the signals that the two receivers need without interference, and `signals` a guess with it.
+    def _signals(self, gain: float) -> Array:
+        """About what the two receivers will get. Without that scale, Clarabel loses digits and does not say so."""
+        row = self.row
+        demand = np.full((1, 1), self.slope), np.full((1, 1), self.offset)
+        rough = best_variables(row, *demand, held={"beta": np.sqrt([gain])})
+        return np.concatenate([rough["p_feed"] * row.gain_relay, rough["p_direct"] * row.gain_direct])
 
-        Each beam is measured in what that guess takes, and shortened toward the other receiver. That only scales.
+    @np.errstate(all="ignore")
+    def least_power(self, gain: float) -> tuple[float, Array]:
+        """At beta^2 = `gain`: the cost, which is NaN if the solver fails, and the two beams.
+
+        Each beam is measured in its rough size, and shortened toward the other receiver. That only scales.
         """
         row = self.row
+        relay_need = self.slope * row.relay_noise[0] + (self.offset and self.offset / gain)
+        needs = np.array([relay_need, row.gamma_direct[0] * row.noise_direct[0]])
+        signals = self._signals(gain)
         both = channels(row)
         targets = self.slope, row.gamma_direct[0]
         sizes = np.sqrt(signals / inner(both, both).real)
@@ -124,21 +134,6 @@ class Hop:
                         beams = np.array([basis @ beam for basis, beam in zip(bases, found, strict=True)])
                         return scale * program.problem.value + gain * row.relay_noise[0] / row.eta_relay[0], beams
         return np.nan, 0 * both
-
-    @np.errstate(all="ignore")
-    def least_power(self, gain: float) -> tuple[float, Array]:
-        """At beta^2 = `gain`: the cost, which is NaN if the solver fails, and the two beams."""
-        row = self.row
-        relay_need = self.slope * row.relay_noise[0] + (self.offset and self.offset / gain)
-        signals = needs = np.array([relay_need, row.gamma_direct[0] * row.noise_direct[0]])
-        # Far from the guess, Clarabel loses digits without saying so.
-        for _ in range(_MOST_GUESSES):
-            cost, beams = self._solved(gain, needs, signals)
-            received = beam_gain(channels(row), beams)
-            if not ((received > 4 * signals) | (received < signals / 4)).any() or np.isnan(cost):
-                return cost, beams
-            signals = np.where(needs > 0, np.maximum(received, needs), 0.0)
-        return np.nan, beams
 
     def best_gain(self) -> float:
         """Downhill in strides from where the BS and the relay send about as much, and then by Brent's method."""
@@ -184,7 +179,9 @@ class BeamProgram(InnerSolver[BeamInstances]):
             cost, beams = hop.least_power(gain := hop.best_gain())
             found.append([cost, np.sqrt(gain), *_tilts(hop.row, beams)])
         costs, *held = np.transpose(found)
-        answer = with_beams(problem, positions, gains, order, dict(zip(("beta", "tilt_feed", "tilt_direct"), held, strict=True)))
+        answer = with_beams(
+            problem, positions, gains, order, dict(zip(("beta", "tilt_feed", "tilt_direct"), held, strict=True))
+        )
         return answer.with_status(~(abs(problem.cost(answer) - costs) <= _MOST_DOUBT * costs), FAILED)
 
     def merit_along(self, problem: BeamInstances, order: Array) -> answers.Merit:

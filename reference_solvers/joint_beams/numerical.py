@@ -41,7 +41,9 @@ class Link(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def best_variables(problem: BeamInstances, slopes: Array, offsets: Array, held: Mapping[str, Array]) -> dict[str, Array]:
+def best_variables(
+    problem: BeamInstances, slopes: Array, offsets: Array, held: Mapping[str, Array]
+) -> dict[str, Array]:
     """For one demand or two, of shape (demands, n), with the variables that are `held` kept as they are."""
     from reference_solvers.joint_beams.compiled_search import search  # loads Numba
 
@@ -67,7 +69,9 @@ def best_variables(problem: BeamInstances, slopes: Array, offsets: Array, held: 
 def needs_of(problem: BeamInstances, gains: Array, order: Array) -> tuple[Array, Array]:
     """Each stream in order needs slope * M + offset at the relay's output, where M is the noise that it forwards."""
     response = responses(problem, order)[0]
-    return response.sum(axis=1), np.where(response > 0, response * orders.stream_floors(problem, order, gains), 0).sum(1)
+    return response.sum(axis=1), np.where(response > 0, response * orders.stream_floors(problem, order, gains), 0).sum(
+        1
+    )
 
 
 @np.errstate(all="ignore")
@@ -77,7 +81,7 @@ def with_beams(
     """The best answer that has the `held` tilts and gain."""
     slopes, offsets = needs_of(problem, gains, order)
     variables = best_variables(problem, slopes.sum(axis=0)[None], offsets.sum(axis=0)[None], held)
-    streams = slopes * problem.signal(problem.unanswered(OPTIMAL).with_columns(**variables)).noise + offsets
+    streams = slopes * problem.signal(problem.feeding(variables)).noise + offsets
     p_feed = variables.pop("p_feed")
     return answers.assemble(problem, OPTIMAL, positions, order, streams * (p_feed / streams.sum(axis=0)), **variables)
 
@@ -95,15 +99,15 @@ class BeamFeed(PowerFeed[BeamInstances]):
         return with_beams(problem, positions, gains, order, held={})
 
     def start(self, row: BeamInstances, log_floor: float, log_lead: float) -> tuple[float, list[float]]:
-        """Each beam leaks about as much as the other receiver's noise."""
+        """The forwarded noise matches the users' own."""
         direct = np.log((1 + row.gamma_direct) * row.noise_direct / row.gain_direct)[0]
-        tilts = [-np.log1p(row.gamma_direct[0]), -np.logaddexp(0, log_lead)]
-        return np.log(row.relay_noise / row.gain_relay)[0], [log_floor + log_lead, direct, *tilts]
+        return np.log(row.relay_noise / row.gain_relay)[0], [log_floor + log_lead, direct, 0.0, 0.0]
 
     def operation(self, row: BeamInstances, streams: Array, own: Array) -> Operation:
-        """The variables are the relay's output, P_d, and each tilt's tangent over that of the receiver's channel."""
+        """The variables are the relay's output, P_d, and the tilts. In logarithms a small tilt would stall."""
         output, p_direct = own[0], own[1] * (row.gamma_direct > 0)
-        tilts = np.arctan(own[2:] * np.sqrt(row.correlation / (1 - row.correlation)))
+        others_targets = np.stack([1 + row.gamma_direct, (1 + row.gamma1) * (1 + row.gamma2)])
+        tilts = np.log(own[2:]) * np.arcsin(np.sqrt(row.correlation)) / others_targets
         (own_feed, own_direct), (leak_feed, leak_direct) = row.beam_shares(tilts)
         feed = streams.sum(axis=0)
         noise = row.relay_noise + p_direct * row.gain_relay * leak_direct

@@ -12,8 +12,8 @@ from reference_solvers.inner import UNSOLVABLE, Feed, Operation
 from system_model import waveguide
 from system_model.instances import Instances, Problem, Signal
 from system_model.rates import Budgeted
-from system_model.solutions import FAILED, INFEASIBLE, OPTIMAL, Solutions
-from system_model.units import Array
+from system_model.solutions import FAILED, INFEASIBLE, OPTIMAL, Solutions, numbered
+from system_model.units import Array, target_from_rate
 
 
 class Streams(NamedTuple):
@@ -62,11 +62,6 @@ class Spending(ABC, Generic[Problem]):
         return 0 * spare
 
 
-def under(problem: Instances, variables: Mapping[str, Array]) -> Solutions:
-    """An answer with the feed's variables alone."""
-    return problem.unanswered(FAILED).with_columns(**variables)
-
-
 @dataclass(frozen=True)
 class RateFeed(Feed[Budgeted]):
     """A merit takes one over the rate as its cost. In the joint search, each user's SINR is a variable too."""
@@ -84,9 +79,11 @@ class RateFeed(Feed[Budgeted]):
         streams = Streams.of(problem, order, gains)
         spare = self.spending.spare(powered, problem.p_budget)
         variables = self.spending.variables(powered, spare, self.spending.best_split(powered, spare, streams))
-        worth, shares = streams.shared(powered.signal(under(powered, variables)))
+        worth, shares = streams.shared(powered.signal(powered.feeding(variables)))
         sinrs = np.vstack([streams.targets.T[:-1] if streams.summed else np.tile(worth, (len(order) - 1, 1)), worth])
-        merits = np.where(worth > 0, -np.log(problem.objective.of(sinrs, np.ones(sinrs.shape, bool))) - answers.OFFSET, -worth)
+        merits = np.where(
+            worth > 0, -np.log(problem.objective.of(sinrs, np.ones(sinrs.shape, bool))) - answers.OFFSET, -worth
+        )
         return np.where(spare > 0, merits, UNSOLVABLE), shares, variables
 
     def merits(self, row: Budgeted, tried: Array, index: Array, gains: Array) -> Array:
@@ -109,11 +106,16 @@ class RateFeed(Feed[Budgeted]):
     def carried(self, problem: Budgeted, order: Array) -> Array:
         return np.take_along_axis(problem.users.present, order, axis=0)
 
-    def start(self, row: Budgeted, log_floor: float, log_lead: float) -> tuple[float, list[float]]:
-        unit, own = self.feed.start(row.for_power, log_floor, log_lead)
-        floors = row.users.gamma[row.users.present]
-        sinrs = np.log(np.where(floors > 0, floors, 1.0))
-        return unit, [*own, *sinrs, sinrs.min()]
+    def starting_point(self, row: Budgeted, order: Array, x: float) -> list[float]:
+        """At about the SINR that is within reach there. From far off, the search may starve a stream for good."""
+        merit = self._best(row, order[:, None], waveguide.one_antenna_gains(row, np.array([x])))[0][0]
+        reach = target_from_rate(np.array(1 / answers.cost_of(merit) or 1.0))
+        sinrs = np.full(len(order), min(reach, 1.0) / 30 if row.objective.summed else reach)
+        sinrs[order[-1]] = reach
+        sinrs = np.maximum(sinrs, row.users.gamma[:, 0])
+        start = self.feed.starting_point(row.for_power.changed(**numbered("gamma", sinrs)), order, x)
+        logs = np.log(sinrs[row.users.present[:, 0]])
+        return [*start, *logs, logs.min()]
 
     def operation(self, row: Budgeted, streams: Array, own: Array) -> Operation:
         """After the feed's own variables come the users' SINRs, and last a number that is below them all."""

@@ -32,7 +32,14 @@ def each_operating(hardware: Array, splits: Array) -> Array:
 
 @compiled
 def best_splits(
-    hardware: Array, low: Array, high: Array, absent: Array, targets: Array, floors: Array, residual: Array, summed: bool
+    hardware: Array,
+    low: Array,
+    high: Array,
+    absent: Array,
+    targets: Array,
+    floors: Array,
+    residual: Array,
+    summed: bool,
 ) -> Array:
     """By golden section, as in `golden`."""
     splits = low + (high - low) * RATIO**2

@@ -8,6 +8,7 @@ from closed_form import equal_turns, optimum
 from closed_form.problems import feed_of
 from reference_solvers.model.table import solution_columns
 from system_model.instances import Instances
+from system_model.joint_beams import BeamInstances
 from system_model.model.instances import ModelInstances
 from system_model.model.statement import OBJECTIVE
 from system_model.solutions import BOUND, INFEASIBLE, Solutions
@@ -46,10 +47,15 @@ def _point(sweep: str, value: float, scheme: str, totals: Array, infeasible: int
 
 
 def answered_point(sweep: str, value: float, scheme: str, problem: Instances, answer: Solutions) -> CurvePoint:
-    """The mean total over the feasible rows, with the counts of the others."""
+    """The mean total or rate over the feasible rows, with the counts of the others."""
+    infeasible = int((answer.status == INFEASIBLE).sum())
+    if problem.statement.maximized:
+        rates, bounds = answer.column(problem.statement.objective_column), answer.column(BOUND)[answer.solved]
+        bound = np.fmax(bounds, rates[answer.solved]).mean() if np.isfinite(bounds).any() else np.nan
+        return _point(sweep, value, scheme, rates, infeasible, bound)
     margin = (problem.cost(answer) - answer.column(BOUND))[answer.solved]
     bound = np.mean(answer.p_total[answer.solved] - np.nan_to_num(margin)) if np.isfinite(margin).any() else np.nan
-    return _point(sweep, value, scheme, answer.p_total, int((answer.status == INFEASIBLE).sum()), bound)
+    return _point(sweep, value, scheme, answer.p_total, infeasible, bound)
 
 
 def oma_point(sweep: str, value: float, problem: Instances, points: int | None) -> CurvePoint:
@@ -63,7 +69,10 @@ def scheme_points(sweep: str, value: float, problem: Instances, oma_points: int 
     if problem.several_antennas.any():
         fixed = fixed.changed(antennas=1)
     yield answered_point(sweep, value, name, fixed, optimum.solve(fixed))
-    if equal_turns.defined_for(problem).all():
+    if isinstance(problem, BeamInstances):
+        paper = problem.zero_forced
+        yield answered_point(sweep, value, "zero_forcing", paper, optimum.solve(paper))
+    elif not problem.statement.maximized and equal_turns.defined_for(problem).all():
         yield oma_point(sweep, value, problem, oma_points)
     yield answered_point(sweep, value, "proposed", problem, optimum.solve(problem))
 

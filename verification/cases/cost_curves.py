@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from msgspec import structs
 
 from reference_solvers import answers, every_order, orders
 from reference_solvers.problems import feed_of
@@ -25,6 +26,7 @@ def curves_with_marks(
     """The least cost of one antenna, from the inner solver or from `cost_at`. It is missing where it is infeasible.
 
     Two users have a curve for each strong user. Otherwise there is one, numbered 0, in the best order.
+    A rate is given as itself, and not as its cost.
     """
     end = float(np.fmin(row.length, np.maximum(2 * reach(row), 5 / row.alpha))[0])
     places = [at for mark in marks for at in (mark.x, *mark.antennas)]
@@ -41,13 +43,15 @@ def curves_with_marks(
         )
         curves = dict(enumerate(map(copies.cost, found), 1))
     else:
-        curves = {0: answers.cost_of(every_order.best_merits(row, gains))}
+        cost = answers.cost_of(every_order.best_merits(row, gains))
+        curves = {0: np.where(cost < np.inf, -1 / cost, np.inf) if row.statement.maximized else cost}
+    sign = -1 if row.statement.maximized else 1
     return CostCurves(
         instance=row.row(0),
         objective=row.statement.objective,
         x=x.tolist(),
-        curves={user: np.where(curve < np.inf, curve, np.nan).tolist() for user, curve in curves.items()},
-        answers=marks,
+        curves={user: np.where(curve < np.inf, sign * curve, np.nan).tolist() for user, curve in curves.items()},
+        answers=[mark if mark.cost is None else structs.replace(mark, cost=sign * mark.cost) for mark in marks],
         candidates=[MarkedCandidate(x=at, cost=cost) for at, cost in candidates if at <= end and np.isfinite(cost)],
     )
 

@@ -1,6 +1,6 @@
 """What may be asked of a solver beyond the base problem."""
 
-from system_model.columns import ONLY_WITH_SEVERAL_ANTENNAS, user_of
+from system_model.columns import BS_LIMIT, ONLY_WITH_SEVERAL_ANTENNAS, user_of
 from system_model.statement import Statement
 
 WITH_LIMITS = "limits"
@@ -21,7 +21,8 @@ def features_of(statement: Statement) -> list[str]:
     """Most features have the name of their column. A user's model has none."""
     if statement.fingerprint:
         return []
-    return [one for one in FEATURES if one in (WITH_LIMITS, WITH_USERS) or one.replace("-", "_") in statement.named]
+    columns = {one: one.replace("-", "_") for one in FEATURES} | {WITH_LIMITS: BS_LIMIT.name, WITH_USERS: "x3"}
+    return [one for one, column in columns.items() if column in statement.named and column not in statement.held]
 
 
 def asking_for(column: str) -> tuple[str, ...]:

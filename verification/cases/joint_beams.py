@@ -19,7 +19,12 @@ _HIGHEST = 0.99
 def correlated(rng: Generator, problem: RelayInstances, drawn_from: Sequence[str] | Array) -> BeamInstances:
     """Half are uniform, and the others near either end or at it. A sweep's rows share one value."""
     n = len(problem)
-    ends = [np.zeros(n), np.full(n, _HIGHEST), log_uniform(rng, 1e-6, 0.1, n), 1 - log_uniform(rng, 1 - _HIGHEST, 0.3, n)]
+    ends = [
+        np.zeros(n),
+        np.full(n, _HIGHEST),
+        log_uniform(rng, 1e-6, 0.1, n),
+        1 - log_uniform(rng, 1 - _HIGHEST, 0.3, n),
+    ]
     correlation = np.choose(rng.choice(5, n, p=[0.5, 0.05, 0.05, 0.1, 0.3]), [rng.uniform(0, _HIGHEST, n), *ends])
     return BeamInstances.of(**problem.columns(), correlation=np.where(np.equal(drawn_from, "sweeps"), 0.5, correlation))
 

@@ -37,7 +37,9 @@ _FAMILIES = {
     "wired": Families(wired.mix, wired.draw),
     "joint-beams": Families(joint_beams.mix, joint_beams.draw),
 }
-_FAMILIES |= {kind.statement.name: _under_a_budget(kind, _FAMILIES[kind.power_kind.statement.name]) for kind in BUDGETED}
+_FAMILIES |= {
+    kind.statement.name: _under_a_budget(kind, _FAMILIES[kind.power_kind.statement.name]) for kind in BUDGETED
+}
 
 
 def families_of(kind: type[Batch]) -> Families:

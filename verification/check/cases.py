@@ -1,6 +1,6 @@
 """The instances that a solver is tested on."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +14,7 @@ from system_model.units import Array
 from verification.cases.features import FEATURES, features_of
 
 _ASKED_AGAIN = 20
+_AGAIN = "asked-again"
 SWEEPS = "sweeps"
 
 
@@ -34,10 +35,18 @@ class Cases:
         ids = [self.ids[row] for row in np.arange(len(self))[rows]]
         return Cases(ids, self.families[rows], self.problem.take(rows))
 
-    def with_some_again(self, most: int, seed: int) -> "Cases":
-        """A solver must give the same answer a second time."""
+    def asked_once(self) -> "Cases":
+        return self.take(self.families != _AGAIN)
+
+    def with_some_again(self, most: int, seed: int, scaling: Mapping[str, float] | None = None) -> "Cases":
+        """A solver must give the same answer a second time, and then a new one when a column is scaled."""
         again = np.random.default_rng([seed, 11]).choice(len(self), min(_ASKED_AGAIN, most), replace=False)
-        return Cases.join([self, Cases.numbered("asked-again", self.problem.take(again))])
+        rows = self.problem.take(again)
+        scaled = [
+            Cases.numbered(f"another-{name}", rows.changed(**{name: factor * rows.column(name)}))
+            for name, factor in (scaling or {}).items()
+        ]
+        return Cases.join([self, Cases.numbered(_AGAIN, rows), *scaled])
 
     @staticmethod
     def join(parts: Sequence["Cases"]) -> "Cases":
@@ -51,10 +60,10 @@ class Cases:
 def features(named: Collection[str], statement: Statement) -> list[str]:
     wanted = {part.strip().replace("_", "-") for name in named for part in name.split(",")}
     if unknown := wanted - set(known := features_of(statement)):
-        if not known:
+        if statement.fingerprint:
             raise InputError(
                 f"--with {min(unknown)}: a model has no features; its parameters' ranges give the instances"
             )
         cause = f"the problem {statement.name} has no such feature" if min(unknown) in FEATURES else "unknown"
-        raise InputError(f"--with {min(unknown)}: {cause}; choose from {', '.join(known)}")
+        raise InputError(f"--with {min(unknown)}: {cause}; choose from {', '.join(known) or 'none'}")
     return sorted(wanted)

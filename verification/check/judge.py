@@ -7,7 +7,7 @@ import numpy as np
 from system_model.batch import Batch
 from system_model.rows import Rows
 from system_model.solutions import INFEASIBLE
-from system_model.units import Array, Numbers, from_db
+from system_model.units import Array, Numbers
 from verification.check.kinds import ALLOCATION, FEASIBILITY, IN_BRACKET, TOTAL, UNSURE, UNTOLD, VIOLATED
 from verification.check.replies import MALFORMED, NOT_RUN, Answers
 from verification.check.schemes.scheme import Optimum, Scheme, Substitution
@@ -43,7 +43,7 @@ class Rule:
 
 @dataclass(frozen=True)
 class Judge:
-    """`allow_loss`, in dB, eases optimality alone."""
+    """`allow_loss`, in the scheme's unit, eases optimality alone."""
 
     scheme: Scheme
     tolerance: float = TOLERANCES.solver
@@ -60,7 +60,7 @@ class Judge:
         """The first rule that applies to a row decides it."""
         tolerance = self.tolerance
         optimum = best.cost
-        permitted = tolerance + abs(from_db(-self.allow_loss if problem.statement.maximized else self.allow_loss) - 1)
+        permitted = tolerance + self.scheme.allowance(self.allow_loss, optimum)
         gap = worse_by(found.cost, optimum)
         # With neither a position of its own nor the reference's, an answer cannot be substituted.
         placeless = np.isnan(found.x) & np.isnan(optimum)
@@ -77,6 +77,8 @@ class Judge:
         cheap = (worse_by(found.cost, best.bound) < -tolerance) & ~violated
         lowest = self._loosened_optimum(problem, cheap, leaning, best).bound
         bracketed = best.bound < optimum
+        permitted_from_bound = tolerance + self.scheme.allowance(self.allow_loss, best.bound)
+        maybe_costly = worse_by(found.cost + found.waste, best.bound) > permitted_from_bound
         costly = answers.solved & (worse_by(found.cost, highest) > permitted)
         wasteful = answers.solved & (found.overhead_error > tolerance)
         if self.allow_loss:
@@ -156,7 +158,7 @@ class Judge:
                 wording="the references failed or disagreed here",
             ),
             Rule(
-                where=answers.solved & bracketed & (worse_by(found.cost + found.waste, best.bound) > permitted),
+                where=answers.solved & bracketed & maybe_costly,
                 verdict=INCONCLUSIVE,
                 kind=IN_BRACKET,
                 wording="the optimum is only bracketed, and the loss may or may not exceed --allow-loss",

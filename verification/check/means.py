@@ -46,7 +46,7 @@ def _published(trial: Trial, rows: Array, cells: Sequence[PublishedCell]) -> str
 @np.errstate(all="ignore")
 def mean_powers(trial: Trial, published: Callable[[], Sequence[PublishedCell]]) -> list[MeanPower]:
     """Over the rows that both the solver and the references answer, for each common target if there are only a few."""
-    if not isinstance(scheme := trial.judge.scheme, OnWaveguide):
+    if not isinstance(scheme := trial.judge.scheme, OnWaveguide) or scheme.kind.statement.maximized:
         return []
     problem, answers, best = trial.problem, trial.answers, trial.best
     cost = scheme.substitute(problem, answers, best, trial.judge.tolerance).cost

@@ -3,14 +3,21 @@
 from system_model.batch import Batch
 from system_model.errors import InputError
 from system_model.model.instances import ModelInstances
+from system_model.problems import BUDGETED
+from verification.check.joint_beams import JointBeams
 from verification.check.model.scheme import ModelScheme
+from verification.check.rates import Rates
 from verification.check.relay.fixed_position import FixedPosition
 from verification.check.relay.oma import EqualTime
 from verification.check.relay.proposed import Proposed
+from verification.check.schemes.noma import Noma
 from verification.check.schemes.scheme import Scheme
 from verification.check.wired import Wired
 
-SCHEMES: dict[str, tuple[Scheme, ...]] = {"relay": (Proposed(), EqualTime(), FixedPosition()), "wired": (Wired(),)}
+_FEEDS: dict[str, Noma] = {"relay": Proposed(), "wired": Wired(), "joint-beams": JointBeams()}
+SCHEMES: dict[str, tuple[Scheme, ...]] = {name: (scheme,) for name, scheme in _FEEDS.items()}
+SCHEMES["relay"] += (EqualTime(), FixedPosition())
+SCHEMES |= {kind.statement.name: (Rates(kind, _FEEDS[kind.power_kind.statement.name]),) for kind in BUDGETED}
 
 
 def scheme_of(kind: type[Batch], name: str) -> Scheme:

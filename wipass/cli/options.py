@@ -17,7 +17,14 @@ InstanceFile = Annotated[Path, Argument(metavar="INSTANCES", help="An instance t
 Stored = Annotated[Path, Argument(metavar="DIR", help="A run's folder.")]
 ProblemName = Annotated[
     str,
-    Option("--problem", metavar="NAME", help="relay (the paper's), wired, or FILE.py:NAME for your own wipass.Model."),
+    Option(
+        "--problem",
+        metavar="NAME",
+        help="relay (the paper's), wired, joint-beams, or FILE.py:NAME for your own wipass.Model.",
+    ),
+]
+ObjectiveName = Annotated[
+    str, Option("--objective", metavar="NAME", help="power, or the rate max-min or sum-rate under the column p_budget.")
 ]
 Set = Annotated[
     list[str] | None, Option("--set", metavar="NAME=VALUE", help="Hold a column at this value; may be repeated.")

@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 import wipass
 from wipass.cli import output
-from wipass.cli.options import Folder, Force, Jobs, ProblemName, Seed, Set, SetupName, Strict
+from wipass.cli.options import Folder, Force, Jobs, ObjectiveName, ProblemName, Seed, Set, SetupName, Strict
 
 
 def verify(
@@ -76,11 +76,12 @@ def sweep(
     set: Set = None,
     setup: SetupName = None,
     problem: ProblemName = "relay",
+    objective: ObjectiveName = "power",
     seed: Seed = 0,
     out: Folder = None,
     force: Force = False,
 ) -> None:
-    """Give the mean total power against any column."""
+    """Give the mean total power or rate against any column."""
     with output.progress_bar("Values") as progress:
         run = wipass.sweep(
             instances,
@@ -89,6 +90,7 @@ def sweep(
             set=set or (),
             setup=setup,
             problem=problem,
+            objective=objective,
             seed=seed,
             out=out,
             force=force,

@@ -9,16 +9,17 @@ from typer import Argument, Context, Option
 import wipass
 from reports.document import Cell
 from wipass.cli import output
-from wipass.cli.options import Folder, Force, ProblemName, Seed, Set, SetupName
+from wipass.cli.options import Folder, Force, ObjectiveName, ProblemName, Seed, Set, SetupName
 
 
 def init(
     language: Annotated[str, Argument(metavar="python|matlab|model")],
     folder: Annotated[Path, Argument(metavar="DIR", help="Default: the working folder.")] = Path(),
     problem: ProblemName = "relay",
+    objective: ObjectiveName = "power",
 ) -> None:
     """Write a short solver that passes, or a model with its closed form, to start from."""
-    path = wipass.init(language, folder, problem=problem)
+    path = wipass.init(language, folder, problem=problem, objective=objective)
     # The starter's own comment has the options that it passes under.
     options = shlex.split(path.read_text().partition("wipass check ")[2].splitlines()[0])
     for at, word in enumerate(options):
@@ -50,6 +51,7 @@ def check(
     octave: Annotated[bool, Option("--octave", help="Run FILE.m in Octave, even if MATLAB is there.")] = False,
     python: Annotated[str | None, Option(metavar="PATH", help="The solver's own interpreter or environment.")] = None,
     problem: ProblemName = "relay",
+    objective: ObjectiveName = "power",
     scheme: Annotated[str, Option(help="For the relay: proposed, oma or fixed-position.")] = "proposed",
     features: Annotated[
         list[str] | None,
@@ -58,13 +60,18 @@ def check(
         ),
     ] = None,
     family: Annotated[str | None, Option(help="Only these instances, such as paper. Default: every kind.")] = None,
-    allow_loss: Annotated[float, Option(metavar="DB", help="The loss that a heuristic may have.")] = 0.0,
+    allow_loss: Annotated[
+        float, Option(metavar="DB", help="The loss that a heuristic may have; of a rate, in bit/s/Hz.")
+    ] = 0.0,
     tolerance: Annotated[float, Option(help="Relative, on constraints and on the gap.")] = 1e-6,
     timeout: Annotated[
         float | None, Option(help="Seconds. Default: 10 for a function's call, 30 for 512 rows of a program.")
     ] = None,
     budget: Annotated[float | None, Option(metavar="SECONDS", help="What is not run by then is inconclusive.")] = None,
-    count: Annotated[int, Option(help="Random instances, besides the designed ones; for a model, 200.")] = 3000,
+    count: Annotated[
+        int,
+        Option(help="Random instances, besides the designed ones; 1000 for a rate or joint beams, 200 for a model."),
+    ] = 3000,
     seed: Seed = 0,
     baseline: Annotated[Path | None, Option(metavar="FILE", help="Fail only on what got worse than this.")] = None,
     update_baseline: Annotated[bool, Option("--update-baseline", help="Write the baseline again.")] = False,
@@ -82,6 +89,7 @@ def check(
         solutions=solutions,
         features=features or (),
         problem=problem,
+        objective=objective,
         scheme=scheme,
         family=family,
         allow_loss=allow_loss,

@@ -9,18 +9,20 @@ import wipass
 from reports.document import Cell
 from verification.results.verdicts import INCONCLUSIVE
 from wipass.cli import output
-from wipass.cli.options import File, Force, InstanceFile, ProblemName, Seed, Set, SetupName
+from wipass.cli.options import File, Force, InstanceFile, ObjectiveName, ProblemName, Seed, Set, SetupName
 
 if TYPE_CHECKING:
     import pandas as pd
 
+_BRACKETS = (("p_path_bound", "p_path"), ("rate_min", "rate_min_bound"), ("rate_sum", "rate_sum_bound"))
 
-def _describe_brackets(table: "pd.DataFrame") -> None:
-    widths = 100 * (table.p_path / table.p_path_bound - 1).dropna()
+
+def _describe_brackets(table: "pd.DataFrame", low: str, high: str) -> None:
+    widths = 100 * (table[high] / table[low] - 1).dropna()
     if len(widths):
         wide = f"; {(widths > 1).sum():,} wide, over 1 %" if widths.max() > 1 else ""
         figures = f"median {widths.median():.2g} %, widest {widths.max():.2g} % ({table.id[widths.idxmax()]}){wide}"
-        output.warn(f"Bracketed between p_path_bound and p_path: {len(widths):,} of {len(table):,} optima; {figures}")
+        output.warn(f"Bracketed between {low} and {high}: {len(widths):,} of {len(table):,} optima; {figures}")
 
 
 def solve(
@@ -32,6 +34,7 @@ def solve(
         bool, Option("--sensitivities", help="Add what a dB of each parameter is worth, in dB of p_path.")
     ] = False,
     problem: ProblemName = "relay",
+    objective: ObjectiveName = "power",
     force: Force = False,
 ) -> None:
     """Write the solution table for an instance table."""
@@ -40,16 +43,21 @@ def solve(
     require_apart([out], [instances])
     if candidates and sensitivities:
         raise wipass.InputError("give --candidates or --sensitivities, not both")
-    if candidates and problem.lower() != "relay":
-        raise wipass.InputError("--candidates: lists Algorithm 1's, which is for the problem relay only")
+    if candidates and (problem.lower(), objective.lower()) != ("relay", "power"):
+        raise wipass.InputError(
+            "--candidates: lists Algorithm 1's, which is for the problem relay only, at the least power"
+        )
     if candidates:
         table = wipass.candidates(instances)
     else:
         with output.progress_bar("Instances") as progress:
-            table = wipass.solve(instances, method, sensitivities=sensitivities, problem=problem, progress=progress)
+            table = wipass.solve(
+                instances, method, sensitivities=sensitivities, problem=problem, objective=objective, progress=progress
+            )
     output.emit(table, out, force)
-    if "p_path_bound" in table and "note" not in table:
-        _describe_brackets(table)
+    for low, high in _BRACKETS:
+        if low in table and high in table and "note" not in table:
+            _describe_brackets(table, low, high)
     if not candidates and (failed := table.id[table.status == "failed"]).size:
         why = f": {table.note[failed.index[0]]}" if "note" in table else ""
         output.warn(f"No answer for {len(failed):,} of {len(table):,} instances, the first being {failed.iloc[0]}{why}")
@@ -64,10 +72,15 @@ def generate(
     set: Set = None,
     setup: SetupName = None,
     problem: ProblemName = "relay",
+    objective: ObjectiveName = "power",
     force: Force = False,
 ) -> None:
     """Write a random instance table."""
-    output.emit(wipass.generate(count, family, seed, problem=problem, set=set or (), setup=setup), out, force)
+    output.emit(
+        wipass.generate(count, family, seed, problem=problem, objective=objective, set=set or (), setup=setup),
+        out,
+        force,
+    )
 
 
 def plot(
@@ -75,8 +88,9 @@ def plot(
     id: Annotated[str | None, Option(help="The row to draw. Default: the first.")] = None,
     out: Annotated[Path, Option(metavar="FILE", help=".png, .pdf or .svg.")] = Path("wipass-plot.png"),
     problem: ProblemName = "relay",
+    objective: ObjectiveName = "power",
     force: Force = False,
 ) -> None:
-    """Draw one row's geometry, and its power by position."""
-    wipass.plot(instances, id, out=out, force=force, problem=problem)
+    """Draw one row's geometry, and its power or rate by position."""
+    wipass.plot(instances, id, out=out, force=force, problem=problem, objective=objective)
     output.show([Cell(f"Wrote {out}")])

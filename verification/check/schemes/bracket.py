@@ -19,11 +19,12 @@ def bracketed(problem: Instances) -> Optimum:
 
     design = optimum.solve(problem)
     sound = ~design.solved | (equations.worst_violation(problem, design)[0] <= TOLERANCES.algebra)
-    sound &= ~(design.column(BOUND) > problem.cost(design))
+    bound = design.column(BOUND) * (-1 if problem.statement.maximized else 1)
+    sound &= ~(bound > problem.cost(design))
     return Optimum(
         cost=np.where(sound, cost_or_infinity(problem, design), np.nan),
         x=design.x,
         strong_user=design.strong_user,
-        bound=np.where(design.status == INFEASIBLE, np.inf, design.column(BOUND)),
+        bound=np.where(design.status == INFEASIBLE, np.inf, bound),
         record=np.full(len(problem), None),
     )

@@ -9,7 +9,7 @@ import numpy as np
 
 from reference_solvers import answers, inner, orders
 from system_model import equations, waveguide
-from system_model.instances import Answer, Instances
+from system_model.instances import Answer, Instances, Signal
 from system_model.solutions import OPTIMAL, numbered
 from system_model.units import Array, Numbers
 from verification.results.tolerance import TOLERANCES
@@ -64,21 +64,34 @@ class Demand:
         response = inner.responses(self.problem, self.order)[0]
         return response.sum(axis=1), np.where(response > 0, response * self.floors, 0.0).sum(axis=1)
 
+    def _interfering(self, shares: Array) -> Array:
+        later = np.triu(np.ones((len(self.order),) * 2), 1)
+        return later @ shares + self.problem.sic_residual * (later.T @ shares)
+
+    def sinrs(self, signal: Signal, shares: Array) -> Array:
+        """Each stream's, at the worst of the users that decode it."""
+        return shares / (self._interfering(shares) + (signal.noise + self.floors) / signal.power)
+
     @cached_property
     def _needs(self) -> Array:
         """The signal that each stream needs for a unit of noise, under the given shares."""
         assert self.shares is not None
         targets = np.take_along_axis(self.problem.users.gamma, self.order, axis=0)
-        later = np.triu(np.ones((len(self.order),) * 2), 1)
-        interfering = later @ self.shares + self.problem.sic_residual * (later.T @ self.shares)
         # With many users the two terms agree in all their digits, and the shares' rounding must not decide the power.
-        spare = self.shares - targets * (1 - TOLERANCES.algebra) * interfering
+        spare = self.shares - targets * (1 - TOLERANCES.algebra) * self._interfering(self.shares)
         # Shares under which no power suffices get some power, and then show as a violation.
         return targets / np.where(spare > 0, spare, 1.0)
 
     def least_streams(self, noise: Numbers) -> Array:
         slopes, offsets = self._slopes_and_offsets
         return slopes * noise + offsets
+
+    def requirements(self) -> tuple[Array, Array]:
+        """Slopes and offsets, of shape (count, n): the signal must reach slope * noise + offset for each."""
+        if self.shares is None:
+            slopes, offsets = self._slopes_and_offsets
+            return slopes.sum(axis=0)[None], offsets.sum(axis=0)[None]
+        return self._needs, self._needs * self.floors
 
     def least_signal(self, noise: Numbers) -> Array:
         """Of all the streams together, in the given shares if there are any."""
@@ -148,5 +161,7 @@ def completed(problem: Instances[Answer], values: Values, tolerance: float, fill
     if len(owner) == len(problem):
         return each.take(np.argsort(owner))
     violation = equations.worst_violation(tries, each)[0]
-    scores = np.where(violation <= tolerance, -1 / tries.cost(each), np.fmin(violation, np.inf))
+    cost = tries.cost(each)
+    negative = cost if problem.statement.maximized else -1 / cost
+    scores = np.where(violation <= tolerance, negative, np.fmin(violation, np.inf))
     return each.take(answers.best_of_each(owner, scores))

@@ -1,9 +1,10 @@
 """The judge's view of any feed under NOMA: positions, decoding order and powers."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -23,7 +24,7 @@ from verification.check.schemes.bracket import bracketed
 from verification.check.schemes.completion import Demand, Values, by_user, completed, positions_of, shares_of
 from verification.check.schemes.scheme import Design, Optimum
 from verification.check.schemes.waveguide import OnWaveguide
-from verification.results.gaps import cost_or_infinity, excess
+from verification.results.gaps import cost_or_infinity, excess, worse_by
 from verification.results.tolerance import TOLERANCES
 
 _COUNTS = {"a": MOST_USERS, "rank": MOST_USERS, "antenna": MOST_ANTENNAS}
@@ -34,18 +35,19 @@ def _only(values: Values, *starts: str) -> Values:
     return {name: column for name, column in values.items() if name.startswith(starts)}
 
 
-def _optimum(problem: Instances, best: Solutions, confirm: bool) -> Optimum:
-    """To `confirm` it, the GP must agree at the same positions and in the same order."""
+# The cost that a second reference finds for answers of the first.
+Confirm = Callable[[Any, Solutions], Array]
+
+
+def _optimum(problem: Instances, best: Solutions, confirm: Confirm | None) -> Optimum:
     cost = cost_or_infinity(problem, best)
     if confirm and (rows := np.flatnonzero(best.solved)).size:
-        part, found = problem.take(rows), best.take(rows)
-        second = programs.allocate(part, found.positions(), orders.order_of(part, found))
-        agree = abs(excess(cost[rows], cost_or_infinity(part, second))) <= TOLERANCES.solver
+        agree = abs(excess(cost[rows], confirm(problem.take(rows), best.take(rows)))) <= TOLERANCES.solver
         cost[rows[~agree]] = np.nan
     return Optimum.exact(cost, best.x, best.strong_user)
 
 
-def _by_references(problem: Instances, confirm: bool) -> Optimum:
+def _by_references(problem: Instances, confirm: Confirm | None) -> Optimum:
     def one_antenna(part: Instances) -> Optimum:
         best = with_fallback(part, [grid.solve, partial(solve_by, "scipy")]) if confirm else grid.solve(part)
         return _optimum(part, best, confirm)
@@ -88,10 +90,14 @@ class Noma(OnWaveguide[Problem]):
         """The feed's part of completing an answer: see `completion.Fill`."""
 
     def search(self, problem: Problem) -> Optimum:
-        return _by_references(problem, confirm=False)
+        return _by_references(problem, confirm=None)
 
     def optimum(self, problem: Problem) -> Optimum:
-        return _by_references(problem, confirm=True)
+        return _by_references(problem, confirm=self.second_opinion)
+
+    def second_opinion(self, problem: Problem, found: Solutions) -> Array:
+        """The GP's cost at the same positions and in the same order."""
+        return cost_or_infinity(problem, programs.allocate(problem, found.positions(), orders.order_of(problem, found)))
 
     def search_for(self, problem: Problem, answers: Answers) -> Optimum:
         """Several antennas stay where the answer has them, since each search of theirs takes too long."""
@@ -139,18 +145,22 @@ class Noma(OnWaveguide[Problem]):
             return answers.values
         return {"x": x, **{name: column for name, column in answers.values.items() if name in self.placeless}}
 
+    def slack(self, problem: Problem, violations: Mapping[str, Array]) -> Array:
+        """The tightest SINR's."""
+        tightest = np.max([violations[name] for name in ("weak_sinr", "sic_sinr", "strong_sinr")], axis=0)
+        return np.where(problem.has_target, tightest, 0.0)
+
     def design_of(self, problem: Problem, values: Values, tolerance: float) -> Design:
         answer = completed(problem, values, tolerance, self.fill)
         each = equations.violations(problem, answer)
         violation, constraint = equations.worst_of(each)
-        tightest = np.max([each["weak_sinr"], each["sic_sinr"], each["strong_sinr"]], axis=0)
         return Design(
             x=answer.x,
             strong_user=answer.strong_user,
             cost=problem.cost(answer),
             violation=violation,
             constraint=constraint.astype(object),
-            slack=np.where(problem.has_target, tightest, 0.0),
+            slack=self.slack(problem, each),
         )
 
     def design(self, problem: Problem, answers: Answers, best: Optimum, tolerance: float) -> Design:
@@ -180,7 +190,7 @@ class Noma(OnWaveguide[Problem]):
         order = orders.order_of(problem, completed(problem, values, TOLERANCES.solver, self.fill))
         own = np.fmin(least_cost(problem, positions, order), design.cost)
         either = np.fmin(least_cost(problem, positions), own)
-        factors = np.stack([design.cost / own, own / either, either / best.cost])
+        factors = 1 + worse_by(np.stack([design.cost, own, either]), np.stack([own, either, best.cost]))
         return np.array([ALLOCATION, ORDER, POSITION])[np.nan_to_num(factors).argmax(axis=0)]
 
     def unchecked(self, given: Sequence[str], problem: Problem) -> list[str]:

@@ -11,7 +11,7 @@ import numpy as np
 from system_model.batch import AnyBatch, Batch
 from system_model.rows import Rows
 from system_model.tables.headings import Vocabulary
-from system_model.units import Array
+from system_model.units import Array, Numbers, from_db
 from verification.check.answer_keys import AnswerForm
 from verification.check.cases import Cases
 from verification.check.replies import Answers, Reply, collected
@@ -53,7 +53,7 @@ class Optimum(Rows):
 class Design(Rows):
     """An answer in the raw equations, after what it leaves out was chosen as well as can be.
 
-    `violation` is that of the worst `constraint`. `slack` is the tightest SINR's, and 0 at an optimum.
+    `violation` is that of the worst `constraint`. `slack` is that of one that an optimum meets exactly.
     """
 
     x: Array
@@ -105,6 +105,7 @@ class Scheme(ABC, Generic[AnyBatch]):
     block: int
     # If a search is slow, an example is simplified one step at a time, and by at most this many.
     most_simplifying_steps: int | None = None
+    loss_unit = "dB"
     waste_wording = ""
     total_wording: str
 
@@ -159,6 +160,10 @@ class Scheme(ABC, Generic[AnyBatch]):
     def lacking(self, problem: AnyBatch, answers: Answers) -> Array:
         """For each row, an optional column that it needs and lacks, if any."""
         return np.full(len(problem), "", object)
+
+    def allowance(self, allow_loss: float, optimum: Array) -> Numbers:
+        """`--allow-loss`, which is in the `loss_unit`, as a share of the optimum."""
+        return abs(from_db(-allow_loss if self.kind.statement.maximized else allow_loss) - 1)
 
     def accepted_cost(self, problem: AnyBatch, design: Design, optimum: Array) -> Array:
         """The cost that counts as optimal."""

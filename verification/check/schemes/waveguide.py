@@ -1,4 +1,4 @@
-"""The judge's view of any built-in problem: one waveguide, and the least consumed power."""
+"""The judge's view of any built-in problem: one waveguide, and unless a subclass says otherwise the least power."""
 
 from abc import abstractmethod
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -143,12 +143,13 @@ class OnWaveguide(Scheme[Problem]):
 
     def loss_groups(self, problem: Problem, families: Array) -> Mapping[str, Array]:
         several = problem.several_antennas
+        side = "upper" if problem.statement.maximized else "lower"
         paper = (families == "paper") & ~several
         return {
             "the paper's topologies": paper,
             "the other instances" if (paper | several).any() else "all instances": ~paper & ~several,
             "several antennas on slots": several & problem.on_slots,
-            "antennas placed freely, from the bracket's lower bound": problem.free_antennas,
+            f"antennas placed freely, from the bracket's {side} bound": problem.free_antennas,
         }
 
     def unchecked(self, given: Sequence[str], problem: Problem) -> list[str]:

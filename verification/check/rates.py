@@ -1,0 +1,188 @@
+"""The judge's view of a rate under a budget, for any feed. The cost is minus the rate."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from reference_solvers.golden import golden
+from reference_solvers.problems import RATE_FEEDS
+from reference_solvers.rates.numerical import Streams
+from system_model.rates import BUDGET, RATE_UNIT, Budgeted
+from system_model.solutions import INFEASIBLE, Solutions
+from system_model.units import Array, Numbers, from_dbm
+from verification.cases import rates
+from verification.cases.problems import families_of
+from verification.check import slips
+from verification.check.answer_keys import AnswerForm, Guess
+from verification.check.cases import Cases
+from verification.check.replies import Answers
+from verification.check.schemes.completion import Demand, Values
+from verification.check.schemes.noma import Noma
+from verification.check.schemes.scheme import Design, Optimum, Substitution
+from verification.check.schemes.waveguide import Overhead
+from verification.check.slips import Cause, KnownCauses, Scalable
+from verification.results.gaps import cost_or_infinity, excess, worse_by
+
+_PENALTY = 1e4  # on a broken constraint, in the logarithm of the rate
+_BEYOND_THE_LIMITS = 40.0  # what an answer holds may need a split that the limits rule out for the optimum
+
+
+def _slips(kind: type[Budgeted]) -> Iterator[Cause]:
+    rate = [kind.objective.column]
+    yield slips.miswritten("rate-unit", "the rate is given in nats; give bit/s/Hz", rate, lambda v: v / np.log(2))
+    yield slips.miswritten("rate-unit", "the rate is taken with log10; use log2", rate, lambda v: v * np.log2(10))
+    yield slips.miswritten("rate-unit", "the rate has a factor 1/2; all is full duplex", rate, lambda v: 2 * v)
+    yield slips.miswritten("rate-unit", "the SINR is given, not log2(1 + SINR)", rate, lambda v: np.log2(1 + v))
+    yield slips.set_to("floors", "the floors gamma1, gamma2 and so on are ignored", ["gamma1", "gamma2"], 0)
+    yield slips.misread("db-for-linear", "p_budget is read as dBm; it is in W", [BUDGET.name], from_dbm)
+    unpaid = dict.fromkeys(kind.statement.starting_with("pc_"), 0.0)
+    unpaid |= dict.fromkeys(kind.statement.starting_with("eta_"), 1.0)
+    text = "p_budget is applied to radiated power; it limits p_total, with the efficiencies and circuits"
+    yield Cause(id="budget", text=text, read=lambda p: unpaid)
+
+
+class Rates(Noma[Budgeted]):
+    """`powered` is the same feed's view of the least power."""
+
+    references = "grid"
+    loss_unit = RATE_UNIT
+    usual_count = 1000
+    block = 1000
+    total_wording = "the reported rate or power is off that of the answer's own design by a relative {error:.2g}"
+
+    def __init__(self, kind: type[Budgeted], powered: Noma) -> None:
+        self.kind = kind
+        self.powered = powered
+        self.objective_column = kind.objective.column
+        self.usual_columns = (*kind.statement.answer_columns, "p_path")
+        self.needed = ("x", "antenna1", self.objective_column)
+        # The variables that the feed chooses. The others follow from the instance.
+        self.powers = set(kind.statement.feed_variables) - set(powered.placeless)
+        self.spending = RATE_FEEDS[kind.power_kind.statement.name].spending
+        # The others know the defaults of the least power.
+        inherited = [cause for cause in powered.causes.slips if "built-in" not in cause.id]
+        self.causes = KnownCauses(
+            slips=(*inherited, *_slips(kind)),
+            scalable=(
+                *powered.causes.scalable,
+                Scalable(BUDGET.name, [BUDGET.name]),
+                Scalable("the rate in the answer", [self.objective_column], in_answer=True),
+            ),
+        )
+
+    def cases(self, family: str | None, count: int, features: Sequence[str], seed: int) -> Cases:
+        if family:
+            families_of(self.kind).mix(family)
+        drawn = self.powered.cases(family, count, features, seed).asked_once()
+        rng = np.random.default_rng([seed, 17])
+        found = replace(drawn, problem=rates.budgeted(self.kind, rng, drawn.problem, drawn.families))
+        return found if family else found.with_some_again(count, seed, scaling={BUDGET.name: 1.5})
+
+    def second_opinion(self, problem: Budgeted, found: Solutions) -> Array:
+        """A rate has no program, and the joint search is too slow for a check. The claims hold the grid to it."""
+        return cost_or_infinity(problem, found)
+
+    @np.errstate(all="ignore")
+    def allowance(self, allow_loss: float, optimum: Array) -> Numbers:
+        return np.fmax(allow_loss / abs(optimum), 0)
+
+    def answer_form(self, problem: Budgeted) -> AnswerForm:
+        words = ("rate", "R", "objective", "sum_rate" if problem.objective.summed else "min_rate")
+        guesses = {word: Guess(self.objective_column) for word in words}
+        return replace(super().answer_form(problem), guesses={**self.powered.answer_form(problem).guesses, **guesses})
+
+    def overhead(self, problem: Budgeted, answers: Answers, cost: Array) -> Overhead:
+        """Power that is wasted counts only by the rate that it loses."""
+        none = np.zeros(len(problem))
+        return Overhead(self.powered.overhead(problem.for_power, answers, cost).power, waste=none, error=none)
+
+    def fill(self, problem: Budgeted, given: Values, demand: Demand) -> tuple[Values, Array]:
+        powered = problem.for_power
+        streams = Streams.of(problem, demand.order, demand.gains)
+        spare = self.spending.spare(powered, problem.p_budget)
+        held = {name: given[name] for name in problem.statement.feed_variables if name in given}
+        present = np.take_along_axis(problem.users.present, demand.order, axis=0)
+
+        def design(split: Array) -> tuple[Mapping[str, Array], Array]:
+            variables = {**self.spending.variables(powered, spare, split), **held}
+            if demand.shares is not None:
+                return variables, demand.shares
+            return variables, streams.shared(powered.signal(powered.feeding(variables)))[1]
+
+        def score(split: Array) -> Array:
+            variables, shares = design(split)
+            answer = powered.feeding(variables)
+            sinrs = demand.sinrs(powered.signal(answer), shares)
+            over = [used / problem.column(limit) - 1 for limit, used in problem.limited_quantities(answer).items()]
+            broken = np.fmax([*over, *(1 - sinrs / streams.targets.T)], 0).sum(axis=0)
+            return _PENALTY * broken - np.log(problem.objective.of(sinrs, present))
+
+        low, high = self.spending.splits(powered, spare)
+        if self.powers <= held.keys() or not (low < high).any():
+            return design(high)
+        if demand.shares is None and self.powers.isdisjoint(held):
+            return design(self.spending.best_split(powered, spare, streams))
+        return design(golden(score, low, high + _BEYOND_THE_LIMITS, 64)[0])
+
+    def _knows_the_powers(self, given: Sequence[str]) -> bool:
+        return self.powers <= set(given) and ("x" in given or "antenna1" in given)
+
+    def fixes_the_cost(self, given: Sequence[str]) -> bool:
+        return self._knows_the_powers(given) and not {"a1", "a2"}.isdisjoint(given)
+
+    def unchecked(self, given: Sequence[str], problem: Budgeted) -> list[str]:
+        """A total without its powers can be held to the budget, and to nothing else."""
+        judged = [name for name in given if name not in slips.TOTALS or self._knows_the_powers(given)]
+        return [name for name in super().unchecked(judged, problem) if name != self.objective_column]
+
+    def design(self, problem: Budgeted, answers: Answers, best: Optimum, tolerance: float) -> Design:
+        if self.has_position(answers):
+            return self.design_of(problem, answers.values, tolerance)
+        # A rate alone is held against the most that any design reaches.
+        violation = np.where(np.isfinite(best.bound), -1.0, np.nan)
+        return Design(best.x, best.strong_user, best.bound, violation, np.full(len(problem), "", object), 0 * violation)
+
+    def _power_errors(self, problem: Budgeted, answers: Answers) -> tuple[list[Array], Array]:
+        """The relative error of each reported power that can be computed, and by how much the budget is exceeded."""
+        values = answers.values
+        overhead = self.overhead(problem, answers, problem.p_budget).power
+        reported = {name: values[name] for name in slips.TOTALS if name in values}
+        total = reported.get("p_total", reported.get("p_path", np.nan) + overhead)
+        if not self._knows_the_powers(list(values)):
+            return [], total / problem.p_budget - 1
+        path = problem.for_power.cost(problem.feeding({name: values[name] for name in self.powers}))
+        consumed = {"p_path": path, "p_total": path + overhead}
+        return [excess(reported[name], consumed[name]) for name in reported], np.full(len(problem), np.nan)
+
+    @np.errstate(all="ignore")
+    def substitute(self, problem: Budgeted, answers: Answers, best: Optimum, tolerance: float) -> Substitution:
+        design = self.design(problem, answers, best, tolerance)
+        cost = np.where(answers.solved, design.cost, np.where(answers.status == INFEASIBLE, np.inf, np.nan))
+        reported = -answers.values.get(self.objective_column, -cost)
+        short = worse_by(reported, cost)
+        power_errors, overspent = self._power_errors(problem, answers)
+        misfit = abs(short) + np.abs(power_errors).sum(axis=0)
+        none = unexplained = np.zeros(len(problem))
+        if not self.fixes_the_cost(list(answers.values)):
+            # What the solver keeps to itself may reach less than our completion.
+            lower = short > tolerance
+            unexplained = np.where(lower & self.has_position(answers), short, 0.0)
+            cost, short = np.where(lower, reported, cost), np.where(lower, 0.0, short)
+        return Substitution(
+            x=design.x,
+            strong_user=design.strong_user,
+            cost=cost,
+            violation=np.where(overspent > design.violation, overspent, design.violation),
+            constraint=np.where(overspent > design.violation, BUDGET.name, design.constraint),
+            slack=design.slack,
+            total_error=np.abs([short, *power_errors]).max(axis=0),
+            overhead_error=none,
+            waste=none,
+            misfit=misfit + abs(design.slack),
+            unexplained=unexplained,
+        )
+
+    def slack(self, problem: Budgeted, violations: Mapping[str, Array]) -> Array:
+        """At an optimum the budget or a limit is used up."""
+        return np.max([violations[name] for name in (BUDGET.name, *problem.statement.limits)], axis=0)
