@@ -28,14 +28,18 @@ class Reference:
     tier: Tier
     method: str | None = None
     positions_from: str | None = None
+    power_only: bool = False
+
+    def takes(self, problem: Instances) -> bool:
+        return not (self.power_only and problem.statement.maximized)
 
 
 REFERENCES = (
     Reference(name="grid", solve=grid.solve, tier="all", method="grid"),
-    Reference(name="gp", solve=programs.allocate_best_order, tier="gp", positions_from="grid"),
+    Reference(name="gp", solve=programs.allocate_best_order, tier="gp", positions_from="grid", power_only=True),
     Reference(name="scipy-evolution", solve=scipy_search.solve_evolution, tier="scipy", method="scipy"),
     Reference(name="scipy-direct", solve=scipy_search.solve_direct, tier="scipy", method="scipy"),
-    Reference(name="gp-grid", solve=programs.solve, tier="deep", method="gp"),
+    Reference(name="gp-grid", solve=programs.solve, tier="deep", method="gp", power_only=True),
     Reference(name="scipy-joint", solve=joint.solve, tier="deep", method="joint"),
 )
 REFERENCE_METHODS = tuple(dict.fromkeys(reference.method for reference in REFERENCES if reference.method))

@@ -99,23 +99,22 @@ class BeamFeed(PowerFeed[BeamInstances]):
         return with_beams(problem, positions, gains, order, held={})
 
     def start(self, row: BeamInstances, log_floor: float, log_lead: float) -> tuple[float, list[float]]:
-        """The forwarded noise matches the users' own."""
-        direct = np.log((1 + row.gamma_direct) * row.noise_direct / row.gain_direct)[0]
-        return np.log(row.relay_noise / row.gain_relay)[0], [log_floor + log_lead, direct, 0.0, 0.0]
+        """From zero forcing. The forwarded noise matches the users' own."""
+        return np.log(row.relay_noise / row.gain_relay)[0], [log_floor + log_lead, 0.0, 0.0]
 
     def operation(self, row: BeamInstances, streams: Array, own: Array) -> Operation:
-        """The variables are the relay's output, P_d, and the tilts. In logarithms a small tilt would stall."""
-        output, p_direct = own[0], own[1] * (row.gamma_direct > 0)
+        """The variables are the relay's output and the tilts. The direct user gets just its target."""
+        output, feed = own[0], streams.sum(axis=0)
+        # Searched in its logarithm, a small tilt would stall.
         others_targets = np.stack([1 + row.gamma_direct, (1 + row.gamma1) * (1 + row.gamma2)])
-        tilts = np.log(own[2:]) * np.arcsin(np.sqrt(row.correlation)) / others_targets
+        tilts = np.log(own[1:]) * np.arcsin(np.sqrt(row.correlation)) / others_targets
         (own_feed, own_direct), (leak_feed, leak_direct) = row.beam_shares(tilts)
-        feed = streams.sum(axis=0)
+        p_direct = row.gamma_direct * (feed * leak_feed + row.noise_direct / row.gain_direct) / own_direct
         noise = row.relay_noise + p_direct * row.gain_relay * leak_direct
         gain = output / (feed * row.gain_relay * own_feed + noise)
-        sinr = p_direct * own_direct / (feed * leak_feed + row.noise_direct / row.gain_direct)
         return Operation(
             signal=Signal(gain * row.gain_relay * own_feed, gain * noise),
             cost=(feed + p_direct) / row.eta_bs + output / row.eta_relay,
-            room=[sinr / row.gamma_direct] if row.gamma_direct[0] > 0 else [],
+            room=[],
             variables={"p_direct": p_direct, "beta": np.sqrt(gain), "tilt_feed": tilts[0], "tilt_direct": tilts[1]},
         )

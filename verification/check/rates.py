@@ -64,8 +64,8 @@ class Rates(Noma[Budgeted]):
         inherited = [cause for cause in powered.causes.slips if "built-in" not in cause.id]
         self.causes = KnownCauses(
             slips=(*inherited, *_slips(kind)),
-            scalable=(
-                *powered.causes.scalable,
+            fittable=(
+                *powered.causes.fittable,
                 Scalable(BUDGET.name, [BUDGET.name]),
                 Scalable("the rate in the answer", [self.objective_column], in_answer=True),
             ),

@@ -1,6 +1,6 @@
 """The one list of claims. A new claim is a check and an entry in one of these modules."""
 
-from verification.claims import antenna_bound, antennas, reductions, turns, wired
+from verification.claims import antenna_bound, antennas, joint_beams, rates, reductions, turns, wired
 from verification.claims.paper import (
     allocation,
     as_model,
@@ -30,4 +30,4 @@ _OURS = (
     freer_turns,
     studies,
 )
-CLAIMS = tuple(claim for module in (*_PAPER, *_OURS, wired, as_model) for claim in module.CLAIMS)
+CLAIMS = tuple(claim for module in (*_PAPER, *_OURS, wired, rates, joint_beams, as_model) for claim in module.CLAIMS)

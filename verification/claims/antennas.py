@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from closed_form import optimum
-from reference_solvers import antennas, placement_rules
+from reference_solvers import antennas, one_user, placement_rules
 from system_model import equations, waveguide
 from system_model.instances import Instances
+from system_model.scope import MOST_SLOTS_FOR_ONE_USER
 from system_model.solutions import BOUND, FAILED, INFEASIBLE
 from system_model.units import Array
 from verification.claims.claim import Claim, Finding, against
@@ -74,6 +75,26 @@ def best_subset(cases: SolvedCases) -> Iterator[Finding]:
             "infeasible": answer.status == INFEASIBLE,
         }
         yield against("every subset", rows, problem, answer, antennas.solve_on_slots(problem), branches=branches)
+
+
+def for_one_user(cases: SolvedCases) -> Iterator[Finding]:
+    """In the user's gain. `antenna-subsets` has the same rows against every subset, where those are few enough."""
+    problem = cases.problem
+    alone = (problem.users.present.sum(axis=0) == 1) & (problem.slots <= MOST_SLOTS_FOR_ONE_USER) & (problem.length > 0)
+    if not (rows := cases.tier("all", alone & problem.has_target & (cases.answer.status != INFEASIBLE))).size:
+        return
+    problem = problem.take(rows)
+    highest = []
+    for row in problem.one_by_one():
+        fields = antennas.arrivals(row, waveguide.slot_position(row, np.arange(row.slots[0])))[0]
+        chosen = fields[one_user.best_subset(fields, int(row.antennas[0]))]
+        highest.append(abs(chosen.sum()) ** 2 / len(chosen))
+    positions = cases.answer.take(rows).positions()
+    used = (~np.isnan(positions)).sum(axis=0)
+    branches = {"up to 20 slots": problem.slots <= 20, "100 slots or more": problem.slots >= 100}
+    branches |= {"every antenna used": used == problem.antennas, "fewer used": used < problem.antennas}
+    gap = excess(np.array(highest), waveguide.user_gains(problem, positions)[0])
+    yield Finding("bounds over the phase", rows, np.where(used > problem.antennas, np.nan, gap), branches=branches)
 
 
 def more_antennas(cases: SolvedCases) -> Iterator[Finding]:
@@ -163,6 +184,17 @@ CLAIMS = (
         tolerance=TOLERANCES.subsets,
         below="inconclusive",
         branches=("every antenna used", "fewer used", "infeasible"),
+    ),
+    Claim(
+        id="one-user-subsets",
+        statement="For one user, the best subset is among the slots that reach farthest in some direction of the plane.",
+        math=r"H^\star=\max_{\theta,\,n\le N}|\sum_{s\in\mathrm{top}_n(\theta)}h_s|^2/n",
+        source=SOURCE,
+        check=for_one_user,
+        rows=(SEVERAL_ANTENNAS,),
+        tolerance=TOLERANCES.subsets,
+        below="inconclusive",
+        branches=("up to 20 slots", "100 slots or more", "every antenna used", "fewer used"),
     ),
     Claim(
         id="antenna-bracket",

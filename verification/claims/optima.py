@@ -55,7 +55,7 @@ def gap_to_bounds(problem: Instances, lower: Array, upper: Array) -> Array:
     return np.maximum(excess(least, upper), 0) + np.minimum(excess(most, lower), 0)
 
 
-def _branches(cases: SolvedCases, more: dict[str, Array]) -> dict[str, Array]:
+def row_branches(cases: SolvedCases, more: dict[str, Array]) -> dict[str, Array]:
     problem = cases.problem
     count = np.minimum(problem.users.present.sum(axis=0), len(USER_COUNTS))
     kinds = problem.sic_residual > 0, problem.on_slots, cases.answer.status == INFEASIBLE
@@ -65,7 +65,7 @@ def _branches(cases: SolvedCases, more: dict[str, Array]) -> dict[str, Array]:
 
 def global_optimum(cases: SolvedCases, more_branches: dict[str, Array] | None = None) -> Iterator[Finding]:
     winner = np.array([f"{kind} wins" for kind in KINDS])[cases.reasons.kind]
-    branches = _branches(cases, more_branches or {}) | {
+    branches = row_branches(cases, more_branches or {}) | {
         name: (winner == name) & cases.answer.solved for name in WINNERS
     }
     branches["the farther slot wins"] = _farther_slot_wins(cases)
@@ -81,7 +81,7 @@ def against_the_oracle(cases: SolvedCases, more_branches: dict[str, Array] | Non
 
         problem = cases.problem.take(rows)
         best = np.array([oracle.optimum(problem.row(row), problem.statement.name) for row in range(len(rows))])
-        branches = {name: reached[rows] for name, reached in _branches(cases, more_branches or {}).items()}
+        branches = {name: reached[rows] for name, reached in row_branches(cases, more_branches or {}).items()}
         yield Finding("oracle", rows, gap_to_bounds(problem, best, best), unknown=np.isnan(best), branches=branches)
 
 

@@ -15,6 +15,7 @@ from reference_solvers.resolution import reach
 from system_model import routing
 from system_model.columns import MOST_USERS, user_of
 from system_model.instances import Answer, Instances, Problem
+from system_model.joint_beams import BeamInstances
 from system_model.paper.two_users import papers_rows
 from system_model.relay import RelayInstances, RelaySolutions
 from system_model.solutions import FAILED
@@ -31,7 +32,12 @@ class RowSet(NamedTuple):
 PAPER = RowSet(papers_rows, Instances.without_optional_columns)
 ONE_ANTENNA = RowSet(lambda problem: ~papers_rows(problem) & ~problem.several_antennas)
 SEVERAL_ANTENNAS = RowSet(lambda problem: problem.several_antennas)
-ROW_SETS = (PAPER, ONE_ANTENNA, SEVERAL_ANTENNAS)
+LEAST_POWER = (PAPER, ONE_ANTENNA, SEVERAL_ANTENNAS)
+RATES = RowSet(lambda problem: ~problem.several_antennas & problem.statement.maximized)
+RATES_OF_ANTENNAS = RowSet(lambda problem: problem.several_antennas & problem.statement.maximized)
+BEAMS = RowSet(lambda problem: np.full(len(problem), isinstance(problem, BeamInstances)))
+# A row is in the first that accepts it.
+ROW_SETS = (RATES, RATES_OF_ANTENNAS, BEAMS, *LEAST_POWER)
 # Of orders times positions. Beyond this, the deep tier's references take many seconds for one case.
 _MOST_DEEP_TRIES = 200
 
@@ -96,6 +102,8 @@ class SolvedCases(Generic[Problem, Answer]):
 
     def affordable(self, reference: Reference) -> Array | bool:
         """The rows that a reference takes, of those in its tier."""
+        if not reference.takes(self.problem):
+            return False
         if reference.tier != "deep":
             return True
         orders = np.cumprod(np.arange(1, MOST_USERS + 1))[self.problem.users.present.sum(axis=0) - 1]

@@ -80,6 +80,10 @@ class Problem(ABC):
     def best_feed(self, streams: Streams) -> tuple[Any, list[Any], dict[str, Any]]:
         """For the oracle: -1 / cost or else the violation, the streams' powers, and the feed's variables."""
 
+    def overhead(self) -> mpf:
+        """The least that is consumed besides the path's power."""
+        return self.p["pc_bs"]
+
     def spare_power(self) -> mpf:
         """What the BS limit leaves for the waveguide's users."""
         return self.p["p_bs_max"]
@@ -139,20 +143,29 @@ def _left_of(problem: Problem, design: Design, other: int, stream: int) -> mpf:
     return mpf(1) if design.ranks[other] > design.ranks[stream] else problem.p["sic_residual"]
 
 
-def _stream_violations(problem: Problem, design: Design) -> dict[str, list[mpf]]:
+def sinrs(problem: Problem, design: Design, streams: Sequence[int]) -> dict[int, dict[int, mpf]]:
+    """Each of the streams' SINRs, by the user who must decode it."""
     p, users = problem.p, problem.users
     amplified, noise_in = problem.signal(design)
     gains = {user: gain(problem, user, design.positions) for user in users}
-    served = [user for user in users if p[f"gamma{user}"] > 0]
-    found: dict[str, list[mpf]] = {"weak_sinr": [], "sic_sinr": [], "strong_sinr": [], "non_negative": []}
-    for stream in served:
+    found: dict[int, dict[int, mpf]] = {stream: {} for stream in streams}
+    for stream in streams:
         others = sum(_left_of(problem, design, other, stream) * design.shares[other] for other in users)
         for user in users:
             if design.ranks[user] >= design.ranks[stream]:
                 disturbance = (amplified * others + noise_in) * gains[user] + p[f"noise{user}"]
-                sinr = amplified * design.shares[stream] * gains[user] / disturbance
-                own = "strong_sinr" if design.ranks[user] == len(users) else "weak_sinr"
-                found[own if user == stream else "sic_sinr"].append(1 - sinr / p[f"gamma{stream}"])
+                found[stream][user] = amplified * design.shares[stream] * gains[user] / disturbance
+    return found
+
+
+def _stream_violations(problem: Problem, design: Design) -> dict[str, list[mpf]]:
+    p, users = problem.p, problem.users
+    served = [user for user in users if p[f"gamma{user}"] > 0]
+    found: dict[str, list[mpf]] = {"weak_sinr": [], "sic_sinr": [], "strong_sinr": [], "non_negative": []}
+    for stream, by_user in sinrs(problem, design, served).items():
+        for user, sinr in by_user.items():
+            own = "strong_sinr" if design.ranks[user] == len(users) else "weak_sinr"
+            found[own if user == stream else "sic_sinr"].append(1 - sinr / p[f"gamma{stream}"])
     for user in users:
         if design.shares[user] < 0:
             bought = [_left_of(problem, design, user, k) * p[f"gamma{k}"] / abs(design.shares[k]) for k in served]

@@ -81,6 +81,9 @@ class Relay(Problem):
     def _direct_power(self) -> Any:
         return self.p["gamma_direct"] * self.p["noise_direct"] / self.p["gain_direct"]
 
+    def overhead(self) -> mpf:
+        return self._direct_power() / self.p["eta_bs"] + self.p["pc_bs"] + self.p["pc_relay"]
+
     def spare_power(self) -> mpf:
         return self.p["p_bs_max"] - self._direct_power()
 

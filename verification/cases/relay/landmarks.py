@@ -92,6 +92,17 @@ def _named(changes: dict[str, dict[str, float]]) -> tuple[list[str], RelayInstan
     return [f"landmark-{name}" for name in changes], RelayInstances.join(rows)
 
 
+_ONE_USER_CHANGES: dict[str, dict[str, float]] = {
+    "one-user-on-12-slots": {"x2": math.nan, "slots": 12, "antennas": 12},
+    "one-user-on-3-of-20": {"x2": math.nan, "slots": 20, "antennas": 3, "x1": 15.0, "alpha": 0.0},
+    "one-user-on-120-slots": {"x2": math.nan, "slots": 120, "antennas": 70, "y1": 9.0},
+}
+
+
+def one_user_landmarks() -> tuple[list[str], RelayInstances]:
+    return _named(_ONE_USER_CHANGES)
+
+
 def landmarks() -> tuple[list[str], RelayInstances]:
     return _named(_CHANGES)
 

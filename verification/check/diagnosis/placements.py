@@ -14,6 +14,7 @@ from verification.check.diagnosis.searches import as_good_as
 from verification.check.kinds import ORDER, VIOLATED
 from verification.check.schemes.completion import by_user, positions_of
 from verification.check.trial import Trial
+from verification.results.gaps import worse_by
 
 _EVIDENCE = 5
 _SAMPLES, _ROUNDS, _ROWS_TRIED = 100, 6, 12
@@ -33,7 +34,7 @@ def _nearest_slot(trial: Trial) -> Diagnosis | None:
         part = problem.take(rows)
         low, high = (np.clip(waveguide.slot_position(part, index[rows] + side), 0, part.length) for side in (-0.5, 0.5))
         nearby = np.fmin(golden(partial(scheme.cost_at, part), low, high, 25)[1], scheme.cost_at(part, low))
-        if len(rows) > len(problem) / 10 or (nearby > free.cost[rows] * (1 + 1e-4)).any():
+        if len(rows) > len(problem) / 10 or (worse_by(nearby, free.cost[rows]) > 1e-4).any():
             return None
     if not as_good_as(failing, scheme.cost_at(problem, x)):
         return None

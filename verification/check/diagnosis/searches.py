@@ -14,7 +14,7 @@ from verification.check.diagnosis.causes import Diagnosis
 from verification.check.schemes.conditions import places
 from verification.check.schemes.noma import cost_with_strong_user
 from verification.check.trial import Trial
-from verification.results.gaps import excess
+from verification.results.gaps import excess, worse_by
 from verification.results.tolerance import TOLERANCES
 
 _EVIDENCE = 5  # answers, below which a pattern may be chance
@@ -54,7 +54,7 @@ def order_rule(trial: Trial) -> Diagnosis | None:
         if (trial.answers.solved & (abs(lean) > _TIE) & (stated != ruled)).any():
             continue
         own = cost_with_strong_user(failing.problem, x[trial.failed], stated[trial.failed])
-        wrong_here = own > scheme.cost_at(failing.problem, x[trial.failed]) * (1 + TOLERANCES.solver)
+        wrong_here = worse_by(own, scheme.cost_at(failing.problem, x[trial.failed])) > TOLERANCES.solver
         at_best = rule(failing.problem, failing.best.x)
         forbidden = np.where(failing.best.strong_user == 1, at_best, -at_best) > -_TIE
         ordered = replace(failing, answers=failing.answers.changed(strong_user=stated[trial.failed]))
@@ -132,13 +132,14 @@ def _grid(trial: Trial) -> Diagnosis | None:
     step = step[trial.failed]
     around = [np.clip(failing.best.x + side * step, 0, failing.problem.length) for side in (-1, 1)]
     worst = np.max([np.fmin(scheme.cost_at(failing.problem, at), np.inf) for at in around], axis=0)
-    own = np.where(failing.answers.solved, failing.best.cost * (1 + failing.found.gap), np.inf)
-    if not (own <= worst * (1 + TOLERANCES.solver)).all():
+    own = np.where(failing.answers.solved, failing.best.cost + abs(failing.best.cost) * failing.found.gap, np.inf)
+    if not (own <= worst + abs(worst) * TOLERANCES.solver).all():
         return None
     at_the_end = [places(trial.problem, one)["at x = L"] for one in (x, trial.best.x)]
     if not at_the_end[0].any() and at_the_end[1].sum() >= _EVIDENCE:
         return Diagnosis("grid", f"the positions lie on {words}, but never on its last point x = L; add that point")
-    return Diagnosis("grid", f"the positions lie on {words}; refine it, or accept its loss with --allow-loss DB")
+    loss = "DB" if scheme.loss_unit == "dB" else f"LOSS, in {scheme.loss_unit}"
+    return Diagnosis("grid", f"the positions lie on {words}; refine it, or accept its loss with --allow-loss {loss}")
 
 
 @np.errstate(all="ignore")

@@ -14,9 +14,9 @@ from system_model.streams import order_excess
 from system_model.units import Array
 from verification.claims.claim import Claim, Finding
 from verification.claims.solved_cases import (
+    LEAST_POWER,
     ONE_ANTENNA,
     PAPER,
-    ROW_SETS,
     RelayCases,
 )
 
@@ -133,7 +133,7 @@ CLAIMS = (
         math=r"x^\star\in\mathcal{C}",
         source="This suite",
         check=position_from,
-        rows=ROW_SETS,
+        rows=LEAST_POWER,
         problem=RelayInstances,
     ),
     Claim(
@@ -142,7 +142,7 @@ CLAIMS = (
         math=r"u_{min}>u_{max}",
         source="This suite",
         check=blocking_pairs,
-        rows=ROW_SETS,
+        rows=LEAST_POWER,
         problem=RelayInstances,
     ),
     Claim(

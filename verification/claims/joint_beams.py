@@ -1,0 +1,169 @@
+"""Our claims about joint beams, which answer the paper's Remark 2."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from closed_form import access, joint_beams, optimum
+from closed_form.paper import algorithm
+from reference_solvers import joint, programs
+from system_model import equations, waveguide
+from system_model.joint_beams import BeamInstances, BeamSolutions
+from system_model.paper.beam_equations import under_beams
+from system_model.paper.beamforming import inner, unit, zero_forcing
+from system_model.units import Array
+from verification.cases.spoilt_designs import spoilt
+from verification.claims import optima
+from verification.claims.claim import Claim, Finding
+from verification.claims.solved_cases import BEAMS, SolvedCases
+from verification.results.gaps import excess
+from verification.results.tolerance import TOLERANCES
+
+Cases = SolvedCases[BeamInstances, BeamSolutions]
+_KINDS = ("orthogonal channels", "a correlation of 0.99", "no direct user", "relay off", "saves over 1 %")
+_MOST_HALVINGS = 40
+
+
+def cheapest(cases: Cases) -> Iterator[Finding]:
+    problem = cases.problem
+    saving = 1 - cases.answer.p_total / algorithm.solve(problem.zero_forced).p_total
+    kinds = problem.correlation == 0, problem.correlation >= 0.99, problem.gamma_direct == 0, ~problem.has_target
+    return optima.against_all(
+        cases, np.ones(len(problem), bool), dict(zip(_KINDS, (*kinds, saving > 0.01), strict=True))
+    )
+
+
+def _lower_bound(row: BeamInstances, slope: float, offset: float, cost: float) -> float:
+    """On an interval of margins, the BS needs no less than at its start, and the relay no less than at its end."""
+    edges = np.concatenate([[0.0], np.exp(np.arange(-300.0, 301.0)), [np.inf]])
+    low, high = edges[:-1], edges[1:]
+    least = np.inf
+    for _ in range(_MOST_HALVINGS):
+        output = offset * (1 + (slope + 1) / high)
+        bounds = joint_beams.uplink(row, slope + low).power / row.eta_bs + output / row.eta_relay
+        closed = bounds >= cost * (1 - TOLERANCES.solver / 2)
+        least = min(least, bounds[closed].min(initial=np.inf))
+        low, high, bounds = low[~closed], high[~closed], bounds[~closed]
+        if not 0 < len(low) < 100_000:
+            break
+        middle = np.sqrt(low * high)
+        low, high = np.append(low, middle), np.append(middle, high)
+    return min(least, bounds.min(initial=np.inf))
+
+
+def no_other_basin(cases: Cases) -> Iterator[Finding]:
+    rows = cases.tier("all", cases.problem.has_target)
+    problem, answer = cases.problem.take(rows), cases.answer.take(rows)
+    floors = problem.users.noise / waveguide.one_antenna_gains(problem, answer.x)
+    order = access.best_order(problem, floors)
+    demand = access.demand(
+        access.in_order(problem.users.gamma, order), problem.sic_residual, access.in_order(floors, order)
+    )
+    cost = problem.cost(answer)
+    bounds = [_lower_bound(*one) for one in zip(problem.one_by_one(), *demand, cost, strict=True)]
+    yield Finding("bounds on intervals", rows, excess(cost, np.array(bounds)))
+
+
+def same_position(cases: Cases) -> Iterator[Finding]:
+    """Theorem 1's position, priced by the cone programs, against searches that are free to move the antenna."""
+    if not (rows := cases.tier("scipy", cases.problem.has_target)).size:
+        return
+    problem = cases.problem.take(rows)
+    x = algorithm.solve(problem.zero_forced).x
+    there = problem.cost(programs.allocate_best_order(problem, x))
+    others = {
+        "the joint search": joint.solve(problem),
+        "cone programs elsewhere": programs.allocate_best_order(problem, cases.somewhere[rows]),
+    }
+    for name, found in others.items():
+        yield Finding(name, rows, excess(there, problem.cost(found)), unknown=np.isnan(there) | ~found.solved)
+
+
+def without_correlation(cases: Cases) -> Iterator[Finding]:
+    problem = cases.problem.changed(correlation=0.0)
+    ours, papers = optimum.solve(problem), algorithm.solve(problem.zero_forced)
+    errors = [excess(ours.column(name), papers.column(name)) for name in ("p_total", "p_feed", "p_direct", "beta")]
+    yield Finding("Algorithm 1", cases.tier("all"), np.abs([*errors, ours.tilt_feed, ours.tilt_direct]).max(axis=0))
+
+
+def never_worse(cases: Cases) -> Iterator[Finding]:
+    paper = cases.problem.zero_forced.changed(pc_bs=0.0, pc_relay=0.0)
+    gap = excess(cases.problem.cost(cases.answer), algorithm.solve(paper).p_total)
+    yield Finding("Algorithm 1", cases.tier("all"), gap)
+
+
+def _tilted(nulling: Array, own: Array, other: Array, tilt: Array) -> Array:
+    """From the ZF beam toward the receiver's channel, which is toward the other's in the phase that adds up."""
+    toward = unit(other) * np.exp(1j * np.angle(inner(other, own)))[:, None]
+    return np.cos(tilt)[:, None] * nulling + np.sin(tilt)[:, None] * toward
+
+
+def on_channel_vectors(cases: Cases) -> Iterator[Finding]:
+    """On each optimum and on spoilt copies of it."""
+    from reference_solvers.joint_beams.cones import channels  # loads CVXPY
+
+    consumed = cases.problem.total_power(cases.answer)
+    yield Finding("raw power", cases.tier("all"), excess(cases.answer.p_total, consumed))
+    if not (rows := cases.tier("gp", cases.problem.has_target)).size:
+        return
+    relay, direct = np.stack([channels(row) for row in cases.problem.take(rows).one_by_one()], axis=1)
+    nulling = zero_forcing(relay, direct)
+    errors = []
+    for problem, answer in spoilt(cases.problem.take(rows), cases.answer.take(rows)):
+        assert isinstance(problem, BeamInstances) and isinstance(answer, BeamSolutions)
+        feed = _tilted(nulling.beam_relay, relay, direct, answer.tilt_feed)
+        beams = feed, _tilted(nulling.beam_direct, direct, relay, answer.tilt_direct)
+        actual = under_beams(problem.zero_forced, (relay, direct), beams, answer.p_feed, answer.p_direct)
+        stated, expected = (np.clip(equations.worst_violation(one, answer)[0], 0, 1) for one in (problem, actual))
+        amplifiers = actual.changed(pc_bs=0.0, pc_relay=0.0).total_power(answer)
+        errors += [stated - expected, np.where(expected < 1, excess(problem.cost(answer), amplifiers), 0.0)]
+    yield Finding("complex channel vectors", rows, np.abs(errors).max(axis=0))
+
+
+_claim = partial(Claim, source="Beyond the paper: joint beams", rows=(BEAMS,))
+CLAIMS = (
+    _claim(
+        id="joint-beams-optimum",
+        statement="With both beams free, one scalar is left: the first hop's SINR. Its best value gives the optimum.",
+        math=r"P^\star=\min_{g>\Theta}P_{BS}(g)/\eta_B+B(g+1)/((g-\Theta)\eta_R)",
+        check=cheapest,
+        tolerance=TOLERANCES.solver,
+        below="inconclusive",
+        branches=_KINDS,
+    ),
+    _claim(
+        id="joint-beams-one-basin",
+        statement="Bounds on intervals leave no other value of that scalar that costs less.",
+        math=r"g\in[a,b]\Rightarrow P(g)\ge P_{BS}(a)/\eta_B+P_R^{out}(b)/\eta_R",
+        check=no_other_basin,
+        tolerance=TOLERANCES.solver,
+    ),
+    _claim(
+        id="joint-beams-position",
+        statement="Theorem 1's position is also the best under joint beams.",
+        math=r"x^\star_{joint}=x^\star_{ZF}",
+        check=same_position,
+        tolerance=TOLERANCES.solver,
+        below="pass",
+    ),
+    _claim(
+        id="joint-beams-orthogonal",
+        statement="Without correlation, the beams are those of zero forcing, and the optimum is the paper's.",
+        math=r"\rho=0\Rightarrow P^\star_{joint}=P^\star_{ZF}",
+        check=without_correlation,
+    ),
+    _claim(
+        id="joint-beams-never-worse",
+        statement="Joint beams never cost more than zero forcing.",
+        math=r"P^\star_{joint}\le P^\star_{ZF}",
+        check=never_worse,
+        below="pass",
+    ),
+    _claim(
+        id="joint-beams-equations",
+        statement="The tilts' powers and constraints equal those of the same beams on complex channel vectors.",
+        math=r"\gamma_d=P_d|h_d^Hv_d|^2/(P_r|h_d^Hv_r|^2+\sigma_d^2)",
+        check=on_channel_vectors,
+    ),
+)

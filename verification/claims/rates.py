@@ -1,0 +1,192 @@
+"""Our claims about the objectives `max-min` and `sum-rate`, under either feed."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from closed_form import optimum
+from closed_form.feed import BLOCKERS, KINDS
+from reference_solvers import antennas, grid
+from reference_solvers.orders import EVERY_ORDER_UP_TO
+from system_model import equations
+from system_model.columns import MOST_USERS
+from system_model.rates import BUDGET, MAX_MIN, SUM_RATE, Budgeted
+from system_model.solutions import BOUND, FAILED, INFEASIBLE, Solutions
+from system_model.units import Array
+from verification.claims import optima
+from verification.claims.claim import Claim, Finding, against
+from verification.claims.solved_cases import RATES, RATES_OF_ANTENNAS, SolvedCases
+from verification.results.gaps import excess
+from verification.results.tolerance import TOLERANCES
+
+Cases = SolvedCases[Budgeted, Solutions]
+_RUNGS = (1e-12, 1e-10, TOLERANCES.subsets)
+_KINDS = (MAX_MIN.name, SUM_RATE.name, "relay", "wired", *optima.USER_COUNTS[:4], "slots", "infeasible")
+_KINDS += ("imperfect SIC", "a floor binds", "the budget is used up", "a limit binds")
+
+
+def _branches(cases: Cases) -> dict[str, Array]:
+    problem = cases.problem
+    found = equations.violations(problem, cases.answer)
+
+    def binds(*names: str) -> Array:
+        return np.any([found[name] > -TOLERANCES.active for name in names], axis=0)
+
+    everywhere = np.ones(len(problem), bool)
+    more = {problem.objective.name: everywhere, problem.for_power.statement.name: everywhere}
+    more["a floor binds"] = binds("weak_sinr", "sic_sinr", "strong_sinr")
+    more["the budget is used up"] = binds(BUDGET.name)
+    more["a limit binds"] = binds(*problem.statement.limits)
+    return optima.row_branches(cases, more)
+
+
+def highest_rate(cases: Cases) -> Iterator[Finding]:
+    problem, branches = cases.problem, _branches(cases)
+    if not problem.several_antennas.any():
+        yield from optima.against_all(cases, np.ones(len(problem), bool), branches)
+    elif (rows := cases.tier("all", problem.on_slots)).size:
+        part = problem.take(rows)
+        several = {"several antennas": np.ones(len(rows), bool)}
+        yield against(
+            "every subset", rows, part, cases.answer.take(rows), antennas.solve_on_slots(part), branches=several
+        )
+
+
+def _oracle_gap(row: Budgeted, answer: Solutions) -> float | None:
+    """The stated rate's error, or the first of the rungs above it that no design reaches, whichever is larger."""
+    from verification.proofs.rate_oracle import RateProblem
+
+    raw = RateProblem(row.row(0), row.for_power.statement.name, row.objective.summed)
+    if answer.status[0] == INFEASIBLE:
+        reachable = raw.is_reachable(0.0)
+        return None if reachable is None else float(reachable)
+    if not answer.solved[0]:
+        return np.nan
+    stated = {name: values[0] for name, values in answer.columns().items()}
+    rate, broken = raw.reached(stated, row.statement.feed_variables)
+    if broken > TOLERANCES.algebra:
+        return np.nan
+    for rung in _RUNGS:
+        if not (reachable := raw.is_reachable(rate * (1 + rung))):
+            return None if reachable is None else max(rung, abs(stated[row.objective.column] / rate - 1))
+    return 1.0
+
+
+def against_the_oracle(cases: Cases) -> Iterator[Finding]:
+    problem = cases.problem
+    if (rows := cases.tier("gp", problem.users.present.sum(axis=0) <= EVERY_ORDER_UP_TO)).size:
+        gaps = [_oracle_gap(problem.take([row]), cases.answer.take([row])) for row in rows]
+        unknown = np.array([gap is None for gap in gaps])
+        branches = {name: reached[rows] for name, reached in _branches(cases).items()}
+        yield Finding("oracle", rows, np.array(gaps, float), unknown=unknown, branches=branches)
+
+
+def _default_error(problem: Budgeted) -> float:
+    """A floor that is not given is 0, and every other default is that of the least power."""
+    places = {f"{axis}{user}": 1.0 for axis in "xy" for user in range(1, MOST_USERS + 1)}
+    expected = problem.power_kind.of(**places, **{f"gamma{user}": 0.0 for user in range(1, MOST_USERS + 1)})
+    return float(problem.of(**places, p_budget=2.0).rows() != [expected.rows()[0] | {BUDGET.name: 2.0}])
+
+
+def stated_columns(cases: Cases) -> Iterator[Finding]:
+    rows = cases.tier("all", cases.answer.solved)
+    problem, answer = cases.problem.take(rows), cases.answer.take(rows)
+    yield Finding("raw rates", rows, excess(answer.column(problem.objective.column), -problem.cost(answer)))
+    consumed = problem.for_power.total_power(answer)
+    yield Finding("raw power", rows, excess(answer.p_total, consumed))
+    tight = problem.changed(p_budget=consumed).loosened(-0.5)
+    yield Finding("half the budget", rows, equations.violations(tight, answer)[BUDGET.name] - 1)
+    places = {
+        "bracketed": problem.free_antennas,
+        "subset": problem.several_antennas,
+        "slot": problem.on_slots,
+        "start": answer.x == 0,
+        "end": answer.x == problem.length,
+    }
+    expected = np.select(list(places.values()), list(places), "stationary")
+    mislabelled = np.array(KINDS)[cases.reasons.kind[rows]] != expected
+    mislabelled |= np.isnan(answer.column(BOUND)) == problem.free_antennas
+    yield Finding("the labels", rows, 1.0 * mislabelled)
+    yield Finding("the defaults", cases.tier("all")[:1], np.array([_default_error(cases.problem)]))
+
+
+def blocker(cases: Cases) -> Iterator[Finding]:
+    """The budget is named exactly where the floors could be met without it. Otherwise the least power's reason holds."""
+    named = np.array(optimum.blockers(cases.problem))[cases.reasons.blocker]
+    infeasible = cases.answer.status == INFEASIBLE
+    yield Finding("the status", cases.tier("all"), 1.0 * ((named != "") != infeasible))
+    if not (rows := cases.tier("all", infeasible & ~cases.problem.several_antennas)).size:
+        return
+    floors = cases.problem.take(rows).for_power
+    least = grid.solve(floors)
+    own_reason = np.array(optimum.blockers(floors))[optimum.solve_with_reasons(floors)[1].blocker]
+    wrong = named[rows] != np.where(least.solved, BUDGET.name, own_reason)
+    branches = {name: named[rows] == name for name in (*BLOCKERS[1:], BUDGET.name)}
+    yield Finding("grid", rows, 1.0 * wrong, unknown=least.status == FAILED, branches=branches)
+
+
+def bracket(cases: Cases) -> Iterator[Finding]:
+    if not (rows := cases.tier("all", cases.problem.free_antennas)).size:
+        return
+    problem, answer = cases.problem.take(rows), cases.answer.take(rows)
+    infeasible = answer.status == INFEASIBLE
+    bound = np.where(infeasible, 0.0, answer.column(BOUND))
+    undecided = (answer.status == FAILED) & np.isfinite(bound)
+    detail = np.where(undecided, "the design found misses the floors, but the bound does not", "")
+    violation = np.where(infeasible, -1.0, equations.worst_violation(problem, answer)[0])
+    branches = {"bracketed": answer.solved, "infeasible": infeasible}
+    yield Finding("raw constraints", rows, violation, unknown=undecided, detail=detail, branches=branches)
+    yield Finding("the design's rate", rows, excess(np.where(answer.solved, -problem.cost(answer), 0.0), bound))
+    for name, phases in (("differential evolution", True), ("the same without phases", False)):
+        searched = [
+            1
+            / np.min([antennas.searched_cost(row, count, phases) for count in range(1, int(row.antennas[0]) + 1)[-3:]])
+            for row in problem.one_by_one()
+        ]
+        yield Finding(name, rows, excess(np.array(searched), bound), unknown=np.isnan(searched))
+
+
+_claim = partial(Claim, source="Beyond the paper: rates under a budget", rows=(RATES, RATES_OF_ANTENNAS))
+CLAIMS = (
+    _claim(
+        id="rate-optimum",
+        statement="The highest rate is where the least power meets the budget; for the sum, with one user above its floor.",
+        math=r"R^\star=\max\{R(\Gamma):P^\star_{tot}(\Gamma)\le P_{budget}\}",
+        check=highest_rate,
+        tolerance=TOLERANCES.solver,
+        below="inconclusive",
+        branches=(*_KINDS, "several antennas"),
+    ),
+    _claim(
+        id="rate-oracle",
+        statement="At 50 digits the design reaches the stated rate, and no design reaches a higher one.",
+        math=r"R_{50}=R_{code},\quad P_{50}((1+\epsilon)R_{code})>P_{budget}",
+        check=against_the_oracle,
+        tolerance=TOLERANCES.subsets,
+        rows=(RATES,),
+        branches=_KINDS,
+    ),
+    _claim(
+        id="rate-columns",
+        statement="The stated rate, total and kind of position are those of the answer's own design.",
+        math=r"R_k=\log_2(1+\min_{i\ge k}\gamma_{i\to k})",
+        check=stated_columns,
+    ),
+    _claim(
+        id="rate-blocker",
+        statement="What is named as ruling the floors out, the budget, a limit or the SIC residual, does so.",
+        math=r"P^\star_{tot}(\Gamma_{floor})>P_{budget}",
+        check=blocker,
+        branches=(*BLOCKERS[1:], BUDGET.name),
+    ),
+    _claim(
+        id="rate-bracket",
+        statement="Placed freely, the design meets every constraint, and no placement found exceeds the bound.",
+        math=r"R_{design}\le R^\star\le R_{bound}",
+        check=bracket,
+        rows=(RATES_OF_ANTENNAS,),
+        below="pass",
+        branches=("bracketed", "infeasible"),
+    ),
+)
