@@ -2,7 +2,7 @@
 
 import argparse
 
-from benchmarks import certificates, commands, extensions, models, release, solvers, tables
+from benchmarks import certificates, commands, extensions, models, objectives, release, solvers, tables
 from verification.results.provenance import provenance
 
 BENCHMARKS = {
@@ -14,6 +14,9 @@ BENCHMARKS = {
     "users": extensions.more_users,
     "antennas": extensions.several_antennas,
     "brackets": extensions.wide_brackets,
+    "rates": objectives.rates,
+    "one-user": objectives.one_user,
+    "beams": objectives.joint_beams,
     "model": models.default_check,
     "release": release.against_the_release,
     "campaign": commands.campaign,

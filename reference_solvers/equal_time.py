@@ -4,7 +4,7 @@ import numpy as np
 
 from reference_solvers.grid import POINTS
 from reference_solvers.line_search import Intervals, refined_grid
-from reference_solvers.problems import feed_of
+from reference_solvers.problems import POWER_FEEDS
 from reference_solvers.resolution import reach
 from system_model import waveguide
 from system_model.instances import Instances, Problem
@@ -23,7 +23,7 @@ def turn_cost(problem: Instances, user: int, x: Numbers, share: Numbers) -> Arra
     rate = np.log1p(problem.users.gamma[user - 1])
     floor = problem.users.noise[user - 1] / waveguide.one_antenna_gains(problem, x)[user - 1]
     needs, floors = np.broadcast_arrays(np.expm1(rate / share), floor)
-    score = feed_of(problem).scores(problem, needs[None], floors[None])
+    score = POWER_FEEDS[problem.statement.name].scores(problem, needs[None], floors[None])
     return np.where(rate > 0, np.where(score > 0, np.inf, -share / score), 0.0)
 
 

@@ -59,7 +59,7 @@ class Feed(InnerSolver[Problem]):
 
     @abstractmethod
     def starting_point(self, row: Problem, order: Array, x: float) -> list[float]:
-        """For the joint search: logarithms of the carried streams' powers at the BS, and of the feed's own variables."""
+        """For the joint search: logarithms of the carried streams' powers at the BS, and of the feed's variables."""
 
     @abstractmethod
     def operation(self, row: Problem, streams: Array, own: Array) -> Operation:

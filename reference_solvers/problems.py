@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from reference_solvers.inner import Feed, InnerSolver
+from reference_solvers.inner import Feed, InnerSolver, PowerFeed
 from reference_solvers.joint_beams.numerical import BeamFeed
 from reference_solvers.rates.numerical import RateFeed
 from reference_solvers.relay.numerical import RelayFeed
@@ -11,12 +11,12 @@ from reference_solvers.wired.numerical import WiredFeed
 from reference_solvers.wired.spending import WiredSpending
 from system_model.instances import Instances
 
-_FEEDS: dict[str, Feed] = {"relay": RelayFeed(), "wired": WiredFeed(), "joint-beams": BeamFeed()}
+POWER_FEEDS: dict[str, PowerFeed] = {"relay": RelayFeed(), "wired": WiredFeed(), "joint-beams": BeamFeed()}
 RATE_FEEDS = {"relay": RateFeed(RelayFeed(), RelaySpending()), "wired": RateFeed(WiredFeed(), WiredSpending())}
 
 
 def feed_of(problem: Instances) -> Feed:
-    return (RATE_FEEDS if problem.statement.maximized else _FEEDS)[problem.for_power.statement.name]
+    return (RATE_FEEDS if problem.statement.maximized else POWER_FEEDS)[problem.for_power.statement.name]
 
 
 @cache

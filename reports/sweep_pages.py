@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from reports import common_pages, figures
 from reports.document import (
@@ -22,7 +23,8 @@ from reports.document import (
     number,
     typed,
 )
-from verification.results.summaries import DEFAULT_PROBLEM, SweepSummary
+from system_model.problems import problem_named
+from verification.results.summaries import DEFAULT_PROBLEM, SweepSettings, SweepSummary
 from verification.results.sweep_results import CurvePoint
 
 LABELS = {
@@ -44,16 +46,36 @@ def value_text(value: float | None) -> str:
     return "none" if value is None else f"{value:.12g}"
 
 
-def _of_a_model(points: Sequence[CurvePoint]) -> bool:
-    """Then the quantity is the model's objective, and has no unit that we know."""
-    return any(point.scheme == "optimum" for point in points)
+class Measure(NamedTuple):
+    """What the means are of: in a headline, in a caption, on an axis, and above a table."""
+
+    short: str
+    words: str
+    axis: str
+    title: str
+    unit: str
+
+
+POWER = Measure("power", "total power", "consumed power", "Total consumed power", "W")
+OF_A_MODEL = Measure("objective", "objective", "objective", "Objective", "")
+
+
+def measure_of(settings: SweepSettings) -> Measure:
+    if settings.model:
+        return OF_A_MODEL
+    if not (statement := problem_named(settings.problem).statement).maximized:
+        return POWER
+    rate = statement.objective
+    return Measure(rate, rate, rate, rate.capitalize(), statement.unit)
 
 
 def by_sweep(points: Sequence[CurvePoint]) -> dict[str, list[CurvePoint]]:
     return {name: [point for point in points if point.sweep == name] for name in (point.sweep for point in points)}
 
 
-def points_table(name: str, title: str, points: Sequence[CurvePoint], folded: bool = False) -> Table:
+def points_table(
+    name: str, title: str, points: Sequence[CurvePoint], folded: bool = False, measure: Measure = POWER
+) -> Table:
     bracketed = any(point.bound_w is not None for point in points)
     rows: list[list[Cell | str]] = [
         [
@@ -70,8 +92,9 @@ def points_table(name: str, title: str, points: Sequence[CurvePoint], folded: bo
         ]
         for point in points
     ]
-    unit = "" if _of_a_model(points) else ", W"
-    headings = ["Parameter", "Value", "Scheme", f"Mean{unit}", *(["Lower bound, W"] if bracketed else [])]
+    unit = measure.unit and f", {measure.unit}"
+    side = "Lower" if measure is POWER else "Upper"
+    headings = ["Parameter", "Value", "Scheme", f"Mean{unit}", *([f"{side} bound{unit}"] if bracketed else [])]
     return Table(
         name,
         title,
@@ -81,15 +104,15 @@ def points_table(name: str, title: str, points: Sequence[CurvePoint], folded: bo
     )
 
 
-def curves_picture(prefix: str, points: Sequence[CurvePoint]) -> Picture:
-    model = _of_a_model(points)
+def curves_picture(prefix: str, points: Sequence[CurvePoint], measure: Measure = POWER) -> Picture:
+    axis = f"Mean {measure.axis}" + (measure.unit and f" ({measure.unit})")
     drawn = {
         f"{prefix}-{index}-{re.sub(r'[^A-Za-z0-9]+', '_', name).strip('_')}": figures.curves(
-            own, name if model else LABELS.get(name, name), "Mean objective" if model else "Mean consumed power (W)"
+            own, name if measure is OF_A_MODEL else LABELS.get(name, name), axis
         )
         for index, (name, own) in enumerate(by_sweep(points).items(), 1)
     }
-    return Picture(drawn, f"Mean {'objective' if model else 'total power'} {_CAPTION}")
+    return Picture(drawn, f"Mean {measure.words} {_CAPTION}")
 
 
 def where_oma_wins(points: Sequence[CurvePoint]) -> list[str]:
@@ -104,9 +127,9 @@ def where_oma_wins(points: Sequence[CurvePoint]) -> list[str]:
     ]
 
 
-def _trend(name: str, points: Sequence[CurvePoint]) -> Answer:
-    model = _of_a_model(points)
-    unit = "" if model else " W"
+def _trend(name: str, points: Sequence[CurvePoint], measure: Measure) -> Answer:
+    model = measure is OF_A_MODEL
+    unit = measure.unit and f" {measure.unit}"
     own = [point for point in points if point.scheme in ("proposed", "optimum")]
     ends = [
         f"{'undefined' if point.mean_w is None else f'{point.mean_w:.4g}{unit}'} at {value_text(point.value)}"
@@ -125,15 +148,19 @@ def _trend(name: str, points: Sequence[CurvePoint]) -> Answer:
         text += " For such a row, wipass solve gives the reason." if model else ""
     if wins := where_oma_wins(points):
         text += f" Equal-time OMA wins at {listed(wins)}."
-    if not model and sum(point.scheme == "oma" for point in points) < len(own):
+    nulling = {point.value: point.mean_w for point in points if point.scheme == "zero_forcing"}
+    if savings := [1 - one.mean_w / zf for one in own if one.mean_w and (zf := nulling.get(one.value))]:
+        text += f" Joint beams save up to {max(100 * max(savings), 0):.3g} % of zero forcing's mean."
+    if measure is POWER and not nulling and sum(point.scheme == "oma" for point in points) < len(own):
         text += " OMA is left out under limits, an ordered split, several antennas or over 1,024 slots."
     if widths := [100 * (point.mean_w / point.bound_w - 1) for point in own if point.mean_w and point.bound_w]:
-        text += f" Antennas placed freely are bracketed: a mean is at most {max(widths):.2g} % above its lower bound."
+        side = "above its lower" if measure is POWER else "below its upper"
+        text += f" Antennas placed freely are bracketed: a mean is at most {max(map(abs, widths)):.2g} % {side} bound."
     return Answer(f"How does {typed(name).text} matter?", text, UNSURE if blocked or failed else "")
 
 
-def sweep_answers(points: Sequence[CurvePoint]) -> list[Answer]:
-    return [_trend(name, own) for name, own in by_sweep(points).items()]
+def sweep_answers(points: Sequence[CurvePoint], measure: Measure = POWER) -> list[Answer]:
+    return [_trend(name, own, measure) for name, own in by_sweep(points).items()]
 
 
 def setup_note(summary: SweepSummary) -> list[Answer]:
@@ -153,22 +180,22 @@ def setup_note(summary: SweepSummary) -> list[Answer]:
 def sweep_document(folder: Path, summary: SweepSummary) -> Document:
     points = summary.points
     sweeps = by_sweep(points)
-    model = _of_a_model(points)
-    drawn = "random instances" if model else "of the paper's topologies"
+    measure = measure_of(summary.settings)
+    drawn = "random instances" if measure is OF_A_MODEL else "of the paper's topologies"
     source = drawn if summary.settings.topologies else "rows of your table"
     names = listed([typed(name).text for name in sweeps])
-    headline = f"Mean {'objective' if model else 'power'} against {names}, on {points[0].rows:,} {source}"
+    headline = f"Mean {measure.short} against {names}, on {points[0].rows:,} {source}"
     if summary.settings.problem != DEFAULT_PROBLEM:
         headline += f", in the problem {typed(summary.settings.problem).text}"
     if any(point.failed for point in points):
         headline = f"Inconclusive, since some rows have no answer. {headline}"
     blocks: list[Block] = [
-        curves_picture("sweep", points),
-        points_table("sweeps", "Objective" if model else "Total consumed power", points),
+        curves_picture("sweep", points, measure),
+        points_table("sweeps", measure.title, points, measure=measure),
     ]
     return Document(
         title="Sweep",
         headline=Cell(headline, TONES[summary.verdict]),
-        answers=[*sweep_answers(points), *setup_note(summary)],
+        answers=[*sweep_answers(points, measure), *setup_note(summary)],
         sections=[Section("Results", blocks), common_pages.provenance(folder, summary)],
     )

@@ -11,7 +11,7 @@ from system_model.rates import MAX_MIN, SUM_RATE, under_a_budget
 from system_model.relay import RelayInstances
 from system_model.wired import WiredInstances
 
-_FOR_POWER = (RelayInstances, WiredInstances, BeamInstances)
+_FOR_POWER: tuple[type[Instances], ...] = (RelayInstances, WiredInstances, BeamInstances)
 _RATES = (MAX_MIN, SUM_RATE)
 BUDGETED = tuple(under_a_budget(kind, rate) for kind in (RelayInstances, WiredInstances) for rate in _RATES)
 # Under a rate, a problem's name is PROBLEM-OBJECTIVE. That is how a run stores it, and `--problem` takes it too.

@@ -5,6 +5,7 @@ relay, and serves one more user directly.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -73,7 +74,7 @@ class RelaySolutions(Solutions):
 @dataclass(frozen=True)
 class RelayInstances(Instances[RelaySolutions]):
     statement = RELAY
-    solutions = RelaySolutions
+    solutions: ClassVar[Any] = RelaySolutions
 
     gain_relay: Array
     gain_direct: Array

@@ -10,7 +10,7 @@ from cosmic_ray.mutating import mutate_code
 from cosmic_ray.plugins import get_operator
 
 ROOT = Path(__file__).resolve().parents[2]
-_PHYSICS = ("equations", "instances", "relay", "streams", "units", "waveguide", "wired")
+_PHYSICS = ("equations", "instances", "joint_beams", "rates", "relay", "streams", "units", "waveguide", "wired")
 _PHYSICS += ("paper/beam_equations", "paper/beamforming", "paper/channels", "paper/two_users")
 FILES = (
     *sorted(path.relative_to(ROOT).as_posix() for path in (ROOT / "closed_form").rglob("*.py")),
@@ -36,6 +36,7 @@ _ALIKE = (
     ("pc_bs", "pc_relay"),
     ("gamma1", "gamma2"),
     ("noise1", "noise2"),
+    ("sin", "cos"),
 )
 _SWAPPED = dict(_ALIKE) | {second: first for first, second in _ALIKE}
 _BY_HAND = (

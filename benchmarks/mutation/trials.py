@@ -18,14 +18,14 @@ from system_model import equations, units
 from system_model.instances import Instances
 from system_model.paper import beamforming
 from system_model.paper.setup import CHANNEL_MODELS, Setup
+from system_model.problems import BUDGETED, PROBLEMS
 from system_model.relay import RelayInstances, RelaySolutions
 from system_model.solutions import BOUND
 from system_model.units import Array
-from system_model.wired import WiredInstances
 from verification.audit import curves, zf_price
 from verification.audit.simulation import Simulation, point
 from verification.campaign import plan, work
-from verification.cases import wired
+from verification.cases import problems, wired
 from verification.cases.relay import families, feature_families, random_families
 from verification.cases.relay.feature_designs import unstable
 from verification.cases.spoilt_designs import spoilt
@@ -63,11 +63,17 @@ def inputs() -> dict[str, Columns]:
         "rooms": rooms.changed(gamma1=targets, gamma2=targets),
     }
     tables["wired"] = wired.rewired(rng, RelayInstances.join([tables["extended"], tables["slots"], tables["rooms"]]))
+    tables["one user"] = drawn(61, *["one-user-slots"] * 30, "one-user-many-slots")
+    tables["joint-beams"] = problems.drawn("joint-beams-every", 300, rng, 0)[2]
+    for name in (kind.statement.name for kind in BUDGETED):
+        sizes = {"all": 60, "extended": 40, "antenna-slots": 4}
+        tables[name] = PROBLEMS[name].join([problems.drawn(f"{name}-{one}", n, rng, 0)[2] for one, n in sizes.items()])
+        tables[f"{name} free"] = problems.drawn(f"{name}-antennas-free", 2, rng, 0)[2]
     found = {name: problem.columns() for name, problem in tables.items()}
-    for name in ("paper", "extended", "slots", "free", "wired"):
+    for name in ("paper", "extended", "slots", "free", "wired", "joint-beams", "relay-max-min"):
         answer = optimum.solve(tables[name])
         rows = np.flatnonzero(answer.solved & tables[name].has_target)[:60]
-        more = [] if name == "wired" else [unstable]
+        more = [] if name in ("wired", "joint-beams", "relay-max-min") else [unstable]
         for number, (problem, design) in enumerate(spoilt(tables[name].take(rows), answer.take(rows), *more)):
             found |= {f"spoilt {name} {number}": problem.columns(), f"design {name} {number}": design.columns()}
     return found
@@ -82,6 +88,15 @@ def _judged(problem: RelayInstances, answer: RelaySolutions) -> list[Array]:
 def _solved(problem: RelayInstances, **options: Callable) -> list[Array]:
     answer, reasons = optimum.solve_with_reasons(problem, **options)
     return [*_judged(problem, answer), reasons.blocker, answer.column(BOUND)]
+
+
+def _rated(problem: Instances) -> list[Array]:
+    """In the form of `_solved`, with one over a rate as its cost."""
+    answer, reasons = optimum.solve_with_reasons(problem)
+    status, cost, *_, broken = _judged(problem, answer)
+    stated = answer.column(problem.statement.objective_column) / cost, answer.p_total / problem.total_power(answer)
+    blocked = np.array(optimum.blockers(problem))[reasons.blocker] == "p_budget"
+    return [status, -1 / cost, broken + np.nansum(stated, axis=0), reasons.blocker + blocked, 1 / answer.column(BOUND)]
 
 
 def _labels(problem: RelayInstances) -> list[Array]:
@@ -141,7 +156,8 @@ def _price_of_zf() -> list[Array]:
 
 
 def _table(given: dict[str, Columns], name: str) -> Instances:
-    return (WiredInstances if "wired" in name else RelayInstances).from_columns(given[name])
+    kind = next((PROBLEMS[word] for word in name.split() if word in PROBLEMS), RelayInstances)
+    return kind.from_columns(given[name])
 
 
 def _swept(problem: Instances) -> list[Array]:
@@ -159,7 +175,9 @@ def _verdicts(given: dict[str, Columns]) -> Iterator[Array]:
 def _constants() -> list[Array]:
     conversions = (units.from_db, units.from_dbm, units.attenuation_from_db, units.target_from_rate)
     plain = RelayInstances.of(x1=1.0, y1=2.0, x2=3.0, y2=4.0, x3=5.0, y3=6.0)
-    rows = [np.array(list(one.rows()[0].values())) for one in (plain, WiredInstances.of(x1=1.0, y1=2.0))]
+    others = [PROBLEMS[name].of(x1=1.0, y1=2.0) for name in ("wired", "joint-beams")]
+    others += [kind.of(x1=1.0, y1=2.0, x2=3.0, y2=4.0, x3=5.0, y3=6.0, p_budget=7.0) for kind in BUDGETED]
+    rows = [np.array(list(one.rows()[0].values())) for one in (plain, *others)]
     return [*(convert(np.array([-3.0, 7.0])) for convert in conversions), *rows]
 
 
@@ -176,6 +194,9 @@ def answers(given: dict[str, Columns]) -> dict[str, Callable[[], list[Array]]]:
     three = partial(algorithm.solve_with_reasons, rule=algorithm.three_candidates)
     return {
         **{f"solve {table}": on(table, _solved) for table in ("paper", "extended", "slots", "wired")},
+        **{f"solve {table}": on(table, _solved) for table in ("one user", "joint-beams")},
+        **{f"solve {kind.statement.name}": on(kind.statement.name, _rated) for kind in BUDGETED},
+        **{f"bracket {kind.statement.name}": on(f"{kind.statement.name} free", _rated) for kind in BUDGETED},
         **{f"bracket {table}": on(table, _solved) for table in ("free", "many")},
         "solve compiled": on("paper", _solved, paper=compiled),
         "solve three": on("paper", _solved, paper=three),
@@ -183,7 +204,7 @@ def answers(given: dict[str, Columns]) -> dict[str, Callable[[], list[Array]]]:
         "allocate": on("paper", _allocated),
         **{f"labels {table}": on(table, _labels) for table in ("rooms", "extended")},
         **{f"sensitivities {table}": on(table, _sensitivities) for table in ("paper", "extended", "wired")},
-        **{f"sweep {table}": on(table, _swept) for table in ("rooms", "wired")},
+        **{f"sweep {table}": on(table, _swept) for table in ("rooms", "wired", "joint-beams")},
         **{f"rules {table}": on(table, _rules) for table in ("slots", "free")},
         "oma": on("extended", _turns),
         "freer oma": on("rooms", _freer_turns),

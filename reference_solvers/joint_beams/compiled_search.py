@@ -47,11 +47,12 @@ def _priced(
     p_feed = needed if np.isnan(held_feed) else held_feed
     p_direct = base + growth * p_feed
     cost = (p_feed + p_direct) / eta_bs + gain * (p_feed * feed[0] + relay_floor + p_direct * direct[1]) / eta_relay
+    missed = 0.0
     if needed > p_feed:
-        cost *= 1 + _PENALTY * (needed / p_feed - 1)
+        missed += needed / p_feed - 1
     if alone + answering * p_feed > p_direct:
-        cost *= 1 + _PENALTY * ((alone + answering * p_feed) / p_direct - 1)
-    return cost, p_feed, p_direct
+        missed += (alone + answering * p_feed) / p_direct - 1
+    return cost * (1 + _PENALTY * missed), p_feed, p_direct
 
 
 @compiled

@@ -21,8 +21,9 @@ from reference_solvers.inner import InnerSolver
 from reference_solvers.joint_beams.numerical import best_variables, needs_of, with_beams
 from system_model import waveguide
 from system_model.instances import Instances
-from system_model.joint_beams import BeamInstances, BeamSolutions
+from system_model.joint_beams import BeamInstances
 from system_model.paper.beamforming import inner, project_out, unit
+from system_model.relay import RelaySolutions
 from system_model.solutions import FAILED
 from system_model.units import Array
 
@@ -173,7 +174,7 @@ class BeamProgram(InnerSolver[BeamInstances]):
         return np.full(len(problem), isinstance(problem, BeamInstances))
 
     @np.errstate(all="ignore")
-    def allocate(self, problem: BeamInstances, positions: Array, gains: Array, order: Array) -> BeamSolutions:
+    def allocate(self, problem: BeamInstances, positions: Array, gains: Array, order: Array) -> RelaySolutions:
         found = []
         for hop in hops(problem, gains, order):
             cost, beams = hop.least_power(gain := hop.best_gain())

@@ -12,7 +12,8 @@ import numpy as np
 from reference_solvers import answers, orders
 from reference_solvers.inner import Operation, PowerFeed, responses
 from system_model.instances import Instances, Signal
-from system_model.joint_beams import BeamInstances, BeamSolutions
+from system_model.joint_beams import BeamInstances
+from system_model.relay import RelaySolutions
 from system_model.solutions import OPTIMAL
 from system_model.units import Array, Numbers
 
@@ -77,7 +78,7 @@ def needs_of(problem: BeamInstances, gains: Array, order: Array) -> tuple[Array,
 @np.errstate(all="ignore")
 def with_beams(
     problem: BeamInstances, positions: Array, gains: Array, order: Array, held: Mapping[str, Array]
-) -> BeamSolutions:
+) -> RelaySolutions:
     """The best answer that has the `held` tilts and gain."""
     slopes, offsets = needs_of(problem, gains, order)
     variables = best_variables(problem, slopes.sum(axis=0)[None], offsets.sum(axis=0)[None], held)
@@ -95,7 +96,7 @@ class BeamFeed(PowerFeed[BeamInstances]):
         signal = np.where(needs > 0, needs * floors, 0.0).sum(axis=0)
         return np.where(signal < np.inf, -1 / signal, signal)
 
-    def allocate(self, problem: BeamInstances, positions: Array, gains: Array, order: Array) -> BeamSolutions:
+    def allocate(self, problem: BeamInstances, positions: Array, gains: Array, order: Array) -> RelaySolutions:
         return with_beams(problem, positions, gains, order, held={})
 
     def start(self, row: BeamInstances, log_floor: float, log_lead: float) -> tuple[float, list[float]]:

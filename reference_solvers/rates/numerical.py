@@ -110,7 +110,7 @@ class RateFeed(Feed[Budgeted]):
         """At about the SINR that is within reach there. From far off, the search may starve a stream for good."""
         merit = self._best(row, order[:, None], waveguide.one_antenna_gains(row, np.array([x])))[0][0]
         reach = target_from_rate(np.array(1 / answers.cost_of(merit) or 1.0))
-        sinrs = np.full(len(order), min(reach, 1.0) / 30 if row.objective.summed else reach)
+        sinrs = np.full(len(order), np.minimum(reach, 1.0) / 30 if row.objective.summed else reach)
         sinrs[order[-1]] = reach
         sinrs = np.maximum(sinrs, row.users.gamma[:, 0])
         start = self.feed.starting_point(row.for_power.changed(**numbered("gamma", sinrs)), order, x)

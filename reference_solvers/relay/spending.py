@@ -51,4 +51,5 @@ class RelaySpending(Spending[RelayInstances]):
     def best_split(self, problem: RelayInstances, spare: Array, streams: Streams) -> Array:
         from reference_solvers.relay.compiled_spending import best_splits  # loads Numba
 
-        return best_splits(_hardware(problem, spare), *self.splits(problem, spare), *streams)
+        low, high = self.splits(problem, spare)
+        return best_splits(_hardware(problem, spare), low, high, *streams)

@@ -1,6 +1,6 @@
 """The judge's view of a rate under a budget, for any feed. The cost is minus the rate."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -24,8 +24,11 @@ from verification.check.schemes.waveguide import Overhead
 from verification.check.slips import Cause, KnownCauses, Scalable
 from verification.results.gaps import cost_or_infinity, excess, worse_by
 
-_PENALTY = 1e4  # on a broken constraint, in the logarithm of the rate
-_BEYOND_THE_LIMITS = 40.0  # what an answer holds may need a split that the limits rule out for the optimum
+_ROUNDING = 1e-12
+_PENALTY = 1e8  # on a broken constraint, in the logarithm of the rate
+_FLOORS_MISSED = 1e16
+_SPAN = 30.0  # of a variable's logarithm, to either side of the optimum's
+_STEPS = 64
 
 
 def _slips(kind: type[Budgeted]) -> Iterator[Cause]:
@@ -40,6 +43,18 @@ def _slips(kind: type[Budgeted]) -> Iterator[Cause]:
     unpaid |= dict.fromkeys(kind.statement.starting_with("eta_"), 1.0)
     text = "p_budget is applied to radiated power; it limits p_total, with the efficiencies and circuits"
     yield Cause(id="budget", text=text, read=lambda p: unpaid)
+
+
+def _score(problem: Budgeted, variables: Values, demand: Demand, streams: Streams) -> Array:
+    """Lower for a higher rate, and steeply higher beyond a constraint. An answer may break one a little by itself."""
+    answer = problem.feeding(variables)
+    signal = problem.signal(answer)
+    loads = [used / problem.column(limit) for limit, used in problem.limited_quantities(answer).items()]
+    worth, shares = streams.shared(signal) if demand.shares is None else (np.ones(len(problem)), demand.shares)
+    sinrs = demand.sinrs(signal, shares)
+    broken = np.fmax(np.log([*loads, *(streams.targets.T / sinrs)]) - _ROUNDING, 0).sum(axis=0)
+    rate = problem.objective.of(sinrs, np.take_along_axis(problem.users.present, demand.order, axis=0))
+    return np.fmin(np.where(worth > 0, _PENALTY * broken - np.log(rate), _FLOORS_MISSED * (1 - worth)), np.inf)
 
 
 class Rates(Noma[Budgeted]):
@@ -102,28 +117,25 @@ class Rates(Noma[Budgeted]):
         streams = Streams.of(problem, demand.order, demand.gains)
         spare = self.spending.spare(powered, problem.p_budget)
         held = {name: given[name] for name in problem.statement.feed_variables if name in given}
-        present = np.take_along_axis(problem.users.present, demand.order, axis=0)
+        missing = self.powers - held.keys()
 
-        def design(split: Array) -> tuple[Mapping[str, Array], Array]:
-            variables = {**self.spending.variables(powered, spare, split), **held}
-            if demand.shares is not None:
-                return variables, demand.shares
-            return variables, streams.shared(powered.signal(powered.feeding(variables)))[1]
+        def at_split(split: Array) -> Values:
+            return {**self.spending.variables(powered, spare, split), **held}
 
-        def score(split: Array) -> Array:
-            variables, shares = design(split)
-            answer = powered.feeding(variables)
-            sinrs = demand.sinrs(powered.signal(answer), shares)
-            over = [used / problem.column(limit) - 1 for limit, used in problem.limited_quantities(answer).items()]
-            broken = np.fmax([*over, *(1 - sinrs / streams.targets.T)], 0).sum(axis=0)
-            return _PENALTY * broken - np.log(problem.objective.of(sinrs, present))
+        def best(feed_at: Callable[[Array], Values], low: Array, high: Array) -> Values:
+            return feed_at(golden(lambda at: _score(problem, feed_at(at), demand, streams), low, high, _STEPS)[0])
 
         low, high = self.spending.splits(powered, spare)
-        if self.powers <= held.keys() or not (low < high).any():
-            return design(high)
-        if demand.shares is None and self.powers.isdisjoint(held):
-            return design(self.spending.best_split(powered, spare, streams))
-        return design(golden(score, low, high + _BEYOND_THE_LIMITS, 64)[0])
+        variables = at_split(self.spending.best_split(powered, spare, streams) if missing else high)
+        if missing and missing < self.powers:
+            (name,) = missing
+            centre, usual = np.log(variables[name]), variables
+            variables = best(lambda at: {**usual, name: np.exp(at)}, centre - _SPAN, centre + _SPAN)
+        elif missing and demand.shares is not None and (low < high).any():
+            variables = best(at_split, low, high)
+        if demand.shares is not None:
+            return variables, demand.shares
+        return variables, streams.shared(powered.signal(powered.feeding(variables)))[1]
 
     def _knows_the_powers(self, given: Sequence[str]) -> bool:
         return self.powers <= set(given) and ("x" in given or "antenna1" in given)

@@ -187,7 +187,7 @@ CLAIMS = (
     ),
     Claim(
         id="one-user-subsets",
-        statement="For one user, the best subset is among the slots that reach farthest in some direction of the plane.",
+        statement="For one user, the best subset is among the slots that reach farthest in some direction.",
         math=r"H^\star=\max_{\theta,\,n\le N}|\sum_{s\in\mathrm{top}_n(\theta)}h_s|^2/n",
         source=SOURCE,
         check=for_one_user,

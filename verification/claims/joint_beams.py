@@ -9,9 +9,10 @@ from closed_form import access, joint_beams, optimum
 from closed_form.paper import algorithm
 from reference_solvers import joint, programs
 from system_model import equations, waveguide
-from system_model.joint_beams import BeamInstances, BeamSolutions
+from system_model.joint_beams import TILTS, BeamInstances, BeamSolutions
 from system_model.paper.beam_equations import under_beams
 from system_model.paper.beamforming import inner, unit, zero_forcing
+from system_model.relay import RelayInstances
 from system_model.units import Array
 from verification.cases.spoilt_designs import spoilt
 from verification.claims import optima
@@ -84,7 +85,7 @@ def without_correlation(cases: Cases) -> Iterator[Finding]:
     problem = cases.problem.changed(correlation=0.0)
     ours, papers = optimum.solve(problem), algorithm.solve(problem.zero_forced)
     errors = [excess(ours.column(name), papers.column(name)) for name in ("p_total", "p_feed", "p_direct", "beta")]
-    yield Finding("Algorithm 1", cases.tier("all"), np.abs([*errors, ours.tilt_feed, ours.tilt_direct]).max(axis=0))
+    yield Finding("Algorithm 1", cases.tier("all"), np.abs([*errors, *map(ours.column, TILTS)]).max(axis=0))
 
 
 def never_worse(cases: Cases) -> Iterator[Finding]:
@@ -105,6 +106,9 @@ def on_channel_vectors(cases: Cases) -> Iterator[Finding]:
 
     consumed = cases.problem.total_power(cases.answer)
     yield Finding("raw power", cases.tier("all"), excess(cases.answer.p_total, consumed))
+    places = {"x1": 1.0, "y1": 2.0, "x2": 3.0, "y2": 4.0}
+    usual = BeamInstances.of(**places).row(0) == RelayInstances.of(**places).row(0) | {"correlation": 0.0}
+    yield Finding("the defaults", cases.tier("all")[:1], np.array([float(not usual)]))
     if not (rows := cases.tier("gp", cases.problem.has_target)).size:
         return
     relay, direct = np.stack([channels(row) for row in cases.problem.take(rows).one_by_one()], axis=1)

@@ -22,8 +22,17 @@ from verification.results.tolerance import TOLERANCES
 
 Cases = SolvedCases[Budgeted, Solutions]
 _RUNGS = (1e-12, 1e-10, TOLERANCES.subsets)
-_KINDS = (MAX_MIN.name, SUM_RATE.name, "relay", "wired", *optima.USER_COUNTS[:4], "slots", "infeasible")
-_KINDS += ("imperfect SIC", "a floor binds", "the budget is used up", "a limit binds")
+_KINDS = (
+    MAX_MIN.name,
+    SUM_RATE.name,
+    "relay",
+    "wired",
+    *optima.USER_COUNTS[:4],
+    *optima.ROW_KINDS,
+    "a floor binds",
+    "the budget is used up",
+    "a limit binds",
+)
 
 
 def _branches(cases: Cases) -> dict[str, Array]:
@@ -112,7 +121,7 @@ def stated_columns(cases: Cases) -> Iterator[Finding]:
 
 
 def blocker(cases: Cases) -> Iterator[Finding]:
-    """The budget is named exactly where the floors could be met without it. Otherwise the least power's reason holds."""
+    """The budget is named exactly where the floors could be met without it. Otherwise the least power's cause is."""
     named = np.array(optimum.blockers(cases.problem))[cases.reasons.blocker]
     infeasible = cases.answer.status == INFEASIBLE
     yield Finding("the status", cases.tier("all"), 1.0 * ((named != "") != infeasible))
@@ -151,7 +160,7 @@ _claim = partial(Claim, source="Beyond the paper: rates under a budget", rows=(R
 CLAIMS = (
     _claim(
         id="rate-optimum",
-        statement="The highest rate is where the least power meets the budget; for the sum, with one user above its floor.",
+        statement="The highest rate is where the least power meets the budget; for the sum, one user has the surplus.",
         math=r"R^\star=\max\{R(\Gamma):P^\star_{tot}(\Gamma)\le P_{budget}\}",
         check=highest_rate,
         tolerance=TOLERANCES.solver,

@@ -29,7 +29,7 @@ class RelayScheme(OnWaveguide[RelayInstances]):
 
     kind: type[RelayInstances] = RelayInstances
     usual_columns: tuple[str, ...] = (*RELAY.answer_columns, "p_path")
-    placeless = ("p_direct",)
+    placeless: tuple[str, ...] = ("p_direct",)
     causes = CAUSES
     waste_wording = "p_direct exceeds what the direct user needs by a relative {error:.2g}"
 

@@ -83,7 +83,7 @@ def cost_with_strong_user(problem: Instances, x: Array, strong_user: Numbers) ->
 
 class Noma(OnWaveguide[Problem]):
     optional = _NUMBERED[1:]
-    needed = ("x", "antenna1", "p_total", "p_path")
+    needed: tuple[str, ...] = ("x", "antenna1", "p_total", "p_path")
 
     @abstractmethod
     def fill(self, problem: Problem, given: Values, demand: Demand) -> tuple[Values, Array]:
