@@ -104,7 +104,8 @@ class SolvedCases(Generic[Problem, Answer]):
         """The rows that a reference takes, of those in its tier."""
         if not reference.takes(self.problem):
             return False
-        if reference.tier != "deep":
+        # For a rate, each trial of SciPy's is a search of its own.
+        if reference.tier != "deep" and not (reference.tier == "scipy" and self.problem.statement.maximized):
             return True
         orders = np.cumprod(np.arange(1, MOST_USERS + 1))[self.problem.users.present.sum(axis=0) - 1]
         return orders * np.where(self.problem.on_slots, self.problem.slots, 25) <= _MOST_DEEP_TRIES
