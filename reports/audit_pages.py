@@ -143,8 +143,12 @@ def _rivals(audit: Audit) -> Table:
 
 
 def _fairness(audit: Audit) -> list[Block]:
-    def span(pair: tuple[Measured, Measured]) -> str:
-        return " to ".join(number(value, ".2f") for value in pair)
+    def span(saving: Measured | tuple[Measured, Measured]) -> str:
+        return " to ".join(number(value, ".2f") for value in (saving if isinstance(saving, tuple) else [saving]))
+
+    how = "Each is the exact optimum, checked against the SINRs with interference."
+    if isinstance(audit.zf[0].median_percent, tuple):
+        how = "Each range runs from a design checked against the SINRs with interference to a dual lower bound."
 
     oma = [
         [
@@ -188,9 +192,8 @@ def _fairness(audit: Audit) -> list[Block]:
             ),
             oma,
         ),
-        f"Remark 2: the saving from unrestricted beams, on {audit.zf[0].topologies:,} topologies. Each "
-        "range runs from a design checked against the SINRs with interference to a dual lower bound. A "
-        "rejected design counts as no saving.",
+        f"Remark 2: the saving from unrestricted beams, on {audit.zf[0].topologies:,} topologies. {how} "
+        "A rejected design counts as no saving.",
         Table(
             "price-of-zf",
             "What zero forcing costs, in percent of its total power",

@@ -22,7 +22,7 @@ from system_model.problems import BUDGETED, PROBLEMS
 from system_model.relay import RelayInstances, RelaySolutions
 from system_model.solutions import BOUND
 from system_model.units import Array
-from verification.audit import curves, zf_price
+from verification.audit import curves, fairness
 from verification.audit.simulation import Simulation, point
 from verification.campaign import plan, work
 from verification.cases import problems, wired
@@ -151,8 +151,8 @@ def _simulated() -> list[Array]:
 def _price_of_zf() -> list[Array]:
     simulation = Simulation(Setup(channel_model="rician"), 20, 0)
     link = simulation.links(simulation.users(), 50.0, 0)
-    found = zf_price.bracket(simulation.horn_problem(point(simulation.setup)), link.horn, link.users[:, 2])
-    return [found.lower, found.upper, found.checked, beamforming.zero_forcing([1, 1j], [2, 0]).gain_relay]
+    free = fairness.with_free_beams(simulation.horn_problem(point(simulation.setup)), link.horn, link.users[:, 2])
+    return [optimum.solve(free).p_total, beamforming.zero_forcing([1, 1j], [2, 0]).gain_relay]
 
 
 def _table(given: dict[str, Columns], name: str) -> Instances:

@@ -6,12 +6,17 @@ from functools import partial
 
 import numpy as np
 
+from closed_form import optimum
 from closed_form.paper import oma
+from system_model import equations
+from system_model.joint_beams import BeamInstances
+from system_model.paper.beamforming import inner, zero_forcing
 from system_model.paper.setup import CHANNEL_MODELS
 from system_model.relay import RelayInstances
-from verification.audit import zf_price
+from system_model.units import Array
 from verification.audit.simulation import Simulation, algorithm_1, point
 from verification.results.audit_results import OmaComparison, ZeroForcingPrice
+from verification.results.tolerance import TOLERANCES
 
 TARGETS_DB = (-10, 0, 10, 20, 30)
 _OMA_TOPOLOGIES, _ZF_TOPOLOGIES = 2000, 1000
@@ -48,6 +53,14 @@ def oma_variants(simulation: Simulation, polish: bool) -> list[OmaComparison]:
     return rows
 
 
+def with_free_beams(problem: RelayInstances, relay: Array, direct: Array) -> BeamInstances:
+    """Remark 2's problem on the BS's channels h_BR and h_d."""
+    nulling = zero_forcing(relay, direct)
+    correlation = np.maximum(1 - nulling.gain_relay / inner(relay, relay).real, 0)
+    gains = {"gain_relay": nulling.gain_relay, "gain_direct": nulling.gain_direct}
+    return BeamInstances.of(**problem.columns() | gains, correlation=correlation)
+
+
 def price_of_zf(simulation: Simulation) -> list[ZeroForcingPrice]:
     """What unrestricted beams would save, in percent of the ZF power. Medians, since ZF's mean can diverge."""
     rows = []
@@ -56,18 +69,21 @@ def price_of_zf(simulation: Simulation) -> list[ZeroForcingPrice]:
         small = Simulation(setup, min(simulation.count, _ZF_TOPOLOGIES), simulation.seed)
         link = small.links(small.users(), setup.distance_m, 0)
         for target in TARGETS_DB:
-            found = zf_price.bracket(small.horn_problem(point(setup, sinr_db=target)), link.horn, link.users[:, 2])
-            least = 100 * (1 - found.upper / found.zf)
-            most = 100 * (1 - found.lower / found.zf)
+            problem = with_free_beams(small.horn_problem(point(setup, sinr_db=target)), link.horn, link.users[:, 2])
+            best = optimum.solve(problem)
+            checked = equations.worst_violation(problem, best)[0] <= TOLERANCES.algebra
+            saving = np.where(checked, 100 * (1 - best.p_total / optimum.solve(problem.zero_forced).p_total), 0.0).clip(
+                0
+            )
             rows.append(
                 ZeroForcingPrice(
                     model=model,
                     sinr_db=target,
                     topologies=small.count,
-                    median_percent=(np.median(least), np.median(most)),
-                    p99_percent=(np.percentile(least, 99), np.percentile(most, 99)),
-                    saves_one_percent=(100 * (least > 1).mean(), 100 * (most > 1).mean()),
-                    designs_rejected=int((~found.checked).sum()),
+                    median_percent=np.median(saving),
+                    p99_percent=np.percentile(saving, 99),
+                    saves_one_percent=100 * (saving > 1).mean(),
+                    designs_rejected=int((~checked).sum()),
                 )
             )
     return rows

@@ -7,10 +7,11 @@ import pandas as pd
 import pytest
 
 import wipass
+from closed_form import optimum
 from closed_form.paper import algorithm, allocation
 from reference_solvers.paper import pairs
 from system_model.paper.setup import Setup
-from verification.audit import rivals, sampling, verdicts, zf_price
+from verification.audit import fairness, rivals, sampling, verdicts
 from verification.audit.published import Statement
 from verification.audit.simulation import SCHEMES, Simulation, point
 from verification.claims.turns import overhead
@@ -63,20 +64,20 @@ def test_the_fixed_order_rival_finds_its_own_best_position(stress):
 
 
 @pytest.mark.parametrize("target", [0, 10])
-def test_the_zf_bracket_holds_the_conic_optimum(target):
+def test_the_price_of_zf_is_the_conic_optimum_on_the_simulated_channels(target):
     """For a fixed relay gain, the best unrestricted beams solve a second-order cone program."""
     simulation = Simulation(Setup(channel_model="geometric"), 40, 0)
     link, problem = simulation.links(simulation.users(), 50, 0), simulation.horn_problem(point(Setup(), sinr_db=target))
-    found = zf_price.bracket(problem, link.horn, link.users[:, 2])
-    assert found.checked.all() and (found.lower <= found.upper * (1 + 1e-12)).all()
-    row = int((found.upper / found.zf).argmin())
+    free = optimum.solve(fairness.with_free_beams(problem, link.horn, link.users[:, 2]))
+    nulled = algorithm.solve(problem).p_total
+    row = int((free.p_total / nulled).argmin())
     p = problem.take([row])
     best = algorithm.solve(p)
     need = (p.gain_relay * allocation.weighted_noise(p, best.strong_user, allocation.user_noises(p, best.x)))[0]
     noise, theta = p.relay_noise[0], allocation.theta(p)[0]
     relay, user = link.horn[row].conj() / noise**0.5, link.users[row, 2].conj() / p.noise_direct[0] ** 0.5
     totals = []
-    for u in best.beta[0] ** 2 * np.geomspace(0.05, 5, 21):
+    for u in free.beta[row] ** 2 * np.geomspace(0.1, 10, 7):
         beams = cp.Variable((16, 2), complex=True)
         met = [
             cp.real(relay @ beams[:, 0])
@@ -85,7 +86,7 @@ def test_the_zf_bracket_holds_the_conic_optimum(target):
         ]
         power = cp.sum_squares(beams) + u * noise * (cp.sum_squares(relay @ beams) + 1)
         totals.append(cp.Problem(cp.Minimize(power), met).solve(cp.CLARABEL) / 0.9 + (p.pc_bs + p.pc_relay)[0])
-    assert found.lower[row] <= min(totals) <= found.upper[row] * 1.002 and found.upper[row] < found.zf[row]
+    assert min(totals) == pytest.approx(free.p_total[row], 1e-6) and free.p_total[row] < 0.99 * nulled[row]
 
 
 def test_reproduce_writes_sweeps_and_figures_and_replays(cli):

@@ -8,26 +8,30 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from closed_form import access, edge, equal_turns, feed, optimum, placement, powers, relay, sensitivities
-from closed_form.antennas import alignment, bound, heuristics, subsets
+from closed_form import access, edge, equal_turns, feed, joint_beams, optimum, placement, powers, rates, relay, sensitivities
+from closed_form.antennas import alignment, bound, heuristics, one_user, subsets
 from closed_form.paper import algorithm, allocation, direct, fused, oma, ordered_split, position, relays
 from closed_form.wired import WiredFeed
 from reference_solvers import every_order, grid, joint, orders
 from reference_solvers.paper import gp, pairs
 from system_model import streams, units, waveguide
 from system_model.instances import Instances
+from system_model.joint_beams import BeamInstances
 from system_model.model.case import Case
 from system_model.paper import beamforming, channels
+from system_model.problems import BUDGETED
 from system_model.relay import RelayInstances, RelaySolutions
 from system_model.solutions import FAILED, INFEASIBLE
 from system_model.wired import WiredInstances
 from verification.audit import curves, robustness
+from verification.cases import joint_beams as beam_cases
+from verification.cases import rates as rate_cases
 from verification.cases import wired
 from verification.cases.relay import families
-from verification.cases.relay.landmarks import feature_landmarks, landmarks, large_landmarks
+from verification.cases.relay.landmarks import feature_landmarks, landmarks, large_landmarks, one_user_landmarks
 from verification.claims import CLAIMS
 from verification.claims.claim import Claim, Finding, evaluate
-from verification.claims.solved_cases import PAPER, SolvedCases
+from verification.claims.solved_cases import BEAMS, PAPER, RATES, RATES_OF_ANTENNAS, SolvedCases
 from verification.proofs.lemmas import LEMMAS
 from verification.results.tally import Tally
 
@@ -67,6 +71,7 @@ WRONG_WEIGHT = Fault(position, "weights", result(lambda pair: (pair[0] * 1.5, pa
 WRONG_GAIN = Fault(allocation, "free_amplification", result(lambda u: u * 1.01))
 REVERSED = Fault(position, "strong_user_at", result(lambda user: 3 - user))
 LEAKY = Fault(beamforming, "project_out", result(tilted))
+WRONG_MARGIN = Fault(joint_beams, "best_margin", result(lambda margin: margin * 1.05))
 FAULTS = {
     "zf-nulling": LEAKY,
     "zf-gain": LEAKY,
@@ -162,6 +167,18 @@ FAULTS = {
     "wired-total": Fault(WiredFeed, "overhead", result(lambda power: power * (1 + 1e-6))),
     "wired-sensitivities": Fault(WiredFeed, "elasticities", result(lambda found: replace(found, slope=0.001))),
     "wired-benchmarks": Fault(WiredFeed, "without_pass", lambda _: lambda self, p: ("", p.changed(length=0.0))),
+    "one-user-subsets": Fault(one_user, "directions", result(lambda angles: angles[:: len(angles) // 4])),
+    "rate-optimum": Fault(rates, "_SETTLED", lambda _: np.inf),
+    "rate-oracle": Fault(rates.Lifting, "highest_level", result(lambda level: level * (1 - 1e-6))),
+    "rate-columns": Fault(rates.Lifting, "rate", result(lambda rate: rate * (1 + 1e-7))),
+    "rate-blocker": Fault(rates, "blockers", result(lambda names: (*names[:-1], "p_bs_max"))),
+    "rate-bracket": Fault(rates, "_ceiling", result(lambda pair: (pair[0] * 0.99, pair[1]))),
+    "joint-beams-optimum": WRONG_MARGIN,
+    "joint-beams-one-basin": WRONG_MARGIN,
+    "joint-beams-position": Fault(algorithm, "solve", misread(alpha=5.0)),
+    "joint-beams-orthogonal": WRONG_MARGIN,
+    "joint-beams-never-worse": WRONG_MARGIN,
+    "joint-beams-equations": Fault(BeamInstances, "beam_shares", result(lambda pair: (pair[0], pair[1] * 0.999))),
     "scheme-oma": Fault(oma, "turn_target", lambda _: lambda gamma, share: gamma / share),
 }
 
@@ -173,6 +190,14 @@ def sample(deep=False):
 
 def wired_sample():
     return SolvedCases(wired.landmarks()[1], {"gp": 99, "scipy": 99})
+
+
+def rate_samples():
+    return [SolvedCases(rate_cases.landmarks(kind)[1], {"gp": 99}) for kind in BUDGETED]
+
+
+def beam_sample():
+    return SolvedCases(beam_cases.landmarks()[1], {"gp": 2, "scipy": 2})
 
 
 def extended_sample():
@@ -187,6 +212,9 @@ def clean(once):
             replace(extended_sample(), quotas={"gp": 99, "scipy": 99, "deep": 3}),
             SolvedCases.whole(large_landmarks()[1], "study"),
             wired_sample(),
+            *rate_samples(),
+            replace(beam_sample(), quotas={"gp": 99, "scipy": 1}),
+            SolvedCases(one_user_landmarks()[1], {}),
         ]
         pd.concat([evaluate(CLAIMS, cases) for cases in parts]).to_parquet(out)
 
@@ -211,6 +239,12 @@ def test_the_claim_fails_under_a_fault(name, monkeypatch):
     )
     if BY_ID[name].problem is WiredInstances:
         cases = wired_sample()
+    elif {RATES, RATES_OF_ANTENNAS} & set(BY_ID[name].rows):
+        cases = rate_samples()[2]
+    elif BEAMS in BY_ID[name].rows:
+        cases = beam_sample()
+    elif name == "one-user-subsets":
+        cases = SolvedCases(one_user_landmarks()[1], {})
     assert "fail" in set(evaluate([BY_ID[name]], cases).verdict)
 
 
