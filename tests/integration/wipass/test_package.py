@@ -36,6 +36,7 @@ calls = {
     "faults": lambda: wipass.faults(seeds=0),
     "certify": lambda: wipass.certify(table, "certified"),
     "check_certificate": lambda: wipass.check_certificate("runs/verify/certificates/case-1.json"),
+    "prove": lambda: wipass.prove(progress=stop),
     "replay": lambda: wipass.replay("runs/verify", progress=stop),
     "replay_case": lambda: wipass.replay_case("runs/verify", 10**6),
 }
@@ -92,6 +93,11 @@ def test_the_wheel_runs_outside_the_checkout(site, released_runs):
     environment = os.environ | {"PYTHONPATH": str(site)}
     done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True, check=True)
     assert [site in Path(path).parents for path in done.stdout.split()] == [True, True]
+
+
+def test_the_wheel_holds_the_proofs(site, root):
+    wanted = [*root.glob("verification/proofs/coq/*.v"), root / "verification/campaign/reviewer_readme.md"]
+    assert len(wanted) > 1 and all((site / path.relative_to(root)).is_file() for path in wanted)
 
 
 def test_mypy_sees_the_installed_types(site):
