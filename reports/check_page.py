@@ -24,7 +24,9 @@ from reports.document import (
     printable,
     typed,
 )
+from system_model.joint_beams import JOINT_BEAMS
 from system_model.problems import problem_named
+from system_model.rates import RATE_UNIT
 from verification.results.solver_results import BaselineOutcome, Failure, Loss, MeanPower
 from verification.results.summaries import DEFAULT_PROBLEM, CheckSummary
 from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS
@@ -59,17 +61,26 @@ def failure_lines(failure: Failure) -> list[str]:
 
 
 def loss_figures(loss: Loss) -> str:
-    pairs = {
-        "mean": (loss.mean_db, loss.mean_percent),
-        "median": (loss.median_db, loss.median_percent),
-        "worst": (loss.worst_db, loss.worst_percent),
-    }
-
     def shown(value: float | None) -> str:
         """Without the last digits of a float, which are no loss."""
         return number(value and round(value, 10), ".3g")
 
-    return ", ".join(f"{name} {shown(db)} dB ({shown(share)} %)" for name, (db, share) in pairs.items())
+    shares = loss.mean_percent, loss.median_percent, loss.worst_percent
+    unit, sizes = "dB", (loss.mean_db, loss.median_db, loss.worst_db)
+    if loss.mean_bits is not None:
+        unit, sizes = RATE_UNIT, (loss.mean_bits, loss.median_bits, loss.worst_bits)
+    figures = [f"{shown(size)} {unit} ({shown(share)} %)" for size, share in zip(sizes, shares, strict=True)]
+    if all(size is None for size in sizes):
+        figures = [f"{shown(share)} %" for share in shares]
+    return ", ".join(map(" ".join, zip(("mean", "median", "worst"), figures, strict=True)))
+
+
+def _of_a_rate(summary: CheckSummary) -> bool:
+    return not summary.model and problem_named(summary.settings.problem).statement.maximized
+
+
+def _allowed_loss(summary: CheckSummary) -> str:
+    return f"a loss of up to {summary.settings.allow_loss:g} {RATE_UNIT if _of_a_rate(summary) else 'dB'} allowed"
 
 
 def _loss_text(loss: Loss) -> str:
@@ -123,7 +134,7 @@ def outcome_answers(summary: CheckSummary) -> list[Answer]:
     if summary.losses:
         answers.append(
             Answer(
-                "How much is lost?" if summary.model else "How much power is lost?",
+                "How much is lost?" if summary.model or _of_a_rate(summary) else "How much power is lost?",
                 " ".join(map(_loss_text, summary.losses)),
             )
         )
@@ -174,7 +185,7 @@ def check_headline(summary: CheckSummary) -> Cell:
     if summary.settings.problem != DEFAULT_PROBLEM:
         text += f" of the problem {typed(summary.settings.problem).text}"
     if summary.settings.allow_loss:
-        text += f", with a loss of up to {summary.settings.allow_loss:g} dB allowed"
+        text += f", with {_allowed_loss(summary)}"
     text += "".join(f", {condition}" for condition in _conditions(summary))
     if summary.unchecked:
         text += f". Not checked: {listed(summary.unchecked, 9)}"
@@ -197,9 +208,13 @@ def _paragraph(summary: CheckSummary) -> str:
     optimum = "the optimum of a grid search that a geometric program confirms"
     if summary.model:
         optimum = "the best that independent numerical searches found"
+    elif _of_a_rate(summary):
+        optimum = "the optimum of a grid search over the raw rates"
+    elif settings.problem == JOINT_BEAMS.name:
+        optimum = "the optimum of a numerical search that second-order cone programs confirm"
     conditions = "".join(f", {condition}" for condition in _conditions(summary))
     how = f"Its answers were substituted into the original constraints, and their {_objective(summary)} was"
-    if set(summary.given) - set(summary.unchecked) <= {"p_total", "p_path", "objective"}:
+    if set(summary.given) - set(summary.unchecked) <= {"p_total", "p_path", "objective", "rate_min", "rate_sum"}:
         how = f"Only its reported {_objective(summary)} was judged, and was"
     sentences = [
         f"We checked the solver with wipass on {counted(summary.cases, 'instance')}{conditions}.",
@@ -213,7 +228,7 @@ def _paragraph(summary: CheckSummary) -> str:
         )
     if summary.ignored:
         sentences.append(f"Its outputs {listed([typed(name).text for name in summary.ignored], 9)} were not read.")
-    allowed = f" and with a loss of up to {settings.allow_loss:g} dB allowed" if settings.allow_loss else ""
+    allowed = f" and with {_allowed_loss(summary)}" if settings.allow_loss else ""
     counts = f"{summary.passed:,} passed, {summary.failed:,} failed and {summary.inconclusive:,} were inconclusive"
     outcome = "all instances passed" if summary.passed == summary.cases else counts
     sentences.append(f"At a relative tolerance of {gap(settings.tolerance)}{allowed}, {outcome}.")

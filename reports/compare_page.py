@@ -53,9 +53,11 @@ def compare_document(folder: Path, summary: CompareSummary) -> Document:
     if summary.causes:
         answers.append(Answer("Why?", printable(f"The new run's cause: {'. Also: '.join(summary.causes)}."), BAD))
     if loss := summary.loss:
-        change = number((loss.new.mean_db or 0) - (loss.old.mean_db or 0), "+.3g")
+        change = f"{number((loss.new.mean_db or 0) - (loss.old.mean_db or 0), '+.3g')} dB"
+        if loss.new.mean_db is None and loss.new.median_db is None:
+            change = f"{number((loss.new.mean_percent or 0) - (loss.old.mean_percent or 0), '+.3g')} percentage points"
         text = (
-            f"The mean loss changed by {change} dB, on the {loss.new.measured:,} instances that have one in both runs. "
+            f"The mean loss changed by {change}, on the {loss.new.measured:,} instances that have one in both runs. "
             f"Before: {loss_figures(loss.old)}. Now: {loss_figures(loss.new)}."
         )
         answers.append(Answer("How did the loss change?", text))

@@ -34,6 +34,7 @@ CURVE_NAMES = SCHEME_NAMES | {
     "nearest": "Nearest the users",
     "fixed_antenna": "Fixed antenna",
     "optimum": "References' optimum",
+    "zero_forcing": "Zero forcing",
 }
 
 

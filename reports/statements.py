@@ -55,6 +55,8 @@ OURS = (
     Topic("More users, imperfect hardware and slots", ("Beyond the paper: more users",), lead="extended-optimum"),
     Topic("Several antennas", ("Beyond the paper: several antennas",), lead="antenna-subsets"),
     Topic("The wired feed", ("Beyond the paper: the wired feed",), lead="wired-optimum"),
+    Topic("Rates under a budget", ("Beyond the paper: rates",), lead="rate-optimum"),
+    Topic("Joint beams, which Remark 2 leaves open", ("Beyond the paper: joint beams",), lead="joint-beams-optimum"),
     Topic("Sensitivities", ("Beyond the paper: sensitivities",), lead="sensitivities"),
     Topic("A simpler algorithm", ("Beyond the paper",), lead="three-candidates"),
     Topic(

@@ -19,7 +19,6 @@ from verification.results.summaries import (
     SweepSummary,
     VerifySummary,
 )
-from verification.results.sweep_results import CurvePoint
 from verification.results.verdicts import PASS
 
 
@@ -77,11 +76,14 @@ def _reproduce(audit: Audit) -> Iterator[Cell]:
     yield from _audit(audit)
 
 
-def _sweep(points: list[CurvePoint]) -> Iterator[Cell]:
-    table = sweep_pages.points_table("sweeps", "", points)
+def _sweep(summary: SweepSummary) -> Iterator[Cell]:
+    measure = sweep_pages.measure_of(summary.settings)
+    table = sweep_pages.points_table("sweeps", "", summary.points, measure=measure)
     rows = [list(table.headings), *([cell.text for cell in row] for row in table.cells)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     yield from (Cell("  ".join(map(str.ljust, row, widths)).rstrip()) for row in rows)
+    answers = [*sweep_pages.sweep_answers(summary.points, measure), *sweep_pages.setup_note(summary)]
+    yield from (Cell(one.text, one.tone) for one in answers)
 
 
 def _check(summary: CheckSummary) -> Iterator[Cell]:
@@ -122,9 +124,7 @@ def lines(run: Run) -> Iterator[Cell]:
             if summary.antennas:
                 yield Cell(study_pages.antennas_answer(summary.antennas).text)
         case SweepSummary():
-            yield from _sweep(summary.points)
-            yield from (Cell(one.text, one.tone) for one in sweep_pages.sweep_answers(summary.points))
-            yield from (Cell(one.text) for one in sweep_pages.setup_note(summary))
+            yield from _sweep(summary)
         case CheckSummary():
             yield from _check(summary)
         case CompareSummary():

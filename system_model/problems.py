@@ -11,25 +11,27 @@ from system_model.rates import MAX_MIN, SUM_RATE, under_a_budget
 from system_model.relay import RelayInstances
 from system_model.wired import WiredInstances
 
-_FOR_POWER: tuple[type[Instances], ...] = (RelayInstances, WiredInstances, BeamInstances)
+# A table refuses a column of one of these in another. `correlation` and `p_budget` it only names as ignored.
+PROBLEMS: dict[str, type[Instances]] = {kind.statement.name: kind for kind in (RelayInstances, WiredInstances)}
+_FOR_POWER: tuple[type[Instances], ...] = (*PROBLEMS.values(), BeamInstances)
 _RATES = (MAX_MIN, SUM_RATE)
-BUDGETED = tuple(under_a_budget(kind, rate) for kind in (RelayInstances, WiredInstances) for rate in _RATES)
+BUDGETED = tuple(under_a_budget(kind, rate) for kind in PROBLEMS.values() for rate in _RATES)
 # Under a rate, a problem's name is PROBLEM-OBJECTIVE. That is how a run stores it, and `--problem` takes it too.
-PROBLEMS: dict[str, type[Instances]] = {kind.statement.name: kind for kind in (*_FOR_POWER, *BUDGETED)}
+EVERY_PROBLEM: dict[str, type[Instances]] = {kind.statement.name: kind for kind in (*_FOR_POWER, *BUDGETED)}
 DEFAULT_OBJECTIVE = "power"
 DEFAULT_PROBLEM = RelayInstances.statement.name
 UNNAMED_MODEL = "<your model>"
 
 
 def problem_named(name: str, objective: str = DEFAULT_OBJECTIVE) -> type[Instances]:
-    if (kind := PROBLEMS.get(str(name).lower())) is None:
+    if (kind := EVERY_PROBLEM.get(str(name).lower())) is None:
         known = ", ".join(kind.statement.name for kind in _FOR_POWER)
         raise InputError(f"--problem {name}: unknown; choose from {known}, or give FILE.py:NAME for a wipass.Model")
     if (wanted := str(objective).lower().replace("_", "-")) == DEFAULT_OBJECTIVE:
         return kind
     if wanted not in (rates := [rate.name for rate in _RATES]):
         raise InputError(f"--objective {objective}: unknown; choose from {', '.join([DEFAULT_OBJECTIVE, *rates])}")
-    if (kind := PROBLEMS.get(f"{kind.statement.name.removesuffix(f'-{wanted}')}-{wanted}")) is None:
+    if (kind := EVERY_PROBLEM.get(f"{kind.statement.name.removesuffix(f'-{wanted}')}-{wanted}")) is None:
         raise InputError(f"--objective {objective}: is for the problems relay and wired, not for {name}")
     return kind
 

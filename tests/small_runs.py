@@ -8,6 +8,8 @@ from reference_solvers.registry import REFERENCES
 from verification.campaign import plan, scope, summary
 from verification.claims import CLAIMS, optima
 
+# The claims on these are left to test_claims.py.
+FURTHER = (*plan.RATE_LANDMARKS, plan.ONE_USER_LANDMARKS, plan.BEAM_LANDMARKS)
 STUDIES = ("audit", "faults")
 # The branches and the claims that only the large landmarks reach.
 LARGE_ONLY = ("the farther slot wins", "over 8 antennas", "a tie between positions")
@@ -26,7 +28,7 @@ FEW_CASES = (
 SMALL_CLAIMS = [
     replace(claim, branches=tuple(one for one in claim.branches if one not in LARGE_ONLY and claim.id not in FEW_CASES))
     for claim in CLAIMS
-    if claim.id not in LEFT_OUT
+    if claim.id not in LEFT_OUT and not claim.id.startswith(("rate-", "joint-beams-", "one-user-"))
 ]
 
 
@@ -35,7 +37,7 @@ def shrink(patch, *, count=32, examples=3, without=STUDIES, references=2, coq=Fa
     planned = plan.tasks
 
     def tasks(*given):
-        kept = [task for task in planned(*given) if task.kind not in (*without, plan.LARGE_LANDMARKS)]
+        kept = [task for task in planned(*given) if task.kind not in (*without, plan.LARGE_LANDMARKS, *FURTHER)]
         kept = [task for task in kept if coq or task.kind != "coq"]
         return [replace(t, quotas=QUOTAS[t.kind]) if t.kind in QUOTAS else t for t in kept]
 

@@ -18,7 +18,7 @@ _ENTRIES = {
     "a sampled claim, besides its own check": ["verification.claims.claim"],
     "a verdict on your solver": ["verification.check.judge", "verification.check.problems", "verification.check.trial"],
     "the same, for antennas placed freely": ["closed_form.antennas.designs"],
-    "the oracle": ["verification.proofs.oracle"],
+    "the oracle": ["verification.proofs.oracle", "verification.proofs.rate_oracle"],
     "a theorem, besides `Statements.v`": ["verification.proofs.prover"],
     "a lemma": ["verification.proofs.lemmas", "verification.proofs.exact"],
     "a certificate": ["verification.certificates.check_certificates"],

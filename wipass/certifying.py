@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from system_model.errors import InputError, InputWarning
-from system_model.problems import DEFAULT_PROBLEM, problem_named
+from system_model.problems import DEFAULT_OBJECTIVE, DEFAULT_PROBLEM, problem_named
 from system_model.relay import RelayInstances
 from system_model.tables import files
 from system_model.tables.instance_table import read_instances, require_none
@@ -47,15 +47,17 @@ def certify(
     *,
     force: bool = False,
     problem: str = DEFAULT_PROBLEM,
+    objective: str = DEFAULT_OBJECTIVE,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> pd.DataFrame:
     """One certificate for each row, checked before it is written. A row without one is inconclusive."""
     require_ours("closed_form", "reference_solvers")
     from closed_form import edge
 
-    if ":" in str(problem) or problem_named(problem) is not RelayInstances:
-        advice = "`solve --method gp` and `check` give the references' optimum"
-        raise InputError(f"--problem {problem}: certificates cover the problem relay only; {advice}")
+    if ":" in str(problem) or problem_named(problem, objective) is not RelayInstances:
+        option = f"--problem {problem}" if objective == DEFAULT_OBJECTIVE else f"--objective {objective}"
+        advice = "`solve --method grid` and `check` give the references' optimum"
+        raise InputError(f"{option}: certificates cover the problem relay only, at the least power; {advice}")
     ids, table = read_instances(instances, RelayInstances)
     require_none(table.several_antennas, instances, "antennas", "certificates cover one antenna only")
     edge.warn_of_rows_on_it(name_of(instances), table)

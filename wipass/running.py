@@ -12,7 +12,7 @@ from msgspec import structs
 from system_model.errors import InputError, InputWarning, require_count, require_seed
 from system_model.model.statement import Model
 from system_model.paper.setup import Setup
-from system_model.problems import DEFAULT_PROBLEM, problem_chosen
+from system_model.problems import DEFAULT_OBJECTIVE, DEFAULT_PROBLEM, problem_chosen
 from system_model.relay import RelayInstances
 from system_model.tables import files
 from system_model.tables.instance_table import instance_frame, read_instances
@@ -145,12 +145,13 @@ def sweep(
     set: Assignments = (),
     setup: str | None = None,
     problem: str | Model = DEFAULT_PROBLEM,
+    objective: str = DEFAULT_OBJECTIVE,
     seed: int = 0,
     out: Location | None = None,
     force: bool = False,
     progress: Progress = lambda done, total: None,
 ) -> Run:
-    """Mean total power against any column. `vary` is "NAME=V1,V2,...", a list of those, or {NAME: values}.
+    """Mean total power or rate against any column. `vary` is "NAME=V1,V2,...", a list of those, or {NAME: values}.
 
     Without `instances` it takes 1,000 of the paper's topologies, or 50 of a model's instances, or `topologies`.
     """
@@ -165,7 +166,7 @@ def sweep(
         ]
     if not (texts := [vary] if isinstance(vary, str) else list(vary)):
         raise InputError("give --vary NAME=V1,V2,...")
-    kind = problem_chosen(problem)
+    kind = problem_chosen(problem, objective)
     model = kind.statement.fingerprint
     if instances is None:
         topologies = (50 if model else 1000) if topologies is None else topologies
@@ -199,7 +200,7 @@ def sweep(
         summary = sweep_summary(settings, kind, table[1] if table else None, command, progress)
         if table:
             files.write(draft.new / "input.parquet", instance_frame(*table).to_parquet(index=False))
-        _write_points(draft.new / "sweeps.csv", summary.points, in_watts=not model)
+        _write_points(draft.new / "sweeps.csv", summary.points, in_watts=not (model or kind.statement.maximized))
         return published(draft, summary)
 
 

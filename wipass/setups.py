@@ -5,7 +5,7 @@ from functools import cache
 from typing import TYPE_CHECKING, TypeAlias
 
 from system_model.errors import InputError
-from system_model.problems import DEFAULT_PROBLEM, PROBLEMS
+from system_model.problems import DEFAULT_PROBLEM, EVERY_PROBLEM
 from system_model.relay import RELAY
 from wipass.name_clash import require_ours
 
@@ -14,7 +14,9 @@ if TYPE_CHECKING:
 
 Assignments: TypeAlias = str | Sequence[str] | Mapping[str, float]
 _SETUPS = ("horn", "array")
-_WITH_A_RELAY = [name for name, kind in PROBLEMS.items() if set(RELAY.column_names) <= set(kind.statement.column_names)]
+_WITH_A_RELAY = [
+    name for name, kind in EVERY_PROBLEM.items() if set(RELAY.column_names) <= set(kind.statement.column_names)
+]
 
 
 @cache

@@ -18,7 +18,7 @@ from system_model import equations, units
 from system_model.instances import Instances
 from system_model.paper import beamforming
 from system_model.paper.setup import CHANNEL_MODELS, Setup
-from system_model.problems import BUDGETED, PROBLEMS
+from system_model.problems import BUDGETED, EVERY_PROBLEM
 from system_model.relay import RelayInstances, RelaySolutions
 from system_model.solutions import BOUND
 from system_model.units import Array
@@ -67,7 +67,9 @@ def inputs() -> dict[str, Columns]:
     tables["joint-beams"] = problems.drawn("joint-beams-every", 300, rng, 0)[2]
     for name in (kind.statement.name for kind in BUDGETED):
         sizes = {"all": 60, "extended": 40, "antenna-slots": 4}
-        tables[name] = PROBLEMS[name].join([problems.drawn(f"{name}-{one}", n, rng, 0)[2] for one, n in sizes.items()])
+        tables[name] = EVERY_PROBLEM[name].join(
+            [problems.drawn(f"{name}-{one}", n, rng, 0)[2] for one, n in sizes.items()]
+        )
         tables[f"{name} free"] = problems.drawn(f"{name}-antennas-free", 2, rng, 0)[2]
     found = {name: problem.columns() for name, problem in tables.items()}
     for name in ("paper", "extended", "slots", "free", "wired", "joint-beams", "relay-max-min"):
@@ -156,7 +158,7 @@ def _price_of_zf() -> list[Array]:
 
 
 def _table(given: dict[str, Columns], name: str) -> Instances:
-    kind = next((PROBLEMS[word] for word in name.split() if word in PROBLEMS), RelayInstances)
+    kind = next((EVERY_PROBLEM[word] for word in name.split() if word in EVERY_PROBLEM), RelayInstances)
     return kind.from_columns(given[name])
 
 
@@ -175,7 +177,7 @@ def _verdicts(given: dict[str, Columns]) -> Iterator[Array]:
 def _constants() -> list[Array]:
     conversions = (units.from_db, units.from_dbm, units.attenuation_from_db, units.target_from_rate)
     plain = RelayInstances.of(x1=1.0, y1=2.0, x2=3.0, y2=4.0, x3=5.0, y3=6.0)
-    others = [PROBLEMS[name].of(x1=1.0, y1=2.0) for name in ("wired", "joint-beams")]
+    others = [EVERY_PROBLEM[name].of(x1=1.0, y1=2.0) for name in ("wired", "joint-beams")]
     others += [kind.of(x1=1.0, y1=2.0, x2=3.0, y2=4.0, x3=5.0, y3=6.0, p_budget=7.0) for kind in BUDGETED]
     rows = [np.array(list(one.rows()[0].values())) for one in (plain, *others)]
     return [*(convert(np.array([-3.0, 7.0])) for convert in conversions), *rows]

@@ -6,8 +6,10 @@ from system_model.relay import RELAY
 from system_model.wired import WIRED
 
 _PACKAGES = ("system_model", "closed_form", "reference_solvers", "verification", "reports", "wipass")
-# These folders of `verification` are about the paper alone.
-_OWN = re.compile(r"relay|paper|verification/(audit|certificates|faults)/|proofs/(exact|formulas|lemmas|stream_lemmas)")
+# These folders of `verification` are about the paper alone, and joint beams are the relay's too.
+_OWN = re.compile(
+    r"relay|paper|joint_beams|verification/(audit|certificates|faults)/|proofs/(exact|formulas|lemmas|stream_lemmas)"
+)
 _OUTSIDE = {
     "verification/claims/wired.py",  # the claim that compares the two feeds
     "verification/results/run_folder.py",  # the file names of the paper's sweeps

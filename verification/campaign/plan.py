@@ -11,6 +11,7 @@ from typing import TypeAlias
 from reference_solvers.registry import TIERS, Tier
 from system_model.errors import InputError, require_count, require_seed
 from system_model.instances import Instances
+from system_model.problems import BUDGETED
 from verification.cases.problems import require_family
 from verification.cases.relay import families
 from verification.results.summaries import VerifySettings
@@ -23,7 +24,7 @@ class Profile:
     """Generated cases, how many of them each slower tier gets, Hypothesis examples, and audit topologies.
 
     `special` is the number of cases from each of the SPECIAL families, and `extended` that from the family of that
-    name. The other families beyond the paper get their share of it, from BEYOND and WIRED.
+    name. The other families beyond the paper get their share of it, from BEYOND, WIRED and RATES_SLOTS_BEAMS.
     """
 
     count: int
@@ -61,8 +62,21 @@ WIRED = {
 }
 WIRED_HYPOTHESIS = "hypothesis-wired"
 WIRED_LANDMARKS = "landmarks-wired"
+_OF_EACH_RATE = {"all": 0.08, "extended": 0.05, "antenna-slots": 0.008, "antennas-free": 0.002}
+# These shares add up to 1, and `--family rates-slots-beams` draws all its cases by them.
+RATES_SLOTS_BEAMS = {
+    **{f"{kind.statement.name}-{family}": share for kind in BUDGETED for family, share in _OF_EACH_RATE.items()},
+    **{f"{feed}one-user-slots": 0.06 for feed in ("", "wired-")},
+    **{f"{feed}one-user-many-slots": 0.01 for feed in ("", "wired-")},
+    "joint-beams-every": 0.3,
+}
+_ALL_THREE = "rates-slots-beams"
+RATE_LANDMARKS = {f"landmarks-{kind.statement.name}": kind for kind in BUDGETED}
+ONE_USER_LANDMARKS = "landmarks-one-user"
+BEAM_LANDMARKS = "landmarks-joint-beams"
 MOST_CASES = 100_000_000
 _EXAMPLES_A_TASK = 150
+_SLOW_CHUNK = 200
 _SLOW_SIZES = {"extended": 200, "many-users": 200, "antenna-slots": 200, "antennas-free": 20}
 
 
@@ -74,7 +88,8 @@ def settings(
     count = PROFILES[profile].count if count is None else count
     require_seed(seed)
     require_count("--count", count, 1, MOST_CASES)
-    require_family(family)
+    if family != _ALL_THREE:
+        require_family(family)
     digest = _table_digest(table) if table else None
     return VerifySettings(profile=profile, seed=seed, count=count, family=family, strict=bool(strict), table=digest)
 
@@ -145,6 +160,20 @@ def _further_tasks(profile: Profile, landmarks: str, hypothesis: str, shares: Ma
     return planned
 
 
+def _rates_slots_beams(count: int) -> list[Task]:
+    """Exactly `count` cases. Their references are slow, so the slower tiers get fewer than elsewhere."""
+    sizes = {family: int(share * count) for family, share in RATES_SLOTS_BEAMS.items()}
+    sizes["joint-beams-every"] += count - sum(sizes.values())
+    planned = []
+    for family, total in sizes.items():
+        for start in range(0, total, _SLOW_CHUNK):
+            size = min(_SLOW_CHUNK, total - start)
+            planned.append(
+                Task(family, start, size, {"gp": math.ceil(size / 5), "scipy": size // 40, "deep": size // 150})
+            )
+    return planned
+
+
 def tasks(chosen: VerifySettings, table: UserTable | None) -> list[Task]:
     """In the order of the results. The long studies come first, so that no worker waits on them at the end."""
     profile = PROFILES[chosen.profile]
@@ -157,7 +186,8 @@ def tasks(chosen: VerifySettings, table: UserTable | None) -> list[Task]:
     for start in range(0, profile.examples, _EXAMPLES_A_TASK):
         planned.append(Task("hypothesis", start, min(_EXAMPLES_A_TASK, profile.examples - start)))
     planned.append(Task("landmarks"))
-    planned += _by_family(chosen.count) if chosen.family == "every" else _chunks("generated", chosen.count, profile)
+    by_shares = {"every": _by_family, _ALL_THREE: _rates_slots_beams}.get(chosen.family)
+    planned += by_shares(chosen.count) if by_shares else _chunks("generated", chosen.count, profile)
     if profile.special and chosen.family in ("all", "stress"):
         quotas: dict[Tier, int] = {
             "gp": profile.special,
@@ -168,4 +198,7 @@ def tasks(chosen: VerifySettings, table: UserTable | None) -> list[Task]:
     sampled = chosen.family in ("all", "stress")
     planned += _further_tasks(profile, EXTENDED_LANDMARKS, EXTENDED_HYPOTHESIS, BEYOND if sampled else {})
     planned.append(Task(LARGE_LANDMARKS, quotas=dict.fromkeys(TIERS, 100)))
-    return planned + _further_tasks(profile, WIRED_LANDMARKS, WIRED_HYPOTHESIS, WIRED if sampled else {})
+    planned += _further_tasks(profile, WIRED_LANDMARKS, WIRED_HYPOTHESIS, WIRED if sampled else {})
+    planned += [Task(kind, quotas={"gp": 100}) for kind in (*RATE_LANDMARKS, ONE_USER_LANDMARKS)]
+    planned.append(Task(BEAM_LANDMARKS, quotas={"gp": 100, "scipy": 2}))
+    return planned + _rates_slots_beams(profile.extended if sampled else 0)

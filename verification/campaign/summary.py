@@ -95,7 +95,9 @@ def _pictured(folder: Path, worst: CaseResult) -> WorstCase:
     case = SolvedCases.whole(stored_cases(folder, case=worst.case)[1], "scipy")
     references = {}
     if not case.problem.several_antennas[0]:
-        references = {one.name: case.reference(one.name) for one in REFERENCES if one.tier != "deep"}
+        references = {
+            one.name: case.reference(one.name) for one in REFERENCES if one.tier != "deep" and one.takes(case.problem)
+        }
     try:
         curves = cost_curves(case.problem, {"closed form": case.answer, **references}, optimum.candidates(case.problem))
     except Exception:  # the closed form is what is under test; its claims have recorded the error

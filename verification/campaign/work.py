@@ -1,6 +1,7 @@
 """What a worker does. A task's output depends on the settings and the task alone, and it leaves no file."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,9 +16,9 @@ from verification.campaign import plan
 from verification.campaign.chunk import Chunk, Notes
 from verification.campaign.plan import Task
 from verification.campaign.scope import Scope
-from verification.cases import wired
+from verification.cases import joint_beams, rates, wired
 from verification.cases.problems import drawn
-from verification.cases.relay.landmarks import feature_landmarks, landmarks, large_landmarks
+from verification.cases.relay.landmarks import feature_landmarks, landmarks, large_landmarks, one_user_landmarks
 from verification.cases.relay.special_cases import coverage
 from verification.claims.claim import evaluate
 from verification.claims.solved_cases import SolvedCases
@@ -30,6 +31,9 @@ _FIXED: dict[str, Callable[[], tuple[list[str], Instances]]] = {
     plan.EXTENDED_LANDMARKS: feature_landmarks,
     plan.LARGE_LANDMARKS: large_landmarks,
     plan.WIRED_LANDMARKS: wired.landmarks,
+    **{name: partial(rates.landmarks, kind) for name, kind in plan.RATE_LANDMARKS.items()},
+    plan.ONE_USER_LANDMARKS: one_user_landmarks,
+    plan.BEAM_LANDMARKS: joint_beams.landmarks,
 }
 
 

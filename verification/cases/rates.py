@@ -72,7 +72,8 @@ _LANDMARKS: dict[str, dict[str, float]] = {
     "budget-blocks": {"gamma1": 200.0, "gamma2": 200.0, "eta_bs": 0.3},
     "limit-blocks": {"gamma1": 200.0, "gamma2": 200.0, "p_bs_max": 2.0, "p_budget": 100.0},
     "residual-blocks": {"gamma1": 10.0, "gamma2": 20.0, "sic_residual": 0.01},
-    "two-of-eight": {"slots": 8, "antennas": 2, "gamma1": 1.0},
+    "faint-floors": {"gamma1": 0.01, "gamma2": 0.01, "p_budget": 5e-5},
+    "three-of-eight": {"slots": 8, "antennas": 3, "gamma1": 1.0},
     "two-free": {"antennas": 2, "gamma2": 1.0},
     "two-free-blocked": {"antennas": 2, "gamma2": 1e6},
 }

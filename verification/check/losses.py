@@ -1,9 +1,12 @@
 """How far a solver's objective falls short of the optimum."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from msgspec import structs
 
+from system_model.rates import RATE_UNIT
 from system_model.units import Array
 from verification.results.solver_results import Loss
 
@@ -17,24 +20,28 @@ def decibels(loss: Array, maximized: bool) -> Array:
     return 10 * (-np.log1p(-np.minimum(loss, 1)) if maximized else np.log1p(loss)) / np.log(10)
 
 
-def summed_loss(group: str, loss: Array, maximized: bool = False) -> Loss:
-    """Over the instances with a feasible answer. The others are counted, and are in no mean."""
-    measured = loss[~np.isnan(loss)]
-    in_db = decibels(measured, maximized)
-    return Loss(
-        group=group,
-        instances=len(loss),
-        measured=len(measured),
-        mean_db=float(in_db.mean()) if measured.size else None,
-        median_db=float(np.median(in_db)) if measured.size else None,
-        worst_db=float(in_db.max()) if measured.size else None,
-        mean_percent=float(100 * measured.mean()) if measured.size else None,
-        median_percent=float(100 * np.median(measured)) if measured.size else None,
-        worst_percent=float(100 * measured.max()) if measured.size else None,
-    )
+def _figures(unit: str, values: Array) -> dict[str, float | None]:
+    """Over the instances with a feasible answer."""
+    measured = values[~np.isnan(values)]
+    summaries: dict[str, Callable[[Array], Any]] = {"mean": np.mean, "median": np.median, "worst": np.max}
+    return {f"{name}_{unit}": float(of(measured)) if measured.size else None for name, of in summaries.items()}
 
 
+def summed_loss(group: str, loss: Array, maximized: bool = False, of_a_rate: bool = False) -> Loss:
+    """The instances without a feasible answer are counted, and are in no mean."""
+    in_db = np.nan * loss if of_a_rate else decibels(loss, maximized)
+    figures = _figures("db", in_db) | _figures("percent", 100 * loss)
+    return Loss(group=group, instances=len(loss), measured=int((~np.isnan(loss)).sum()), **figures)
+
+
+@np.errstate(all="ignore")
 def losses(trial: "Trial") -> list[Loss]:
-    groups = trial.judge.scheme.loss_groups(trial.problem, trial.cases.families)
-    maximized = trial.problem.statement.maximized
-    return [summed_loss(group, trial.found.loss[rows], maximized) for group, rows in groups.items() if rows.any()]
+    statement = trial.problem.statement
+    of_a_rate = statement.unit == RATE_UNIT
+    found = []
+    for group, rows in trial.judge.scheme.loss_groups(trial.problem, trial.cases.families).items():
+        if rows.any():
+            loss = trial.found.loss[rows]
+            in_bits = _figures("bits", -loss * trial.best.bound[rows]) if of_a_rate else {}
+            found.append(structs.replace(summed_loss(group, loss, statement.maximized, of_a_rate), **in_bits))
+    return found

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from system_model.errors import InputError
+from system_model.problems import problem_named
 from verification.check.kinds import COSTLY, TOTAL
 from verification.check.losses import summed_loss
 from verification.results import run_folder
@@ -130,11 +131,13 @@ def _answered(run: Run, cases: pd.Series) -> np.ndarray:
     return (status == "optimal").to_numpy()[cases.to_numpy(int) - 1]
 
 
-def _loss_change(both: pd.DataFrame, maximized: bool) -> LossChange | None:
+def _loss_change(both: pd.DataFrame, summary: CheckSummary) -> LossChange | None:
     feasible = ("", *COSTLY, TOTAL)
     both = both[both.branches.isin(feasible) & both.branches_old.isin(feasible)].dropna(subset=["gap", "gap_old"])
+    maximized = bool(summary.model and summary.model.maximized)
+    of_a_rate = not summary.model and problem_named(summary.settings.problem).statement.maximized
     old, new = (
-        summed_loss("the shared instances", gaps.clip(lower=0).to_numpy(), maximized)
+        summed_loss("the shared instances", gaps.clip(lower=0).to_numpy(), maximized, of_a_rate)
         for gaps in (both.gap_old, both.gap)
     )
     return LossChange(old=old, new=new) if len(both) else None
@@ -197,7 +200,7 @@ def compare(old: Run, new: Run, settings: CompareSettings, command: str) -> Comp
         if isinstance(summary, CheckSummary):
             if settings.loss_of_answers_only:
                 both = both[_answered(old, both.case_old) & _answered(new, both.case)]
-            loss = _loss_change(both, maximized=bool(summary.model and summary.model.maximized))
+            loss = _loss_change(both, summary)
     # A run that went from passing to failing has regressed, even if only on instances that the other lacks.
     regressed = new_failures.count or grown.count or lost_columns or (old.passed and new.verdict == FAIL)
     unsure = new_inconclusive.count or new.verdict == INCONCLUSIVE

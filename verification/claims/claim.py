@@ -17,7 +17,7 @@ from system_model.solutions import FAILED, Solutions
 from system_model.units import Array
 from verification.claims.solved_cases import PAPER, RowSet, SolvedCases
 from verification.results.claim_results import REPLACED_BY_NEWTON
-from verification.results.gaps import cost_or_infinity, excess
+from verification.results.gaps import cost_or_infinity, worse_by
 from verification.results.tolerance import TOLERANCES
 from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS, Verdict
 
@@ -94,7 +94,7 @@ def against(
 
     wrong = not_a_number | violates | falsely_infeasible
     unknown = ~wrong & (reference_failed | reference_found_none)
-    gap = excess(cost_or_infinity(problem, answer), cost_or_infinity(problem, reference))
+    gap = worse_by(cost_or_infinity(problem, answer), cost_or_infinity(problem, reference))
     branches = {**(branches or {}), REPLACED_BY_NEWTON: reference.column(BY_NEWTON) == 1}
     return Finding(
         name, rows, np.where(wrong | unknown, np.nan, gap), unknown=unknown, detail=detail, branches=branches
@@ -113,14 +113,14 @@ def excusing_slack(
     Where it beats the answer only by that, which `solve` shows on the rows eased as much, the case is inconclusive.
     """
     cheaper = problem.cost(reference)
-    beaten = excess(cost_or_infinity(problem, answer), cheaper) > TOLERANCES.solver
+    beaten = worse_by(cost_or_infinity(problem, answer), cheaper) > TOLERANCES.solver
     sound = ~answer.solved | np.isfinite(found.gap)
     if not (rows := np.flatnonzero(problem.may_be_infeasible & beaten & sound)).size:
         return found
     slack = np.maximum(equations.worst_violation(problem.take(rows), reference.take(rows))[0], 0) + 1e-15
     eased = problem.take(rows).loosened(2 * slack)
     excused = np.zeros(len(problem), bool)
-    excused[rows] = excess(cost_or_infinity(eased, solve(eased, rows)), cheaper[rows]) <= TOLERANCES.solver
+    excused[rows] = worse_by(cost_or_infinity(eased, solve(eased, rows)), cheaper[rows]) <= TOLERANCES.solver
     detail = np.where(
         excused, "the reference is cheaper only by breaking a constraint within its tolerance", found.detail
     )

@@ -79,14 +79,14 @@ class OmaComparison(Struct, frozen=True, kw_only=True):
 
 
 class ZeroForcingPrice(Struct, frozen=True, kw_only=True):
-    """Each pair brackets what unrestricted beams would save."""
+    """What unrestricted beams would save. The first two releases stored a pair of bounds for each figure."""
 
     model: str
     sinr_db: int
     topologies: int
-    median_percent: tuple[Measured, Measured]
-    p99_percent: tuple[Measured, Measured]
-    saves_one_percent: tuple[Measured, Measured]
+    median_percent: Measured | tuple[Measured, Measured]
+    p99_percent: Measured | tuple[Measured, Measured]
+    saves_one_percent: Measured | tuple[Measured, Measured]
     designs_rejected: int
 
 

@@ -47,6 +47,9 @@ def unequal(old: Json, new: Json, place: str, skipped: Collection[str] = ()) -> 
         for index, (left, right) in enumerate(zip(old, new, strict=True)):
             name = left.get("id", index) if isinstance(left, dict) else index
             yield from unequal(left, right, f"{place}/{name}", skipped)
+    elif "/zf/" in place and isinstance(old, list) and isinstance(new, float):  # bounds, where it is now exact
+        if not old[0] - _ABSOLUTE <= new <= old[1] + _ABSOLUTE:
+            yield f"{place} was from {old[0]:.9g} to {old[1]:.9g} and is now {new:.9g}"
     elif isinstance(old, float) and isinstance(new, float):
         if not math.isclose(old, new, rel_tol=_RELATIVE, abs_tol=0 if place.endswith("tolerance") else _ABSOLUTE):
             yield f"{place} was {old:.9g} and is now {new:.9g}"

@@ -11,15 +11,17 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from system_model.problems import PROBLEMS
+from system_model.problems import EVERY_PROBLEM
+from system_model.relay import RELAY
 from system_model.tables import files
 from verification.results.tally import Tally
 
 RESULT_COLUMNS = ("case", "id", "family", "claim", "reference", "gap", "verdict", "branches", "detail")
-_STATEMENTS = [kind.statement for kind in PROBLEMS.values()]
+_STATEMENTS = [kind.statement for kind in EVERY_PROBLEM.values()]
 # A run of `verify` holds the cases of all problems in one table.
 EVERY_COLUMN = list(dict.fromkeys([*(name for one in _STATEMENTS for name in one.named), "problem"]))
-OPTIONAL_COLUMNS = list(dict.fromkeys(column.name for one in _STATEMENTS for column in one.optional_columns))
+# Those that the paper's problem does not always have, and that an earlier run's table may lack.
+OPTIONAL_COLUMNS = [name for name in EVERY_COLUMN[:-1] if name not in RELAY.column_names]
 STORED_DEFAULTS = {name: value for one in _STATEMENTS for name, value in one.stored_defaults.items()}
 _FLAGS = {name: False for one in _STATEMENTS for name in one.flags}
 _LABELS = {"case": pa.int64(), **dict.fromkeys(("id", "family", "problem"), pa.string())}

@@ -30,8 +30,11 @@ class Failure(CostCurves, frozen=True, kw_only=True, omit_defaults=True):
     known: int = 0  # of the `count`, those that a baseline excuses
 
 
-class Loss(Struct, frozen=True, kw_only=True):
-    """The objective against the optimum's, `measured` on the instances whose answer meets the constraints."""
+class Loss(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    """The objective against the optimum's, `measured` on the instances whose answer meets the constraints.
+
+    A rate's loss is in bit/s/Hz, and not in dB.
+    """
 
     group: str
     instances: int
@@ -42,6 +45,9 @@ class Loss(Struct, frozen=True, kw_only=True):
     mean_percent: Measured
     median_percent: Measured
     worst_percent: Measured
+    mean_bits: Measured = None
+    median_bits: Measured = None
+    worst_bits: Measured = None
 
 
 class MeanPower(Struct, frozen=True, kw_only=True):

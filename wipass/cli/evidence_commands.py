@@ -9,7 +9,7 @@ import wipass
 from reports.document import TONES, UNSURE, Cell, gap
 from verification.results.verdicts import FAIL, PASS, overall
 from wipass.cli import output
-from wipass.cli.options import Force, InstanceFile, Jobs, ProblemName, Stored
+from wipass.cli.options import Force, InstanceFile, Jobs, ObjectiveName, ProblemName, Stored
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,11 +48,12 @@ def certify(
     instances: InstanceFile,
     out: Annotated[Path, Option(metavar="DIR", help="The folder for them.")],
     problem: ProblemName = "relay",
+    objective: ObjectiveName = "power",
     force: Force = False,
 ) -> None:
     """Write a certificate of the optimum for each row."""
     with output.progress_bar("Certificates") as progress:
-        table = wipass.certify(instances, out, force=force, problem=problem, progress=progress)
+        table = wipass.certify(instances, out, force=force, problem=problem, objective=objective, progress=progress)
     _certificates(table, "id")
 
 

@@ -8,7 +8,19 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from closed_form import access, edge, equal_turns, feed, joint_beams, optimum, placement, powers, rates, relay, sensitivities
+from closed_form import (
+    access,
+    edge,
+    equal_turns,
+    feed,
+    joint_beams,
+    optimum,
+    placement,
+    powers,
+    rates,
+    relay,
+    sensitivities,
+)
 from closed_form.antennas import alignment, bound, heuristics, one_user, subsets
 from closed_form.paper import algorithm, allocation, direct, fused, oma, ordered_split, position, relays
 from closed_form.wired import WiredFeed

@@ -7,7 +7,9 @@ import pandas as pd
 import pytest
 
 import wipass
+from closed_form import rates
 from reports.terminal import lines
+from verification.campaign import plan
 
 TABLE = "id,x1,y1,x2,y2,x3,y3,gamma1,gamma2,gamma3,slots,p_bs_max,p_budget\none,9,2,,,,,0,,,,,10\n"
 TABLE += "three,5,2,20,8,12,-4,1,2,0,3,,10\nlimited,5,2,20,8,,,1,0,,,0.7,10\npoor,5,2,20,8,,,100,100,,,,2\n"
@@ -206,3 +208,28 @@ def test_the_plot_peaks_at_the_optimum(table, row):
     best = wipass.solve(pd.read_csv(table).drop(columns="slots"), objective="max-min").set_index("id").rate_min[row]
     highest = np.nanmax([line.get_ydata() for line in axes.lines if len(line.get_ydata()) > 100])
     assert axes.get_ylabel() == "Least rate (bit/s/Hz)" and highest == pytest.approx(best, 1e-4)
+
+
+def test_a_campaign_has_exactly_its_count_of_rates_slots_and_beams():
+    settings = plan.settings(profile="quick", seed=0, count=1234, family="rates-slots-beams", strict=False, table=None)
+    tasks = [task for task in plan.tasks(settings, None) if task.kind in plan.RATES_SLOTS_BEAMS]
+    assert sum(task.size for task in tasks) == 1234 and {task.kind for task in tasks} == set(plan.RATES_SLOTS_BEAMS)
+
+
+@pytest.mark.slow
+def test_verify_stores_draws_and_replays_a_failure_of_a_rate(monkeypatch):
+    monkeypatch.setattr(rates, "_SETTLED", np.inf)
+    run = wipass.verify(profile="quick", family="wired-max-min-wide", count=20, jobs=1)
+    failing = {claim["id"] for claim in run.summary["claims"] if claim["verdict"] == "fail"}
+    assert failing == {"rate-optimum", "rate-oracle"} and run.summary["worst_cases"][0]["objective"] == "least rate"
+    assert "fail" in set(wipass.replay_case(run.folder, run.summary["worst_cases"][0]["case"]).verdict)
+
+
+@pytest.mark.slow
+@each_kind
+def test_four_users_anywhere_against_the_joint_search(problem, objective):
+    rooms = wipass.generate(3, problem=problem, objective=objective).assign(
+        x3=12.0, y3=-4.0, x4=26.0, y4=1.0, gamma3=1.0, gamma4=0.0
+    )
+    ours, theirs = (wipass.solve(rooms, way, problem=problem, objective=objective) for way in ("closed-form", "joint"))
+    np.testing.assert_allclose(theirs[RATE[objective]], ours[RATE[objective]], rtol=1e-6)

@@ -96,6 +96,11 @@ _ONE_USER_CHANGES: dict[str, dict[str, float]] = {
     "one-user-on-12-slots": {"x2": math.nan, "slots": 12, "antennas": 12},
     "one-user-on-3-of-20": {"x2": math.nan, "slots": 20, "antennas": 3, "x1": 15.0, "alpha": 0.0},
     "one-user-on-120-slots": {"x2": math.nan, "slots": 120, "antennas": 70, "y1": 9.0},
+    # With few slots the arcs are wide, and a wrong one is missed in only some rooms.
+    **{
+        f"one-user-in-room-{room}": {"x2": math.nan, "slots": 3 + room % 6, "antennas": 8, "x1": room, "y1": 25.0}
+        for room in range(30)
+    },
 }
 
 
