@@ -216,6 +216,12 @@ def unrendered(monkeypatch):
     monkeypatch.setattr("reports.render.rendered", lambda run, home: {})
 
 
+@pytest.fixture
+def undiagnosed(monkeypatch):
+    """Looking for the cause is most of a failing check's time."""
+    monkeypatch.setattr("verification.check.run.findings", lambda *given: [])
+
+
 @pytest.fixture(scope="session")
 def reproduction(once):
     return once("reproduction", lambda out: wipass.reproduce(topologies=150, out=out))

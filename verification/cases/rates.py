@@ -17,12 +17,12 @@ from verification.cases.relay.random_families import log_uniform
 USUAL_BUDGET = 10.0  # W; about what the paper's users need at 20 dB
 # These keep the usual budget, so that their rows differ only as the family means them to. By name, the floors' share.
 _PLAIN = {"paper": 0.0, "sweeps": 0.01}
-_BY_COLUMN = {"ordered_split": ("ordered-split", "ordered-limits"), "sic_residual": ("sic-residual",)}
 
 
 def mix(kind: type[Budgeted], feeds_mix: Callable[[str], tuple[str, ...]], name: str) -> tuple[str, ...]:
-    refused = [family for column in kind.statement.held for family in _BY_COLUMN[column]]
-    if not (names := tuple(one for one in feeds_mix(name) if one not in refused)):
+    """Without the families that are named after a column which the objective refuses."""
+    refused = tuple(column.partition("_")[0] for column in kind.statement.held)
+    if not (names := tuple(one for one in feeds_mix(name) if not one.startswith(refused))):
         raise InputError(f"the family {name} is not for --objective {kind.objective.name}")
     return names
 

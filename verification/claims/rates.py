@@ -21,7 +21,7 @@ from verification.results.gaps import excess
 from verification.results.tolerance import TOLERANCES
 
 Cases = SolvedCases[Budgeted, Solutions]
-_RUNGS = (1e-12, 1e-10, TOLERANCES.subsets)
+_RUNGS = (1e-12, 1e-10, TOLERANCES.rate)
 _KINDS = (
     MAX_MIN.name,
     SUM_RATE.name,
@@ -66,7 +66,7 @@ def _oracle_gap(row: Budgeted, answer: Solutions) -> float | None:
     """The stated rate's error, or the first of the rungs above it that no design reaches, whichever is larger."""
     from verification.proofs.rate_oracle import RateProblem
 
-    raw = RateProblem(row.row(0), row.for_power.statement.name, row.objective.summed)
+    raw = RateProblem(row.row(0), row.for_power.statement.name, row.objective.name)
     if answer.status[0] == INFEASIBLE:
         reachable = raw.is_reachable(0.0)
         return None if reachable is None else float(reachable)
@@ -172,7 +172,7 @@ CLAIMS = (
         statement="At 50 digits the design reaches the stated rate, and no design reaches a higher one.",
         math=r"R_{50}=R_{code},\quad P_{50}((1+\epsilon)R_{code})>P_{budget}",
         check=against_the_oracle,
-        tolerance=TOLERANCES.subsets,
+        tolerance=TOLERANCES.rate,
         rows=(RATES,),
         branches=_KINDS,
     ),

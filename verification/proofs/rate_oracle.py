@@ -21,11 +21,15 @@ _ROUNDING = 1 - 2.0**-50
 
 @dataclass(frozen=True)
 class RateProblem:
-    """`row` has the floors as its targets, and `p_budget`. The rates are `summed`, or else the least one counts."""
+    """`row` has the floors as its targets, and `p_budget`."""
 
     row: Row
     feed: str
-    summed: bool
+    objective: str
+
+    @property
+    def summed(self) -> bool:
+        return {"max-min": False, "sum-rate": True}[self.objective]
 
     @mpmath.workdps(raw_model.DIGITS)
     def reached(self, answer: Row, variables: Sequence[str]) -> tuple[float, float]:

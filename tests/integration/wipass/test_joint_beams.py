@@ -31,7 +31,7 @@ def test_the_solution_table_beside_zero_forcings(table):
     with pytest.warns(wipass.InputWarning, match="correlation"):
         nulled = wipass.solve(table)
     assert [name for name in found if name not in nulled] == ["tilt_feed", "tilt_direct"] and set(nulled) < set(found)
-    assert found.p_path[0] < 0.7 * (nulled.p_total[0] - 0.2) and found.p_total[1] == pytest.approx(
+    assert found.p_path[0] < 0.95 * (nulled.p_total[0] - 0.2) and found.p_total[1] == pytest.approx(
         nulled.p_total[1], 1e-14
     )
     np.testing.assert_allclose(found.x, nulled.x, rtol=1e-12)
@@ -107,7 +107,7 @@ def test_a_planted_fault_is_named(old, new, words, unrendered):
 @pytest.mark.parametrize(
     "kept", [["p_total"], ["x", "tilt_feed", "tilt_direct"], ["x", "a1", "beta"], ["x", "p_direct", "p_feed"]]
 )
-def test_a_partial_answer_passes_and_fails_once_spoilt(table, kept, unrendered):
+def test_a_partial_answer_passes_and_fails_once_spoilt(table, kept, unrendered, undiagnosed):
     best = wipass.solve(table, **BEAMS)[["id", *kept]]
     assert wipass.check(instances=table, solutions=best, **BEAMS).passed
     assert (

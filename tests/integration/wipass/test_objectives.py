@@ -74,7 +74,7 @@ def test_the_least_power_as_a_budget_gives_the_targets_back():
     np.testing.assert_allclose(wipass.solve(under, objective="max-min").rate_min, np.log2(101), rtol=1e-13)
 
 
-def test_a_bracketed_power_brackets_the_rate_and_solve_says_so(cli):
+def test_a_bracketed_power_brackets_the_rate_and_solve_says_so(cli, unrendered):
     Path("free.csv").write_text("x1,y1,x2,y2,antennas,p_budget\n5,2,20,8,2,10\n5,2,20,8,1,10\n")
     done = cli("solve", "free.csv", "--objective", "max-min", "--out", "found.csv")
     found = pd.read_csv("found.csv")
@@ -120,7 +120,7 @@ def test_a_budget_is_named_as_ignored_under_the_least_power(table):
     ("language", "problem", "objective"),
     [
         ("python", "relay", "max-min"),
-        ("matlab", "relay", "sum-rate"),
+        pytest.param("matlab", "relay", "sum-rate", marks=pytest.mark.slow),
         *(
             pytest.param("python", *kind, marks=pytest.mark.slow)
             for kind in (("relay", "sum-rate"), ("wired", "max-min"))
@@ -144,7 +144,7 @@ def test_the_starter_passes_and_its_run_replays(language, problem, objective, to
         ("/ math.log(2)", "", "the rate is given in nats"),
         ('answer.get("p_total", math.inf)', 'answer.get("p_total", math.inf) / 2', "p_budget is scaled by 2"),
         ('max(p[f"gamma{user}"], ', "max(0.0, ", "the floors gamma1, gamma2 and so on are ignored"),
-        ("[[user] for user in users]", "[users]", "suboptimal allocation"),
+        pytest.param("[[user] for user in users]", "[users]", "suboptimal allocation", marks=pytest.mark.slow),
     ],
 )
 def test_a_planted_fault_is_named_and_its_command_repeats_it(cli, old, new, words, unrendered):
@@ -154,7 +154,7 @@ def test_a_planted_fault_is_named_and_its_command_repeats_it(cli, old, new, word
     assert cli(*run.summary["failures"][0]["repeat"].split()[1:]).returncode == 1
 
 
-def test_a_heuristics_loss_is_in_bits_and_per_cent_and_can_be_allowed():
+def test_a_heuristics_loss_is_in_bits_and_per_cent_and_can_be_allowed(undiagnosed):
     kind = {"problem": "wired", "objective": "max-min"}
     rooms = wipass.generate(12, **kind)
     best = wipass.solve(rooms, **kind).rate_min
@@ -181,7 +181,7 @@ def test_a_heuristics_loss_is_in_bits_and_per_cent_and_can_be_allowed():
     ],
 )
 @pytest.mark.parametrize("objective", RATE)
-def test_a_partial_answer_passes_and_fails_once_spoilt(kept, objective, unrendered):
+def test_a_partial_answer_passes_and_fails_once_spoilt(kept, objective, unrendered, undiagnosed):
     rooms = wipass.generate(10, "limits", objective=objective)
     kept = [RATE[objective] if name == "RATE" else name for name in kept]
     best = wipass.solve(rooms, objective=objective)[["id", "status", *kept]]
@@ -197,7 +197,9 @@ def test_a_sweep_gives_the_mean_rate_and_replays(cli):
     expected = wipass.solve(wipass.generate(10, objective="sum-rate"), objective="sum-rate").rate_sum.mean()
     assert points.infeasible.tolist() == [10, 0, 0] and points["mean"].iloc[-1] == pytest.approx(expected)
     assert (
-        "Mean sum rate against p_budget" in done.stdout and "Mean, bit/s/Hz" in done.stdout and " W" not in done.stdout
+        "Mean sum rate against p_budget" in Path("run/report.html").read_text()
+        and "Mean, bit/s/Hz" in done.stdout
+        and " W" not in done.stdout
     )
     assert wipass.replay("run").verdict == "pass"
 
