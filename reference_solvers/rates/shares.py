@@ -12,6 +12,7 @@ from system_model.units import Array
 # Each is the root of the one before, from 1e154 down to 1 + 1e-13.
 _FACTORS = 2.0 ** (2.0 ** np.arange(9, -44, -1))
 _LEAST_SINR = 1e-150
+_HIGHEST_SINR = 1e150  # the factors reach no farther
 
 
 @compiled
@@ -47,7 +48,7 @@ def worth(targets: Array, noises: Array, residual: float, summed: bool, to_beat:
         if _left_over(common * factor, targets, noises, residual, shares) >= 0:
             common *= factor
     _left_over(common, targets, noises, residual, shares)
-    return common
+    return common if common < _HIGHEST_SINR else np.nan
 
 
 @compiled
