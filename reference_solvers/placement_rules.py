@@ -5,6 +5,8 @@ import numpy as np
 from reference_solvers import answers, antennas, every_order
 from system_model.instances import Instances
 
+_TIE = 1e-12
+
 
 def cost_of(row: Instances, positions: list[float]) -> float:
     """The least cost with antennas at these positions."""
@@ -16,17 +18,16 @@ def _slots(row: Instances) -> list[float]:
     return np.linspace(0, row.length[0], int(row.slots[0])).tolist()
 
 
-def greedy(row: Instances) -> float:
-    """From no antenna, switch the one slot that saves the most power, until none saves any."""
-    active: set[float] = set()
-    power = np.inf
-    while True:
-        neighbours = [sorted(active ^ {slot}) for slot in _slots(row)]
-        priced = [(cost_of(row, one), one) for one in neighbours if 0 < len(one) <= row.antennas[0]]
-        best = min(priced, default=(np.inf, []))
-        if best[0] >= power:
-            return power
-        power, active = best[0], set(best[1])
+def greedy(row: Instances, active: frozenset[float] = frozenset(), power: float = np.inf) -> list[float]:
+    """From no antenna, switch the one slot that saves the most power, until none saves any.
+
+    The rule does not say which of two tied slots to take, so this gives where each choice ends.
+    """
+    neighbours = [active ^ {slot} for slot in _slots(row)]
+    priced = [(cost_of(row, sorted(one)), one) for one in neighbours if 0 < len(one) <= row.antennas[0]]
+    if (least := min((cost for cost, _ in priced), default=np.inf)) >= power:
+        return [power]
+    return [end for cost, one in priced if cost <= least * (1 + _TIE) for end in greedy(row, one, least)]
 
 
 def nearest(row: Instances) -> float:

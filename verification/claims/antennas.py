@@ -1,6 +1,7 @@
 """Our claims about several antennas: the channel, the exact optimum on slots, and the bracket in free placement."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from reference_solvers import antennas, one_user, placement_rules
 from system_model import equations, waveguide
 from system_model.instances import Instances
 from system_model.scope import MOST_SLOTS_FOR_ONE_USER
-from system_model.solutions import BOUND, FAILED, INFEASIBLE
+from system_model.solutions import BOUND, FAILED, INFEASIBLE, Solutions
 from system_model.units import Array
 from verification.claims.claim import Claim, Finding, against
 from verification.claims.solved_cases import (
@@ -162,15 +163,18 @@ def rules_restated(cases: SolvedCases) -> Iterator[Finding]:
     base = cases.base
     has_room = base.on_slots | (base.spacing * (base.antennas - 1) <= base.length)
     defined = base.has_target & has_room & (base.length > 0) & (base.users.present.sum(axis=0) <= 4)
-    stated = {
+    stated: dict[Callable[[Instances], Any], Callable[[Instances], Solutions]] = {
         placement_rules.greedy: heuristics.greedy_switching,
         placement_rules.nearest: heuristics.nearest_the_users,
     }
     for again, rule in stated.items():
         if (rows := cases.tier("scipy", defined & ((base.slots <= 32) | (again is placement_rules.nearest)))).size:
             problem = base.take(rows).changed(sic_residual=0.0)
-            expected = np.array([again(problem.take([row])) for row in range(len(rows))])
-            yield Finding(again.__name__, rows, excess(cost_or_infinity(problem, rule(problem)), expected))
+            costs = cost_or_infinity(problem, rule(problem))
+            gaps = [
+                excess(cost, np.atleast_1d(again(row))) for cost, row in zip(costs, problem.one_by_one(), strict=True)
+            ]
+            yield Finding(again.__name__, rows, np.array([min(own, key=abs) for own in gaps]))
 
 
 CLAIMS = (

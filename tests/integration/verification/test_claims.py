@@ -24,7 +24,7 @@ from closed_form import (
 from closed_form.antennas import alignment, bound, heuristics, one_user, subsets
 from closed_form.paper import algorithm, allocation, direct, fused, oma, ordered_split, position, relays
 from closed_form.wired import WiredFeed
-from reference_solvers import every_order, grid, joint, orders
+from reference_solvers import every_order, grid, joint, orders, placement_rules
 from reference_solvers.paper import gp, pairs
 from system_model import streams, units, waveguide
 from system_model.instances import Instances
@@ -258,6 +258,15 @@ def test_the_claim_fails_under_a_fault(name, monkeypatch):
     elif name == "one-user-subsets":
         cases = SolvedCases(one_user_landmarks()[1], {})
     assert "fail" in set(evaluate([BY_ID[name]], cases).verdict)
+
+
+def test_greedy_switching_may_take_either_of_two_tied_slots():
+    room = {"length": 27.68465955864619, "height": 1.815964572269674, "alpha": 0.0, "frequency": 4490499973.79707}
+    room |= {"n_eff": 1.9451304156771134, "xi": 0.716923378520837, "gamma1": 5.874156096024752}
+    row = RelayInstances.of(x1=room["length"] / 2, y1=-0.27750300496990155, slots=12, antennas=3, **room)
+    ends = placement_rules.greedy(row)
+    assert max(ends) > 1.01 * min(ends)
+    assert set(evaluate([BY_ID["placement-rules"]], SolvedCases.whole(row)).verdict) == {"pass"}
 
 
 def test_a_sensitivity_beside_a_used_up_bs_limit_is_no_false_alarm():
