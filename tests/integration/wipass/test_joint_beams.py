@@ -90,10 +90,11 @@ def test_the_starter_passes_and_its_run_replays(language, tool, unrendered):
     ("old", "new", "words"),
     [
         ('p["correlation"]', "0.0", "correlation is ignored"),
-        (
+        pytest.param(
             '"tilt_feed": tilt_feed,\n        "tilt_direct": tilt_direct',
             '"tilt_feed": tilt_direct, "tilt_direct": tilt_feed',
             "swapped",
+            marks=pytest.mark.slow,
         ),
     ],
 )

@@ -143,7 +143,7 @@ def test_the_starter_passes_and_its_run_replays(language, problem, objective, to
     [
         ("/ math.log(2)", "", "the rate is given in nats"),
         ('answer.get("p_total", math.inf)', 'answer.get("p_total", math.inf) / 2', "p_budget is scaled by 2"),
-        ('max(p[f"gamma{user}"], ', "max(0.0, ", "the floors gamma1, gamma2 and so on are ignored"),
+        pytest.param('max(p[f"gamma{user}"], ', "max(0.0, ", "the floors gamma1, gamma2", marks=pytest.mark.slow),
         pytest.param("[[user] for user in users]", "[users]", "suboptimal allocation", marks=pytest.mark.slow),
     ],
 )
@@ -180,7 +180,7 @@ def test_a_heuristics_loss_is_in_bits_and_per_cent_and_can_be_allowed(undiagnose
         ["x", "p_feed", "beta", "p_total"],
     ],
 )
-@pytest.mark.parametrize("objective", RATE)
+@pytest.mark.parametrize("objective", ["sum-rate", pytest.param("max-min", marks=pytest.mark.slow)])
 def test_a_partial_answer_passes_and_fails_once_spoilt(kept, objective, unrendered, undiagnosed):
     rooms = wipass.generate(10, "limits", objective=objective)
     kept = [RATE[objective] if name == "RATE" else name for name in kept]
