@@ -66,8 +66,9 @@ class Feed(ABC, Generic[Problem]):
     def overhead(self, problem: Problem) -> Array:
         """What `p_total` holds besides the cost."""
 
-    @abstractmethod
-    def elasticities(self, problem: Problem, slope: Array, offset: Array) -> Elasticities: ...
+    def elasticities(self, problem: Problem, slope: Array, offset: Array) -> Elasticities:
+        """Only for a feed whose sensitivities `solve` offers."""
+        raise NotImplementedError
 
     def position_is_searched(self, problem: Problem) -> Array:
         """The rows in which a further constraint can make the cost depend on more than B."""

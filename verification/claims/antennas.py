@@ -1,14 +1,16 @@
 """Our claims about several antennas: the channel, the exact optimum on slots, and the bracket in free placement."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
 from closed_form import optimum
-from reference_solvers import antennas, placement_rules
+from reference_solvers import antennas, one_user, placement_rules
 from system_model import equations, waveguide
 from system_model.instances import Instances
-from system_model.solutions import BOUND, FAILED, INFEASIBLE
+from system_model.scope import MOST_SLOTS_FOR_ONE_USER
+from system_model.solutions import BOUND, FAILED, INFEASIBLE, Solutions
 from system_model.units import Array
 from verification.claims.claim import Claim, Finding, against
 from verification.claims.solved_cases import (
@@ -76,6 +78,26 @@ def best_subset(cases: SolvedCases) -> Iterator[Finding]:
         yield against("every subset", rows, problem, answer, antennas.solve_on_slots(problem), branches=branches)
 
 
+def for_one_user(cases: SolvedCases) -> Iterator[Finding]:
+    """In the user's gain. `antenna-subsets` has the same rows against every subset, where those are few enough."""
+    problem = cases.problem
+    alone = (problem.users.present.sum(axis=0) == 1) & (problem.slots <= MOST_SLOTS_FOR_ONE_USER) & (problem.length > 0)
+    if not (rows := cases.tier("all", alone & problem.has_target & (cases.answer.status != INFEASIBLE))).size:
+        return
+    problem = problem.take(rows)
+    highest = []
+    for row in problem.one_by_one():
+        fields = antennas.arrivals(row, waveguide.slot_position(row, np.arange(row.slots[0])))[0]
+        chosen = fields[one_user.best_subset(fields, int(row.antennas[0]))]
+        highest.append(abs(chosen.sum()) ** 2 / len(chosen))
+    positions = cases.answer.take(rows).positions()
+    used = (~np.isnan(positions)).sum(axis=0)
+    branches = {"up to 20 slots": problem.slots <= 20, "100 slots or more": problem.slots >= 100}
+    branches |= {"every antenna used": used == problem.antennas, "fewer used": used < problem.antennas}
+    gap = excess(np.array(highest), waveguide.user_gains(problem, positions)[0])
+    yield Finding("bounds over the phase", rows, np.where(used > problem.antennas, np.nan, gap), branches=branches)
+
+
 def more_antennas(cases: SolvedCases) -> Iterator[Finding]:
     fewer = cases.problem.changed(antennas=cases.problem.antennas - 1)
     found = optimum.solve(fewer)
@@ -141,15 +163,18 @@ def rules_restated(cases: SolvedCases) -> Iterator[Finding]:
     base = cases.base
     has_room = base.on_slots | (base.spacing * (base.antennas - 1) <= base.length)
     defined = base.has_target & has_room & (base.length > 0) & (base.users.present.sum(axis=0) <= 4)
-    stated = {
+    stated: dict[Callable[[Instances], Any], Callable[[Instances], Solutions]] = {
         placement_rules.greedy: heuristics.greedy_switching,
         placement_rules.nearest: heuristics.nearest_the_users,
     }
     for again, rule in stated.items():
         if (rows := cases.tier("scipy", defined & ((base.slots <= 32) | (again is placement_rules.nearest)))).size:
             problem = base.take(rows).changed(sic_residual=0.0)
-            expected = np.array([again(problem.take([row])) for row in range(len(rows))])
-            yield Finding(again.__name__, rows, excess(cost_or_infinity(problem, rule(problem)), expected))
+            costs = cost_or_infinity(problem, rule(problem))
+            gaps = [
+                excess(cost, np.atleast_1d(again(row))) for cost, row in zip(costs, problem.one_by_one(), strict=True)
+            ]
+            yield Finding(again.__name__, rows, np.array([min(own, key=abs) for own in gaps]))
 
 
 CLAIMS = (
@@ -163,6 +188,17 @@ CLAIMS = (
         tolerance=TOLERANCES.subsets,
         below="inconclusive",
         branches=("every antenna used", "fewer used", "infeasible"),
+    ),
+    Claim(
+        id="one-user-subsets",
+        statement="For one user, the best subset is among the slots that reach farthest in some direction.",
+        math=r"H^\star=\max_{\theta,\,n\le N}|\sum_{s\in\mathrm{top}_n(\theta)}h_s|^2/n",
+        source=SOURCE,
+        check=for_one_user,
+        rows=(SEVERAL_ANTENNAS,),
+        tolerance=TOLERANCES.subsets,
+        below="inconclusive",
+        branches=("up to 20 slots", "100 slots or more", "every antenna used", "fewer used"),
     ),
     Claim(
         id="antenna-bracket",
