@@ -18,7 +18,8 @@ BENCHMARKS = {
     "one-user": objectives.one_user,
     "beams": objectives.joint_beams,
     "model": models.default_check,
-    "release": release.against_the_release,
+    "million": release.a_million_rows,
+    "release": release.first_verdicts,
     "campaign": commands.campaign,
 }
 

@@ -1,43 +1,68 @@
-"""`wipass verify` against the same command at the first release, on the same packages."""
+"""Whole commands against the same ones at the latest release, on the same packages."""
 
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
 from benchmarks.timing import Row, require, timed
 
-RELEASE = "324778f"
+RELEASE = "2cb0ae9"
 ROOT = Path(__file__).resolve().parents[1]
-SIZES = (10_000, 70_000)
+ROWS = 1_000_000
 
 
-def _seconds(checkout: Path, *options: object) -> float:
-    with tempfile.TemporaryDirectory() as out:
-        command = [sys.executable, "-m", "wipass", "verify", "--jobs", "2", "--out", out, *map(str, options)]
-        environment = os.environ | {"PYTHONPATH": str(checkout), "PYTHONDONTWRITEBYTECODE": ""}
-        seconds, done = timed(partial(subprocess.run, command, cwd=checkout, env=environment, capture_output=True))
-    require(done.returncode == 0, f"verify {options} did not pass in {checkout}")
+def _seconds(checkout: Path, folder: Path, arguments: Sequence[object]) -> float:
+    command = [sys.executable, "-m", "wipass", *map(str, arguments)]
+    settings = {"PYTHONPATH": str(checkout), "PYTHONDONTWRITEBYTECODE": "", "WIPASS_CACHE": str(folder / "cache")}
+    seconds, done = timed(partial(subprocess.run, command, cwd=folder, env=os.environ | settings, capture_output=True))
+    require(done.returncode == 0, f"{arguments} did not pass in {checkout}: {done.stderr[-300:]!r}")
     return seconds
 
 
-def against_the_release() -> Iterator[Row]:
-    with tempfile.TemporaryDirectory() as scratch:
+@contextmanager
+def _release() -> Iterator[tuple[Path, Path]]:
+    """Its source, and a folder to work in."""
+    with tempfile.TemporaryDirectory() as source, tempfile.TemporaryDirectory() as folder:
         archive = subprocess.run(["git", "-C", ROOT, "archive", RELEASE], capture_output=True, check=True).stdout
-        subprocess.run(["tar", "-x", "-C", scratch], input=archive, check=True)
-        sides = ROOT, Path(scratch).resolve()
-        # Both sides compile their bytecode, and ours its Numba kernels, before they are timed.
-        for side in sides:
-            _seconds(side, "--profile", "quick", "--count", 1, "--family", "paper")
-        for profile, target in (("standard", "0.6"), ("quick", "0.5")):
-            now, then = (_seconds(side, "--profile", profile) for side in sides)
-            path = f"`verify --profile {profile}`, against commit {RELEASE}"
-            yield path, f"{now:.0f} s", f"{then:.0f} s", f"{now / then:.2f}", target
-        stress = ["--profile", "quick", "--family", "stress", "--count"]
-        small, large = ([_seconds(side, *stress, count) for side in sides] for count in SIZES)
-    now, then = (1e3 * (late - early) / (SIZES[1] - SIZES[0]) for early, late in zip(small, large, strict=True))
-    path = f"Each further `stress` case, from {SIZES[0]:,} to {SIZES[1]:,}, against commit {RELEASE}"
-    yield path, f"{now:.2f} ms", f"{then:.2f} ms", f"{now / then:.2f}", "0.33"
+        subprocess.run(["tar", "-x", "-C", source], input=archive, check=True)
+        yield Path(source).resolve(), Path(folder)
+
+
+def _medians(
+    release: Path, folder: Path, arguments: Sequence[object], rounds: int, warm_up: bool = True
+) -> list[float]:
+    """Ours and the release's, in turns. A warm-up compiles the bytecode and the Numba loops, and fills the store."""
+    runs = [[_seconds(side, folder, arguments) for side in (ROOT, release)] for _ in range(warm_up + rounds)]
+    return [statistics.median(side) for side in zip(*runs[warm_up:], strict=True)]
+
+
+def _row(path: str, now: float, then: float, target: str) -> Row:
+    return f"{path}, against commit {RELEASE}", f"{now:.1f} s", f"{then:.1f} s", f"{now / then:.2f}", target
+
+
+def a_million_rows() -> Iterator[Row]:
+    with _release() as (release, folder):
+        _seconds(ROOT, folder, ["generate", "--count", ROWS, "--family", "wide", "--out", "in.csv"])
+        now, then = _medians(release, folder, ["solve", "in.csv", "--force", "--out", "out.csv"], 5)
+        yield _row(f"`solve`, CSV to CSV on {ROWS:,} `wide` rows", now, then, "1")
+
+
+def first_verdicts() -> Iterator[Row]:
+    with _release() as (release, folder):
+        _seconds(ROOT, folder, ["init", "python"])
+        now, then = _medians(release, folder, ["check", "--solver", "my_solver.py:solve"], 3)
+        yield _row("`check` of the Python starter, run again", now, then, "0.5")
+        quick = ["verify", "--jobs", 2, "--profile", "quick"]
+        yield _row("`verify --profile quick`", *_medians(release, folder, quick, 1), "0.7")
+        now, standard = _medians(release, folder, ["verify", "--jobs", 2], 1, warm_up=False)
+        yield _row("`verify`", now, standard, "1")
+        one_claim = statistics.median(_seconds(ROOT, folder, [*quick, "--claim", "theorem-1"]) for _ in range(3))
+        yield _row(
+            "`verify --profile quick --claim theorem-1`, beside the standard `verify`", one_claim, standard, "0.1"
+        )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import chain, combinations
 
 import numpy as np
-from scipy.optimize import differential_evolution
+import scipy
 
 from reference_solvers import answers, every_order, one_user, programs
 from reference_solvers.problems import feed_of
@@ -106,5 +106,5 @@ def searched_cost(row: Instances, count: int, phases: bool) -> float:
 
     options = {"tol": 0, "maxiter": 25, "polish": False, "vectorized": True, "updating": "deferred", "rng": count}
     with answers.NOT_THREAD_SAFE:
-        best = differential_evolution(merit, [(0, 1)] * count, popsize=10, **options).fun
+        best = scipy.optimize.differential_evolution(merit, [(0, 1)] * count, popsize=10, **options).fun
     return float(answers.cost_of(best))

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
-from scipy.optimize import minimize, nnls
+import scipy
 
 from reference_solvers import answers, resolution
 from system_model.instances import Instances
@@ -49,7 +49,7 @@ def _descended(logs: Logs, point: Array, bounds: Bounds) -> Array:
     previous = np.inf
     # SLSQP can stop early on a stale curvature estimate, so it restarts until it gains nothing.
     for _ in range(6):
-        result = minimize(
+        result = scipy.optimize.minimize(
             lambda p: evaluate(tuple(p))[0][0],
             point,
             jac=lambda p: evaluate(tuple(p))[1][0],
@@ -87,7 +87,7 @@ def _slope_left(logs: Logs, point: Array, bounds: Bounds) -> float:
         walls.append(-axes[0])
     if point[-1] / PENALTY <= answers.FEASIBILITY:
         walls.append(axes[-1])
-    return float(nnls(np.transpose(walls), slopes[0], maxiter=100 * len(walls))[1])
+    return float(scipy.optimize.nnls(np.transpose(walls), slopes[0], maxiter=100 * len(walls))[1])
 
 
 def minimized(logs: Logs, point: Array, bounds: Bounds) -> tuple[Array, int]:

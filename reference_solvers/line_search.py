@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy
 
 from reference_solvers import resolution
 from reference_solvers.answers import NOT_THREAD_SAFE, Merit
@@ -101,7 +101,9 @@ def _polished(trace: Trace, grid: Array, jumps: bool) -> float:
         elif high > low:
             # Measured from `low`, since Brent's method has a tolerance relative to its variable.
             options = {"xatol": 1e-7 * (high - low)}
-            minimize_scalar(lambda t, x: trace(x + t), bounds=(0, high - low), args=(low,), options=options)
+            scipy.optimize.minimize_scalar(
+                lambda t, x: trace(x + t), bounds=(0, high - low), args=(low,), options=options
+            )
     return min(trace.seen, key=merit)
 
 

@@ -3,8 +3,7 @@
 from collections.abc import Callable
 from functools import cache, partial
 
-from scipy import optimize
-from scipy.stats import qmc
+import scipy  # loads each of its parts on first use
 
 from reference_solvers import answers, every_order
 from reference_solvers.line_search import Trace, explored
@@ -14,11 +13,11 @@ from system_model.units import Array
 
 @cache
 def _first_population(effort: int) -> Array:
-    return qmc.Sobol(1, rng=effort).random(32 * effort)
+    return scipy.stats.qmc.Sobol(1, rng=effort).random(32 * effort)
 
 
 def _evolution(trace: Trace, start: float, end: float, effort: int) -> None:
-    optimize.differential_evolution(
+    scipy.optimize.differential_evolution(
         lambda population: trace.many(population[0]),
         [(start, end)],
         maxiter=3 * effort,
@@ -33,7 +32,7 @@ def _evolution(trace: Trace, start: float, end: float, effort: int) -> None:
 
 def _direct(trace: Trace, start: float, end: float, effort: int) -> None:
     # The large eps keeps DIRECT dividing wide cells; the polish does the local work.
-    optimize.direct(lambda x: trace(x[0]), [(start, end)], maxfun=80 * effort, eps=1e-3, locally_biased=False)
+    scipy.optimize.direct(lambda x: trace(x[0]), [(start, end)], maxfun=80 * effort, eps=1e-3, locally_biased=False)
 
 
 def _solve(problem: Instances[Answer], method: Callable[..., None]) -> Answer:

@@ -1,11 +1,11 @@
 """Parts that several kinds of report share."""
 
-import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
 from reports import case_figures, model_figures
 from reports.document import BAD, UNSURE, Block, Cell, Command, Picture, Section, Table, alarm, gap, listed, typed
+from system_model import shell
 from verification.results.claim_results import CostCurves, Coverage, GapStatistics
 from verification.results.json_records import to_json
 from verification.results.summaries import Provenance, Summary
@@ -46,7 +46,7 @@ def case_picture(name: str, case: CostCurves) -> Picture:
 
 
 def replay_command(folder: Path, *options: str) -> Command:
-    return Command(shlex.join(["wipass", "replay", str(folder), *options]))
+    return Command(shell.joined(["wipass", "replay", str(folder), *options]))
 
 
 def provenance(folder: Path, summary: Summary) -> Section:

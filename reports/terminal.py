@@ -46,8 +46,9 @@ def _claim(claim: ClaimResult) -> Iterator[Cell]:
 def _verify(summary: VerifySummary) -> Iterator[Cell]:
     yield Cell(f"{'verdict':<13}{'claim':<24}{'cases':>10}{'worst gap':>11}{'tolerance':>11}  evidence")
     for title, topics in (("The paper's statements", PAPER), ("Our extensions", OURS)):
-        yield Cell(f"{title}:")
-        for claim in (claim for claim in summary.claims if topic_of(claim) in topics):
+        if claims := [claim for claim in summary.claims if topic_of(claim) in topics]:
+            yield Cell(f"{title}:")
+        for claim in claims:
             yield from _claim(claim)
     for lemma in summary.proofs:
         if lemma.verdict != PASS:

@@ -31,6 +31,8 @@ def unproved(summary: VerifySummary) -> list[TheoremResult]:
 def what_is_proved(summary: VerifySummary) -> str:
     whole, steps = (sum(level in claim.evidence for claim in summary.claims) for level in (PROVED, STEPS_PROVED))
     lemmas = f"SymPy and Z3 proved {sum(one.verdict == PASS for one in summary.proofs)} of {len(summary.proofs)} lemmas"
+    if summary.settings.claims:
+        return f"Only the chosen claims were checked, without the studies and without Coq. {lemmas}."
     if summary.coq is None:
         return (
             f"This run did not use Coq, so it proves no theorem whole. {lemmas}, which are the steps of "
@@ -52,6 +54,8 @@ def headline(summary: VerifySummary) -> Cell:
     total = len(summary.claims)
     if summary.verdict == PASS:
         text = f"All {total} mathematical claims hold"
+        if summary.settings.claims:
+            text = f"The chosen {'claims hold' if total > 1 else 'claim holds'}: {listed(summary.settings.claims)}"
         if summary.audit and (missed := sum(cell.verdict == NOT_REPRODUCED for cell in summary.audit.cells)):
             text += f"; {counted(missed, 'cell')} of Table II not reproduced"
     elif failed := _failed(summary):
@@ -165,7 +169,11 @@ def paragraph(summary: VerifySummary) -> str:
 
 
 def answers(summary: VerifySummary) -> list[Answer]:
-    found = [_theorems(summary), _strength(summary), _published_numbers(summary)]
+    if summary.settings.claims:
+        each = [f"{one.id} ({one.verdict}, on {counted(one.cases, 'case')})" for one in summary.claims]
+        found = [Answer("What was checked?", f"{listed(each, 8)}. {what_is_proved(summary)}", TONES[summary.verdict])]
+    else:
+        found = [_theorems(summary), _strength(summary), _published_numbers(summary)]
     if concerns := list(_concerns(summary)):
         tone = BAD if summary.verdict == FAIL else UNSURE
         found.append(Answer("What needs attention?", f"Look at {listed(concerns, 4)}.", tone))

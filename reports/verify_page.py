@@ -24,9 +24,14 @@ from verification.results.claim_results import REPLACED_BY_NEWTON, ClaimResult, 
 from verification.results.summaries import VerifySummary
 
 
+def _tolerance(summary: VerifySummary) -> float:
+    """That of Theorem 1, if the run has it."""
+    return min(summary.claims, key=lambda claim: (claim.id != "theorem-1", -claim.tolerance)).tolerance
+
+
 def _gap_picture(summary: VerifySummary) -> Picture | None:
     decades = {solver.name: solver.decades for solver in summary.solvers if solver.name != "closed-form"}
-    tolerance = verify_answers.claim_named(summary, "theorem-1").tolerance
+    tolerance = _tolerance(summary)
     caption = (
         "The gap is the relative difference in power between the paper's optimum and an independent solver's. Each row "
         "is one solver, with its number of cases. A bar to the right of the dashed line would be a disagreement."
@@ -53,7 +58,7 @@ def _what_is_shared(summary: VerifySummary) -> str:
 
 def _gaps(summary: VerifySummary) -> list[Block]:
     claims, solvers = summary.claims, summary.solvers
-    tolerance = verify_answers.claim_named(summary, "theorem-1").tolerance
+    tolerance = _tolerance(summary)
     drawn = {"accuracy": figures.accuracy_and_time(solvers, summary.seconds_a_case, tolerance)} if solvers else {}
     groups = [[c.id, g.reference, g.family, *common_pages.group_cells(g)] for c in claims for g in c.groups]
     return [
@@ -172,6 +177,6 @@ def document(folder: Path, summary: VerifySummary) -> Document:
         answers=verify_answers.answers(summary),
         sections=sections,
         picture=_gap_picture(summary),
-        paragraph=verify_answers.paragraph(summary),
+        paragraph="" if summary.settings.claims else verify_answers.paragraph(summary),
         command=summary.provenance.command,
     )

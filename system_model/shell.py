@@ -14,6 +14,6 @@ def _for_cmd(word: str) -> str:
     return "%".join(f'"{piece}"' for piece in pieces)
 
 
-def command_line(words: Iterable[str], windows: bool = sys.platform == "win32") -> str:
+def joined(words: Iterable[str], windows: bool = sys.platform == "win32") -> str:
     """Quoted for this system's shell: cmd.exe, or a POSIX one."""
     return " ".join(map(_for_cmd, words)) if windows else shlex.join(words)

@@ -1,7 +1,6 @@
 """What every command that makes a run shares: its command line, its rendering and its manifest."""
 
 import re
-import shlex
 from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import TypeAlias
 
 import pandas as pd
 
+from system_model import shell
 from system_model.tables import files
 from verification.results import run_folder
 from verification.results.drafts import Draft
@@ -38,7 +38,7 @@ def command_line(name: str, *arguments: object, **options: object) -> str:
                 words.append(flag)
             elif item is not None and item is not False:
                 words += [flag, word(item)]
-    return shlex.join(words)
+    return shell.joined(words)
 
 
 @one_thread_at_a_time

@@ -48,6 +48,7 @@ def verify(
     out: Location | None = None,
     count: int | None = None,
     family: str = "all",
+    claim: str | Sequence[str] = (),
     strict: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -55,7 +56,7 @@ def verify(
     force: bool = False,
     progress: Progress = lambda done, total: None,
 ) -> Run:
-    """Check every claim on generated cases, and on `instances` if given."""
+    """Check every claim on generated cases, and on `instances` if given. With `claim`, only those."""
     require_ours("closed_form", "reference_solvers", "reports")
     table = None
     if instances is not None:
@@ -70,8 +71,13 @@ def verify(
     from verification.campaign import plan, reviewer_files, run
     from verification.campaign.scope import Scope
 
-    settings = plan.settings(profile=profile, seed=seed, count=count, family=family, strict=strict, table=table)
-    command = command_line("verify", instances, profile=profile, seed=seed, count=count, family=family, strict=strict)
+    claims = [claim] if isinstance(claim, str) else list(claim)
+    settings = plan.settings(
+        profile=profile, seed=seed, count=count, family=family, strict=strict, table=table, claims=claims
+    )
+    command = command_line(
+        "verify", instances, profile=profile, seed=seed, count=count, family=family, claim=claims, strict=strict
+    )
     execution = run.Execution(jobs=workers(jobs), progress=progress, scheduler=scheduler, resume=resume)
     begun = run.resumable(optional_path(out), settings) if resume else None
     if begun and not run_folder.chunks_of(begun).is_dir():
@@ -83,7 +89,7 @@ def verify(
         summary = run.run(
             settings,
             plan.tasks(settings, table),
-            scope=Scope(),
+            scope=Scope.of(settings.claims),
             table=table,
             folder=draft.new,
             chunks=chunks,

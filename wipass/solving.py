@@ -1,7 +1,9 @@
 """Tables in, tables out."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import pairwise
 from typing import TypeAlias
 
 import numpy as np
@@ -23,6 +25,7 @@ from system_model.tables.instance_table import instance_frame, read_instances, r
 from system_model.tables.limits import MAX_ROWS
 from system_model.tables.solution_table import labels, solution_frame
 from system_model.tables.table_files import Table, name_of
+from system_model.tables.text_cells import TEXT
 from wipass.name_clash import require_ours
 from wipass.setups import Assignments, assignments
 
@@ -31,6 +34,8 @@ _RULES = {"closed-form": None, "three-candidate": algorithm.three_candidates}
 # Loading Numba takes as long as the compiled Algorithm 1 saves on two million rows. So it serves large DataFrames,
 # which a program tends to solve again and again, and no file.
 _COMPILED_FROM = 500_000
+_SLOW_BLOCK, _GRID_BLOCK = 16, 4096  # rows between two reports of progress
+_MOST_TRIES = {"gp": 100_000, "joint": 10_000}  # for one row, which then takes minutes
 
 
 def _frame(ids: pd.Series, problem: Instances, answer: Solutions, **more: pd.arrays.StringArray) -> pd.DataFrame:
@@ -42,7 +47,31 @@ def _frame(ids: pd.Series, problem: Instances, answer: Solutions, **more: pd.arr
     return frame.rename(columns={BOUND: f"{rate}_bound"})
 
 
-def _reference_answer(method: str, table: Table, kind: type[Instances]) -> pd.DataFrame:
+def _blocks(problem: Instances, rows_a_block: float, progress: Progress) -> Iterator[Instances]:
+    """Parts of a few seconds each. Rows with several antennas are slow whatever the method."""
+    if rows_a_block == math.inf and not problem.several_antennas.any():
+        yield problem
+        return
+    work = np.cumsum(np.where(problem.several_antennas, 1 / _SLOW_BLOCK, 1 / rows_a_block)).astype(int)
+    ends = [0, *(np.flatnonzero(np.diff(work)) + 1).tolist(), len(problem)]
+    for start, end in pairwise(ends):
+        yield problem.take(slice(start, end))
+        if len(ends) > 2:
+            progress(end, len(problem))
+
+
+def _require_few_tries(method: str, problem: Instances, table: Table) -> None:
+    """These methods solve a program on every slot, in every order."""
+    from reference_solvers.every_order import slots_within_reach
+
+    if most := _MOST_TRIES.get(method):
+        orders = np.cumprod(np.arange(1, 6))[np.minimum(problem.users.present.sum(axis=0), 5) - 1]
+        too_many = problem.on_slots & ~problem.several_antennas & (orders * slots_within_reach(problem) > most)
+        cause = f"--method {method} would take over {most:,} solves, one for each slot and order; use --method grid"
+        require_none(too_many, table, "slots", cause)
+
+
+def _reference_answer(method: str, table: Table, kind: type[Instances], progress: Progress) -> pd.DataFrame:
     require_ours("reference_solvers")
     from reference_solvers.registry import REFERENCE_METHODS, solve_by
 
@@ -53,8 +82,10 @@ def _reference_answer(method: str, table: Table, kind: type[Instances]) -> pd.Da
     ids, problem = read_instances(table, kind)
     cause = "no reference finds the optimum of antennas placed freely; give slots, or let the closed form bracket it"
     require_none(problem.free_antennas, table, "antennas", cause)
+    _require_few_tries(method, problem, table)
     edge.warn_of_rows_on_it(name_of(table), problem)
-    return _frame(ids, problem, solve_by(method, problem))
+    blocks = _blocks(problem, _GRID_BLOCK if method == "grid" else _SLOW_BLOCK, progress)
+    return _frame(ids, problem, problem.solutions.join([solve_by(method, block) for block in blocks]))
 
 
 def _algorithm_1(problem: RelayInstances, method: str, in_memory: bool) -> tuple[Solutions, feed.Reasons]:
@@ -70,9 +101,7 @@ def _model_answer(table: Table, kind: type[ModelInstances], method: str, progres
     from reference_solvers.model.table import solution_columns
 
     ids, rows = read_instances(table, kind)
-    return pd.DataFrame({"id": ids, **solution_columns(rows, method, progress)}).astype(
-        {"status": "str", "note": "str"}
-    )
+    return pd.DataFrame({"id": ids, **solution_columns(rows, method, progress)}).astype({"status": TEXT, "note": TEXT})
 
 
 def solve(
@@ -101,11 +130,14 @@ def solve(
     if method not in _RULES:
         if sensitivities:
             raise InputError(f"--sensitivities needs --method {' or '.join(_RULES)}")
-        return _reference_answer(method, table, kind)
+        return _reference_answer(method, table, kind, progress)
     ids, rows = read_instances(table, kind)
-    answer, reasons = optimum.solve_with_reasons(
-        rows, partial(_algorithm_1, method=method, in_memory=isinstance(table, pd.DataFrame))
-    )
+    for_the_paper = partial(_algorithm_1, method=method, in_memory=isinstance(table, pd.DataFrame))
+    blocks = _blocks(rows, _GRID_BLOCK if kind.statement.held else math.inf, progress)
+    parts = [optimum.solve_with_reasons(block, for_the_paper) for block in blocks]
+    answer, reasons = parts[0]
+    if parts[1:]:
+        answer, reasons = rows.solutions.join([one for one, _ in parts]), reasons.join([one for _, one in parts])
     edge.warn_of_rows_on_it(name_of(table), rows, answer)
     origin = labels((*feed.KINDS, ""), np.where(answer.solved, reasons.kind, len(feed.KINDS)))
     blocked_by = labels(optimum.blockers(rows), reasons.blocker)
@@ -114,7 +146,7 @@ def solve(
         return frame
     found = derivatives.sensitivities(rows, answer)
     columns = {f"sensitivity_{name}": values for name, values in found.values.items()}
-    return frame.assign(**columns, sensitivity_note=pd.array(found.note, dtype="str"))
+    return frame.assign(**columns, sensitivity_note=pd.array(found.note, dtype=TEXT))
 
 
 def _paper_rows(table: Table, what: str) -> tuple[pd.Series, RelayInstances]:

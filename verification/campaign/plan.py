@@ -3,7 +3,7 @@
 import hashlib
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeAlias
@@ -14,6 +14,7 @@ from system_model.instances import Instances
 from system_model.problems import BUDGETED
 from verification.cases.problems import require_family
 from verification.cases.relay import families
+from verification.claims import CLAIMS
 from verification.results.summaries import VerifySettings
 
 UserTable: TypeAlias = tuple[list[str], Instances]
@@ -81,7 +82,14 @@ _SLOW_SIZES = {"extended": 200, "many-users": 200, "antenna-slots": 200, "antenn
 
 
 def settings(
-    *, profile: str, seed: int, count: int | None, family: str, strict: bool, table: UserTable | None
+    *,
+    profile: str,
+    seed: int,
+    count: int | None,
+    family: str,
+    strict: bool,
+    table: UserTable | None,
+    claims: Sequence[str] = (),
 ) -> VerifySettings:
     if profile not in PROFILES:
         raise InputError(f"unknown profile {profile!r}; choose from {', '.join(PROFILES)}")
@@ -90,8 +98,21 @@ def settings(
     require_count("--count", count, 1, MOST_CASES)
     if family != _ALL_THREE:
         require_family(family)
+    known = [claim.id for claim in CLAIMS]
+    for name in (name for name in claims if name not in known):
+        raise InputError(f"--claim {name}: unknown; choose from {', '.join(known)}")
+    if claims and strict:
+        raise InputError("--strict judges the audit, which --claim leaves out; give one of them")
     digest = _table_digest(table) if table else None
-    return VerifySettings(profile=profile, seed=seed, count=count, family=family, strict=bool(strict), table=digest)
+    return VerifySettings(
+        profile=profile,
+        seed=seed,
+        count=count,
+        family=family,
+        strict=bool(strict),
+        table=digest,
+        claims=[name for name in known if name in claims],
+    )
 
 
 def _table_digest(table: UserTable) -> str:
@@ -178,6 +199,8 @@ def tasks(chosen: VerifySettings, table: UserTable | None) -> list[Task]:
     """In the order of the results. The long studies come first, so that no worker waits on them at the end."""
     profile = PROFILES[chosen.profile]
     planned = [Task("audit", topologies=profile.topologies), Task("faults"), Task("proofs"), Task("coq")]
+    if chosen.claims:
+        planned = [Task("proofs")]
     if table:
         ids, problem = table
         for task in _chunks("table", len(ids), profile):

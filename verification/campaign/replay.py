@@ -38,7 +38,7 @@ def _scope(summary: VerifySummary) -> Scope:
 
 def added_claims(summary: VerifySummary) -> list[str]:
     held = {claim.id for claim in summary.claims}
-    return [claim.id for claim in CLAIMS if claim.id not in held]
+    return [claim.id for claim in CLAIMS if claim.id not in held and not summary.settings.claims]
 
 
 def _held_tasks(planned: list[Task], folder: Path, summary: VerifySummary) -> list[Task]:
@@ -67,10 +67,11 @@ def verified_again(folder: Path, summary: VerifySummary, out: Path, jobs: int | 
         family=stored.family,
         strict=stored.strict,
         table=table,
+        claims=stored.claims,
     )
     planned = [task for task in plan.tasks(settings, table) if task.kind != "coq" or summary.coq]
     tasks = [replace(task, stored=folder.absolute()) for task in planned]
-    scope = Scope()
+    scope = Scope.of(settings.claims)
     if version_differences(summary.provenance):
         tasks = _held_tasks(tasks, folder, summary)
         scope = _scope(summary)

@@ -1,6 +1,6 @@
 """Which claims, references, lemmas, theorems and planted faults a run covers."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -26,10 +26,17 @@ class Scope:
     faults: frozenset[str] | None = None
     designed_cases: bool = True
     oma_polished: bool = True
+    chosen: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, chosen: Sequence[str]) -> "Scope":
+        """Those claims with their lemmas, or everything if none is chosen."""
+        lemmas = frozenset(lemma for claim in CLAIMS if claim.id in chosen for lemma in claim.proofs)
+        return cls(chosen=tuple(chosen), lemmas=lemmas) if chosen else cls()
 
     def covered_claims(self) -> list[Claim]:
         if self.claims is None:
-            return list(CLAIMS)
+            return [claim for claim in CLAIMS if claim.id in self.chosen or not self.chosen]
         named = {claim.id: claim for claim in CLAIMS}
         return [
             replace(

@@ -66,7 +66,7 @@ def _single(value: Any) -> Any:
 
 def _equal(first: Any, second: Any) -> bool:
     try:
-        return bool(np.isclose(float(first), float(second), 1e-9, 0, equal_nan=True))
+        return first is second or bool(np.isclose(float(first), float(second), 1e-9, 0, equal_nan=True))
     except (TypeError, ValueError):
         return first == second
 
@@ -160,7 +160,8 @@ class KeyReader:
         """By column, with one `status` in words. Raises Unreadable."""
         form = self._form
         if all(
-            (key in form.known or key == "status") and isinstance(value, float | str) for key, value in record.items()
+            (key in form.known or key == "status") and isinstance(value, float | int | str)
+            for key, value in record.items()
         ):
             return dict(record)
         found = list(self._flat(record, row))

@@ -14,6 +14,8 @@ from system_model.tables.table_files import table_bytes
 from verification.check.cases import Cases
 from verification.results.run_folder import HOME
 
+FAMILY = "counterexample"
+
 
 def default_path(solver: str) -> Path:
     return HOME / "counterexamples" / f"{hashlib.sha256(os.fsencode(solver)).hexdigest()[:12]}.csv"
@@ -22,7 +24,7 @@ def default_path(solver: str) -> Path:
 def named(problem: Batch) -> Cases:
     """Ids from the numbers, so that a counterexample has the same one in every run."""
     digests = [hashlib.sha256(repr(problem.row(row)).encode()).hexdigest()[:8] for row in range(len(problem))]
-    return Cases([f"counterexample-{digest}" for digest in digests], np.full(len(problem), "counterexample"), problem)
+    return Cases([f"counterexample-{digest}" for digest in digests], np.full(len(problem), FAMILY), problem)
 
 
 def load(path: Path, kind: type[Batch]) -> Cases | None:
@@ -32,7 +34,7 @@ def load(path: Path, kind: type[Batch]) -> Cases | None:
     ids, problem = read_instances(path, kind)
     if not ids.str.startswith("counterexample-").all():
         raise InputError(f"{path}: is not a counterexample table of wipass; give your own table with --instances")
-    return Cases(ids.tolist(), np.full(len(problem), "counterexample"), problem)
+    return Cases(ids.tolist(), np.full(len(problem), FAMILY), problem)
 
 
 def save(path: Path, cases: Cases) -> None:

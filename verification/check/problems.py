@@ -5,7 +5,6 @@ from system_model.errors import InputError
 from system_model.model.instances import ModelInstances
 from system_model.problems import BUDGETED
 from verification.check.joint_beams import JointBeams
-from verification.check.model.scheme import ModelScheme
 from verification.check.rates import Rates
 from verification.check.relay.fixed_position import FixedPosition
 from verification.check.relay.oma import EqualTime
@@ -21,7 +20,12 @@ SCHEMES |= {kind.statement.name: (Rates(kind, _FEEDS[kind.power_kind.statement.n
 
 
 def scheme_of(kind: type[Batch], name: str) -> Scheme:
-    schemes = (ModelScheme(kind),) if issubclass(kind, ModelInstances) else SCHEMES[kind.statement.name]
+    if issubclass(kind, ModelInstances):
+        from verification.check.model.scheme import ModelScheme  # which loads CVXPY
+
+        schemes: tuple[Scheme, ...] = (ModelScheme(kind),)
+    else:
+        schemes = SCHEMES[kind.statement.name]
     for scheme in schemes:
         if scheme.name == name.lower().replace("_", "-"):
             return scheme

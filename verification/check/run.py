@@ -29,7 +29,6 @@ from verification.check.holding import Holding
 from verification.check.judge import Judge
 from verification.check.losses import losses
 from verification.check.means import PublishedCell, mean_powers
-from verification.check.model.evidence import model_evidence
 from verification.check.replies import NOT_RUN
 from verification.check.schemes.scheme import Scheme
 from verification.check.shrink import shrunk
@@ -43,7 +42,7 @@ from verification.check.storing import store_tables, stored_failure
 from verification.check.trial import Trial, judged
 from verification.results.drafts import Draft
 from verification.results.provenance import provenance
-from verification.results.solver_results import BaselineOutcome
+from verification.results.solver_results import BaselineOutcome, ModelEvidence
 from verification.results.summaries import CheckSettings, CheckSummary
 from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS, overall
 
@@ -188,7 +187,8 @@ def _tried(settings: CheckSettings, request: Request, parts: list[Cases], began:
             replies = table_replies(request.solutions, tested, scheme)
         seconds = (time.monotonic() - asked) / len(tested) if solver else None
         deadline.at = began + _JUDGING * budget
-        trial = judged(judge, tested, scheme.collect(tested.problem, replies), deadline, request.stage)
+        kept_as = None if settings.model else f"{settings.problem} {settings.scheme} {settings.light_speed}"
+        trial = judged(judge, tested, scheme.collect(tested.problem, replies), deadline, request.stage, kept_as)
         # A table, a family and a baseline each fix the list of instances.
         fixed = request.instances is not None or settings.family or request.baseline
         if solver and not fixed and not trial.failed.any():
@@ -201,6 +201,12 @@ def _tried(settings: CheckSettings, request: Request, parts: list[Cases], began:
             found = findings(trial, solver, deadline, holding, calls)
             found = _with_shrunk_examples(found, solver, holding) if solver else found
         return _Outcome(trial=trial, findings=found, holding=holding, seconds_an_instance=seconds)
+
+
+def _model_evidence(trial: Trial) -> ModelEvidence | None:
+    from verification.check.model.evidence import model_evidence  # which loads CVXPY
+
+    return model_evidence(trial)
 
 
 def _remember(memory: Path, examples: Cases, request: Request) -> None:
@@ -271,7 +277,7 @@ def run(settings: CheckSettings, request: Request, draft: Draft) -> CheckSummary
         losses=losses(trial),
         coverage=scheme.coverage(tested.problem.take(verdicts != INCONCLUSIVE)) if designed.any() else [],
         baseline=outcome and structs.replace(outcome, left_out=newer_families),
-        model=model_evidence(trial),
+        model=_model_evidence(trial) if settings.model else None,
         ignored=[name[:80] for name in trial.answers.ignored[:_KEYS_LISTED]],
         read_as={name[:80]: column for name, column in list(trial.answers.read_as.items())[:_KEYS_LISTED]},
         varied=list(tried.holding.varying) if request.instances is None else [],

@@ -1,17 +1,18 @@
 """A check's tables and failures, written to its folder."""
 
-import shlex
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from msgspec import structs
 
+from system_model import shell
 from system_model.problems import UNNAMED_MODEL
 from system_model.solutions import STATUSES
 from system_model.tables import files
 from system_model.tables.instance_table import instance_frame
 from system_model.tables.table_files import table_bytes
+from system_model.tables.text_cells import TEXT
 from system_model.units import Array
 from verification.check.diagnosis.batch_faults import BATCH_FAULT
 from verification.check.diagnosis.findings import Finding
@@ -29,7 +30,7 @@ _SEQUENCE_SHOWN = 5
 
 def _given_frame(trial: Trial) -> pd.DataFrame:
     status = np.array(STATUSES)[trial.answers.status]
-    return pd.DataFrame({"id": pd.array(trial.cases.ids, dtype="str"), "status": status, **trial.answers.values})
+    return pd.DataFrame({"id": pd.array(trial.cases.ids, dtype=TEXT), "status": status, **trial.answers.values})
 
 
 def _solution_frame(trial: Trial) -> pd.DataFrame:
@@ -105,7 +106,7 @@ def _repeat(path: Path, example: Trial, settings: CheckSettings) -> str:
     words = ["wipass", "check"]
     for name, value in options.items():
         words += [f"--{name.replace('_', '-')}", *([] if value is True else [str(value)])]
-    return shlex.join(words)
+    return shell.joined(words)
 
 
 def stored_failure(

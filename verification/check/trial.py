@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from system_model.batch import Batch
 from system_model.rows import Selection
 from system_model.units import Array
-from verification.check import counterexamples
+from verification.check import counterexamples, kept_optima
 from verification.check.cases import Cases
 from verification.check.judge import Judge, Judgements
 from verification.check.replies import Answers
@@ -74,7 +75,12 @@ class Trial:
 
 
 def judged(
-    judge: Judge, cases: Cases, answers: Answers, deadline: Deadline, stage: Callable[[str], None] = lambda stage: None
+    judge: Judge,
+    cases: Cases,
+    answers: Answers,
+    deadline: Deadline,
+    stage: Callable[[str], None] = lambda stage: None,
+    kept_as: str | None = None,
 ) -> Trial:
     """Against two references. An answer that the time does not suffice to judge counts as not run."""
     best = Optimum.unknown(len(cases))
@@ -82,12 +88,13 @@ def judged(
     rows = np.flatnonzero(waiting)
     parts = []
     size = min(judge.scheme.block, _BLOCK) if deadline.bounded else judge.scheme.block
-    for start in range(0, len(rows), size):
+    # Earlier counterexamples come and go, so they have a block of their own, and the others' optima can be kept.
+    first = int((cases.families[rows] == counterexamples.FAMILY).argmin()) if rows.size else 0
+    for start, done in pairwise(dict.fromkeys([0, *range(first, len(rows), size), len(rows)])):
         if deadline.passed:
             break
-        parts.append(judge.scheme.optimum(cases.problem.take(rows[start : start + size])))
-        waiting[rows[start : start + size]] = False
-        done = min(start + size, len(rows))
+        parts.append(kept_optima.optimum(judge.scheme, cases.problem.take(rows[start:done]), kept_as))
+        waiting[rows[start:done]] = False
         if len(rows) > judge.scheme.block and 10 * done // len(rows) > 10 * start // len(rows):
             stage(f"References: {done:,} of {len(rows):,}")
     if parts:

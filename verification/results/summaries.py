@@ -48,7 +48,7 @@ class _Summary(Struct, frozen=True, kw_only=True, omit_defaults=True, tag_field=
     provenance: Provenance
 
 
-class VerifySettings(Struct, frozen=True, kw_only=True):
+class VerifySettings(Struct, frozen=True, kw_only=True, omit_defaults=True):
     """All that decides the results. `table` is a digest of the user's instances, if any."""
 
     profile: str
@@ -57,6 +57,7 @@ class VerifySettings(Struct, frozen=True, kw_only=True):
     family: str
     strict: bool
     table: str | None
+    claims: list[str] = []  # if given, those alone are checked, without the studies
 
 
 class LostChunk(Struct, frozen=True, kw_only=True):

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import wipass
-from wipass.cli.streams import Finished, flushed, to_stderr
+from wipass.cli.streams import Finished, flushed, signs_of_life, to_stderr
 from wipass.name_clash import require_ours
 
 _BAD_PATHS = (errno.EACCES, errno.EEXIST, errno.ENOENT, errno.ENOTDIR, errno.EISDIR, errno.EROFS, errno.ENAMETOOLONG)
@@ -46,7 +46,8 @@ def _run() -> None:
     from wipass.cli.commands import app
 
     warnings.showwarning = lambda message, *_, **__: to_stderr(f"warning: {message}")
-    app(prog_name="wipass")
+    with signs_of_life():
+        app(prog_name="wipass")
 
 
 def _internal_error(error: BaseException) -> int:

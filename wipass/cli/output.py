@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NoReturn
 import wipass
 from reports.document import Cell, printable
 from verification.results.verdicts import EXIT_STATUS, overall
-from wipass.cli.streams import Finished, to_stderr, until_the_reader_leaves
+from wipass.cli.streams import Finished, to_stderr, under_a_bar, until_the_reader_leaves
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,7 +53,7 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
         from rich.console import Console
         from rich.progress import Progress
 
-        with Progress(console=Console(stderr=True), transient=True) as bar:
+        with Progress(console=Console(stderr=True), transient=True) as bar, under_a_bar():
             task = bar.add_task(label, total=None)
             yield lambda done, total: bar.update(task, completed=done, total=total)
         return

@@ -17,6 +17,9 @@ def verify(
     out: Folder = None,
     count: Annotated[int | None, Option(help="Generated cases. Default: the profile's.")] = None,
     family: Annotated[str, Option(help="all (half the paper's, half stress), stress, every, or one family.")] = "all",
+    claim: Annotated[
+        list[str] | None, Option(metavar="ID", help="Only this claim, without the studies and Coq. Repeatable.")
+    ] = None,
     jobs: Jobs = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     resume: Annotated[bool, Option("--resume", help="Finish an interrupted run with the same settings.")] = False,
@@ -34,6 +37,7 @@ def verify(
                 out=out,
                 count=count,
                 family=family,
+                claim=claim or (),
                 strict=strict,
                 jobs=jobs,
                 scheduler=scheduler,

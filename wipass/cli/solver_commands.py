@@ -8,6 +8,7 @@ from typer import Argument, Context, Option
 
 import wipass
 from reports.document import Cell
+from system_model import shell
 from wipass.cli import output
 from wipass.cli.options import Folder, Force, ObjectiveName, ProblemName, Seed, Set, SetupName
 
@@ -25,7 +26,7 @@ def init(
     for at, word in enumerate(options):
         if word.partition(":")[0] == path.name:
             options[at] = str(path.with_name(word))
-    command = shlex.join(["wipass", "check", *options])
+    command = shell.joined(["wipass", "check", *options])
     output.show([Cell(f"Wrote {path}. Check it with:"), Cell(f"    {command}")])
 
 

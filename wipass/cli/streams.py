@@ -3,9 +3,23 @@
 import os
 import re
 import sys
+import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from typing import TextIO
+
+_PATIENCE = 10  # seconds
+
+
+@dataclass
+class _Silence:
+    since: float = 0.0
+    has_a_bar: bool = False
+
+
+_SILENCE = _Silence()
 
 
 class Finished(Exception):
@@ -43,7 +57,37 @@ def flushed() -> bool:
 
 def to_stderr(text: str) -> None:
     """With control characters made visible, so that a user's text cannot steer the terminal."""
+    _SILENCE.since = time.monotonic()
     try:
         print(re.sub("[\x00-\x1f\x7f-\x9f]", lambda found: ascii(found[0])[1:-1], text), file=sys.stderr, flush=True)
     except OSError:
         _silence(sys.stderr)
+
+
+@contextmanager
+def under_a_bar() -> Iterator[None]:
+    _SILENCE.has_a_bar = True
+    try:
+        yield
+    finally:
+        _SILENCE.has_a_bar, _SILENCE.since = False, time.monotonic()
+
+
+@contextmanager
+def signs_of_life() -> Iterator[None]:
+    """Whatever a command is doing, it is never silent for long."""
+    began = _SILENCE.since = time.monotonic()
+    ended = threading.Event()
+
+    def watch() -> None:
+        while not ended.wait(_PATIENCE / 10):
+            if not _SILENCE.has_a_bar and time.monotonic() - _SILENCE.since >= _PATIENCE:
+                to_stderr(f"Still working after {time.monotonic() - began:.0f} s")
+
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        ended.set()
+        watcher.join()

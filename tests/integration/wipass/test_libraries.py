@@ -55,11 +55,26 @@ def test_a_hypothesis_without_the_private_names_is_announced(monkeypatch):
 @pytest.mark.slow
 def test_the_quick_profile_with_every_dependency_at_its_floor(root):
     declared = tomllib.loads((root / "pyproject.toml").read_text())["project"]["dependencies"]
-    floors = [re.sub(">=", "==", requirement) for requirement in declared]
+    floors = [re.sub(">=", "==", requirement) for requirement in declared if ">=" in requirement]
     subprocess.run([sys.executable, "-m", "venv", "env"], check=True)
     subprocess.run(["env/bin/pip", "install", "--quiet", "--only-binary", ":all:", *floors, root], check=True)
     subprocess.run(["env/bin/wipass", "verify", "--profile", "quick"], check=True)
+    subprocess.run(["env/bin/pip", "install", "--quiet", "pytest", "pytest-xdist", "openpyxl"], check=True)
+    subprocess.run(["env/bin/pytest", "-q", "-p", "no:cacheprovider", root / "tests/unit/system_model"], check=True)
     for name in ("book.xlsx", "version-7.3.mat", "workspace.mat"):
         command = ["env/bin/wipass", "solve", root / "tests/saved-files" / name, "--force", "--out", "solved.xlsx"]
         subprocess.run(command, check=True)
         assert wipass.check(instances=root / "tests/saved-files/clean.csv", solutions="solved.xlsx").passed
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("python", ["3.11", "3.12", "3.13", "3.14"])
+@pytest.mark.parametrize(
+    "platform", ["x86_64-apple-darwin", "aarch64-apple-darwin", "x86_64-pc-windows-msvc", "aarch64-manylinux_2_28"]
+)
+def test_the_versions_that_pip_would_choose_have_wheels(root, platform, python):
+    """Needs uv. Numba has no release for Python 3.14 on an Intel Mac."""
+    resolve = ["uv", "pip", "compile", "-q", "--python-platform", platform, "--python-version", python]
+    subprocess.run([*resolve, root / "pyproject.toml", "-o", "newest.txt"], check=True)
+    done = subprocess.run([*resolve, "--only-binary", ":all:", "newest.txt"], capture_output=True, text=True)
+    assert (done.returncode == 0) == ((platform, python) != ("x86_64-apple-darwin", "3.14")), done.stderr

@@ -12,7 +12,7 @@ import pytest
 from wine import Wine, as_windows
 
 import wipass
-from system_model.shell import command_line
+from system_model.shell import joined
 from system_model.tables import files
 
 AWKWARD = ["plain", "a b", "x1,y1", "it's", 'say "hi"', "50%PATH%", "a&b|c>d^e", "C:\\my dir\\", "", "\u03b3=1"]
@@ -32,8 +32,8 @@ FEW = ["--family", "paper", "--count", 5]
 
 
 def test_a_command_is_quoted_for_each_shell():
-    assert shlex.split(command_line(AWKWARD, windows=False)) == AWKWARD
-    assert command_line(["wipass", "a b", "5%", "C:\\d"], windows=True) == 'wipass "a b" "5"%"" C:\\d'
+    assert shlex.split(joined(AWKWARD, windows=False)) == AWKWARD
+    assert joined(["wipass", "a b", "5%", "C:\\d"], windows=True) == 'wipass "a b" "5"%"" C:\\d'
 
 
 def test_a_file_that_is_open_elsewhere_is_named(monkeypatch):
@@ -81,7 +81,7 @@ class TestUnderWine:
     def test_a_printed_command_runs_in_cmd(self, wine):
         Path("words.py").write_text("import sys; print(ascii(sys.argv[1:]))")
         # Without the `cd`, Wine would start the program and pass its cmd.exe by.
-        command = "cd . && " + command_line(["python", "words.py", *AWKWARD], windows=True)
+        command = "cd . && " + joined(["python", "words.py", *AWKWARD], windows=True)
         Path("go.py").write_text(f"import subprocess; subprocess.run({command!a}, shell=True)")
         assert wine.run("go.py").stdout.strip() == ascii(AWKWARD)
 

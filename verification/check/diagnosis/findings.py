@@ -19,7 +19,6 @@ from verification.check.diagnosis.searches import narrow_search
 from verification.check.diagnosis.sequences import Dependence, dependence, randomness
 from verification.check.holding import Holding
 from verification.check.kinds import POSITION
-from verification.check.model.causes import model_cause
 from verification.check.schemes.waveguide import OnWaveguide
 from verification.check.solvers.solver import Deadline, Solver
 from verification.check.trial import Trial
@@ -102,6 +101,12 @@ def _explained(trial: Trial, left: Array) -> tuple[Array, Diagnosis] | None:
     return None
 
 
+def _explained_in_a_model(trial: Trial) -> tuple[Array, Diagnosis] | None:
+    from verification.check.model.causes import model_cause  # which loads CVXPY
+
+    return model_cause(trial)
+
+
 def findings(
     trial: Trial, solver: Solver | None, deadline: Deadline, holding: Holding, calls: Array | None = None
 ) -> list[Finding]:
@@ -114,7 +119,7 @@ def findings(
     if rounded := rounded_positions(trial) if built_in else None:
         found.append(Finding(rows=rounded[0], example=_plainest(trial, rounded[0]), diagnosis=rounded[1]))
         left = left & ~rounded[0]
-    explained = None if deadline.passed else _explained(trial, left) if built_in else model_cause(trial)
+    explained = None if deadline.passed else _explained(trial, left) if built_in else _explained_in_a_model(trial)
     if explained and _fails_alone(example := _plainest(trial, explained[0]), solver):
         found.append(Finding(rows=explained[0], example=example, diagnosis=explained[1]))
         left = left & ~explained[0]

@@ -1,0 +1,89 @@
+"""What shortens a wait, or shows that it goes on: kept optima, one claim, and progress."""
+
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import small_runs
+
+import wipass
+from closed_form.paper import position
+from verification.check.relay.proposed import Proposed
+
+
+@pytest.fixture
+def searches(monkeypatch, unrendered):
+    """The sizes of the references' searches, with a store in the folder `kept`."""
+    monkeypatch.setenv("WIPASS_CACHE", "kept")
+    sizes = []
+    real = Proposed.optimum
+    monkeypatch.setattr(Proposed, "optimum", lambda self, problem: sizes.append(len(problem)) or real(self, problem))
+    return sizes
+
+
+def results(factor=1.0, seed=0, **options):
+    rows = wipass.generate(50, seed=seed)
+    answers = wipass.solve(rows)[["id", "p_total"]]
+    run = wipass.check(instances=rows, solutions=answers.assign(p_total=answers.p_total * factor), **options)
+    return pd.read_parquet(run.folder / "results.parquet")
+
+
+def test_optima_are_kept_for_the_same_instances_and_code_alone(searches, monkeypatch):
+    assert results().equals(results()) and set(results(1.01).verdict) == {"fail"} and searches == [50]
+    results(seed=1)
+    assert set(results(light_speed=3e8).verdict) == {"fail"}
+    monkeypatch.setattr("verification.results.provenance.source_digest", lambda: "other")
+    results()
+    assert searches == [50] * 4
+
+
+def test_a_damaged_or_unwritable_store_only_costs_time(searches, monkeypatch):
+    first = results()
+    (path,) = Path("kept").iterdir()
+    path.write_bytes(path.read_bytes()[:-8] + bytes(8))
+    assert results().equals(first)
+    monkeypatch.setenv("WIPASS_CACHE", str(path / "below a file"))
+    assert results().equals(first) and searches == [50] * 3
+
+
+def test_one_claim_is_checked_alone_and_replays(cli, monkeypatch):
+    small_runs.shrink(monkeypatch)
+    done = cli("verify", "--profile", "quick", "--claim", "direct-power", "--jobs", 1, "--out", "run")
+    summary = wipass.Run.load("run").summary
+    assert done.returncode == 0 and "The chosen claim holds: direct-power" in done.stdout
+    assert [claim["id"] for claim in summary["claims"]] == ["direct-power"] and not summary.get("audit")
+    assert wipass.replay("run", jobs=1).verdict == "pass"
+
+
+def test_one_claim_can_fail(monkeypatch, unrendered):
+    small_runs.shrink(monkeypatch)
+    roots = position.stationary_roots
+    monkeypatch.setattr(position, "stationary_roots", lambda shape: np.array(roots(shape)) + 0.1)
+    assert wipass.verify(profile="quick", claim="stationary-roots", jobs=1).verdict == "fail"
+
+
+def test_an_unknown_claim_lists_the_known_ones(cli):
+    done = cli("verify", "--claim", "theorem-2")
+    assert done.returncode == 2 and "theorem-1, " in done.stderr and not Path("wipass-runs").exists()
+
+
+def test_slow_rows_are_solved_in_parts_that_report():
+    rows = wipass.generate(40).assign(slots=6, antennas=[1, 2] * 20)
+    reports = []
+    found = wipass.solve(rows, progress=lambda done, total: reports.append((done, total)))
+    assert reports == [(31, 40), (40, 40)]
+    pd.testing.assert_frame_equal(found[20:].reset_index(drop=True), wipass.solve(rows[20:]), check_exact=True)
+
+
+def test_a_silent_command_shows_that_it_lives(cli, monkeypatch):
+    monkeypatch.setattr("wipass.cli.streams._PATIENCE", 0.05)
+    monkeypatch.setattr(wipass, "generate", lambda *_, **__: time.sleep(0.3) or pd.DataFrame({"x1": [1]}))
+    assert "Still working after" in cli("generate", "--count", 1).stderr
+
+
+@pytest.mark.parametrize("method", ["gp", "joint"])
+def test_a_reference_that_cannot_finish_refuses_at_once(method):
+    with pytest.raises(wipass.InputError, match=r"row 1, column slots: .* use --method grid"):
+        wipass.solve(wipass.generate(1).assign(slots=10**6), method)
