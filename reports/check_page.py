@@ -130,6 +130,8 @@ def outcome_answers(summary: CheckSummary) -> list[Answer]:
     counts = f"{summary.passed:,} passed, {summary.failed:,} failed and {summary.inconclusive:,} were inconclusive"
     tolerance = gap(summary.settings.tolerance)
     outcome = f"{counts}, at a tolerance of {tolerance}. The largest gap was {gap(summary.worst_gap)}."
+    if summary.failed and (summary.worst_gap or 0) <= summary.settings.tolerance:
+        outcome += " A gap is only the shortfall from the optimum, so these answers failed for another reason."
     answers = [Answer("Is the solver right?", outcome, TONES[summary.verdict])]
     if summary.losses:
         answers.append(

@@ -176,7 +176,7 @@ class KeyReader:
             if columns is None:
                 self.ignored[shown] = None
             elif shown != (first := next(iter(columns))) and not key.startswith(BARE) and first not in STATUS_COLUMNS:
-                self.read_as.setdefault(shown, first if len(columns) == 1 else f"{first}, ...")
+                self.read_as.setdefault(shown, first if len(columns) == 1 else f"{first} and on")
             _merge(values, columns or {}, shown)
         values.pop("id", None)
         if words := {name: values.pop(name) for name in STATUS_COLUMNS if name in values and name not in form.known}:

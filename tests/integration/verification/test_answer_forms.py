@@ -375,3 +375,12 @@ def test_an_output_may_stay_unset_but_may_not_be_read_so(body, verdict):
     Path("mine.m").write_text(f"function [x, P] = mine(x1)\nx = 0;\n{body}\nend\n")
     rows = wipass.generate(1).assign(x1=0.0, x2=0.0)
     assert wipass.check("mine.m", instances=rows).verdict == verdict
+
+
+def test_subsets_chosen_under_another_speed_of_light_are_named():
+    rows = (
+        wipass.generate(4, problem="wired").drop(columns=["x2", "y2", "noise2", "gamma2"]).assign(slots=60, antennas=9)
+    )
+    chosen = wipass.solve(rows.assign(frequency=rows.frequency * 299792458 / 3e8), problem="wired")
+    run = wipass.check(instances=rows, solutions=chosen.filter(regex="^id|^antenna"), problem="wired")
+    assert "--light-speed 3e8" in run.summary["failures"][0]["cause"]

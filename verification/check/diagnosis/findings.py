@@ -12,7 +12,7 @@ from verification.check.diagnosis.causes import Diagnosis, either_of, explaining
 from verification.check.diagnosis.fitting import fitted_causes
 from verification.check.diagnosis.ignored_inputs import ignored_inputs
 from verification.check.diagnosis.pairs import first_slips
-from verification.check.diagnosis.placements import order_or_slot, rounded_positions
+from verification.check.diagnosis.placements import order_or_slot, other_wavelength, rounded_positions
 from verification.check.diagnosis.regions import region
 from verification.check.diagnosis.rounding import rounding, single_precision
 from verification.check.diagnosis.searches import narrow_search
@@ -98,7 +98,7 @@ def _explained(trial: Trial, left: Array) -> tuple[Array, Diagnosis] | None:
         evidence = evidence & plainer
         if narrowed and (wrong := left & evidence).any() and (diagnosis := common_cause(trial.take(evidence))):
             return wrong, diagnosis
-    return None
+    return other_wavelength(trial)
 
 
 def _explained_in_a_model(trial: Trial) -> tuple[Array, Diagnosis] | None:

@@ -9,12 +9,14 @@ from reference_solvers.golden import golden
 from system_model import waveguide
 from system_model.solutions import numbered
 from system_model.units import Array
-from verification.check.diagnosis.causes import Diagnosis, spread
+from verification.check.diagnosis.causes import Diagnosis, spread, strict_judge
 from verification.check.diagnosis.searches import as_good_as
-from verification.check.kinds import ORDER, VIOLATED
+from verification.check.kinds import ORDER, POSITION, VIOLATED
 from verification.check.schemes.completion import by_user, positions_of
+from verification.check.slips import Cause
 from verification.check.trial import Trial
 from verification.results.gaps import worse_by
+from verification.results.verdicts import PASS
 
 _EVIDENCE = 5
 _SAMPLES, _ROUNDS, _ROWS_TRIED = 100, 6, 12
@@ -63,6 +65,23 @@ def order_or_slot(trial: Trial) -> Diagnosis | None:
     if "x" not in trial.answers.values or trial.failed.sum() < _EVIDENCE:
         return None
     return _order_by_distance(trial) or _nearest_slot(trial)
+
+
+def _right_under(cause: Cause, trial: Trial) -> bool:
+    problem, answers = cause.applied(trial.problem, trial.answers)
+    return bool((strict_judge(trial).verdicts(problem, answers, trial.waveguide.search(problem)).verdict == PASS).all())
+
+
+def other_wavelength(trial: Trial) -> tuple[Array, Diagnosis] | None:
+    """Worse subsets of slots, if each is the best under a rounded speed of light, which turns every phase."""
+    rows = trial.failed & (trial.found.kind == POSITION) & trial.problem.several_antennas & trial.problem.on_slots
+    if rows.sum() < 2:
+        return None
+    cause = next(one for one in trial.waveguide.causes.slips if one.id == "speed-of-light")
+    # Each search is slow, so two rows are tried first.
+    if all(_right_under(cause, trial.take(spread(np.flatnonzero(rows), most))) for most in (2, None)):
+        return rows, Diagnosis(cause.id, cause.text)
+    return None
 
 
 class _Rounding(NamedTuple):
