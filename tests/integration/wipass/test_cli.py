@@ -25,7 +25,7 @@ import wipass
         ("x1,y1,gamma2\n1,2,3\n", "column gamma2: the table has no user 2"),
         ("x1,y1,antennas\n1,2,0\n", "column antennas: must be a whole number from 1"),
         ("x1,y1,antennas\n1,2,1.5\n", "column antennas: must be a whole number from 1"),
-        ("x1,y1,antennas,slots\n1,2,9,200\n", "column antennas: 9 of 200 slots make over"),
+        ("x1,y1,x2,y2,antennas,slots\n1,2,3,4,9,200\n", "column antennas: 9 of 200 slots make over"),
         (
             "x1,y1,x2,y2,x3,y3,ordered_split\n1,2,3,4,5,6,1\n",
             "column ordered_split: Remark 3 is defined for the paper's",
