@@ -94,7 +94,8 @@ def read_solutions(table: Table, vocabulary: Vocabulary, lenient: bool = False) 
     given = [name for name, quantity in vocabulary.quantities.items() if name in raw.frame and quantity != "text"]
     split = {name: _real_parts(raw, name, lenient) for name in given if raw.frame[name].dtype.kind not in "fiu"}
     real = replace(raw, frame=raw.frame.assign(**{name: cells for name, (cells, _) in split.items()}))
-    frame = raw.frame.assign(**real.numbers(given))
+    # The copy joins the columns into one block. pandas warns of hundreds of separate ones, as antennas make.
+    frame = raw.frame.assign(**real.numbers(given)).copy()
     for name, (_, unreal) in split.items():
         if unreal.any():
             frame[name] = frame[name].astype(object).mask(unreal, raw.text(name))

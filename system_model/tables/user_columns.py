@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from system_model.columns import USER_NOISES, USER_PARTS, USER_TARGETS
+from system_model.columns import USER_PARTS
 from system_model.errors import InputError, InputWarning
 from system_model.instances import LATER_USERS
 from system_model.tables.raw_table import RawTable
@@ -26,8 +26,8 @@ def _require_coordinates(raw: RawTable, user: int) -> None:
 
 def _warn_of_defaults(raw: RawTable, numbers: Mapping[str, Array], user: int) -> None:
     """Someone who sets user 1's target may expect a further user to share it."""
-    for part, first in (("noise", USER_NOISES[0]), ("gamma", USER_TARGETS[0])):
-        usual = first.default or 0.0
+    for part in ("noise", "gamma"):
+        usual = raw.vocabulary.defaults[f"{part}1"] or 0.0
         if f"{part}{user}" not in numbers and not np.allclose(numbers.get(f"{part}1", usual), usual, 1e-3, 0):
             cause = f"is missing, so it takes the default, {usual:.4g}, and not the value of {part}1"
             warnings.warn(f"{raw.source}, column {part}{user}: {cause}", InputWarning, stacklevel=2)

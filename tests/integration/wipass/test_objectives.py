@@ -111,6 +111,12 @@ def test_what_is_refused(cli, columns, command, words):
     assert done.returncode == 2 and words in done.stderr
 
 
+def test_a_missing_floor_is_said_to_be_0():
+    row = pd.DataFrame({"x1": [5], "y1": 2, "x3": 20, "y3": 8, "gamma1": 3, "p_budget": 10})
+    with pytest.warns(wipass.InputWarning, match="gamma3: is missing, so it takes the default, 0,"):
+        wipass.solve(row, objective="max-min")
+
+
 def test_a_budget_is_named_as_ignored_under_the_least_power(table):
     with pytest.warns(wipass.InputWarning, match="p_budget"):
         assert (wipass.solve(table).status == "optimal").all()

@@ -28,6 +28,7 @@ def test_both_searches_equal_every_subset_up_to_20_slots():
         assert np.divide(*(abs(one.sum()) ** 2 / len(one) for one in subsets)) == pytest.approx(1, 1e-10)
 
 
+@pytest.mark.filterwarnings("error::pandas.errors.PerformanceWarning")
 def test_500_slots_are_solved_checked_and_drawn(unrendered):
     rows = pd.DataFrame({"x1": [12.0], "y1": 9.0, "slots": 500, "antennas": 250})
     found = wipass.solve(rows, **WIRED)
