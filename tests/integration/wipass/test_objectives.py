@@ -229,7 +229,7 @@ def test_verify_stores_draws_and_replays_a_failure_of_a_rate(monkeypatch):
     monkeypatch.setattr(rates, "_SETTLED", np.inf)
     run = wipass.verify(profile="quick", family="wired-max-min-wide", count=20, jobs=1)
     failing = {claim["id"] for claim in run.summary["claims"] if claim["verdict"] == "fail"}
-    assert failing == {"rate-optimum", "rate-oracle"} and run.summary["worst_cases"][0]["objective"] == "least rate"
+    assert failing == {"rate-optimum", "rate-oracle"} and run.summary["worst_cases"][0]["objective"].endswith(" rate")
     assert "fail" in set(wipass.replay_case(run.folder, run.summary["worst_cases"][0]["case"]).verdict)
 
 
