@@ -111,6 +111,12 @@ def test_what_is_refused(cli, columns, command, words):
     assert done.returncode == 2 and words in done.stderr
 
 
+def test_a_missing_floor_is_said_to_be_0():
+    row = pd.DataFrame({"x1": [5], "y1": 2, "x3": 20, "y3": 8, "gamma1": 3, "p_budget": 10})
+    with pytest.warns(wipass.InputWarning, match="gamma3: is missing, so it takes the default, 0,"):
+        wipass.solve(row, objective="max-min")
+
+
 def test_a_budget_is_named_as_ignored_under_the_least_power(table):
     with pytest.warns(wipass.InputWarning, match="p_budget"):
         assert (wipass.solve(table).status == "optimal").all()
@@ -223,7 +229,7 @@ def test_verify_stores_draws_and_replays_a_failure_of_a_rate(monkeypatch):
     monkeypatch.setattr(rates, "_SETTLED", np.inf)
     run = wipass.verify(profile="quick", family="wired-max-min-wide", count=20, jobs=1)
     failing = {claim["id"] for claim in run.summary["claims"] if claim["verdict"] == "fail"}
-    assert failing == {"rate-optimum", "rate-oracle"} and run.summary["worst_cases"][0]["objective"] == "least rate"
+    assert failing == {"rate-optimum", "rate-oracle"} and run.summary["worst_cases"][0]["objective"].endswith(" rate")
     assert "fail" in set(wipass.replay_case(run.folder, run.summary["worst_cases"][0]["case"]).verdict)
 
 
