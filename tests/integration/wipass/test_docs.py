@@ -42,6 +42,9 @@ def test_the_commands_run(blocks, whole_checkout, tool):
     environment = {name: value for name, value in os.environ.items() if not name.startswith(("MAKE", "PYTEST", "ARGS"))}
     environment["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     for language, code, status in blocks:
+        if "pip install ." in code:
+            subprocess.run([sys.executable, "-m", "venv", "env"], check=True)
+            environment["PATH"] = f"{Path('env/bin').resolve()}{os.pathsep}{environment['PATH']}"
         if "octave-cli" in code:
             tool("octave-cli")
         command = ["bash", "-ec", code] if language == "sh" else [sys.executable, "-c", code]
