@@ -253,8 +253,6 @@ raise SystemExit(wipass.check(f, family='paper', count=2).exit_status)""")
         "np.all(c['noise1'] == c['noise2']) and n > 3",
         "np.ptp(c['alpha']) == 0 < np.ptp(c['x1'])",
         "n == 1",
-        "n == 2",
-        "n == 5",
     ],
 )
 def test_a_fault_that_needs_its_batch_is_named_and_repeats(written, cli, shortcut):

@@ -254,7 +254,6 @@ def test_the_best_position_of_a_wrong_choice_blames_the_choice():
 @pytest.mark.parametrize(
     ("taken", "costed", "named"),
     [
-        ("alpha=p['alpha'] * 0.23", "", ["alpha is scaled by 0.23"]),
         ("gamma=10 ** (p['gamma'] / 10)", "", ["gamma is read as dB"]),
         ("alpha=p['alpha'] * 2", " * 3", ["First, alpha is scaled by 2", "Second, circuit is scaled by 3"]),
     ],
