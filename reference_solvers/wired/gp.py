@@ -21,7 +21,8 @@ from system_model.units import Array
 from system_model.wired import WiredInstances
 
 _OVERLOADED = 2e-8  # the least overload that Clarabel can tell from none
-_POLISHED_ABOVE = 100.0  # a dual value multiplies Clarabel's residual into the cost
+# A dual value multiplies Clarabel's residual, of up to 1e-9, into the cost, which one claim needs to 1e-8.
+_POLISHED_ABOVE = 5.0
 _MOST_DOUBT = 5e-7  # half the tolerance on a gap
 
 

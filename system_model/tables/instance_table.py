@@ -71,12 +71,12 @@ def _likely_unit(raw: RawTable, column: Column, value: float) -> str:
 def _flags(raw: RawTable, name: str) -> Array:
     if raw.frame[name].dtype == bool:
         return raw.frame[name].to_numpy()
-    words = raw.text(name)
-    flags = words.map({w: _TRUTH.get(re.sub(r"[.,]0*(e\+0+)?$", "", w.strip().lower())) for w in words.unique()})
-    if flags.isna().any():
-        row = int(flags.isna().argmax())
+    codes, words = pd.factorize(raw.text(name))
+    flags = [_TRUTH.get(re.sub(r"[.,]0*(e\+0+)?$", "", word.strip().lower())) for word in words]
+    if None in flags:
+        row = int((codes == flags.index(None)).argmax())
         raise raw.error(row, name, f"must be {FLAG.wording}, not {raw.shown(row, name)}")
-    return flags.to_numpy(bool)
+    return np.array(flags, bool)[codes]
 
 
 def _suspects(ids: pd.Series) -> pd.Series:

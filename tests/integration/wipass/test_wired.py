@@ -153,3 +153,12 @@ def test_a_round_number_that_is_far_off_is_not_put_down_to_rounding():
 def test_a_suggestion_is_a_column_of_the_problem(heading, meant):
     with pytest.raises(wipass.InputError, match=f"did you mean {meant}"):
         wipass.solve(ONE_ROW.assign(**{heading: 1.0}), problem="wired")
+
+
+def test_the_program_is_exact_where_a_residual_makes_the_constraints_dear():
+    row = {"x1": 48.22217861310028, "y1": -3.2674169277893093, "x2": 49.4516758121112, "y2": -8.86739753890266}
+    row |= {"length": 47.84265275868047, "height": 5.365356997510388, "alpha": 0.0, "frequency": 9351996900.754877}
+    row |= {"xi": 0.4494677684293582, "noise2": 4.573749947790946e-12, "sic_residual": 0.00026384805718522206}
+    table = pd.DataFrame([row | {"gamma1": 60.45306771768758, "gamma2": 60.75020877899696, "slots": 3, "antennas": 2}])
+    ours, theirs = (wipass.solve(table, method, problem="wired").p_path[0] for method in ("closed-form", "gp"))
+    assert theirs == pytest.approx(ours, rel=1e-10)
