@@ -1,5 +1,6 @@
 """A model at fixed positions and choices, in CVXPY: as a geometric program, or else as a convex one."""
 
+import inspect
 import warnings
 from collections.abc import Iterable, Iterator
 from functools import lru_cache, reduce
@@ -18,6 +19,8 @@ from system_model.units import Array
 
 GEOMETRIC, CONVEX = "a geometric program", "a convex program"
 _FUNCTIONS = {"exp": cp.exp, "log": cp.log, "abs": cp.abs, "maximum": cp.maximum, "minimum": cp.minimum}
+# An older CVXPY rounds an exponent outside a geometric program. Its point is still judged by the statement itself.
+_EXACT_POWERS = {"approx": False} if "approx" in inspect.signature(cp.power).parameters else {}
 
 
 class Forms(NamedTuple):
@@ -98,7 +101,7 @@ class Builder:
             case ("product", first, second):
                 return self._of(first) * self._of(second)
             case ("power", base, exponent):
-                return cp.power(self._of(base), exponent, approx=False)
+                return cp.power(self._of(base), exponent, **_EXACT_POWERS)
             case ("sum", form):
                 return self.total(form)
             case ("log", _) if self.geometric:
