@@ -50,7 +50,7 @@ def _lower_bound(row: BeamInstances, slope: float, offset: float, cost: float) -
             break
         middle = np.sqrt(low * high)
         low, high = np.append(low, middle), np.append(middle, high)
-    return min(least, bounds.min(initial=np.inf))
+    return bounds.min(initial=least)  # NaN if an interval has no bound
 
 
 def no_other_basin(cases: Cases) -> Iterator[Finding]:

@@ -74,11 +74,12 @@ def _oracle_gap(row: Budgeted, answer: Solutions) -> float | None:
         return np.nan
     stated = {name: values[0] for name, values in answer.columns().items()}
     rate, broken = raw.reached(stated, row.statement.feed_variables)
-    if broken > TOLERANCES.algebra:
+    if not broken <= TOLERANCES.algebra:
         return np.nan
     for rung in _RUNGS:
         if not (reachable := raw.is_reachable(rate * (1 + rung))):
-            return None if reachable is None else max(rung, abs(stated[row.objective.column] / rate - 1))
+            # Python's max would drop a NaN.
+            return None if reachable is None else np.maximum(rung, float(abs(stated[row.objective.column] / rate - 1)))
     return 1.0
 
 

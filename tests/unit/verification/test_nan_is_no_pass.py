@@ -1,0 +1,26 @@
+"""A NaN must reach a claim's gap, where it fails."""
+
+from types import SimpleNamespace
+
+import numpy as np
+
+from closed_form import optimum
+from system_model.joint_beams import BeamInstances
+from system_model.problems import problem_chosen
+from verification.claims import joint_beams, rates
+
+PLACES = {"x1": 5.0, "y1": 2.0, "x2": 20.0, "y2": 8.0}
+
+
+def test_a_stated_rate_that_is_no_number():
+    row = problem_chosen("wired", "max-min").of(**PLACES, p_budget=1.0)
+    answer = optimum.solve(row)
+    assert rates._oracle_gap(row, answer) <= 1e-8
+    assert np.isnan(rates._oracle_gap(row, answer.with_columns(rate_min=np.array([np.nan]))))
+
+
+def test_an_interval_whose_bound_is_no_number(monkeypatch):
+    monkeypatch.setattr(joint_beams, "_MOST_HALVINGS", 2)
+    monkeypatch.setattr("closed_form.joint_beams.uplink", lambda row, sinr: SimpleNamespace(power=sinr * np.nan))
+    with np.errstate(all="ignore"):
+        assert np.isnan(joint_beams._lower_bound(BeamInstances.of(**PLACES), 1.0, 1.0, 1.0))
