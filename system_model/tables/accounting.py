@@ -42,6 +42,11 @@ def _in_si_units(table: RawTable, item: Item, meaning: Meaning) -> float:
         return math.nan
 
 
+def _is_the_default(table: RawTable, name: str, value: float) -> bool:
+    default = table.vocabulary.defaults.get(name)
+    return default is not None and math.isclose(value, default, rel_tol=_AS_PRINTED)
+
+
 def _might_be_in(table: RawTable, name: str, unit: str) -> bool:
     """Whether a column of bare numbers has such as people type in that unit. Nobody types 1e-11 dBm, or 3e10 GHz."""
     if table.units[name] or not changes(table.vocabulary.quantities[name], unit):
@@ -88,8 +93,7 @@ def _with_setting(table: RawTable, item: Item, meaning: Meaning, read: dict[str,
             headings={**table.headings, name: f"{item.name} (from {item.place})"},
             units={**table.units, name: meaning.unit},
         )
-    default = vocabulary.defaults.get(name)
-    if name in vocabulary.foreign or (default is not None and math.isclose(value, default, rel_tol=_AS_PRINTED)):
+    if name in vocabulary.foreign or _is_the_default(table, name, value):
         return None
     cause = (
         f"{item.shown or item.name} looks like a setting of {name}, but it is not certain that it holds for the table"
@@ -120,11 +124,9 @@ def _described(table: RawTable, item: Item) -> str:
     for_all_users = item.plain and vocabulary.meaning(for_user(item.name, 1))
     # As in the heading "Carrier frequency (GHz)".
     ends_with_it = item.is_column and re.search(rf"(?i)\s{re.escape(meant)}\s*([(\[].*)?$", item.name[:200])
-    if item.name[3:] and (item.value or for_all_users or ends_with_it) and not is_a_result:
-        default = vocabulary.defaults.get(meant)
-        value = _in_si_units(table, item, Meaning(meant))
-        if default is None or not math.isclose(value, default, rel_tol=_AS_PRINTED):
-            raise _refusal(table, item, f"unknown column {item.name[:40]}; did you mean {meant}?")
+    would_matter = (item.value or for_all_users or ends_with_it) and not is_a_result
+    if item.name[3:] and would_matter and not _is_the_default(table, meant, _in_si_units(table, item, Meaning(meant))):
+        raise _refusal(table, item, f"unknown column {item.name[:40]}; did you mean {meant}?")
     return f"{item.place} (did you mean {meant}?)"
 
 

@@ -17,13 +17,12 @@ from system_model.tables.items import Item, items_in, quoted
 from system_model.tables.limits import Allowance, require_size
 from system_model.tables.loose_cells import Position, is_value, loose_items
 from system_model.tables.odd_rows import COMMENT, is_a_totals_label, listed
-from system_model.tables.raw_table import RawTable, worth_reading
+from system_model.tables.raw_table import OTHERS_CUT_AT, RawTable, worth_reading
 from system_model.tables.text_cells import TEXT
 from system_model.tables.unit_words import changes
 
 _CELLS_A_BLOCK = 400_000
 _MOST_LOOSE = 2_000
-_OTHERS_CUT_AT = 100  # characters
 _SHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A")
 
 
@@ -31,9 +30,13 @@ def first_lines(grid: Grid) -> list[Line]:
     return list(islice(grid.lines(), HEADER_WITHIN + 3))
 
 
+def _is_filled(cell: str) -> bool:
+    return bool(cell) and not cell.isspace() and not repeats_left(cell)
+
+
 def filled(lines: Sequence[Line]) -> dict[Position, str]:
     cells = (((line.number, column), cell) for line in lines for column, cell in enumerate(line.cells))
-    return {position: cell for position, cell in cells if cell and not cell.isspace() and not repeats_left(cell)}
+    return {position: cell for position, cell in cells if _is_filled(cell)}
 
 
 class _Body:
@@ -61,9 +64,7 @@ class _Body:
         self.totals: list[int] = []
 
     def _keep_loose(self, line: Line, columns: Sequence[int]) -> None:
-        cells = {
-            at: cell for at in columns if (cell := line.cells[at]) and not cell.isspace() and not repeats_left(cell)
-        }
+        cells = {at: cell for at in columns if _is_filled(cell := line.cells[at])}
         self._noted_columns.update(at for at, cell in cells.items() if at > self.width and not is_value(cell))
         if len(self.loose) < _MOST_LOOSE:
             self.loose |= {(line.number, at): cell for at, cell in cells.items()}
@@ -87,7 +88,7 @@ class _Body:
 
     def _is_a_note(self, cells: list[str]) -> bool:
         """A text alone, or a setting, where the table would have a row."""
-        texts = [cells[at] for at in self.own if at < len(cells) and cells[at].strip() and not repeats_left(cells[at])]
+        texts = [cells[at] for at in self.own if at < len(cells) and _is_filled(cells[at])]
         if not texts or is_value(texts[0]) or len(texts) >= len(self._known):
             return False
         if len(texts) == 1:
@@ -133,8 +134,7 @@ class _Body:
                 elif len(self.items) < _MOST_LOOSE:
                     self.items += items_in(text, f"line {line.number}", self._vocabulary)
                 continue
-            is_empty = not any(at < len(line.cells) and line.cells[at].strip() for at in self._known)
-            is_empty = is_empty and not any(at < len(line.cells) and line.cells[at].strip() for at in self._unknown)
+            is_empty = not any(at < len(line.cells) and line.cells[at].strip() for at in self.own)
             if is_empty or (count and line.number > last + 1 and self._is_a_note(line.cells)):
                 self._keep_loose(line, range(len(line.cells)))
                 continue
@@ -198,7 +198,7 @@ def table_in(grid: Grid, vocabulary: Vocabulary, allowance: Allowance) -> RawTab
     headings = [header.headings[at] for at in body.own]
     kept = [body.own[at] for at in worth_reading(headings, vocabulary)]
     meanings = vocabulary.meanings(header.headings)
-    cut_at = {at: None if meanings[at] or at == body.own[0] else _OTHERS_CUT_AT for at in kept}
+    cut_at = {at: None if meanings[at] or at == body.own[0] else OTHERS_CUT_AT for at in kept}
     numbers = array("q")
     blocks = []
     rows = body.rows(islice(grid.lines(), header.at + 1, None), last)

@@ -15,12 +15,11 @@ from system_model.errors import InputError
 from system_model.tables.headings import Vocabulary
 from system_model.tables.items import Item, items_in, quoted
 from system_model.tables.limits import Allowance, require_size
-from system_model.tables.raw_table import RawTable, worth_reading
+from system_model.tables.raw_table import OTHERS_CUT_AT, RawTable, worth_reading
 from system_model.tables.source import Source
 
 _UNNAMED_INDEX = "__index_level_0__"  # pandas' name for an index that has none
 _WRITERS_OWN = ("pandas", "ARROW:", "PARQUET:", "org.apache.", "writer.")
-_OTHERS_CUT_AT = 100  # characters
 
 
 def _metadata(schema: pa.Schema, vocabulary: Vocabulary) -> Iterator[Item]:
@@ -64,7 +63,7 @@ def _column(file: pq.ParquetFile, at: int, is_used: bool, allowance: Allowance) 
     chunks = []
     for chunk in column.chunks:
         texts = chunk.dictionary.cast(pa.large_string())
-        texts = texts if is_used else pc.utf8_slice_codeunits(texts, 0, _OTHERS_CUT_AT)
+        texts = texts if is_used else pc.utf8_slice_codeunits(texts, 0, OTHERS_CUT_AT)
         allowance.spend(unpacked=pc.sum(pc.binary_length(texts).take(chunk.indices)).as_py() or 0)
         chunks.append(texts.take(chunk.indices))
     return pa.chunked_array(chunks, pa.large_string())

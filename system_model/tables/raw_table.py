@@ -20,6 +20,7 @@ from system_model.tables.text_cells import as_text
 from system_model.tables.unit_words import changes, converted, is_unit, plain_unit, split_unit
 from system_model.units import Array
 
+OTHERS_CUT_AT = 100  # the characters that are kept of a cell in an unknown column
 _THOUSANDS = r"[+-]?[1-9]\d{0,2}(,\d{3})+"
 # A cell with letters is no number, whatever its commas.
 _WITH_A_COMMA = r"[^A-DF-Za-df-z]*,[^A-DF-Za-df-z]*"
