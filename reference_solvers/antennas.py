@@ -21,11 +21,12 @@ def arrivals(row: Instances, positions: Array) -> Array:
     users = row.users
     shape = (-1, *[1] * positions.ndim)
     along = positions.astype(np.longdouble)
-    path = np.hypot(np.hypot(along - users.x.reshape(shape), users.y.reshape(shape)), row.height[0])
-    wavenumber = 2 * np.arccos(np.longdouble(-1)) * row.frequency[0] / SPEED_OF_LIGHT
-    phase = wavenumber * (path + row.n_eff[0] * along)
-    size = np.sqrt(row.xi[0] * np.exp(-row.alpha[0] * along)) / (2 * wavenumber * path)
-    return (size * np.cos(phase)).astype(float) - 1j * (size * np.sin(phase)).astype(float)
+    path = np.hypot(along - users.x.reshape(shape), np.hypot(users.y.reshape(shape), np.longdouble(row.height[0])))
+    turn = 2 * np.arccos(np.longdouble(-1))
+    wavenumber = turn * row.frequency[0] / SPEED_OF_LIGHT
+    phase = (wavenumber * (path + row.n_eff[0] * along) % turn).astype(float)
+    size = np.sqrt(row.xi[0]) * np.exp(-row.alpha[0] * positions / 2) / (2 * wavenumber * path).astype(float)
+    return size * np.exp(-1j * phase)
 
 
 def _subsets(slots: range, size: int) -> Array:

@@ -37,4 +37,5 @@ def best_position(problem: Instances) -> Array:
     """Anywhere on the waveguide."""
     every = np.arange(len(problem))
     intervals = Intervals(problem, every, np.zeros(len(problem)), reach(problem), np.zeros(len(problem), bool))
-    return refined_grid(lambda which, x: np.fmin(mean_cost(problem.take(which), x), np.inf), intervals, POINTS)[0]
+    take = problem.taker()
+    return refined_grid(lambda which, x: np.fmin(mean_cost(take(which), x), np.inf), intervals, POINTS)[0]

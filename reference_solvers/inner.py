@@ -100,10 +100,11 @@ class PowerFeed(Feed[Problem]):
     def merit_along(self, problem: Problem, order: Array) -> Merit:
         response, solvable = responses(problem, order)
         needs = response.sum(axis=0)
+        take = problem.taker()
 
         @np.errstate(all="ignore")
         def merit(which: Array, x: Array) -> Array:
-            part = problem.take(which)
+            part = take(which)
             floors = orders.stream_floors(part, order[:, which], waveguide.one_antenna_gains(part, x))
             return np.where(solvable[which], merit_of(self.scores(part, needs[:, which], floors)), UNSOLVABLE)
 

@@ -71,4 +71,4 @@ def order_of(problem: Instances, answer: Solutions) -> Array:
 def stream_floors(problem: Instances, order: Array, gains: Array) -> Array:
     """For each stream in order, the worst noise over gain among the users that decode it."""
     floors = np.where(problem.users.present, problem.users.noise / gains, 0.0)
-    return np.maximum.accumulate(np.take_along_axis(floors, order, axis=0)[::-1], axis=0)[::-1]
+    return np.maximum.accumulate(floors[order[::-1], np.arange(floors.shape[1])], axis=0)[::-1]

@@ -59,6 +59,8 @@ def _verify(summary: VerifySummary) -> Iterator[Cell]:
         yield Cell(f"lost {lost.chunk} ({counted(lost.cases, 'case')}): {lost.reason}", UNSURE)
     yield Cell("")
     yield Cell(verify_answers.what_is_proved(summary))
+    if kept := verify_answers.what_was_kept(summary):
+        yield Cell(kept)
     if summary.coverage:
         yield Cell(coverage_text(summary.coverage))
     if summary.audit:

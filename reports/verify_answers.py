@@ -50,6 +50,15 @@ def what_is_proved(summary: VerifySummary) -> str:
     return f"{text} {lemmas}, which are the steps of {counted(steps, 'further claim')}."
 
 
+def what_was_kept(summary: VerifySummary) -> str:
+    if not summary.kept_results:
+        return ""
+    return (
+        "Some of the references' results were kept from an earlier run on this machine; the closed form was computed "
+        "anew. A replay computes everything."
+    )
+
+
 def headline(summary: VerifySummary) -> Cell:
     total = len(summary.claims)
     if summary.verdict == PASS:

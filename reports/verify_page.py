@@ -64,7 +64,7 @@ def _gaps(summary: VerifySummary) -> list[Block]:
     return [
         "A gap is the closed form's relative excess of relay-path power over a reference, so a positive one counts "
         "against the paper. Medians and percentiles are rounded to two digits.",
-        _what_is_shared(summary),
+        f"{_what_is_shared(summary)} {verify_answers.what_was_kept(summary)}".rstrip(),
         Picture(
             drawn,
             "Each solver's largest gap under Theorem 1 and Remarks 3 and 4, against its time. The closed form is "

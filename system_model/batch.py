@@ -43,7 +43,7 @@ class Batch(OpenRows):
 
     @classmethod
     def extra_order(cls, name: str) -> tuple[int, ...]:
-        return (list(cls.statement.named).index(name),)
+        return (cls.statement.places[name],)
 
     def changed(self, /, **given: Numbers) -> Self:
         return self.of(**{**self.columns(), **given})

@@ -200,8 +200,10 @@ class Instances(Batch, ABC, Generic[Answer]):
     @cached_property
     def users(self) -> Users:
         numbers = range(1, self.last_user + 1)
-        x, y, noise, gamma = (np.stack([self.column(f"{part}{user}") for user in numbers]) for part in USER_PARTS)
+        x, y, noise, gamma = (np.array([self.column(f"{part}{user}") for user in numbers]) for part in USER_PARTS)
         present = ~np.isnan(x)
+        if present.all():
+            return Users(present, x, y, noise, gamma)
         x, y, noise = (np.where(present, values, values[0]) for values in (x, y, noise))
         return Users(present, x, y, noise, np.where(present, gamma, 0.0))
 

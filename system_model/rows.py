@@ -1,14 +1,16 @@
 """Records of equally long arrays, one entry for each problem. Extra axes go in front, so that they broadcast."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Self, TypeAlias
+from functools import lru_cache
+from typing import Self, TypeAlias, TypeVar
 
 import numpy as np
 
 from system_model.units import Array
 
 Selection: TypeAlias = Array | list[int] | slice
+AnyRows = TypeVar("AnyRows", bound="Rows")
 
 _FIELD_NAMES: dict[type, tuple[str, ...]] = {}
 
@@ -37,6 +39,15 @@ class Rows:
 
     def take(self, rows: Selection) -> Self:
         return self.from_columns({name: values[rows] for name, values in self.columns().items()})
+
+    def taker(self: AnyRows) -> Callable[[Array], AnyRows]:
+        """`take`, for a search that asks for the same rows many times in succession."""
+
+        @lru_cache(maxsize=1)
+        def taken(rows: bytes) -> AnyRows:
+            return self.take(np.frombuffer(rows, np.intp))
+
+        return lambda rows: taken(rows.astype(np.intp, copy=False).tobytes())
 
     def blocks(self, size: int) -> Iterator[Self]:
         """Consecutive parts of at most `size` rows. An empty batch is one part."""

@@ -39,6 +39,10 @@ class Statement:
         return {column.name: column for column in (*self.columns, *self.optional_columns)}
 
     @cached_property
+    def places(self) -> dict[str, int]:
+        return {name: place for place, name in enumerate(self.named)}
+
+    @cached_property
     def column_names(self) -> tuple[str, ...]:
         return tuple(column.name for column in self.columns)
 

@@ -218,8 +218,10 @@ class TwoUserProgram(common.RelaySolver):
         return allocate(problem.without_optional_columns(), positions[0], order[-1] + 1)
 
     def merit_along(self, problem: RelayInstances, order: Array) -> answers.Merit:
+        take = problem.without_optional_columns().taker()
+
         def merit(which: Array, x: Array) -> Array:
-            part = problem.without_optional_columns().take(which)
+            part = take(which)
             answer, violation = _allocate(part, x, order[-1, which] + 1, final=False)
             return np.where(~answer.solved & (violation > 0), violation, np.log(part.cost(answer)) - answers.OFFSET)
 

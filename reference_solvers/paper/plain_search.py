@@ -149,8 +149,10 @@ class _PlainSolver(common.RelaySolver):
         return allocate(problem, positions[0], order[-1] + 1)
 
     def merit_along(self, problem: RelayInstances, order: Array) -> answers.Merit:
+        take = problem.taker()
+
         def merit(which: Array, x: Array) -> Array:
-            part, user = problem.take(which), order[-1, which] + 1
+            part, user = take(which), order[-1, which] + 1
             value = answers.merit_of(_plain_search(part, _link(part, x, user))[1])
             forbidden = order_violation(part, x, user)
             return np.where(forbidden > 0, forbidden + np.maximum(value, 0), value)

@@ -90,8 +90,10 @@ class RateFeed(Feed[Budgeted]):
         return self._best(row.take(0 * index), tried[:, index], gains)[0]
 
     def merit_along(self, problem: Budgeted, order: Array) -> answers.Merit:
+        take = problem.taker()
+
         def merit(which: Array, x: Array) -> Array:
-            part = problem.take(which)
+            part = take(which)
             return self._best(part, order[:, which], waveguide.one_antenna_gains(part, x))[0]
 
         return merit

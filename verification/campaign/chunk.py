@@ -27,6 +27,7 @@ class Notes(Struct, frozen=True, kw_only=True):
     proofs: list[LemmaResult] = []
     coq: CoqProofs | None = None
     coverage: list[Coverage] = []
+    kept_results: int = 0
 
 
 @dataclass(frozen=True)

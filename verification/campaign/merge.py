@@ -24,6 +24,7 @@ class Merged:
     families: Counter[str] = field(default_factory=Counter)
     timings: dict[str, Timing] = field(default_factory=dict)
     certificates: int = 0
+    kept_results: int = 0
     audit: Audit | None = None
     faults: FaultStudy | None = None
     proofs: list[LemmaResult] = field(default_factory=list)
@@ -36,6 +37,7 @@ class Merged:
         self.coq = notes.coq or self.coq
         self.proofs += notes.proofs
         self.coverage += notes.coverage
+        self.kept_results += notes.kept_results
         for solver, timing in notes.timings.items():
             so_far = self.timings.get(solver, Timing(0.0, 0))
             self.timings[solver] = Timing(so_far.seconds + timing.seconds, so_far.cases + timing.cases)

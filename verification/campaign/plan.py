@@ -12,9 +12,10 @@ from reference_solvers.registry import TIERS, Tier
 from system_model.errors import InputError, require_count, require_seed
 from system_model.instances import Instances
 from system_model.problems import BUDGETED
-from verification.cases.problems import require_family
+from verification.cases.problems import every_family, require_family
 from verification.cases.relay import families
 from verification.claims import CLAIMS
+from verification.claims.solved_cases import PAPER
 from verification.results.summaries import VerifySettings
 
 UserTable: TypeAlias = tuple[list[str], Instances]
@@ -47,6 +48,7 @@ PROFILES = {
         count=20_000, gp=20_000, scipy=10_000, deep=1000, examples=3000, topologies=100_000, special=1000, extended=4000
     ),
 }
+_LEAST = Profile(count=1, gp=1, scipy=1, deep=1, examples=0, topologies=0)
 # However long the campaign, each tier gets at least this share of its cases.
 LEAST_SHARE: dict[Tier, float] = {"gp": 0.1, "scipy": 0.002, "deep": 0.0005}
 SPECIAL = ("combined", "combined-limits", "typed")
@@ -71,14 +73,18 @@ RATES_SLOTS_BEAMS = {
     **{f"{feed}one-user-many-slots": 0.01 for feed in ("", "wired-")},
     "joint-beams-every": 0.3,
 }
-_ALL_THREE = "rates-slots-beams"
+# Each problem's share of `--family every-problem`. The references of the last five are some 30 times as slow.
+_POWER_SHARES = {"relay": 0.75, "wired": 0.22}
+_SLOW_SHARES = {"joint-beams": 0.014, **{kind.statement.name: 0.004 for kind in BUDGETED}}
+# The turns, beside those in the mix `every`, of the families that it lacks.
+_FURTHER_TURNS = {"few-slots": 20, "one-user-slots": 4, "one-user-many-slots": 0.2}
 RATE_LANDMARKS = {f"landmarks-{kind.statement.name}": kind for kind in BUDGETED}
 ONE_USER_LANDMARKS = "landmarks-one-user"
 BEAM_LANDMARKS = "landmarks-joint-beams"
 MOST_CASES = 100_000_000
 _EXAMPLES_A_TASK = 150
 _SLOW_CHUNK = 200
-_SLOW_SIZES = {"extended": 200, "many-users": 200, "antenna-slots": 200, "antennas-free": 20}
+_SLOW_SIZES = {"extended": 200, "many-users": 200, "antenna-slots": 200, "antennas-free": 20, "one-user-many-slots": 20}
 
 
 def settings(
@@ -96,7 +102,7 @@ def settings(
     count = PROFILES[profile].count if count is None else count
     require_seed(seed)
     require_count("--count", count, 1, MOST_CASES)
-    if family != _ALL_THREE:
+    if family not in _BY_SHARES:
         require_family(family)
     known = [claim.id for claim in CLAIMS]
     for name in (name for name in claims if name not in known):
@@ -150,8 +156,8 @@ def _chunks(kind: str, total: int, profile: Profile) -> list[Task]:
     if kind == "table":
         wanted["gp"] = total
     size = 150 if total <= 5000 else 1000
-    if kind in families.BY_NAME or kind in WIRED:
-        size = _SLOW_SIZES.get(kind.removeprefix("wired-"), 10 * size)
+    if (family := kind.removeprefix("wired-")) in families.BY_NAME or kind in WIRED:
+        size = _SLOW_SIZES.get(family, 10 * size)
     chunks = []
     for start in range(0, total, size):
         end = min(start + size, total)
@@ -161,12 +167,10 @@ def _chunks(kind: str, total: int, profile: Profile) -> list[Task]:
 
 
 def _by_family(count: int) -> list[Task]:
-    """Each family in chunks of its own, since a few rows of a slow one would slow every chunk."""
     turns = families.mix("every")
     sizes = Counter({name: times * (count // len(turns)) for name, times in Counter(turns).items()})
     sizes.update(turns[: count % len(turns)])
-    least = Profile(count=count, gp=1, scipy=1, deep=1, examples=0, topologies=0)
-    return [task for name, size in reversed(sizes.items()) for task in _chunks(name, size, least)]
+    return [task for name, size in reversed(sizes.items()) for task in _chunks(name, size, _LEAST)]
 
 
 def _further_tasks(profile: Profile, landmarks: str, hypothesis: str, shares: Mapping[str, float]) -> list[Task]:
@@ -181,18 +185,43 @@ def _further_tasks(profile: Profile, landmarks: str, hypothesis: str, shares: Ma
     return planned
 
 
+def _slow_chunks(family: str, total: int) -> list[Task]:
+    """For a family whose references are slow, so that the slower tiers get fewer cases than elsewhere."""
+    planned = []
+    for start in range(0, total, _SLOW_CHUNK):
+        size = min(_SLOW_CHUNK, total - start)
+        planned.append(Task(family, start, size, {"gp": math.ceil(size / 5), "scipy": size // 40, "deep": size // 150}))
+    return planned
+
+
 def _rates_slots_beams(count: int) -> list[Task]:
-    """Exactly `count` cases. Their references are slow, so the slower tiers get fewer than elsewhere."""
     sizes = {family: int(share * count) for family, share in RATES_SLOTS_BEAMS.items()}
     sizes["joint-beams-every"] += count - sum(sizes.values())
-    planned = []
-    for family, total in sizes.items():
-        for start in range(0, total, _SLOW_CHUNK):
-            size = min(_SLOW_CHUNK, total - start)
-            planned.append(
-                Task(family, start, size, {"gp": math.ceil(size / 5), "scipy": size // 40, "deep": size // 150})
-            )
-    return planned
+    return [task for family, total in sizes.items() for task in _slow_chunks(family, total)]
+
+
+def _family_sizes(problem: str, count: float) -> dict[str, int]:
+    """About `count` cases in all, and at least one from each of the problem's families."""
+    turns = {
+        name: _FURTHER_TURNS.get(family, families.BY_NAME[family].in_every)
+        for name, family in every_family(problem).items()
+    }
+    return {name: max(int(count * own / sum(turns.values())), 1) for name, own in reversed(turns.items())}
+
+
+def _every_problem(count: int) -> list[Task]:
+    """Each family of each problem. The paper's topologies make up the `count`."""
+    slow, fast = (
+        {name: size for one, share in shares.items() for name, size in _family_sizes(one, share * count).items()}
+        for shares in (_SLOW_SHARES, _POWER_SHARES)
+    )
+    fast["paper"] += max(count - sum(slow.values()) - sum(fast.values()), 0)
+    planned = [task for family, total in slow.items() for task in _slow_chunks(family, total)]
+    return planned + [task for family, total in fast.items() for task in _chunks(family, total, _LEAST)]
+
+
+# The mixes whose families go into chunks of their own, since a few rows of a slow one would slow every chunk.
+_BY_SHARES = {"every": _by_family, "rates-slots-beams": _rates_slots_beams, "every-problem": _every_problem}
 
 
 def tasks(chosen: VerifySettings, table: UserTable | None) -> list[Task]:
@@ -209,7 +238,7 @@ def tasks(chosen: VerifySettings, table: UserTable | None) -> list[Task]:
     for start in range(0, profile.examples, _EXAMPLES_A_TASK):
         planned.append(Task("hypothesis", start, min(_EXAMPLES_A_TASK, profile.examples - start)))
     planned.append(Task("landmarks"))
-    by_shares = {"every": _by_family, _ALL_THREE: _rates_slots_beams}.get(chosen.family)
+    by_shares = _BY_SHARES.get(chosen.family)
     planned += by_shares(chosen.count) if by_shares else _chunks("generated", chosen.count, profile)
     if profile.special and chosen.family in ("all", "stress"):
         quotas: dict[Tier, int] = {
@@ -221,6 +250,9 @@ def tasks(chosen: VerifySettings, table: UserTable | None) -> list[Task]:
     sampled = chosen.family in ("all", "stress")
     planned += _further_tasks(profile, EXTENDED_LANDMARKS, EXTENDED_HYPOTHESIS, BEYOND if sampled else {})
     planned.append(Task(LARGE_LANDMARKS, quotas=dict.fromkeys(TIERS, 100)))
+    # The tasks below are of other problems, or have one user.
+    if chosen.claims and all(claim.rows == (PAPER,) for claim in CLAIMS if claim.id in chosen.claims):
+        return planned
     planned += _further_tasks(profile, WIRED_LANDMARKS, WIRED_HYPOTHESIS, WIRED if sampled else {})
     planned += [Task(kind, quotas={"gp": 100}) for kind in (*RATE_LANDMARKS, ONE_USER_LANDMARKS)]
     planned.append(Task(BEAM_LANDMARKS, quotas={"gp": 100, "scipy": 2}))

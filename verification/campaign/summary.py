@@ -145,4 +145,5 @@ def summarize(
         proofs=merged.proofs,
         coverage=merged.coverage,
         coq=merged.coq,
+        kept_results=merged.kept_results,
     )

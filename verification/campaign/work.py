@@ -1,11 +1,14 @@
-"""What a worker does. A task's output depends on the settings and the task alone, and it leaves no file."""
+"""What a worker does. A task's results depend on the settings and the task alone."""
 
+import json
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from msgspec import structs
 from threadpoolctl import threadpool_limits
 
 from system_model.instances import Instances
@@ -20,12 +23,16 @@ from verification.cases import joint_beams, rates, wired
 from verification.cases.problems import drawn
 from verification.cases.relay.landmarks import feature_landmarks, landmarks, large_landmarks, one_user_landmarks
 from verification.cases.relay.special_cases import coverage
+from verification.claims import kept
 from verification.claims.claim import evaluate
 from verification.claims.solved_cases import SolvedCases
 from verification.results import provenance
+from verification.results.json_records import from_json, to_json
+from verification.results.solver_results import FaultStudy
 from verification.results.stored_cases import with_stored_digits
 from verification.results.summaries import VerifySettings
 
+_MOST_CASES_KEPT = 5000
 _FIXED: dict[str, Callable[[], tuple[list[str], Instances]]] = {
     "landmarks": landmarks,
     plan.EXTENDED_LANDMARKS: feature_landmarks,
@@ -43,10 +50,17 @@ def _audit(settings: VerifySettings, scope: Scope, task: Task) -> Chunk:
     return Chunk(Notes(audit=study(Setup(), task.topologies, settings.seed, polish=scope.oma_polished)))
 
 
-def _faults(settings: VerifySettings, scope: Scope, task: Task) -> Chunk:
+def _fault_study(seed: int, only: list[str] | None, designed: bool, source: str) -> str:
+    """As JSON. Part of `check` uses the closed form, so this is kept under the whole `source`."""
     from verification.faults.power import measure
 
-    return Chunk(Notes(faults=measure([settings.seed], only=scope.faults, designed=scope.designed_cases)))
+    return json.dumps(to_json(measure([seed], only=only, designed=designed)))
+
+
+def _faults(settings: VerifySettings, scope: Scope, task: Task) -> Chunk:
+    only = None if scope.faults is None else sorted(scope.faults)
+    study = kept.array(_fault_study, settings.seed, only, scope.designed_cases, provenance.source_digest())
+    return Chunk(Notes(faults=from_json(json.loads(study.item()), FaultStudy, "the planted faults")))
 
 
 def _proofs(settings: VerifySettings, scope: Scope, task: Task) -> Chunk:
@@ -121,7 +135,7 @@ def environment() -> str:
 
 
 def perform(settings: VerifySettings, scope: Scope, expected: str, task: Task) -> bytes | str:
-    """The packed chunk, or why there is none."""
+    """The packed chunk, or why there is none. A replay and a long campaign use nothing that was kept."""
     if environment() != expected:
         return f"the worker has {environment()}, but the run has {expected}"
     studies = {"audit": _audit, "faults": _faults, "proofs": _proofs, "coq": _coq}
@@ -129,6 +143,11 @@ def perform(settings: VerifySettings, scope: Scope, expected: str, task: Task) -
     try:
         # The last digits of SLSQP depend on the number of BLAS threads.
         with threadpool_limits(1):
-            return work(settings, scope, task).packed()
+            if task.stored or settings.count > _MOST_CASES_KEPT:
+                return work(settings, scope, task).packed()
+            table = settings.table if task.given else None
+            with kept.keeping((settings.profile, settings.seed, settings.family, table, task.name)) as references:
+                chunk = work(settings, scope, task)
+            return replace(chunk, notes=structs.replace(chunk.notes, kept_results=references.used)).packed()
     except Exception as error:
         return f"{type(error).__name__}: {error}"

@@ -1,6 +1,7 @@
 """Each problem's families of instances. In a run of `verify`, another problem's family is called PROBLEM-FAMILY."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from system_model.batch import Batch
+from system_model.errors import InputError
 from system_model.instances import Instances
 from system_model.model.instances import ModelInstances
 from system_model.problems import BUDGETED, DEFAULT_PROBLEM
@@ -75,3 +77,14 @@ def drawn(name: str, count: int, rng: Generator, first: int) -> tuple[list[str],
     prefix, own, family = _split(name)
     ids, drawn_from, rows = own.draw(own.mix(family), count, rng, first)
     return [prefix + one for one in ids], np.char.add(prefix, drawn_from), rows
+
+
+def every_family(problem: str) -> dict[str, str]:
+    """Each single family that the problem has: its name in `verify`, and the relay's family behind it."""
+    prefix = "" if problem == DEFAULT_PROBLEM else f"{problem}-"
+    found = {}
+    for family in families.BY_NAME:
+        with suppress(InputError):
+            _FAMILIES[problem].mix(family)
+            found[prefix + family] = family
+    return found

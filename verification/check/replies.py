@@ -39,6 +39,7 @@ class Trouble:
         object.__setattr__(self, "detail", self.detail.encode(errors="backslashreplace").decode())
 
 
+_NO_TROUBLE = Trouble("")
 Reply: TypeAlias = Mapping[str, Any] | Trouble
 
 
@@ -162,9 +163,10 @@ def collected(replies: Sequence[Reply], form: AnswerForm, given: Sequence[str] |
     given = given or [name for name in form.columns if name in stated]
     columns = [name for name in form.columns if name in given or name in form.expected]
     objection = _objection(keys, given, columns, form.needed)
-    parsed = [_parsed(reply, given, form.optional, objection) for reply in named]
+    optional = set(given).intersection(form.optional)
+    parsed = [_parsed(reply, given, optional, objection) for reply in named]
     table = np.array([one if isinstance(one, list) else [np.nan] * len(given) for one in parsed], float)
-    troubles = [one if isinstance(one, Trouble) else Trouble("") for one in parsed]
+    troubles = [one if isinstance(one, Trouble) else _NO_TROUBLE for one in parsed]
     return Answers(
         status=np.array(
             [INFEASIBLE if one is None else OPTIMAL if isinstance(one, list) else FAILED for one in parsed]

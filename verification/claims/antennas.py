@@ -12,6 +12,7 @@ from system_model.instances import Instances
 from system_model.scope import MOST_SLOTS_FOR_ONE_USER
 from system_model.solutions import BOUND, FAILED, INFEASIBLE, Solutions
 from system_model.units import Array
+from verification.claims import kept
 from verification.claims.claim import Claim, Finding, against
 from verification.claims.solved_cases import (
     SEVERAL_ANTENNAS,
@@ -75,7 +76,9 @@ def best_subset(cases: SolvedCases) -> Iterator[Finding]:
             "fewer used": answer.solved & (used < problem.antennas),
             "infeasible": answer.status == INFEASIBLE,
         }
-        yield against("every subset", rows, problem, answer, antennas.solve_on_slots(problem), branches=branches)
+        yield against(
+            "every subset", rows, problem, answer, kept.answers(antennas.solve_on_slots, problem), branches=branches
+        )
 
 
 def for_one_user(cases: SolvedCases) -> Iterator[Finding]:
@@ -146,7 +149,7 @@ def bracket(cases: SolvedCases) -> Iterator[Finding]:
     for name, phases in (("differential evolution", True), ("the same without phases", False)):
         counts = [range(1 if row.antennas[0] == 2 else 2, int(row.antennas[0]) + 1)[-3:] for row in singly]
         searched = [
-            np.min([antennas.searched_cost(row, n, phases) for n in own])
+            np.min([kept.array(antennas.searched_cost, row, n, phases) for n in own])
             for row, own in zip(singly, counts, strict=True)
         ]
         yield Finding(name, rows, excess(bound, np.array(searched)), unknown=np.isnan(searched))

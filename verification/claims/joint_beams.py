@@ -15,7 +15,7 @@ from system_model.paper.beamforming import inner, unit, zero_forcing
 from system_model.relay import RelayInstances
 from system_model.units import Array
 from verification.cases.spoilt_designs import spoilt
-from verification.claims import optima
+from verification.claims import kept, optima
 from verification.claims.claim import Claim, Finding
 from verification.claims.solved_cases import BEAMS, SolvedCases
 from verification.results.gaps import excess
@@ -72,10 +72,10 @@ def same_position(cases: Cases) -> Iterator[Finding]:
         return
     problem = cases.problem.take(rows)
     x = algorithm.solve(problem.zero_forced).x
-    there = problem.cost(programs.allocate_best_order(problem, x))
+    there = problem.cost(kept.answers(programs.allocate_best_order, problem, x))
     others = {
-        "the joint search": joint.solve(problem),
-        "cone programs elsewhere": programs.allocate_best_order(problem, cases.somewhere[rows]),
+        "the joint search": kept.answers(joint.solve, problem),
+        "cone programs elsewhere": kept.answers(programs.allocate_best_order, problem, cases.somewhere[rows]),
     }
     for name, found in others.items():
         yield Finding(name, rows, excess(there, problem.cost(found)), unknown=np.isnan(there) | ~found.solved)

@@ -15,6 +15,7 @@ from system_model import equations, waveguide
 from system_model.instances import Instances
 from system_model.solutions import FAILED, INFEASIBLE
 from system_model.units import Array
+from verification.claims import kept
 from verification.claims.claim import Finding, against, excusing_slack
 from verification.claims.solved_cases import SolvedCases
 from verification.results.claim_results import PASSED_OVER
@@ -80,7 +81,8 @@ def against_the_oracle(cases: SolvedCases, more_branches: dict[str, Array] | Non
         from verification.proofs import oracle
 
         problem = cases.problem.take(rows)
-        best = np.array([oracle.optimum(problem.row(row), problem.statement.name) for row in range(len(rows))])
+        feed = problem.statement.name
+        best = np.array([kept.array(oracle.optimum, problem.row(row), feed) for row in range(len(rows))])
         branches = {name: reached[rows] for name, reached in row_branches(cases, more_branches or {}).items()}
         yield Finding("oracle", rows, gap_to_bounds(problem, best, best), unknown=np.isnan(best), branches=branches)
 
@@ -118,8 +120,8 @@ def blocker(cases: SolvedCases) -> Iterator[Finding]:
     blockers = feed_of(problem).blockers
     named = np.array(blockers)[cases.reasons.blocker[rows]]
     limits = problem.statement.limits
-    kept = {limit: np.where(np.char.find(named, limit) >= 0, problem.column(limit), np.inf) for limit in limits}
-    alone = grid.solve(problem.changed(**kept))
+    named_limits = {limit: np.where(np.char.find(named, limit) >= 0, problem.column(limit), np.inf) for limit in limits}
+    alone = grid.solve(problem.changed(**named_limits))
     unlimited = grid.solve(problem.base_problem(), points=17)
     wrong = alone.solved | (~unlimited.solved & (named != BLOCKERS[BY_SIC]))
     unknown = (alone.status == FAILED) | (unlimited.status == FAILED)
@@ -131,7 +133,7 @@ def one_sided_error(problem: Instances, names: list[str], direction: Array, step
     copies = problem.take(np.tile(np.arange(len(problem)), 5))
     factors = np.exp(direction[:, None] * step * np.arange(-2, 3)[:, None]).reshape(len(names), -1)
     moved = copies.changed(**{name: copies.column(name) * factor for name, factor in zip(names, factors, strict=True)})
-    costs = moved.cost(grid.solve(moved, points=33)).reshape(5, -1)
+    costs = moved.cost(kept.answers(grid.solve, moved, 33)).reshape(5, -1)
     logs = np.log(costs / costs[2])
     slopes = np.stack([logs[0] - 4 * logs[1], 4 * logs[3] - logs[4]]) / (2 * step)
     return np.fmin.reduce(abs(slopes - expected), axis=0)

@@ -14,7 +14,7 @@ from system_model.columns import MOST_USERS
 from system_model.rates import BUDGET, MAX_MIN, SUM_RATE, Budgeted
 from system_model.solutions import BOUND, FAILED, INFEASIBLE, Solutions
 from system_model.units import Array
-from verification.claims import optima
+from verification.claims import kept, optima
 from verification.claims.claim import Claim, Finding, against
 from verification.claims.solved_cases import RATES, RATES_OF_ANTENNAS, SolvedCases
 from verification.results.gaps import excess
@@ -58,7 +58,12 @@ def highest_rate(cases: Cases) -> Iterator[Finding]:
         part = problem.take(rows)
         several = {"several antennas": np.ones(len(rows), bool)}
         yield against(
-            "every subset", rows, part, cases.answer.take(rows), antennas.solve_on_slots(part), branches=several
+            "every subset",
+            rows,
+            part,
+            cases.answer.take(rows),
+            kept.answers(antennas.solve_on_slots, part),
+            branches=several,
         )
 
 
@@ -149,11 +154,10 @@ def bracket(cases: Cases) -> Iterator[Finding]:
     yield Finding("raw constraints", rows, violation, unknown=undecided, detail=detail, branches=branches)
     yield Finding("the design's rate", rows, excess(np.where(answer.solved, -problem.cost(answer), 0.0), bound))
     for name, phases in (("differential evolution", True), ("the same without phases", False)):
-        searched = [
-            1
-            / np.min([antennas.searched_cost(row, count, phases) for count in range(1, int(row.antennas[0]) + 1)[-3:]])
-            for row in problem.one_by_one()
-        ]
+        searched = []
+        for row in problem.one_by_one():
+            counts = range(1, int(row.antennas[0]) + 1)[-3:]
+            searched.append(1 / np.min([kept.array(antennas.searched_cost, row, count, phases) for count in counts]))
         yield Finding(name, rows, excess(np.array(searched), bound), unknown=np.isnan(searched))
 
 

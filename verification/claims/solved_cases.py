@@ -20,6 +20,7 @@ from system_model.paper.two_users import papers_rows
 from system_model.relay import RelayInstances, RelaySolutions
 from system_model.solutions import FAILED
 from system_model.units import Array
+from verification.claims import kept
 
 
 class RowSet(NamedTuple):
@@ -153,9 +154,9 @@ class SolvedCases(Generic[Problem, Answer]):
             # Another reference's position, so that nothing of the closed form enters; any will do if none is feasible.
             x = self.reference(reference.positions_from).x[rows]
             positions.append(np.where(np.isnan(x), self.somewhere[rows], x))
-        start = time.perf_counter()
-        found = found.updated(rows, reference.solve(self.problem.take(rows), *positions))
-        self.timings[reference.name] = Timing(time.perf_counter() - start, len(rows))
+        start = kept.clock()
+        found = found.updated(rows, kept.answers(reference.solve, self.problem.take(rows), *positions))
+        self.timings[reference.name] = Timing(kept.clock() - start, len(rows))
         return found
 
 

@@ -10,6 +10,7 @@ from system_model import waveguide
 from system_model.instances import Instances
 from system_model.relay import RelayInstances
 from system_model.units import Array
+from verification.claims import kept
 from verification.claims.claim import Claim, Finding
 from verification.claims.solved_cases import (
     ONE_ANTENNA,
@@ -44,7 +45,7 @@ def least_turns(cases: SolvedCases) -> Iterator[Finding]:
     bare = without_overhead(problem)
     branches = {"3 or more users": problem.users.present.sum(axis=0) > 2, "slots": problem.on_slots}
     for name, one, points in (("grid", bare, None), ("inner solver on 81 points", problem, 81)):
-        least = np.array([least_equal_time(one.take([row]), points) for row in range(len(rows))])
+        least = np.array([kept.array(least_equal_time, one.take([row]), points) for row in range(len(rows))])
         gap = excess(equal_turns.equal_time(one, points), least)
         yield Finding(name, rows, gap, unknown=np.isnan(least), branches=branches)
 

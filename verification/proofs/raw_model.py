@@ -52,8 +52,9 @@ class Problem(ABC):
         """A column that the row leaves out has its value from Table I."""
         defaults = {"length": 30, "height": 3, "alpha": 0.01, "frequency": 28e9, "xi": 1, "p_bs_max": mpmath.inf}
         defaults |= {"sic_residual": 0, "slots": mpmath.inf, "antennas": 1, "n_eff": 1.4}
+        noise = table_1_noise()
         for user in range(1, 9):
-            defaults |= {f"noise{user}": table_1_noise(), f"gamma{user}": 100}
+            defaults |= {f"noise{user}": noise, f"gamma{user}": 100}
         p = {name: mpf(value) for name, value in (defaults | cls.feed_defaults()).items()}
         p |= {name: mpf(float(value)) for name, value in row.items() if math.isfinite(value)}
         p.setdefault("spacing", LIGHT / p["frequency"] / 2)

@@ -18,7 +18,8 @@ from verification.results.summaries import Provenance, VerifySummary
 from verification.results.verdicts import INCONCLUSIVE
 
 # Timings, and whatever rounding noise decides, such as which of many tiny gaps is the largest.
-_INCIDENTAL = {"provenance", "seconds_a_case", "worst_cases", "worst", "decades", "coq_version", "axioms"}
+_INCIDENTAL = {"provenance", "seconds_a_case", "kept_results", "coq_version", "axioms"}
+_INCIDENTAL |= {"worst_cases", "worst", "decades"}
 _WORDING = {"statement", "math", "source", "text", "meaning", "reason", "cause", "where"}
 _COQS_WORDING = {"name", "detail"}
 _FIRST_RELEASE = "e4687bcfffac4420"  # the source digest of 324778f

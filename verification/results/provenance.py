@@ -30,10 +30,10 @@ _PACKAGES = (
 
 
 @cache
-def source_digest() -> str:
-    """A hash of the code that computes results, the same from a checkout or a wheel."""
+def source_digest(without: str = "") -> str:
+    """A hash of the code that computes results, `without` one of its packages. A checkout and a wheel have the same."""
     digest = hashlib.sha256()
-    for package in _COMPUTING:
+    for package in (name for name in _COMPUTING if name != without):
         for path in sorted([*(_ROOT / package).rglob("*.py"), *(_ROOT / package).rglob("*.v")], key=Path.as_posix):
             digest.update(path.read_text(encoding="utf-8").encode())
     return digest.hexdigest()[:16]

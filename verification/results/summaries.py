@@ -83,6 +83,7 @@ class VerifySummary(_Summary, frozen=True, kw_only=True, tag="verify"):
     proofs: list[LemmaResult] = []
     coverage: list[Coverage] = []
     coq: CoqProofs | None = None
+    kept_results: int = 0  # of the references, taken from an earlier run on the same machine
 
     def without_coq(self) -> "VerifySummary":
         """What the run shows by its lemmas alone. The first two releases called that "proved"."""

@@ -16,7 +16,9 @@ def verify(
     seed: Seed = 0,
     out: Folder = None,
     count: Annotated[int | None, Option(help="Generated cases. Default: the profile's.")] = None,
-    family: Annotated[str, Option(help="all (half the paper's, half stress), stress, every, or one family.")] = "all",
+    family: Annotated[
+        str, Option(help="all (half the paper's, half stress), every-problem, or another mix or family.")
+    ] = "all",
     claim: Annotated[
         list[str] | None, Option(metavar="ID", help="Only this claim, without the studies and Coq. Repeatable.")
     ] = None,

@@ -19,6 +19,7 @@ from reference_solvers.registry import REFERENCES
 from system_model.tables import files
 from verification.campaign import executors, plan, scope, work
 from verification.campaign.scope import Scope
+from verification.cases.relay import families
 from verification.proofs import lemmas
 from verification.results.differences import run_differences
 from verification.results.json_records import write_record
@@ -166,6 +167,15 @@ def test_the_chunks_add_up(count, gp):
     chosen = plan.settings(profile="standard", seed=0, count=count, family="all", strict=False, table=None)
     tasks = [task for task in plan.tasks(chosen, None) if task.kind == "generated"]
     assert (sum(t.size for t in tasks), sum(t.quotas["gp"] for t in tasks)) == (count, gp)
+
+
+def test_a_campaign_over_every_problem_draws_from_each_of_its_families():
+    settings = plan.settings(profile="quick", seed=0, count=50_000, family="every-problem", strict=False, table=None)
+    drawing = [task for task in plan.tasks(settings, None) if task.size and not task.kind.startswith("hypothesis")]
+    assert sum(task.size for task in drawing) == 50_000 and len({task.name for task in drawing}) == len(drawing)
+    kinds = {task.kind for task in drawing}
+    assert set(families.BY_NAME) < kinds and "wired-ordered-split" not in kinds
+    assert {"wired-few-slots", "joint-beams-ties", "wired-sum-rate-one-user-slots", "relay-max-min-typed"} < kinds
 
 
 def test_chunks_and_seeds_draw_different_cases(passing_run):

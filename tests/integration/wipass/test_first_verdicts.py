@@ -1,5 +1,6 @@
 """What shortens a wait, or shows that it goes on: kept optima, one claim, and progress."""
 
+import sys
 import time
 from pathlib import Path
 
@@ -10,7 +11,11 @@ import small_runs
 
 import wipass
 from closed_form.paper import position
+from reference_solvers import every_order
+from verification.campaign import plan
 from verification.check.relay.proposed import Proposed
+from verification.claims import kept
+from verification.results import provenance
 
 
 @pytest.fixture
@@ -46,6 +51,78 @@ def test_a_damaged_or_unwritable_store_only_costs_time(searches, monkeypatch):
     assert results().equals(first)
     monkeypatch.setenv("WIPASS_CACHE", str(path / "below a file"))
     assert results().equals(first) and searches == [50] * 3
+
+
+def test_a_second_verify_keeps_the_references_and_still_judges_the_closed_form(monkeypatch, cli):
+    small_runs.shrink(monkeypatch, examples=0)
+    monkeypatch.setenv("WIPASS_CACHE", "kept")
+    searches = []
+    real = every_order.best_try
+    monkeypatch.setattr(every_order, "best_try", lambda *given: searches.append(1) or real(*given))
+
+    def verified(out):
+        searches.clear()
+        done = cli("verify", "--profile", "quick", "--claim", "theorem-1", "--jobs", 1, "--out", out)
+        return done, wipass.Run.load(out).summary, len(searches)
+
+    (first, before, searched), (second, after, searched_again) = verified("first"), verified("second")
+    assert Path("first/results.parquet").read_bytes() == Path("second/results.parquet").read_bytes()
+    assert (first.returncode, second.returncode) == (0, 0) and searched_again < searched
+    assert "were kept" not in first.stdout and "were kept" in second.stdout
+    assert "were kept" in Path("second/report.html").read_text()
+    assert after["seconds_a_case"]["grid"] == pytest.approx(before["seconds_a_case"]["grid"], rel=0.5)
+    searches.clear()
+    assert wipass.replay("second", jobs=1).verdict == "pass" and len(searches) >= searched
+    monkeypatch.setattr(position, "stationary_roots", lambda shape: np.full((2, len(shape.centre)), np.nan))
+    done, summary, _ = verified("wrong")
+    assert done.returncode == 1 and summary["kept_results"]
+
+
+def test_a_kept_result_serves_only_the_same_function_arguments_and_source(monkeypatch):
+    monkeypatch.setenv("WIPASS_CACHE", "kept")
+
+    def used(function, *arguments):
+        with kept.keeping("a task") as store:
+            assert (kept.array(function, *arguments) == function(*arguments)).all()
+        return store.used
+
+    ones = np.ones((2, 3))
+    calls = [(np.sum, ones), (np.prod, ones), (np.sum, ones + 2e-16), (np.sum, ones.T), (np.sum, ones, 0)]
+    assert [used(*call) for call in calls * 2] == [0] * 5 + [1] * 5
+    (path,) = Path("kept").iterdir()
+    path.write_bytes(path.read_bytes()[:-1])
+    assert [used(np.sum, ones), used(np.sum, ones)] == [0, 1]
+    monkeypatch.setattr(provenance, "source_digest", lambda without: "other")
+    assert used(np.sum, ones) == 0
+
+
+def test_nothing_that_is_kept_runs_the_closed_form(small_verify, monkeypatch, unrendered):
+    """The import rules show that for the references' own modules, so the claims' functions are watched."""
+    watched, files = set(), set()
+    real = kept._columns
+
+    def columns(function, *given):
+        if function.__module__.startswith(("reference_solvers", "verification.proofs.oracle")):
+            return real(function, *given)
+        watched.add(function.__name__)
+        sys.setprofile(lambda frame, event, value: files.add(frame.f_code.co_filename))
+        try:
+            return real(function, *given)
+        finally:
+            sys.setprofile(None)
+
+    monkeypatch.setattr(kept, "_columns", columns)
+    small_verify(claim=["extended-oma", "model-references"])
+    assert watched == {"least_equal_time", "_least_cost_and_doubt"}
+    assert any("reference_solvers" in file for file in files) and not any("closed_form" in file for file in files)
+
+
+def test_a_claim_of_the_papers_gets_no_cases_of_other_problems():
+    def kinds(claim):
+        options = {"seed": 0, "count": None, "family": "all", "strict": False, "table": None}
+        return {task.kind for task in plan.tasks(plan.settings(profile="quick", claims=[claim], **options), None)}
+
+    assert "wired-all" in kinds("wired-optimum") - kinds("theorem-1")
 
 
 def test_one_claim_is_checked_alone_and_replays(cli, monkeypatch):

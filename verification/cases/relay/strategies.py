@@ -1,6 +1,7 @@
 """Hypothesis strategies for instances. They shrink toward round numbers and the paper's defaults."""
 
 import math
+from functools import cache
 
 import numpy as np
 from hypothesis import strategies as st
@@ -13,6 +14,7 @@ from verification.cases.relay.random_families import DECADES
 _MAY_BE_ZERO = ("alpha", "si", "gamma1", "gamma2", "gamma_direct")
 
 
+@cache
 def _parameter(name: str) -> st.SearchStrategy[float]:
     low, high = DECADES[name]
     spread = st.floats(math.log10(1e-20 if name == "alpha" else low), math.log10(high)).map(lambda power: 10**power)

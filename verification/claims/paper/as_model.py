@@ -13,6 +13,7 @@ from system_model.model.ranges import LogUniform, Uniform
 from system_model.model.statement import Model
 from system_model.relay import RelayInstances
 from system_model.units import Array, free_space_gain
+from verification.claims import kept
 from verification.claims.claim import Claim, Finding
 from verification.claims.solved_cases import RelayCases
 from verification.results.gaps import cost_or_infinity, excess
@@ -71,6 +72,11 @@ def _parameters(problem: RelayInstances) -> dict[str, Array]:
     return {name: problem.column(name) for name in MODEL.parameters} | noises
 
 
+def _least_cost_and_doubt(parameters: dict[str, float]) -> tuple[str, str]:
+    searched = optimum.solved(MODEL, parameters)
+    return repr(float(searched.best.least_cost)), searched.doubt
+
+
 def same_optimum(cases: RelayCases) -> Iterator[Finding]:
     """On cases that the model states: without limits, and with each parameter that it draws within its range."""
     problem = cases.problem
@@ -81,12 +87,12 @@ def same_optimum(cases: RelayCases) -> Iterator[Finding]:
         stated &= (values >= drawn.low) & (values <= drawn.high)
     if not (rows := cases.tier("deep", stated)[:_CASES_A_CHUNK]).size:
         return
-    searched = [optimum.solved(MODEL, {name: values[row] for name, values in columns.items()}) for row in rows]
-    doubts = [one.doubt for one in searched]
+    parameters = [{name: values[row] for name, values in columns.items()} for row in rows]
+    costs, doubts = np.transpose([kept.array(_least_cost_and_doubt, one) for one in parameters])
     for reference in ("gp", "grid"):
         expected = cost_or_infinity(problem, cases.reference(reference))[rows]
-        gap = excess(np.array([one.best.least_cost for one in searched]), expected)
-        yield Finding(reference, rows, gap, unknown=(np.array(doubts) != "") | np.isnan(expected), detail=doubts)
+        gap = excess(costs.astype(float), expected)
+        yield Finding(reference, rows, gap, unknown=(doubts != "") | np.isnan(expected), detail=doubts.tolist())
 
 
 CLAIMS = (

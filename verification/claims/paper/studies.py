@@ -14,6 +14,7 @@ from system_model.solutions import INFEASIBLE
 from verification.audit import curves, robustness
 from verification.audit.simulation import SCHEMES, Simulation, point
 from verification.cases.relay import random_families
+from verification.claims import kept
 from verification.claims.claim import Claim, Finding
 from verification.claims.solved_cases import (
     RelayCases,
@@ -54,7 +55,7 @@ def simulated_powers(cases: RelayCases) -> Iterator[Finding]:
 def _reference_totals(problem: RelayInstances, scheme: str, oma_points: int | None) -> list[float]:
     """Infinite where a row is infeasible."""
     if scheme == "oma":
-        return [least_equal_time(problem.take([row]), oma_points) for row in range(len(problem))]
+        return [float(kept.array(least_equal_time, row, oma_points)) for row in problem.one_by_one()]
     if scheme == "horn_relay":
         problem = problem.changed(length=0.0, height=3.0, xi=1.0)
     answer = solve_by("grid", problem)

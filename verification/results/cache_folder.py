@@ -1,0 +1,69 @@
+"""The folder that keeps the references' results between runs. A missing, damaged or unwritable one only costs time."""
+
+import hashlib
+import os
+import platform
+from contextlib import suppress
+from importlib import metadata
+from pathlib import Path
+
+import numpy as np
+
+from system_model.batch import Batch
+from system_model.rows import Rows
+from system_model.tables import files
+from verification.results import provenance
+
+_MOST_FILES = 500
+_SEAL = 32  # bytes
+_PATTERN = "[0-9a-f]" * 32 + ".optima"
+
+
+def folder() -> Path | None:
+    if (chosen := os.environ.get("WIPASS_CACHE")) is not None:
+        return Path(chosen) if chosen else None
+    caches = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    return Path(caches, "wipass") if os.path.isabs(caches) else None
+
+
+def digest(value: object) -> str:
+    """Of rows, an array, or plain values, to the last digit."""
+    if isinstance(value, Rows):
+        problem = value.statement.name if isinstance(value, Batch) else ""
+        columns = [(name, digest(column)) for name, column in value.columns().items()]
+        return hashlib.sha256(repr((problem, columns)).encode()).hexdigest()
+    if isinstance(value, np.ndarray):
+        return hashlib.sha256(repr((value.dtype.str, value.shape)).encode() + value.tobytes()).hexdigest()
+    return repr(value)
+
+
+def key(*inputs: object) -> bytes:
+    """For what those inputs give with these packages on this kind of machine. They must include the source's digest."""
+    machine = (provenance.packages(), metadata.version("numba"), metadata.version("mpmath"), platform.machine())
+    return hashlib.sha256(repr((machine, inputs)).encode()).digest()
+
+
+def _path(key: bytes) -> Path | None:
+    return None if (home := folder()) is None else home / f"{key.hex()[:32]}.optima"
+
+
+def read(key: bytes) -> bytes | None:
+    if (path := _path(key)) is None:
+        return None
+    with suppress(OSError):
+        content = path.read_bytes()
+        if content[:_SEAL] == hashlib.sha256(key + content[_SEAL:]).digest():
+            with suppress(OSError):
+                os.utime(path)
+            return content[_SEAL:]
+    return None
+
+
+def write(key: bytes, content: bytes) -> None:
+    """The files that were used longest ago make room."""
+    if (path := _path(key)) is None:
+        return
+    with suppress(OSError, ValueError):
+        files.write(path, hashlib.sha256(key + content).digest() + content)
+        for old in sorted(path.parent.glob(_PATTERN), key=os.path.getmtime)[:-_MOST_FILES]:
+            old.unlink()
