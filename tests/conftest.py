@@ -1,4 +1,5 @@
 import fcntl
+import gc
 import io
 import json
 import os
@@ -29,6 +30,7 @@ from wipass.cli import main
 ROOT = Path(__file__).parent.parent
 HOSTILE_IDS = ["<b>a_1 & 5%</b>", "=1+1", "[x]\\ ~^#$ {é} 漢", "007"]
 
+gc.set_threshold(50_000, 20, 100)  # as the command line does
 os.environ["WIPASS_CACHE"] = ""  # a test may plant a fault in a reference
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=60)
 settings.load_profile("seeded")

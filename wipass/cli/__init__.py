@@ -1,6 +1,8 @@
 """The command line. Each command calls the function of the same name."""
 
+import atexit
 import errno
+import gc
 import io
 import os
 import signal
@@ -89,6 +91,9 @@ def _status() -> int:
 
 
 def main() -> None:
+    # The libraries hold a million objects, which each full collection would visit, as would the last one at exit.
+    gc.set_threshold(50_000, 20, 100)
+    atexit.register(gc.freeze)
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:  # closed by the caller
             setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115

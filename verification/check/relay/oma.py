@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from reference_solvers import equal_time
-from reference_solvers.paper import gp
+from reference_solvers import equal_time, orders, programs
 from system_model.errors import InputError
 from system_model.paper.setup import Setup
 from system_model.relay import RelayInstances
@@ -36,9 +35,10 @@ class EqualTime(PaperScheme):
     def optimum(self, problem: RelayInstances) -> Optimum:
         """The grid's, if the GP of each turn agrees at its position."""
         best = self.search(problem)
-        turns = [
-            gp.allocate(equal_time.turn(problem.without_optional_columns(), user), best.x, user) for user in (1, 2)
-        ]
+        turns = []
+        for user in (1, 2):
+            turn = equal_time.turn(problem.without_optional_columns(), user)
+            turns.append(programs.allocate(turn, best.x[None], orders.with_strong_user(turn, user)))
         second = sum(problem.cost(answer) for answer in turns) / 2
         agree = abs(excess(best.cost, np.asarray(second))) <= TOLERANCES.solver
         return Optimum.exact(np.where(agree, best.cost, np.nan), best.x, best.strong_user)
