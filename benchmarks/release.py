@@ -17,9 +17,11 @@ ROOT = Path(__file__).resolve().parents[1]
 ROWS = 1_000_000
 
 
-def _seconds(checkout: Path, folder: Path, arguments: Sequence[object]) -> float:
+def _seconds(checkout: Path, folder: Path, arguments: Sequence[object], kept: bool = True) -> float:
+    """Unless results are `kept`, it is as long as a first run."""
     command = [sys.executable, "-m", "wipass", *map(str, arguments)]
-    settings = {"PYTHONPATH": str(checkout), "PYTHONDONTWRITEBYTECODE": "", "WIPASS_CACHE": str(folder / "cache")}
+    cache = str(folder / "cache") if kept else ""
+    settings = {"PYTHONPATH": str(checkout), "PYTHONDONTWRITEBYTECODE": "", "WIPASS_CACHE": cache}
     seconds, done = timed(partial(subprocess.run, command, cwd=folder, env=os.environ | settings, capture_output=True))
     require(done.returncode == 0, f"{arguments} did not pass in {checkout}: {done.stderr[-300:]!r}")
     return seconds
@@ -34,12 +36,10 @@ def _release() -> Iterator[tuple[Path, Path]]:
         yield Path(source).resolve(), Path(folder)
 
 
-def _medians(
-    release: Path, folder: Path, arguments: Sequence[object], rounds: int, warm_up: bool = True
-) -> list[float]:
+def _medians(release: Path, folder: Path, arguments: Sequence[object], rounds: int) -> list[float]:
     """Ours and the release's, in turns. A warm-up compiles the bytecode and the Numba loops, and fills the store."""
-    runs = [[_seconds(side, folder, arguments) for side in (ROOT, release)] for _ in range(warm_up + rounds)]
-    return [statistics.median(side) for side in zip(*runs[warm_up:], strict=True)]
+    runs = [[_seconds(side, folder, arguments) for side in (ROOT, release)] for _ in range(1 + rounds)]
+    return [statistics.median(side) for side in zip(*runs[1:], strict=True)]
 
 
 def _row(path: str, now: float, then: float, target: str) -> Row:
@@ -58,11 +58,18 @@ def first_verdicts() -> Iterator[Row]:
         _seconds(ROOT, folder, ["init", "python"])
         now, then = _medians(release, folder, ["check", "--solver", "my_solver.py:solve"], 3)
         yield _row("`check` of the Python starter, run again", now, then, "0.5")
-        quick = ["verify", "--jobs", 2, "--profile", "quick"]
-        yield _row("`verify --profile quick`", *_medians(release, folder, quick, 1), "0.7")
-        now, standard = _medians(release, folder, ["verify", "--jobs", 2], 1, warm_up=False)
-        yield _row("`verify`", now, standard, "1")
-        one_claim = statistics.median(_seconds(ROOT, folder, [*quick, "--claim", "theorem-1"]) for _ in range(3))
-        yield _row(
-            "`verify --profile quick --claim theorem-1`, beside the standard `verify`", one_claim, standard, "0.1"
-        )
+        standard = ["verify", "--jobs", 2]
+        quick = [*standard, "--profile", "quick"]
+        now, then = _medians(release, folder, quick, 3)
+        yield _row("`verify --profile quick`, run again", now, then, "0.7")
+        yield _row("the same with nothing kept", _seconds(ROOT, folder, quick, kept=False), then, "0.7")
+        first, then, again = (_seconds(side, folder, standard) for side in (ROOT, release, ROOT))
+        yield _row("`verify`, run again", again, then, "1")
+        yield _row("the same with nothing kept", first, then, "1")
+        one_claim = [*quick, "--claim", "theorem-1"]
+        paths = {
+            True: "`verify --profile quick --claim theorem-1` beside `verify`",
+            False: "the same with nothing kept",
+        }
+        for kept, path in paths.items():
+            yield _row(path, statistics.median(_seconds(ROOT, folder, one_claim, kept) for _ in range(3)), then, "0.1")

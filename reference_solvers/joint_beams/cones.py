@@ -29,7 +29,14 @@ from system_model.units import Array
 
 _ANTENNAS = 3  # one more than the channels span, so that a beam could leave their plane
 _ACCURATE = {"tol_gap_abs": 1e-10, "tol_gap_rel": 1e-10, "tol_feas": 1e-10, **REDUCED_ACCURACY}
-_SETTINGS = (_ACCURATE, {**_ACCURATE, "max_step_fraction": 0.8}, REDUCED_ACCURACY)
+# Where the beams' powers lie many decades apart, Clarabel stalls under each of these now and then.
+_SETTINGS = (
+    _ACCURATE,
+    {**_ACCURATE, "max_step_fraction": 0.8},
+    {**_ACCURATE, "max_step_fraction": 0.5},
+    {**_ACCURATE, "static_regularization_constant": 1e-12},
+    REDUCED_ACCURACY,
+)
 _STRIDE = 1.5  # in the gain's logarithm
 _MOST_STRIDES = 40
 _MOST_DOUBT = 5e-7  # half the tolerance on a gap

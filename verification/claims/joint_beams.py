@@ -78,7 +78,9 @@ def same_position(cases: Cases) -> Iterator[Finding]:
         "cone programs elsewhere": kept.answers(programs.allocate_best_order, problem, cases.somewhere[rows]),
     }
     for name, found in others.items():
-        yield Finding(name, rows, excess(there, problem.cost(found)), unknown=np.isnan(there) | ~found.solved)
+        failed = np.isnan(there) | ~found.solved
+        detail = np.where(failed, "the reference failed under every setting", "")
+        yield Finding(name, rows, excess(there, problem.cost(found)), unknown=failed, detail=detail)
 
 
 def without_correlation(cases: Cases) -> Iterator[Finding]:

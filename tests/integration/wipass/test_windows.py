@@ -28,6 +28,25 @@ with open(sys.argv[2], "w", newline="") as file:
     writer.writeheader()
     writer.writerows(answers)
 """
+ORPHANS = """import glob, os, subprocess, sys, time, psutil
+def work(task):
+    open(f"{os.getpid()}.pid", "w").close()
+    time.sleep(600)
+if __name__ == "__main__" and sys.argv[1:]:
+    from reference_solvers.workers import in_pool
+    list(in_pool(work, {0: 0, 1: 1}, 2))
+elif __name__ == "__main__":
+    quiet = {"stdin": subprocess.DEVNULL, "stdout": open("log", "w"), "stderr": subprocess.STDOUT}
+    parent = subprocess.Popen([sys.executable, "orphans.py", "parent"], **quiet)
+    while len(glob.glob("*.pid")) < 2 and parent.poll() is None:
+        time.sleep(0.5)
+    alive = lambda: sum(psutil.pid_exists(int(name[:-4])) for name in glob.glob("*.pid"))
+    print("alive", alive())
+    parent.kill()
+    parent.wait()
+    time.sleep(5)
+    print("then", alive())
+"""
 FEW = ["--family", "paper", "--count", 5]
 
 
@@ -104,6 +123,11 @@ class TestUnderWine:
             "folder = s(); print(folder.name); folder.cleanup(); os.rmdir('C:/JOHNDO~1')"
         )
         assert wine.run("-c", code).stdout.startswith("C:\\JOHNDO~1\\wipass-")
+
+    def test_workers_end_with_a_parent_that_is_killed(self, wine):
+        Path("orphans.py").write_text(ORPHANS)
+        done = wine.run("orphans.py")
+        assert done.stdout.split() == ["alive", "2", "then", "0"], done.stdout + done.stderr
 
     def test_the_quick_profile_on_two_workers(self, wine):
         done = wine.run("-m", "wipass", "verify", "--profile", "quick", "--jobs", 2)

@@ -10,14 +10,16 @@ from reference_solvers import answers, conic, programs
 from reference_solvers.golden import golden
 from reference_solvers.paper import gp, pairs, plain_search
 from reference_solvers.registry import REFERENCE_METHODS, REFERENCES
-from system_model.relay import RelayInstances, RelaySolutions
+from system_model.problems import EVERY_PROBLEM
+from system_model.relay import RelaySolutions
 from system_model.solutions import FAILED, INFEASIBLE, OPTIMAL
 from system_model.tables.instance_table import read_instances
 from verification.claims import CLAIMS
 from verification.claims.claim import evaluate
 from verification.claims.solved_cases import SolvedCases
 
-HARD = [Path(__file__).parents[2] / "cases" / name for name in ("hard.csv", "hard-optional-columns.csv")]
+CASES = Path(__file__).parents[2] / "cases"
+HARD = {"hard.csv": "relay", "hard-optional-columns.csv": "relay", "hard-joint-beams.csv": "joint-beams"}
 TOLERANCES = {"closed-form": 1e-9, "three-candidate": 1e-9} | dict.fromkeys(REFERENCE_METHODS, 1e-6)
 
 
@@ -84,10 +86,11 @@ def test_the_gp_does_not_depend_on_earlier_solves(stress):
 
 
 @pytest.mark.parametrize(
-    ("table", "row"), [pytest.param(table, row, id=row) for table in HARD for row in pd.read_csv(table, dtype="str").id]
+    ("table", "row"),
+    [pytest.param(table, row, id=row) for table in HARD for row in pd.read_csv(CASES / table, dtype="str").id],
 )
 def test_hard_cases_from_campaigns(table, row):
     """Each was inconclusive once; tests/cases/README.md says why."""
-    ids, problem = read_instances(table, RelayInstances)
+    ids, problem = read_instances(CASES / table, EVERY_PROBLEM[HARD[table]])
     results = evaluate(CLAIMS, SolvedCases.whole(problem.take(np.flatnonzero(ids == row))))
     assert results[results.verdict != "pass"].values.tolist() == []
