@@ -52,5 +52,8 @@ def combined_status(words: Mapping[str, object]) -> str:
     if "success" in words and _flag(stated.get("status")) is not None:
         del stated["status"]
     stated |= {name: _flagged_status(name, words) for name in ("success", "feasible", "exitflag") if name in words}
+    # A solver that gave up has found nothing feasible, which does not show that there is nothing.
+    if "failed" in (stated.get(name) for name in ("status", "cvx_status", "exitflag")):
+        stated.pop("feasible", None)
     unknown = [word for word in stated.values() if word not in _MEANINGS]
     return next((word for word in (*unknown, "infeasible", "failed") if word in stated.values()), "optimal")

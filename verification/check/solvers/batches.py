@@ -12,23 +12,36 @@ BATCH = 512
 _MOST_LOSSES = {HANG: 3, CRASH: 15, MALFORMED: 15, MISSING: 15}
 
 
+def _with_crashes(replies: list[Reply], crashes: dict[range, Trouble]) -> list[Reply]:
+    """A crash for which no single instance is to blame counts against all the rows of the smallest such call."""
+    for rows in sorted(crashes, key=len):
+        if not any(isinstance(replies[row], Trouble) for row in rows):
+            detail = f"in a call of {len(rows)} rows, though not in smaller ones: {crashes[rows].detail}"
+            replies[rows.start : rows.stop] = [Trouble(CRASH, detail)] * len(rows)
+    return replies
+
+
 def in_batches(
     problem: Batch, call: Callable[[Batch], list[Reply] | Trouble], largest: int, deadline: Deadline
 ) -> list[Reply]:
     replies: list[Reply] = []
     losses: Counter[str] = Counter()
+    crashes: dict[range, Trouble] = {}
     size = ceiling = largest
     while len(replies) < len(problem):
         if reason := giving_up(losses, _MOST_LOSSES, deadline):
-            return replies + [reason] * (len(problem) - len(replies))
+            replies += [reason] * (len(problem) - len(replies))
+            break
         batch = problem.take(slice(len(replies), len(replies) + size))
         outcome = call(batch)
         if not isinstance(outcome, Trouble):
             replies += outcome
             size = min(2 * size, ceiling)
         elif outcome.kind == NOT_RUN:
-            return replies + [outcome] * (len(problem) - len(replies))
+            replies += [outcome] * (len(problem) - len(replies))
         elif len(batch) > 1:
+            if outcome.kind == CRASH:
+                crashes[range(len(replies), len(replies) + len(batch))] = outcome
             size = max(len(batch) // 4, 1)
             # A slow but sound solver only needs smaller batches.
             ceiling = size if outcome.kind == HANG else ceiling
@@ -36,4 +49,4 @@ def in_batches(
             replies.append(outcome)
             losses[outcome.kind] += 1
             ceiling = largest
-    return replies
+    return _with_crashes(replies, crashes)
