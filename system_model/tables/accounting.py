@@ -63,6 +63,8 @@ def _with_unit(table: RawTable, item: Item) -> RawTable | None:
         name = meaning.name
         if units.nunique() == 1:
             return replace(table, units={**table.units, name: Meaning(name, table.units[name]).in_unit(units[0]).unit})
+        if len(units) != len(table.frame):
+            raise _refusal(table, item, f"has {len(units)} units for {len(table.frame)} rows; give one, or one a row")
         return replace(table, frame=table.frame.assign(**{name: table.text(name) + " " + units}))
     for unit in units.unique():
         for name in table.frame.columns.intersection([meaning.name]) if meaning else table.frame.columns:

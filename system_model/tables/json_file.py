@@ -71,7 +71,12 @@ def _large_frame(data: bytes, source: str) -> pd.DataFrame | None:
             return None
         if any(b'"value' in bytes(memoryview(part)[:40]) for part in parts.values()):
             return None
-        return pd.DataFrame({name: pd.Series(_decoded(bytes(part))) for name, part in parts.items()}, copy=False)
+        # A repeated key leaves a colon over, and pandas would pad a short column. The general reader refuses both.
+        if data.count(b":") > len(parts) + sum(bytes(part).count(b":") for part in parts.values()):
+            return None
+        columns = {name: pd.Series(_decoded(bytes(part))) for name, part in parts.items()}
+        frame = pd.DataFrame(columns, copy=False)
+        return frame if all(len(cells) == len(frame) for cells in columns.values()) else None
     require_size(source, rows=len(parts))
     if data.count(b"{") != len(parts):  # some record is nested
         return None

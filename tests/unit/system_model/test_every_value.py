@@ -236,3 +236,20 @@ def test_a_setting_anywhere_is_read_or_refused_and_no_value_changes_unnoticed(la
         moved.iloc[rng.integers(len(table)), rng.integers(4)] += 1
         for changed in (replace(drawn, value=drawn.value + 1), replace(drawn, table=moved)):
             assert not same(outcome(LAYOUTS[layout](changed))[0], values), changed
+
+
+@pytest.mark.parametrize("large", [False, True])
+@pytest.mark.parametrize(
+    ("more", "cause"),
+    [
+        ('"p_bs_max": [1, 2]', "same length"),
+        ('"x1": [4, 5, 6]', "x1 is given twice"),
+        ('"own": {"p_bs_max": [1, 2, 3], "p_bs_max_unit": ["W", "mW"]}', "2 units for 3 rows"),
+    ],
+)
+def test_a_short_or_repeated_column_is_refused_in_json_of_any_size(monkeypatch, large, more, cause):
+    if large:
+        monkeypatch.setattr("system_model.tables.json_file._LARGE", 0)
+    Path("t.json").write_text(f'{{"x1": [1, 2, 3], "y1": [1, 2, 3], {more}}}')
+    with pytest.raises(InputError, match=cause):
+        read_instances("t.json", RelayInstances)

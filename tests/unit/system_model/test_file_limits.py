@@ -19,6 +19,7 @@ import pyarrow.parquet as pq
 import pytest
 import xlsxwriter
 
+import wipass
 from system_model.tables.table_files import table_bytes
 
 ROW = {"x1": 5.0, "y1": 2.0, "x2": 20.0, "y2": 8.0}
@@ -167,3 +168,21 @@ def test_a_refusal_has_exit_status_2(cli):
     Path("t.mat").write_bytes(empty_structs())
     done = cli("solve", "t.mat")
     assert done.returncode == 2 and "the limit of" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("cells.csv.gz", lambda rows: gzip.compress(HEADER + b"1,2,3,4\n" * rows)),
+        ("tags.xlsx", lambda rows: table_bytes(pd.DataFrame([ROW] * rows), ".xlsx")),
+    ],
+)
+def test_packed_cells_and_tags_count_toward_the_limit(monkeypatch, name, content):
+    """The limit is made small, and no longer grows with the file."""
+    monkeypatch.setattr("system_model.tables.limits._PARTS_FOR_ANY", 200)
+    monkeypatch.setattr("system_model.tables.source.Source.size", 1)
+    Path(name).write_bytes(content(5))
+    assert len(wipass.solve(name)) == 5
+    Path(name).write_bytes(content(2000))
+    with pytest.raises(wipass.InputError, match="limit of 200 cells"):
+        wipass.solve(name)
