@@ -160,8 +160,8 @@ class Rates(Noma[Budgeted]):
         values = answers.values
         overhead = self.overhead(problem, answers, problem.p_budget).power
         reported = {name: values[name] for name in slips.TOTALS if name in values}
-        total = reported.get("p_total", reported.get("p_path", np.nan) + overhead)
         if not self._knows_the_powers(list(values)):
+            total = np.fmax(reported.get("p_total", np.nan), reported.get("p_path", np.nan) + overhead)
             return [], total / problem.p_budget - 1
         path = problem.for_power.cost(problem.feeding({name: values[name] for name in self.powers}))
         consumed = {"p_path": path, "p_total": path + overhead}

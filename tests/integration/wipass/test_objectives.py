@@ -241,3 +241,11 @@ def test_four_users_anywhere_against_the_joint_search(problem, objective):
     )
     ours, theirs = (wipass.solve(rooms, way, problem=problem, objective=objective) for way in ("closed-form", "joint"))
     np.testing.assert_allclose(theirs[RATE[objective]], ours[RATE[objective]], rtol=1e-6)
+
+
+def test_each_reported_power_is_held_to_the_budget(unrendered, undiagnosed):
+    rows = pd.DataFrame({"x1": [3.0], "y1": 1.0, "x2": 9.0, "y2": 4.0, "p_budget": 5.0})
+    kind = {"problem": "wired", "objective": "max-min"}
+    answers = wipass.solve(rows, **kind)[["x", "rate_min", "p_total", "p_path"]]
+    assert wipass.check(instances=rows, solutions=answers, **kind).passed
+    assert wipass.check(instances=rows, solutions=answers.assign(p_path=6.0), **kind).verdict == "fail"
