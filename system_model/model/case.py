@@ -212,7 +212,12 @@ class Case:
     @np.errstate(all="ignore")
     def require_derived(self, point: Array) -> None:
         """No derived value may be NaN at positions that are allowed."""
-        for name, value in self.stated(list(np.clip(point, self.low, self.high))).derived.items():
+        inside = list(np.clip(point, self.low, self.high))
+        try:
+            derived = self.stated(inside).derived
+        except (Exception, SystemExit) as error:
+            raise mistake(error, self.model.origin, self._where(inside)) from error
+        for name, value in derived.items():
             if isinstance(value, float | complex | np.ndarray) and np.any(value != value):
                 raise self._not_a_number(point, self.model.derived, f"the derived value {name}")
 

@@ -118,3 +118,9 @@ def test_a_spacing_of_millimetres_is_held_on_a_long_waveguide():
     )
     point = np.array([300, 300 + 0.999 * 5e-3])
     assert case.violations(point, case.values(point))[0] > 1e-5
+
+
+def test_an_error_at_an_answers_own_position_names_its_line():
+    model = problem_chosen(written(derived='lambda p: {"h": 1 / float(p.x - 1.25) ** 2}')).model
+    with pytest.raises(wipass.InputError, match=r"mine\.py, line 6: ZeroDivisionError.* x = 1\.25"):
+        Case(model, {"u": 1.0, "length": 3.0}, {}).require_derived(np.array([1.25, 1e4]))
