@@ -21,6 +21,7 @@ from reports.document import (
     gap,
     listed,
     number,
+    plain_number,
     printable,
     typed,
 )
@@ -37,16 +38,14 @@ def instance_text(unusual: Mapping[str, float | bool]) -> str:
 
 
 def duration(seconds: float) -> str:
-    return f"{seconds:.2g} s" if seconds >= 1 else f"{float(f'{1e3 * seconds:.2g}'):g} ms"
+    value, unit = (seconds, "s") if seconds >= 1 else (1e3 * seconds, "ms")
+    return f"{plain_number(value, '.2g')} {unit}"
 
 
 def failure_title(failure: Failure) -> str:
     title = f"Cause: {failure.cause}" if failure.cause else "wrong answers" if failure.kinds else failure.kind
-    known = (
-        f", {'all' if failure.known == failure.count else f'{failure.known:,}'} in the baseline"
-        if failure.known
-        else ""
-    )
+    excused = "all" if failure.known == failure.count else f"{failure.known:,}"
+    known = f", {excused} in the baseline" if failure.known else ""
     return f"{printable(title)} ({counted(failure.count, 'instance')}{known})"
 
 
@@ -57,13 +56,13 @@ def failure_lines(failure: Failure) -> list[str]:
         lines.append(f"shows as: {listed(kinds)}")
     lines += [f"after: {instance_text(earlier)}" for earlier in failure.asked_before]
     instance = f"on {typed(failure.id).text}: {instance_text(failure.unusual)}, and otherwise the defaults"
-    return [*lines, instance, printable(failure.detail)]
+    return [printable(line) for line in (*lines, instance, failure.detail)]
 
 
 def loss_figures(loss: Loss) -> str:
     def shown(value: float | None) -> str:
         """Without the last digits of a float, which are no loss."""
-        return number(value and round(value, 10), ".3g")
+        return plain_number(value and round(value, 10), ".3g")
 
     shares = loss.mean_percent, loss.median_percent, loss.worst_percent
     unit, sizes = "dB", (loss.mean_db, loss.median_db, loss.worst_db)
@@ -118,9 +117,8 @@ def _baseline_text(outcome: BaselineOutcome) -> str:
 
 
 def _what_went_wrong(summary: CheckSummary) -> Answer:
-    text = " ".join(
-        f"{failure_title(failure)}{', ' + failure.where if failure.where else ''}." for failure in summary.failures[:4]
-    )
+    findings = [(failure_title(failure), printable(failure.where)) for failure in summary.failures[:4]]
+    text = " ".join(f"{title}, {where}." if where else f"{title}." for title, where in findings)
     if summary.rounding_digits and not any(failure.cause for failure in summary.failures):
         text += f" The answers have {summary.rounding_digits} significant digits; rounding can explain some errors."
     return Answer("What went wrong?", text, BAD)

@@ -15,11 +15,11 @@ from reports.document import (
     counted,
     gap,
     listed,
-    number,
+    plain_number,
     printable,
     typed,
 )
-from verification.results.solver_results import Changes
+from verification.results.solver_results import Changes, LossChange
 from verification.results.summaries import CompareSummary
 from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS
 
@@ -40,6 +40,14 @@ def titled_changes(summary: CompareSummary) -> list[tuple[str, str, Changes]]:
     ]
 
 
+def _mean_change(loss: LossChange) -> str:
+    """A rate has no loss in dB, and neither has an objective that is wholly lost on some instance."""
+    old, new = loss.old, loss.new
+    if old.mean_db is None or new.mean_db is None:
+        return f"{plain_number((new.mean_percent or 0) - (old.mean_percent or 0), '+.3g')} percentage points"
+    return f"{plain_number(new.mean_db - old.mean_db, '+.3g')} dB"
+
+
 def compare_document(folder: Path, summary: CompareSummary) -> Document:
     totals = "; ".join(f"{title.lower()}: {changes.count:,}" for _, title, changes in titled_changes(summary))
     matched = (
@@ -53,12 +61,9 @@ def compare_document(folder: Path, summary: CompareSummary) -> Document:
     if summary.causes:
         answers.append(Answer("Why?", printable(f"The new run's cause: {'. Also: '.join(summary.causes)}."), BAD))
     if loss := summary.loss:
-        change = f"{number((loss.new.mean_db or 0) - (loss.old.mean_db or 0), '+.3g')} dB"
-        if loss.new.mean_db is None and loss.new.median_db is None:
-            change = f"{number((loss.new.mean_percent or 0) - (loss.old.mean_percent or 0), '+.3g')} percentage points"
         text = (
-            f"The mean loss changed by {change}, on the {loss.new.measured:,} instances that have one in both runs. "
-            f"Before: {loss_figures(loss.old)}. Now: {loss_figures(loss.new)}."
+            f"The mean loss changed by {_mean_change(loss)}, on the {loss.new.measured:,} instances that have one in "
+            f"both runs. Before: {loss_figures(loss.old)}. Now: {loss_figures(loss.new)}."
         )
         answers.append(Answer("How did the loss change?", text))
     if summary.lost_columns:

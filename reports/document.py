@@ -156,6 +156,14 @@ def number(value: float | None, form: str = ".4g") -> str:
     return text.removeprefix("-") if float(text.replace(",", "")) == 0 else text
 
 
+def plain_number(value: float | None, form: str) -> str:
+    """As `number`, but 12,300 in place of 1.23e+04, up to sizes that nobody would write out."""
+    text = number(value, form)
+    if "e+" in text and abs(float(text)) < 1e15:
+        return format(float(text), "+,.0f" if form.startswith("+") else ",.0f")
+    return text
+
+
 def gap(value: float | None) -> str:
     return "0" if value == 0 else number(value, ".1e")
 

@@ -43,7 +43,7 @@ def _xml(rows: Iterator, summary: CheckSummary) -> bytes:
         if row.verdict != PASS:
             message = printable(f"{row.branches}: {row.detail}")
             tag = "skipped" if row.known else "failure" if row.verdict == FAIL else "error"
-            element = SubElement(case, tag, type=row.branches, message=message)
+            element = SubElement(case, tag, type=printable(row.branches), message=message)
             element.text = f"{message}\n{explanations.get(row.branches, '')}".strip()
     if summary.baseline and summary.baseline.lost_columns:
         case = SubElement(suite, "testcase", classname="wipass.baseline", name="columns")

@@ -21,6 +21,7 @@ from reports.document import (
     counted,
     listed,
     number,
+    plain_number,
     typed,
 )
 from system_model.problems import problem_named
@@ -155,7 +156,8 @@ def _trend(name: str, points: Sequence[CurvePoint], measure: Measure) -> Answer:
         text += " OMA is left out under limits, an ordered split, several antennas or over 1,024 slots."
     if widths := [100 * (point.mean_w / point.bound_w - 1) for point in own if point.mean_w and point.bound_w]:
         side = "above its lower" if measure is POWER else "below its upper"
-        text += f" Antennas placed freely are bracketed: a mean is at most {max(map(abs, widths)):.2g} % {side} bound."
+        widest = plain_number(max(map(abs, widths)), ".2g")
+        text += f" Antennas placed freely are bracketed: a mean is at most {widest} % {side} bound."
     return Answer(f"How does {typed(name).text} matter?", text, UNSURE if blocked or failed else "")
 
 

@@ -4,15 +4,18 @@ import json
 import shlex
 import sys
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import wipass
+from reports.junit import junit
 from reports.terminal import lines
 from system_model.problems import problem_chosen
 from verification.claims.paper import as_model
+from verification.results.run import typed_summary
 
 MODEL = "my_model.py:model"
 
@@ -269,3 +272,17 @@ def test_a_misread_parameter_is_named(starter, monkeypatch, taken, costed, named
     )
     cause = checked(solver).summary["failures"][0]["cause"]
     assert all(words in cause for words in named), cause
+
+
+def test_a_control_character_in_the_name_of_a_constraint_stays_text(unrendered):
+    model = wipass.Model(
+        parameters={"least": wipass.Uniform(1, 2)},
+        variables={"power": (1e-3, 1e3)},
+        minimize=lambda p, v: v.power,
+        constraints=lambda p, v: {"\beta": (v.power, p.least)},
+    )
+    run = wipass.check(
+        instances=pd.DataFrame({"least": [1.5]}), solutions=pd.DataFrame({"power": [1.0]}), problem=model
+    )
+    failure = ElementTree.fromstring(junit(run.folder, typed_summary(run))).find(".//failure")
+    assert failure.get("type") == r"violated constraint: \x08eta"
