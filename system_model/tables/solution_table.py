@@ -111,4 +111,6 @@ def read_solutions(table: Table, vocabulary: Vocabulary, lenient: bool = False) 
             f"in the file ({note.removeprefix(raw.source).lstrip(',: ').removeprefix('ignored: ')})"
             for note in raw.notes
         ]
-    return frame.assign(**dict.fromkeys(names, "") | others)
+    for name, cells in (dict.fromkeys(names, "") | others).items():
+        frame[name] = cells
+    return frame

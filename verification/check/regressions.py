@@ -107,10 +107,13 @@ def _require_comparable(old: Run, new: Run) -> None:
     if isinstance(before, CheckSummary) and isinstance(after, CheckSummary):
         if before.model and after.model and before.settings.model != after.settings.model:
             raise InputError("cannot compare: the runs are of different models, or the model was changed between them")
-        # One model may be reached by several paths.
-        for name in ("scheme", "allow_loss") if before.model and after.model else ("problem", "scheme", "allow_loss"):
+        names = ["scheme", "allow_loss", "light_speed"]
+        if not (before.model and after.model):  # one model may be reached by several paths
+            names.insert(0, "problem")
+        for name in names:
             if (then := getattr(before.settings, name)) != (since := getattr(after.settings, name)):
-                raise InputError(f"cannot compare: --{name.replace('_', '-')} was {then} and is now {since}")
+                change = f"was {then} and is now {since}".replace("None", "not given")
+                raise InputError(f"cannot compare: --{name.replace('_', '-')} {change}")
     now = _tolerances(typed_summary(new))
     for claim, tolerance in _tolerances(typed_summary(old)).items():
         if now.get(claim, tolerance) != tolerance:

@@ -382,3 +382,21 @@ def test_subsets_chosen_under_another_speed_of_light_are_named():
     chosen = wipass.solve(rows.assign(frequency=rows.frequency * 299792458 / 3e8), problem="wired")
     run = wipass.check(instances=rows, solutions=chosen.filter(regex="^id|^antenna"), problem="wired")
     assert "--light-speed 3e8" in run.summary["failures"][0]["cause"]
+
+
+def test_a_column_of_any_name_is_named_as_ignored(table):
+    answers = wipass.solve(table).rename(columns={"position_from": "self"})
+    assert "self" in wipass.check(instances=table, solutions=answers).summary["ignored"]
+
+
+def test_one_user_has_no_shares_and_no_order_to_check(table):
+    alone = table[["x1", "y1"]]
+    run = wipass.check(instances=alone, solutions=wipass.solve(alone)[["x", "p_feed", "beta", "p_total"]])
+    assert run.passed and run.summary["unchecked"] == ["p_direct"]
+
+
+def test_runs_under_two_speeds_of_light_are_not_compared(table, undiagnosed):
+    answers = wipass.solve(table)[["x"]]
+    old, new = (wipass.check(instances=table, solutions=answers, light_speed=speed) for speed in (None, 3e8))
+    with pytest.raises(wipass.InputError, match="--light-speed was not given and is now 3"):
+        wipass.compare(old.folder, new.folder)

@@ -196,6 +196,9 @@ class Noma(OnWaveguide[Problem]):
     def unchecked(self, given: Sequence[str], problem: Problem) -> list[str]:
         implied = {"antenna1": "x", "rank1": "strong_user", "a1": "a2"}
         names = super().unchecked([*given, *(implied[name] for name in given if name in implied)], problem)
-        if ("rank1" not in given or "x" in names) and problem.users.present.sum(axis=0).max() > 2:
+        most_users = problem.users.present.sum(axis=0).max()
+        if most_users == 1:  # who has the whole signal, and no order
+            return [name for name in names if name not in ("strong_user", "a1", "a2")]
+        if most_users > 2 and ("rank1" not in given or "x" in names):
             names.append("the ranks")
         return names
