@@ -235,7 +235,8 @@ def sections(audit: Audit) -> list[Section]:
     )
     published: list[Block] = [method, _side_by_side(audit.cells), _cells(audit.cells), curves]
     published += [f"Warning: {warning}." for warning in audit.warnings]
-    published += [explanation(audit), _rivals(audit)] if audit.rivals else []
+    if audit.rivals:
+        published += [explanation(audit), _rivals(audit)]
     return [
         Section("Published numbers", [*published, _statements(audit.statements)]),
         Section("Fairness", _fairness(audit)),

@@ -49,15 +49,8 @@ def _draw_cost(axes: Axes, case: CostCurves) -> None:
         label = answer.solver if answer.status == "optimal" else f"{answer.solver}: {answer.status}"
         places = numbers(answer.antennas or [answer.x])
         size = 9 if marker in "x+" else 6
-        axes.plot(
-            places,
-            numbers([answer.cost] * len(places)),
-            marker,
-            color=colour,
-            markersize=size,
-            fillstyle="none",
-            label=label,
-        )
+        heights = numbers([answer.cost] * len(places))
+        axes.plot(places, heights, marker, color=colour, markersize=size, fillstyle="none", label=label)
         if answer.bound is not None:
             side = "upper" if is_rate else "lower"
             axes.axhline(numbers([answer.bound])[0], color=colour, linestyle=":", label=f"{side} bound")

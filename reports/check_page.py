@@ -132,12 +132,8 @@ def outcome_answers(summary: CheckSummary) -> list[Answer]:
         outcome += " A gap is only the shortfall from the optimum, so these answers failed for another reason."
     answers = [Answer("Is the solver right?", outcome, TONES[summary.verdict])]
     if summary.losses:
-        answers.append(
-            Answer(
-                "How much is lost?" if summary.model or _of_a_rate(summary) else "How much power is lost?",
-                " ".join(map(_loss_text, summary.losses)),
-            )
-        )
+        question = "How much is lost?" if summary.model or _of_a_rate(summary) else "How much power is lost?"
+        answers.append(Answer(question, " ".join(map(_loss_text, summary.losses))))
     if summary.means:
         answers.append(Answer("What is the mean total power?", " ".join(map(_mean_text, summary.means))))
     if summary.read_as:

@@ -55,9 +55,7 @@ def compare_document(folder: Path, summary: CompareSummary) -> Document:
         f"{summary.only_new:,} only in the new, with {counted(summary.unmatched_failures, 'failure')} among those."
     )
     verdicts = f"The old run's verdict is {summary.old_verdict}, and the new one's is {summary.new_verdict}."
-    answers = [
-        Answer("What changed?", f"{totals.capitalize()}. {verdicts}", TONES[summary.verdict]),
-    ]
+    answers = [Answer("What changed?", f"{totals.capitalize()}. {verdicts}", TONES[summary.verdict])]
     if summary.causes:
         answers.append(Answer("Why?", printable(f"The new run's cause: {'. Also: '.join(summary.causes)}."), BAD))
     if loss := summary.loss:
@@ -67,14 +65,11 @@ def compare_document(folder: Path, summary: CompareSummary) -> Document:
         )
         answers.append(Answer("How did the loss change?", text))
     if summary.lost_columns:
-        answers.append(
-            Answer("What is missing?", f"The answers no longer give {listed(summary.lost_columns, 9)}.", BAD)
-        )
+        text = f"The answers no longer give {listed(summary.lost_columns, 9)}."
+        answers.append(Answer("What is missing?", text, BAD))
     if summary.seconds_an_instance:
-        before, now = summary.seconds_an_instance
-        text = (
-            f"The solver's time for an instance went from {duration(before)} to {duration(now)}. That decides nothing."
-        )
+        before, now = map(duration, summary.seconds_an_instance)
+        text = f"The solver's time for an instance went from {before} to {now}. That decides nothing."
         answers.append(Answer("How did the time change?", text))
     answers.append(Answer("What was compared?", matched))
     sections = []

@@ -96,13 +96,8 @@ def points_table(
     unit = measure.unit and f", {measure.unit}"
     side = "Lower" if measure is POWER else "Upper"
     headings = ["Parameter", "Value", "Scheme", f"Mean{unit}", *([f"{side} bound{unit}"] if bracketed else [])]
-    return Table(
-        name,
-        title,
-        [*headings, f"95 % interval{unit}", f"Median{unit}", "Rows", "Infeasible", "No answer"],
-        rows,
-        folded=folded,
-    )
+    headings += [f"95 % interval{unit}", f"Median{unit}", "Rows", "Infeasible", "No answer"]
+    return Table(name, title, headings, rows, folded=folded)
 
 
 def curves_picture(prefix: str, points: Sequence[CurvePoint], measure: Measure = POWER) -> Picture:
@@ -136,17 +131,15 @@ def _trend(name: str, points: Sequence[CurvePoint], measure: Measure) -> Answer:
         f"{'undefined' if point.mean_w is None else f'{point.mean_w:.4g}{unit}'} at {value_text(point.value)}"
         for point in dict.fromkeys([own[0], own[-1]])
     ]
-    text = (
-        f"The mean optimum is {' and '.join(ends)}."
-        if model
-        else f"The proposed scheme's mean is {' and '.join(ends)}."
-    )
+    subject = "The mean optimum" if model else "The proposed scheme's mean"
+    text = f"{subject} is {' and '.join(ends)}."
     if blocked := [f"{point.infeasible:,} at {value_text(point.value)}" for point in own if point.infeasible]:
         state = "have no feasible point that a search found" if model else "are infeasible"
         text += f" Of {own[0].rows:,} rows, {listed(blocked)} {state}, and so are in no mean."
     if failed := sum(point.failed for point in points):
         text += f" There is no answer for {counted(failed, 'row')}, counted over all schemes and values."
-        text += " For such a row, wipass solve gives the reason." if model else ""
+        if model:
+            text += " For such a row, wipass solve gives the reason."
     if wins := where_oma_wins(points):
         text += f" Equal-time OMA wins at {listed(wins)}."
     nulling = {point.value: point.mean_w for point in points if point.scheme == "zero_forcing"}
@@ -172,11 +165,8 @@ def setup_note(summary: SweepSummary) -> list[Answer]:
     if settings.problem != DEFAULT_PROBLEM or not settings.topologies:
         return []
     text = "The BS's circuits consume 0.1 W here, and 0.36 W in reproduce, which also counts an RF chain and the phase "
-    return [
-        Answer(
-            "Is this the audit's set-up?", f"{text}shifters. So savings at low targets differ; --setup horn has 0.36 W."
-        )
-    ]
+    text += "shifters. So savings at low targets differ; --setup horn has 0.36 W."
+    return [Answer("Is this the audit's set-up?", text)]
 
 
 def sweep_document(folder: Path, summary: SweepSummary) -> Document:

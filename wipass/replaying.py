@@ -115,12 +115,8 @@ def replay(
         require_ours("reference_solvers")
         from verification.check.rejudge import rejudged
 
-        return Replay(
-            run.verdict,
-            altered=[],
-            differences=rejudged(run, summary, model or problem_named(summary.settings.problem)),
-            notes=notes,
-        )
+        differences = rejudged(run, summary, model or problem_named(summary.settings.problem))
+        return Replay(run.verdict, altered=[], differences=differences, notes=notes)
     with tempfile.TemporaryDirectory(prefix="wipass-") as scratch:
         if isinstance(summary, VerifySummary):
             require_ours("closed_form", "reference_solvers")

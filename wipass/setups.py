@@ -41,7 +41,7 @@ def assignments(given: Assignments, setup: str | None = None, problem: str = DEF
 
 
 def published_cells() -> list["PublishedCell"]:
-    """None if a user's file hides the package that states the set-ups."""
+    """Empty if a user's file hides the package that states the set-ups."""
     try:
         require_ours("closed_form")
     except InputError:

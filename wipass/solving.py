@@ -136,7 +136,7 @@ def solve(
     blocks = _blocks(rows, _GRID_BLOCK if kind.statement.held else math.inf, progress)
     parts = [optimum.solve_with_reasons(block, for_the_paper) for block in blocks]
     answer, reasons = parts[0]
-    if parts[1:]:
+    if len(parts) > 1:
         answer, reasons = rows.solutions.join([one for one, _ in parts]), reasons.join([one for _, one in parts])
     edge.warn_of_rows_on_it(name_of(table), rows, answer)
     origin = labels((*feed.KINDS, ""), np.where(answer.solved, reasons.kind, len(feed.KINDS)))

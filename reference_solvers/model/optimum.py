@@ -107,17 +107,13 @@ def _by_cvxpy(space: Space, best: Point) -> tuple[str, Point | None]:
 def _at_zero(space: Space, point: Point, edges: np.ndarray) -> Point:
     """The point with the variables on these lower `edges` at 0, where that is no worse."""
     best = point
-    for chosen in (edges, *edges[:, None]) if len(edges) > 1 else edges[:, None]:
-        names = [
-            name
-            for index, name in enumerate(space.case.model.bounds)
-            if index in chosen or best.coordinates[index] == 0
-        ]
-        held = Space(
-            space.case,
-            {**space.held, **{name: 0.0 for name in names if name in space.case.model.variables}},
-            space.slack,
-        )
+    model = space.case.model
+    one_by_one = list(edges[:, None])
+    groups = [edges, *one_by_one] if len(edges) > 1 else one_by_one
+    for chosen in groups:
+        names = [name for index, name in enumerate(model.bounds) if index in chosen or best.coordinates[index] == 0]
+        zeros = {name: 0.0 for name in names if name in model.variables}
+        held = Space(space.case, {**space.held, **zeros}, space.slack)
         # The other variables may then take what these had.
         there = polished(held, held.point(held.inside(best.coordinates)), held.variables)
         best = best_of([replace(there, merit=best.merit), best])

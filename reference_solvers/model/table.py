@@ -27,10 +27,9 @@ def solution_columns(problem: ModelInstances, method: str, progress: Callable[[i
     count = len(problem)
     status, note = np.full(count, "failed", object), np.full(count, "", object)
     values = {name: np.full(count, np.nan) for name in (*model.decisions, OBJECTIVE)}
-    for row, searched in enumerate(
-        in_parallel.each(optimum.solved, model, [(one,) for one in problem.rows()], progress)
-    ):
-        reference = _METHODS[method]
+    reference = _METHODS[method]
+    searches = in_parallel.each(optimum.solved, model, [(one,) for one in problem.rows()], progress)
+    for row, searched in enumerate(searches):
         point = searched.by_reference.get(reference) if reference else searched.best
         if searched.doubt:
             note[row] = searched.doubt

@@ -120,7 +120,7 @@ def _described(table: RawTable, item: Item) -> str:
     if item.is_column and (meant := vocabulary.meant(item.name)):
         raise _refusal(table, item, f"unknown column; did you mean {meant}?")
     if vocabulary.meaning(item.name) or not (meant := _meant(table, item)):
-        return f"{item.place} ({item.shown})" if item.shown else item.place
+        return item.described
     # A result is often named as its limit is, such as p_bs for p_bs_max.
     is_a_result = meant.startswith(item.name.split("_")[0] + "_")
     for_all_users = item.plain and vocabulary.meaning(for_user(item.name, 1))

@@ -42,7 +42,8 @@ def _meaning(heading: str, option: str, text: str, statement: Statement) -> Mean
     if found is None or found.name == "id":
         meant = vocabulary.meant(heading) if found is None else None
         advice = f"did you mean {meant}?" if meant else f"there are {', '.join(statement.column_names)}"
-        advice += "" if meant or statement.fingerprint else ", and the optional ones of docs/formats.md"
+        if not meant and not statement.fingerprint:
+            advice += ", and the optional ones of docs/formats.md"
         raise InputError(f"{option} {text}: {heading} is no numeric instance column; {advice}")
     return found
 

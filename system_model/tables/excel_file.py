@@ -31,11 +31,8 @@ def _own_table(top: list[Line], vocabulary: Vocabulary) -> set[str]:
     header = best_header(top, vocabulary)
     has_rows = any(is_value(cell) for line in top[header.at + 1 : header.at + 3] for cell in line.cells)
     names = header.names - {"id"}
-    return (
-        names
-        if has_rows and len(header.names) > 1 and (names & vocabulary.required or vocabulary.of_answers)
-        else set()
-    )
+    is_a_table = has_rows and len(header.names) > 1 and (names & vocabulary.required or vocabulary.of_answers)
+    return names if is_a_table else set()
 
 
 def _other_sheet(name: str, grid: Grid, top: list[Line], vocabulary: Vocabulary) -> Iterator[Item]:

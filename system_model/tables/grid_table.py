@@ -176,10 +176,9 @@ def _block_beside(table: RawTable, header: Header, grid: Grid, line: int) -> Raw
         if meaning and len(table.frame) > 1 and (cells := table.text(meaning.name))[0] and (cells[1:] == "").all():
             # An empty limit means none, so that might be a column after all.
             plain = table.vocabulary.defaults.get(meaning.name, math.inf) != math.inf
-            value = cells[0] + f" {table.units[meaning.name]}" * bool(table.units[meaning.name] and not meaning.unit)
-            items.append(
-                Item(place=grid.place(line, at), name=heading, value=value, plain=plain, shown=quoted(heading))
-            )
+            place, unit = grid.place(line, at), table.units[meaning.name]
+            value = f"{cells[0]} {unit}" if unit and not meaning.unit else cells[0]
+            items.append(Item(place=place, name=heading, value=value, plain=plain, shown=quoted(heading)))
             table = replace(table, frame=table.frame.drop(columns=meaning.name))
     return replace(table, items=[*table.items, *items])
 

@@ -96,11 +96,8 @@ def require_header(header: Header, top: Sequence[Line], source: str, vocabulary:
         for at, text in enumerate(texts)
         if any(vocabulary.numeric(name) for name in re.findall(r"([^\s=:\"]+)\"?\s*[=:]", text))
     ]
-    if (
-        settings
-        and (header.at in settings or not header.names)
-        and (settings[1:] or settings_in(texts[settings[0]])[1])
-    ):
+    has_no_other_header = header.at in settings or not header.names
+    if settings and has_no_other_header and (len(settings) > 1 or settings_in(texts[settings[0]])[1]):
         raise InputError(
             f"{source}: is a list of settings, such as {quoted(texts[settings[0]])} in line {top[settings[0]].number}, "
             "and not a table; save a CSV file with the names in its first line, and their values in its second"

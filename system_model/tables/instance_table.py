@@ -145,8 +145,9 @@ def read_instances(table: Table, kind: type[AnyBatch]) -> tuple[pd.Series, AnyBa
         if refusal.rows.any():
             raise raw.error(int(refusal.rows.argmax()), refusal.column, refusal.cause)
     ids = _unique_ids(raw)
-    for slip in slips(raw, problem) if isinstance(problem, Instances) else ():
-        warnings.warn(slip, InputWarning, stacklevel=2)
+    if isinstance(problem, Instances):
+        for slip in slips(raw, problem):
+            warnings.warn(slip, InputWarning, stacklevel=2)
     return ids, problem
 
 

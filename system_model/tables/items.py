@@ -36,9 +36,14 @@ class Item:
     remedy: str = "delete this"
     is_column: bool = False
 
+    @property
+    def described(self) -> str:
+        return f"{self.place} ({self.shown})" if self.shown else self.place
+
 
 def quoted(text: str) -> str:
-    return repr(text.strip()[:30] + "..." * (len(text.strip()) > 30))
+    text = text.strip()
+    return repr(text if len(text) <= 30 else f"{text[:30]}...")
 
 
 def stated_units(text: str) -> list[str]:
@@ -60,7 +65,7 @@ def settings_in(text: str) -> tuple[list[tuple[str, str]], bool]:
         others += rest[: setting.start()] + ("" if sign.strip() in ("=", ":") else name)
         # Short names are common words too, so they need their sign.
         if sign.strip() in ("=", ":") or len(name) > 3:
-            found.append((name, value + re.sub(r"[()\[\]]|\.$", "", after) * has_unit))
+            found.append((name, value + re.sub(r"[()\[\]]|\.$", "", after) if has_unit else value))
         rest = rest[setting.end(4 if has_unit else 3) :]
     return found, not re.sub(r"[\s,;|\"]", "", others + rest)
 

@@ -185,5 +185,5 @@ def write(frame: pd.DataFrame, suffix: str, file: BinaryIO) -> None:
     for start in range(0, len(frame), _BLOCK):
         block = frame[start : start + _BLOCK]
         text = json.dumps(block.astype(object).where(block.notna(), None).to_dict("records"), indent=1)
-        file.write(b"," * bool(start) + text[1:-2].encode())
+        file.write((b"," if start else b"") + text[1:-2].encode())
     file.write(b"\n]")

@@ -36,7 +36,8 @@ def _value(cells: Mapping[Position, str], start: Position, step: Position, vocab
             end = at + 1 + has_unit
             adjacent = all(before.strip() in ("=", ":") for before in texts[:at])
             plain = adjacent and not is_value(texts[end]) and not (isinstance(text, Cell) and text.fault)
-            return _Value(as_number(text).strip() + f" {texts[at + 1]}" * has_unit, run[:end], plain)
+            unit = f" {texts[at + 1]}" if has_unit else ""
+            return _Value(as_number(text).strip() + unit, run[:end], plain)
         if vocabulary.numeric(text) or (step == _DOWN and not text):
             return None
     return None

@@ -44,7 +44,7 @@ def _other_column(heading: str, others: pd.DataFrame) -> Item:
     if "unit" in heading.lower() and list(others.columns).count(heading) == 1:
         units = pd.Series(as_text(others[heading]).str[:30].unique()[:20])
     place = f"column {heading[:80]}"
-    return Item(place=place, name=heading, unit=units, shown="this column" * bool(len(units)), is_column=True)
+    return Item(place=place, name=heading, unit=units, shown="this column" if len(units) else "", is_column=True)
 
 
 def _require_distinct(known: Sequence[tuple[str, Meaning]], source: str) -> None:

@@ -107,10 +107,8 @@ def read_solutions(table: Table, vocabulary: Vocabulary, lenient: bool = False) 
     others = {heading or "the row names": as_text(cells) for heading, cells in raw.others.items()}
     names = [item.name for item in raw.items]
     if lenient:
-        names += [
-            f"in the file ({note.removeprefix(raw.source).lstrip(',: ').removeprefix('ignored: ')})"
-            for note in raw.notes
-        ]
+        notes = [note.removeprefix(raw.source).lstrip(",: ").removeprefix("ignored: ") for note in raw.notes]
+        names += [f"in the file ({note})" for note in notes]
     for name, cells in (dict.fromkeys(names, "") | others).items():
         frame[name] = cells
     return frame

@@ -48,8 +48,9 @@ def _parsed(table: Table, vocabulary: Vocabulary) -> RawTable:
 def read_table(table: Table, vocabulary: Vocabulary, warn: bool = True) -> RawTable:
     """A DataFrame or a file, unvalidated, but with all that it holds accounted for."""
     found = accounted_for(_parsed(table, vocabulary))
-    for note in found.notes if warn else ():
-        warnings.warn(note, InputWarning, stacklevel=2)
+    if warn:
+        for note in found.notes:
+            warnings.warn(note, InputWarning, stacklevel=2)
     return found
 
 

@@ -157,7 +157,7 @@ def table_of(content: Mapping[str, Value], source: Source, vocabulary: Vocabular
     items += (item for name, one in given.items() for item in _hints_in_holders(name, one, vocabulary))
     if not set(given) - {"id"}:
         advice = "name each as a column, such as x1" if source.suffix.startswith(".json") else HOW_TO_SAVE
-        names = [item.place.removeprefix("variable ") + f" ({item.shown})" * bool(item.shown) for item in others[:8]]
+        names = [item.described.removeprefix("variable ") for item in others[:8]]
         raise InputError(f"{source.name}: no variable names a column, among {', '.join(names) or 'none'}; {advice}")
     columns = {
         one.name: one.cells.repeat(rows // len(one.cells)).reset_index(drop=True)

@@ -126,11 +126,8 @@ def _groups(trial: Trial, group: int) -> Iterator[tuple[str, Array, Mark]]:
         for rows in np.split(members, range(group, len(members), group)):
             worst = int(severity[rows].max())
             size = found.error[rows][severity[rows] == worst].max() if worst in (_COSTLY, _WRONG) else 0.0
-            yield (
-                family,
-                rows,
-                Mark(worst, float(size), int((severity[rows] >= _COSTLY).sum()), int(crashed[rows].sum())),
-            )
+            wrong = int((severity[rows] >= _COSTLY).sum())
+            yield family, rows, Mark(worst, float(size), wrong, crashes=int(crashed[rows].sum()))
 
 
 def recorded(trial: Trial, settings: dict[str, str]) -> Baseline:

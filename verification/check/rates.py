@@ -95,7 +95,7 @@ class Rates(Noma[Budgeted]):
         return found if family else found.with_some_again(count, seed, scaling={BUDGET.name: 1.5})
 
     def second_opinion(self, problem: Budgeted, found: Solutions) -> Array:
-        """A rate has no program, and the joint search is too slow for a check. The claims hold the grid to it."""
+        """The grid's own value: a rate has no second reference here. The claims hold the grid to the joint search."""
         return cost_or_infinity(problem, found)
 
     @np.errstate(all="ignore")

@@ -114,8 +114,8 @@ def _require_comparable(old: Run, new: Run) -> None:
             if (then := getattr(before.settings, name)) != (since := getattr(after.settings, name)):
                 change = f"was {then} and is now {since}".replace("None", "not given")
                 raise InputError(f"cannot compare: --{name.replace('_', '-')} {change}")
-    now = _tolerances(typed_summary(new))
-    for claim, tolerance in _tolerances(typed_summary(old)).items():
+    now = _tolerances(after)
+    for claim, tolerance in _tolerances(before).items():
         if now.get(claim, tolerance) != tolerance:
             raise InputError(f"cannot compare: the tolerance of {claim} was {tolerance:g} and is now {now[claim]:g}")
 

@@ -22,11 +22,8 @@ from verification.results.verdicts import FAIL, INCONCLUSIVE, overall
 def rejudged(run: Run, summary: CheckSummary, kind: type[Batch]) -> list[str]:
     """How the verdicts and gaps change."""
     settings = summary.settings
-    judge = Judge(
-        under_light_speed(scheme_of(kind, settings.scheme), settings.light_speed),
-        settings.tolerance,
-        settings.allow_loss,
-    )
+    scheme = under_light_speed(scheme_of(kind, settings.scheme), settings.light_speed)
+    judge = Judge(scheme, settings.tolerance, settings.allow_loss)
     ids, problem = stored_cases(run.folder, judge.scheme.kind)
     stored = pd.read_parquet(opened(run.folder / "results.parquet"))
     answers = pd.read_parquet(opened(run.folder / "solutions.parquet")).to_dict("records")

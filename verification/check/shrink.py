@@ -65,7 +65,7 @@ def _together(problem: Batch, row: Row, fails: Callable[[Sequence[Row]], Array])
         changes = list(kept.items())
         stacked = [row | dict(changes[:count]) for count in range(len(changes), 0, -1)]
         but_one = [row | {name: value for name, value in changes if name != spared} for spared in kept]
-        candidates = stacked[:1] + but_one[len(changes) == 1 :] + stacked[1:]
+        candidates = stacked[:1] + but_one + stacked[1:] if len(changes) > 1 else stacked
         failed = fails(candidates)
         row = candidates[int(failed.argmax())] if failed.any() else stacked[-1]
     return row
@@ -93,9 +93,8 @@ def shrunk(failure: Trial, solver: Solver, holding: Holding, any_kind: bool) -> 
 
     def fails(rows: Sequence[Row]) -> Array:
         problem = type(failure.problem).of(**{name: np.array([row[name] for row in rows]) for name in rows[0]})
-        valid = problem.worth_asking & ~np.any(
-            [differs(problem.column(name), np.array(start[name])) for name in held], axis=0
-        )
+        moved = [differs(problem.column(name), np.array(start[name])) for name in held]
+        valid = problem.worth_asking & ~np.any(moved, axis=0)
         failed = np.zeros(len(rows), bool)
         if valid.any() and solver.asks_left > 0:
             asked = failure.ask_again(solver, problem.take(valid))

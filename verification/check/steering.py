@@ -54,7 +54,8 @@ def steered(
     stage("Searching for the largest gap with Hypothesis")
     if (smallest := smallest_failure(strategy.map(holding.applied), fails, examples, settings.seed)) is not None:
         shrunk = tried[repr(smallest.row(0))]
-        kept += [] if shrunk is kept[-1] else [shrunk]
+        if shrunk is not kept[-1]:
+            kept.append(shrunk)
     if not kept:
         return trial
     cases = Cases.numbered("hypothesis", Cases.join([one.cases for one in kept]).problem)

@@ -117,11 +117,9 @@ def stored_failure(
     last = example.take([np.flatnonzero(example.failed)[-1]])
     in_one_call = finding.diagnosis is not None and finding.diagnosis.id == BATCH_FAULT
     name = f"failures/{number}.csv"
-    ids = (
-        example.cases.ids
-        if len(example.cases) == 1
-        else [f"{'row' if in_one_call else 'call'}-{row + 1}" for row in range(len(example.cases))]
-    )
+    ids = example.cases.ids
+    if len(ids) > 1:
+        ids = [f"{'row' if in_one_call else 'call'}-{row + 1}" for row in range(len(ids))]
     files.write(draft.new / name, table_bytes(instance_frame(ids, example.problem)))
     if not (settings.solver or settings.command):
         files.write(draft.new / f"failures/{number}-answer.csv", table_bytes(_given_frame(example)))

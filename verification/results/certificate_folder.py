@@ -41,5 +41,5 @@ def commit(draft: Draft, force: bool) -> None:
         draft.commit(MANIFEST, replaced={}, kept=earlier)
     if others := sorted(set(_certificates_in(draft.folder)) - set(new)):
         message = f"{draft.folder}: also holds certificates that are not this table's: {others[0]}"
-        more = f" and {len(others) - 1:,} more" if others[1:] else ""
+        more = f" and {len(others) - 1:,} more" if len(others) > 1 else ""
         warnings.warn(message + more, InputWarning, stacklevel=2)

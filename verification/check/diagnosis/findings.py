@@ -42,12 +42,10 @@ def _one_cause(trial: Trial) -> Diagnosis | None:
     # A position alone is often an end of the waveguide, and so fits many causes by chance.
     enough = set(trial.answers.values) != {"x"} or trial.failed.sum() >= 5
     causes = explaining(trial.waveguide.causes.slips, trial) if enough else []
-    if not causes and (
-        found := rounding(trial) or single_precision(trial) or narrow_search(trial) or order_or_slot(trial)
-    ):
-        return found
-    causes = causes or fitted_causes(trial)
-    return either_of(causes)
+    if causes:
+        return either_of(causes)
+    pattern = rounding(trial) or single_precision(trial) or narrow_search(trial) or order_or_slot(trial)
+    return pattern or either_of(fitted_causes(trial))
 
 
 def common_cause(trial: Trial) -> Diagnosis | None:
@@ -116,10 +114,13 @@ def findings(
     found = []
     left = trial.failed
     built_in = isinstance(trial.judge.scheme, OnWaveguide)
-    if rounded := rounded_positions(trial) if built_in else None:
+    rounded = rounded_positions(trial) if built_in else None
+    if rounded:
         found.append(Finding(rows=rounded[0], example=_plainest(trial, rounded[0]), diagnosis=rounded[1]))
         left = left & ~rounded[0]
-    explained = None if deadline.passed else _explained(trial, left) if built_in else _explained_in_a_model(trial)
+    explained = None
+    if not deadline.passed:
+        explained = _explained(trial, left) if built_in else _explained_in_a_model(trial)
     if explained and _fails_alone(example := _plainest(trial, explained[0]), solver):
         found.append(Finding(rows=explained[0], example=example, diagnosis=explained[1]))
         left = left & ~explained[0]

@@ -54,9 +54,7 @@ def ignored_inputs(trial: Trial, solver: Solver, holding: Holding) -> Diagnosis 
     if not (ignored := [name for name in ignored if name not in moving]):
         return None
     text = f"the answer never depends on {', '.join(ignored)}: it stayed the same whenever that was changed"
-    if (
-        all(trial.problem.statement.named[name].default is not None for name in ignored)
-        or trial.problem.statement.fingerprint
-    ):
+    statement = trial.problem.statement
+    if statement.fingerprint or all(statement.named[name].default is not None for name in ignored):
         text += ". If the solver has the value built in, say so with --set NAME=VALUE, or --vary-only"
     return Diagnosis("ignored-input", text)

@@ -52,9 +52,8 @@ def _order_by_distance(trial: Trial) -> Diagnosis | None:
     order = np.argsort(by_user(solved.problem, solved.answers.values, "rank"), axis=0)
     distances = waveguide.user_distances(solved.problem, solved.answers.values["x"])
     ordered = np.take_along_axis(np.where(solved.problem.users.present, distances, np.nan), order, axis=0)
-    if (ordered[1:] > ordered[:-1] * (1 + 1e-9)).any() or np.char.startswith(
-        trial.found.kind.astype(str), VIOLATED
-    ).any():
+    violated = np.char.startswith(trial.found.kind.astype(str), VIOLATED)
+    if (ordered[1:] > ordered[:-1] * (1 + 1e-9)).any() or violated.any():
         return None
     return Diagnosis("order", "the decoding order goes by distance; it must go by gain over noise")
 

@@ -45,10 +45,10 @@ def model_cause(trial: Trial) -> tuple[Array, Diagnosis] | None:
         return None
     given = {name: values for name, values in trial.answers.values.items() if name not in scheme.model.choices}
     others = [values for name, values in given.items() if name not in scheme.model.positions]
-    # Few digits of a position alone may as well be a grid.
-    for columns in (list(given.values()), others) if others else ():
+    for columns in (list(given.values()), others):
         digits = fewest_digits(columns)
-        if digits and (trial.found.error <= _LEVERAGE * last_places(columns, digits))[wrong].all():
+        # Few digits of a position alone may as well be a grid.
+        if others and digits and (trial.found.error <= _LEVERAGE * last_places(columns, digits))[wrong].all():
             return wrong, rounded_to(digits)
     optimal = scheme.reference_columns(trial.best)
     rules = [rule for name, values in given.items() if (rule := _rule(name, values[wrong], optimal[name][wrong]))]

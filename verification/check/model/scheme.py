@@ -102,25 +102,17 @@ class ModelScheme(Scheme[ModelInstances]):
                 cost[row] = np.nan
         return replace(best, cost=cost, bound=cost)
 
-    def _held(self, answers: Answers, row: int, names: Sequence[str]) -> dict[str, float]:
-        return {name: float(answers.values[name][row]) for name in names if name in answers.values}
-
     def _points(
         self, problem: ModelInstances, answers: Answers, best: Optimum, tolerance: float, names: Sequence[str]
     ) -> dict[int, Point]:
         """By row, each answer with its values of `names` kept, and the others as good as they can be."""
         rows = [row for row in np.flatnonzero(answers.solved).tolist() if best.record[row]]
         instances = problem.rows()
-        arguments = [
-            (
-                instances[row],
-                self._held(answers, row, names),
-                best.record[row].best,
-                bool(best.record[row].doubt),
-                tolerance,
-            )
-            for row in rows
-        ]
+        arguments = []
+        for row in rows:
+            searched = best.record[row]
+            given = {name: float(answers.values[name][row]) for name in names if name in answers.values}
+            arguments.append((instances[row], given, searched.best, bool(searched.doubt), tolerance))
         return dict(zip(rows, self._each(substituted, arguments), strict=True))
 
     def _is_whole(self, answers: Answers) -> bool:

@@ -76,6 +76,5 @@ def fill(problem: RelayInstances, given: Values, demand: Demand) -> tuple[Values
     log_forwarded = relay.log_forwarded(given)
     feed, gain, _ = relay.powers(log_forwarded)
     on = problem.has_target
-    return variables | {"p_feed": np.where(on, feed, 0.0), "beta": np.where(on, np.sqrt(gain), 0.0)}, relay.streams(
-        log_forwarded
-    )
+    variables |= {"p_feed": np.where(on, feed, 0.0), "beta": np.where(on, np.sqrt(gain), 0.0)}
+    return variables, relay.streams(log_forwarded)

@@ -34,9 +34,9 @@ class RelayScheme(OnWaveguide[RelayInstances]):
     waste_wording = "p_direct exceeds what the direct user needs by a relative {error:.2g}"
 
     def cases(self, family: str | None, count: int, features: Sequence[str], seed: int) -> Cases:
-        return (
-            cases.family_cases(family, count, features, seed) if family else cases.default_cases(count, features, seed)
-        )
+        if family:
+            return cases.family_cases(family, count, features, seed)
+        return cases.default_cases(count, features, seed)
 
     def overhead(self, problem: RelayInstances, answers: Answers, cost: Array) -> Overhead:
         """The direct user's power and the circuits. Rounding in P_d is no waste."""
@@ -49,11 +49,9 @@ class RelayScheme(OnWaveguide[RelayInstances]):
     def answer_form(self, problem: RelayInstances) -> AnswerForm:
         """The paper's u is beta squared."""
         form = super().answer_form(problem)
-        return (
-            replace(form, guesses={**form.guesses, "u": Guess("beta", meant=math.sqrt)})
-            if "beta" in self.columns
-            else form
-        )
+        if "beta" not in self.columns:
+            return form
+        return replace(form, guesses={**form.guesses, "u": Guess("beta", meant=math.sqrt)})
 
     def special_cases(self, problem: RelayInstances) -> Iterator[tuple[str, Array]]:
         return ((case.name, case.holds(problem)) for case in special_cases.SPECIAL_CASES)

@@ -99,9 +99,9 @@ class OnWaveguide(Scheme[Problem]):
         return np.where(design.cost / here >= here / best.cost, ALLOCATION, POSITION)
 
     def as_asked(self, problem: Problem) -> Problem:
-        return (
-            problem.changed(n_eff=problem.n_eff, spacing=problem.spacing) if problem.several_antennas.any() else problem
-        )
+        if problem.several_antennas.any():
+            return problem.changed(n_eff=problem.n_eff, spacing=problem.spacing)
+        return problem
 
     def in_scope(self, remembered: Cases, features: Sequence[str]) -> Cases:
         return _in_scope(remembered, features)
