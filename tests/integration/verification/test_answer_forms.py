@@ -396,7 +396,7 @@ def test_one_user_has_no_shares_and_no_order_to_check(table):
 
 
 def test_runs_under_two_speeds_of_light_are_not_compared(table, undiagnosed):
-    answers = wipass.solve(table)[["x"]]
+    answers = wipass.solve(table)[["id", "x"]]
     old, new = (wipass.check(instances=table, solutions=answers, light_speed=speed) for speed in (None, 3e8))
     with pytest.raises(wipass.InputError, match="--light-speed was not given and is now 3"):
         wipass.compare(old.folder, new.folder)
