@@ -63,6 +63,8 @@ def _with_unit(table: RawTable, item: Item) -> RawTable | None:
         name = meaning.name
         if units.nunique() == 1:
             return replace(table, units={**table.units, name: Meaning(name, table.units[name]).in_unit(units[0]).unit})
+        if len(units) != len(table.frame):
+            raise _refusal(table, item, f"has {len(units)} units for {len(table.frame)} rows; give one, or one a row")
         return replace(table, frame=table.frame.assign(**{name: table.text(name) + " " + units}))
     for unit in units.unique():
         for name in table.frame.columns.intersection([meaning.name]) if meaning else table.frame.columns:
@@ -118,7 +120,7 @@ def _described(table: RawTable, item: Item) -> str:
     if item.is_column and (meant := vocabulary.meant(item.name)):
         raise _refusal(table, item, f"unknown column; did you mean {meant}?")
     if vocabulary.meaning(item.name) or not (meant := _meant(table, item)):
-        return f"{item.place} ({item.shown})" if item.shown else item.place
+        return item.described
     # A result is often named as its limit is, such as p_bs for p_bs_max.
     is_a_result = meant.startswith(item.name.split("_")[0] + "_")
     for_all_users = item.plain and vocabulary.meaning(for_user(item.name, 1))

@@ -95,7 +95,7 @@ class Rates(Noma[Budgeted]):
         return found if family else found.with_some_again(count, seed, scaling={BUDGET.name: 1.5})
 
     def second_opinion(self, problem: Budgeted, found: Solutions) -> Array:
-        """A rate has no program, and the joint search is too slow for a check. The claims hold the grid to it."""
+        """The grid's own value: a rate has no second reference here. The claims hold the grid to the joint search."""
         return cost_or_infinity(problem, found)
 
     @np.errstate(all="ignore")
@@ -160,8 +160,8 @@ class Rates(Noma[Budgeted]):
         values = answers.values
         overhead = self.overhead(problem, answers, problem.p_budget).power
         reported = {name: values[name] for name in slips.TOTALS if name in values}
-        total = reported.get("p_total", reported.get("p_path", np.nan) + overhead)
         if not self._knows_the_powers(list(values)):
+            total = np.fmax(reported.get("p_total", np.nan), reported.get("p_path", np.nan) + overhead)
             return [], total / problem.p_budget - 1
         path = problem.for_power.cost(problem.feeding({name: values[name] for name in self.powers}))
         consumed = {"p_path": path, "p_total": path + overhead}
