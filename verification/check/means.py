@@ -56,7 +56,11 @@ def mean_powers(trial: Trial, published: Callable[[], Sequence[PublishedCell]]) 
     both = answers.solved & np.isfinite(own) & np.isfinite(optimum)
     groups = {"all rows": both}
     if (problem.gamma1 == problem.gamma2).all() and len(targets := np.unique(problem.gamma1)) <= _MOST_TARGETS:
-        groups = {f"{10 * np.log10(target):.3g} dB": both & (problem.gamma1 == target) for target in targets}
+        decibels = 10 * np.log10(targets)
+        names = [f"{value:.3g} dB" for value in decibels]
+        if len(set(names)) < len(names):
+            names = [f"{value} dB" for value in decibels]
+        groups = {name: both & (problem.gamma1 == target) for name, target in zip(names, targets, strict=True)}
     cells = published()
     return [
         MeanPower(

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 import wipass
-from reports.document import Cell
+from reports.document import Cell, plain_number
 from verification.results.verdicts import INCONCLUSIVE
 from wipass.cli import output
 from wipass.cli.options import File, Force, InstanceFile, ObjectiveName, ProblemName, Seed, Set, SetupName
@@ -21,7 +21,8 @@ def _describe_brackets(table: "pd.DataFrame", low: str, high: str) -> None:
     widths = 100 * (table[high] / table[low] - 1).dropna()
     if len(widths):
         wide = f"; {(widths > 1).sum():,} wide, over 1 %" if widths.max() > 1 else ""
-        figures = f"median {widths.median():.2g} %, widest {widths.max():.2g} % ({table.id[widths.idxmax()]}){wide}"
+        median, widest = plain_number(widths.median(), ".2g"), plain_number(widths.max(), ".2g")
+        figures = f"median {median} %, widest {widest} % ({table.id[widths.idxmax()]}){wide}"
         output.warn(f"Bracketed between {low} and {high}: {len(widths):,} of {len(table):,} optima; {figures}")
 
 

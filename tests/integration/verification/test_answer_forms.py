@@ -306,6 +306,12 @@ def test_an_authors_mean_stands_beside_the_optimum_and_table_ii(setup, cell):
     assert wipass.check(instances=rows.assign(alpha=0.1), solutions=own).summary["means"][0]["published"] == ""
 
 
+def test_targets_that_round_alike_each_keep_their_mean(unrendered):
+    targets = [100, 100, 100.1, 100.1]
+    rows = wipass.generate(4).assign(gamma1=targets, gamma2=targets)
+    assert len(wipass.check(instances=rows, solutions=wipass.solve(rows)).summary["means"]) == 2
+
+
 def test_the_faults_of_real_code_are_caught_and_rightly_named(monkeypatch):
     monkeypatch.setattr("verification.check.relay.cases.COUNT", 150)
     found = power.measure([0], in_full=True, only={one.id for one in (*real_code.FAULTS, *real_code.CORRECT)})

@@ -69,6 +69,28 @@ def test_a_matlab_functions_errors_and_persistent_state_are_found(tool, table):
         wipass.check(path)
 
 
+@pytest.mark.parametrize(
+    ("body", "kind"),
+    [
+        ("if len(rows) > 32: sys.exit(0)", "missing row"),
+        ("if len(rows) == 32: sys.exit(1)", "crash"),
+    ],
+)
+def test_a_programs_failure_counts_though_other_calls_with_those_rows_work(
+    program, body, kind, undiagnosed, unrendered
+):
+    run = wipass.check(command=program(body), family="paper", count=40)
+    assert not run.passed and kind in set(pd.read_parquet(run.folder / "results.parquet").branches)
+
+
+def test_a_matlab_output_that_its_struct_has_too_is_named_as_ignored(tool, unrendered):
+    tool("octave-cli")
+    wipass.init("matlab")
+    Path("both.m").write_text("function [s, p_total] = both(p)\ns = my_solver(p); p_total = 0;\nend\n")
+    run = wipass.check("both.m", family="paper", count=2)
+    assert run.passed and "output p_total (which the struct has too)" in str(run.summary)
+
+
 def test_a_slow_program_starts_at_most_12_times_and_not_on_the_time_out(program, monkeypatch):
     monkeypatch.setattr("verification.check.solvers.command_solver._SLOW_SECONDS", 0.4)
     body = "time.sleep(0.5); open('starts', 'a').write('.')\n"

@@ -24,7 +24,7 @@ def troubles(kind, fails):
 @pytest.mark.parametrize("most", [1, 3, 15])
 def test_a_crash_that_no_smaller_call_repeats_is_counted(most):
     found = troubles(CRASH, lambda batch: len(batch) > most)
-    assert found and all(one.kind == CRASH and one.detail.endswith("smaller ones: its words") for one in found.values())
+    assert found and all(one.kind == CRASH and one.detail.endswith("with them: its words") for one in found.values())
 
 
 def test_a_crash_of_one_row_blames_no_other_and_a_slow_solver_gets_smaller_calls():

@@ -1,7 +1,7 @@
 """Asking in batches. One that fails is split until one instance is to blame."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
 
 from system_model.batch import Batch
 from verification.check.replies import CRASH, HANG, MALFORMED, MISSING, NOT_RUN, Reply, Trouble
@@ -12,21 +12,26 @@ BATCH = 512
 _MOST_LOSSES = {HANG: 3, CRASH: 15, MALFORMED: 15, MISSING: 15}
 
 
-def _with_crashes(replies: list[Reply], crashes: dict[range, Trouble]) -> list[Reply]:
-    """A crash for which no single instance is to blame counts against all the rows of the smallest such call."""
-    for rows in sorted(crashes, key=len):
+def with_failed_calls(replies: list[Reply], failed: Mapping[range, Trouble]) -> list[Reply]:
+    """A failure for which no single instance is to blame counts against all the rows of the smallest such call."""
+    for rows in sorted(failed, key=len):
         if not any(isinstance(replies[row], Trouble) for row in rows):
-            detail = f"in a call of {len(rows)} rows, though not in smaller ones: {crashes[rows].detail}"
-            replies[rows.start : rows.stop] = [Trouble(CRASH, detail)] * len(rows)
+            detail = f"in a call of {len(rows)} rows, though not in another with them: {failed[rows].detail}"
+            replies[rows.start : rows.stop] = [Trouble(failed[rows].kind, detail)] * len(rows)
     return replies
 
 
 def in_batches(
-    problem: Batch, call: Callable[[Batch], list[Reply] | Trouble], largest: int, deadline: Deadline
+    problem: Batch,
+    call: Callable[[Batch], list[Reply] | Trouble],
+    largest: int,
+    deadline: Deadline,
+    faults: Collection[str] = (CRASH,),
 ) -> list[Reply]:
+    """A call's trouble of a kind in `faults` counts even if smaller calls have none."""
     replies: list[Reply] = []
     losses: Counter[str] = Counter()
-    crashes: dict[range, Trouble] = {}
+    failed: dict[range, Trouble] = {}
     size = ceiling = largest
     while len(replies) < len(problem):
         if reason := giving_up(losses, _MOST_LOSSES, deadline):
@@ -40,8 +45,8 @@ def in_batches(
         elif outcome.kind == NOT_RUN:
             replies += [outcome] * (len(problem) - len(replies))
         elif len(batch) > 1:
-            if outcome.kind == CRASH:
-                crashes[range(len(replies), len(replies) + len(batch))] = outcome
+            if outcome.kind in faults:
+                failed[range(len(replies), len(replies) + len(batch))] = outcome
             size = max(len(batch) // 4, 1)
             # A slow but sound solver only needs smaller batches.
             ceiling = size if outcome.kind == HANG else ceiling
@@ -49,4 +54,4 @@ def in_batches(
             replies.append(outcome)
             losses[outcome.kind] += 1
             ceiling = largest
-    return _with_crashes(replies, crashes)
+    return with_failed_calls(replies, failed)

@@ -151,7 +151,8 @@ class MatlabSolver(HostedSolver):
         first = outputs.pop("1", {})
         others = {self._returns[int(number) - 1]: value for number, value in outputs.items()}
         if isinstance(first, dict):
-            return others | first
+            repeated = {f"output {name} (which the struct has too)": others[name] for name in others if name in first}
+            return others | first | repeated
         # An output whose name is no column is the position, unless another output is.
         is_named = self._named or "x" in others or (others and self._returns[0] == "P")
         return {("" if is_named else BARE) + "".join(self._returns[:1]): first} | others
