@@ -124,11 +124,17 @@ def _what_went_wrong(summary: CheckSummary) -> Answer:
     return Answer("What went wrong?", text, BAD)
 
 
+def _largest_gap(summary: CheckSummary) -> float | None:
+    """A shortfall goes before a negative gap, which is -1 for any answer to an infeasible instance."""
+    shortfalls = [one.max for one in summary.groups if one.max is not None and one.max > summary.settings.tolerance]
+    return max(shortfalls, default=summary.worst_gap)
+
+
 def outcome_answers(summary: CheckSummary) -> list[Answer]:
     counts = f"{summary.passed:,} passed, {summary.failed:,} failed and {summary.inconclusive:,} were inconclusive"
     tolerance = gap(summary.settings.tolerance)
-    outcome = f"{counts}, at a tolerance of {tolerance}. The largest gap was {gap(summary.worst_gap)}."
-    if summary.failed and (summary.worst_gap or 0) <= summary.settings.tolerance:
+    outcome = f"{counts}, at a tolerance of {tolerance}. The largest gap was {gap(_largest_gap(summary))}."
+    if summary.failed and (_largest_gap(summary) or 0) <= summary.settings.tolerance:
         outcome += " A gap is only the shortfall from the optimum, so these answers failed for another reason."
     answers = [Answer("Is the solver right?", outcome, TONES[summary.verdict])]
     if summary.losses:
@@ -229,7 +235,7 @@ def _paragraph(summary: CheckSummary) -> str:
     outcome = "all instances passed" if summary.passed == summary.cases else counts
     sentences.append(f"At a relative tolerance of {gap(settings.tolerance)}{allowed}, {outcome}.")
     if summary.worst_gap is not None:
-        sentences.append(f"The largest relative gap was {gap(summary.worst_gap)}.")
+        sentences.append(f"The largest relative gap was {gap(_largest_gap(summary))}.")
     if settings.allow_loss or summary.failed:
         sentences += map(_loss_text, summary.losses)
     sentences += map(_mean_text, summary.means)

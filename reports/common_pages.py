@@ -42,7 +42,7 @@ def case_picture(name: str, case: CostCurves) -> Picture:
         held = " The other positions are held at the references' optimum." if len(along) > 1 else ""
         return Picture(along, f"The best objective at each position.{held}" if along else "The model has no position.")
     drawn = {f"{name}-topology": case_figures.topology(case), f"{name}-cost": case_figures.cost_along(case)}
-    return Picture(drawn, f"The topology from above, and the least {case.objective} at each position of one antenna.")
+    return Picture(drawn, f"The topology from above, and the best {case.objective} at each position of one antenna.")
 
 
 def replay_command(folder: Path, *options: str) -> Command:

@@ -7,6 +7,7 @@ from reports.check_page import duration, loss_figures
 from reports.document import (
     BAD,
     TONES,
+    UNSURE,
     Answer,
     Cell,
     Document,
@@ -67,6 +68,9 @@ def compare_document(folder: Path, summary: CompareSummary) -> Document:
     if summary.lost_columns:
         text = f"The answers no longer give {listed(summary.lost_columns, 9)}."
         answers.append(Answer("What is missing?", text, BAD))
+    if lost := summary.lost_claims:
+        text = f"The new run lacks {counted(len(lost), 'claim')} of the old one's: {listed(lost)}."
+        answers.append(Answer("What was not compared?", text, UNSURE))
     if summary.seconds_an_instance:
         before, now = map(duration, summary.seconds_an_instance)
         text = f"The solver's time for an instance went from {before} to {now}. That decides nothing."
@@ -84,5 +88,6 @@ def compare_document(folder: Path, summary: CompareSummary) -> Document:
                 Section(title, [Table(name, f"{title}: {len(rows):,} of {changes.count:,}", headings, rows)])
             )
     sections.append(common_pages.provenance(folder, summary))
-    headline = Cell(_HEADLINES[summary.verdict], TONES[summary.verdict])
+    scope = ", in the claims that both runs have" if summary.lost_claims else ""
+    headline = Cell(_HEADLINES[summary.verdict] + scope, TONES[summary.verdict])
     return Document("Comparison of two runs", headline, answers, sections)

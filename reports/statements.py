@@ -102,9 +102,14 @@ def _levels(claims: list[ClaimResult]) -> str:
     return f"{counted(len(claims), 'check')}: {listed(counts)}"
 
 
-def _statement(topic: Topic, claims: list[ClaimResult]) -> Statement:
+def _statement(topic: Topic, claims: list[ClaimResult], chosen: bool) -> Statement:
     """Its verdict is the worst of its claims'. A level is given for each claim, and none for the whole."""
     lead = next((claim for claim in claims if claim.id == topic.lead), None)
+    worst = min((claim.verdict for claim in claims), key=_WORST_FIRST.index)
+    checks = claims_table(f"claims-{(*PAPER, *OURS).index(topic) + 1}", _levels(claims), claims)
+    if chosen and not lead:
+        shown = Cell("not checked", UNSURE) if worst == PASS else verdict(worst)
+        return Statement(topic.title, shown, Cell(topic.text), "Only the chosen checks below were run.", checks)
     evidence = f"Observed on up to {counted(max(claim.cases for claim in claims), 'case')}."
     if lead:
         levels = ", ".join(lead.evidence) or "no evidence"
@@ -112,13 +117,14 @@ def _statement(topic: Topic, claims: list[ClaimResult]) -> Statement:
         evidence = f"This sentence alone: {levels}; {counted(lead.cases, 'case')}, {largest}."
     return Statement(
         title=topic.title,
-        verdict=verdict(min((claim.verdict for claim in claims), key=_WORST_FIRST.index)),
+        verdict=verdict(worst),
         statement=Cell(lead.statement, math=lead.math) if lead else Cell(topic.text),
         evidence=evidence,
-        checks=claims_table(f"claims-{(*PAPER, *OURS).index(topic) + 1}", _levels(claims), claims),
+        checks=checks,
     )
 
 
-def statements(topics: tuple[Topic, ...], claims: list[ClaimResult]) -> list[Block]:
+def statements(topics: tuple[Topic, ...], claims: list[ClaimResult], chosen: bool) -> list[Block]:
+    """A run of `chosen` claims may lack the one that states a topic."""
     gathered = [(topic, [claim for claim in claims if topic_of(claim) == topic]) for topic in topics]
-    return [_statement(topic, own) for topic, own in gathered if own]
+    return [_statement(topic, own, chosen) for topic, own in gathered if own]

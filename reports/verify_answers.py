@@ -32,7 +32,13 @@ def what_is_proved(summary: VerifySummary) -> str:
     whole, steps = (sum(level in claim.evidence for claim in summary.claims) for level in (PROVED, STEPS_PROVED))
     lemmas = f"SymPy and Z3 proved {sum(one.verdict == PASS for one in summary.proofs)} of {len(summary.proofs)} lemmas"
     if summary.settings.claims:
-        return f"Only the chosen claims were checked, without the studies and without Coq. {lemmas}."
+        text = "Only the chosen claims were checked, without the studies and without Coq."
+        if summary.proofs:
+            text += f" {lemmas}."
+        unmet = [claim.id for claim in summary.claims if not any(group.family == "table" for group in claim.groups)]
+        if summary.settings.table and unmet:
+            text += f" No row of your table was checked under {listed(unmet, 8)}."
+        return text
     if summary.coq is None:
         return (
             f"This run did not use Coq, so it proves no theorem whole. {lemmas}, which are the steps of "

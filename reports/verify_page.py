@@ -59,23 +59,22 @@ def _what_is_shared(summary: VerifySummary) -> str:
 def _gaps(summary: VerifySummary) -> list[Block]:
     claims, solvers = summary.claims, summary.solvers
     tolerance = _tolerance(summary)
-    drawn = {"accuracy": figures.accuracy_and_time(solvers, summary.seconds_a_case, tolerance)} if solvers else {}
     groups = [[c.id, g.reference, g.family, *common_pages.group_cells(g)] for c in claims for g in c.groups]
-    return [
+    blocks: list[Block] = [
         "A gap is the closed form's relative excess of relay-path power over a reference, so a positive one counts "
         "against the paper. Medians and percentiles are rounded to two digits.",
         f"{_what_is_shared(summary)} {verify_answers.what_was_kept(summary)}".rstrip(),
-        Picture(
-            drawn,
-            "Each solver's largest gap under Theorem 1 and Remarks 3 and 4, against its time. The closed form is "
-            "measured against its formulas at 120 digits; gp solves only at the grid's position.",
-        ),
-        Table(
-            "solvers",
-            "Signed gaps by solver",
-            ("Solver", *common_pages.GROUP_HEADINGS),
-            [[s.name, *common_pages.group_cells(s)] for s in solvers],
-        ),
+    ]
+    if solvers:
+        caption = "Each solver's largest gap under Theorem 1 and Remarks 3 and 4, against its time. "
+        if any(solver.name == "closed-form" for solver in solvers):
+            caption += "The closed form is measured against its formulas at 120 digits. "
+        drawn = {"accuracy": figures.accuracy_and_time(solvers, summary.seconds_a_case, tolerance)}
+        rows = [[solver.name, *common_pages.group_cells(solver)] for solver in solvers]
+        blocks.append(Picture(drawn, f"{caption}The reference gp solves only at the grid's position."))
+        blocks.append(Table("solvers", "Signed gaps by solver", ("Solver", *common_pages.GROUP_HEADINGS), rows))
+    return [
+        *blocks,
         Table(
             "gaps",
             "Signed gaps by claim, reference and family",
@@ -122,7 +121,7 @@ _OMITTED_HYPOTHESIS = (
 
 def _theorems(coq: CoqProofs | None) -> list[Block]:
     if coq is None:
-        return ["This run did not use Coq. With it installed, this checks the theorems whole:", Command("wipass prove")]
+        return ["This run did not use Coq. This command does, and checks the theorems whole:", Command("wipass prove")]
     rows: list[list[Cell | str]] = [
         [one.name, verdict(one.verdict), one.detail or ", ".join(name.rpartition(".")[2] for name in one.axioms)]
         for one in coq.theorems
@@ -139,6 +138,8 @@ def _theorems(coq: CoqProofs | None) -> list[Block]:
 
 
 def _lemmas(proofs: list[LemmaResult]) -> list[Block]:
+    if not proofs:
+        return []
     rows: list[list[Cell | str]] = [
         [lemma.id, verdict(lemma.verdict), lemma.statement, str(lemma.steps)] for lemma in proofs
     ]
@@ -160,9 +161,10 @@ def document(folder: Path, summary: VerifySummary) -> Document:
     claims = summary.claims
     every_claim = claims_table("claims", "Claims, the adverse ones first", claims, on_page=False)
     ours = "The paper does not make these claims. They are ours, held to the same references."
+    papers, further = (statements(topics, claims, bool(summary.settings.claims)) for topics in (PAPER, OURS))
     sections = [
-        Section("The paper's statements", [levels, every_claim, *statements(PAPER, claims)]),
-        Section("Our extensions", [ours, *statements(OURS, claims)]),
+        Section("The paper's statements" if papers else "Levels of evidence", [levels, every_claim, *papers]),
+        Section("Our extensions", [ours, *further] if further else []),
         Section("Gaps", _gaps(summary)),
         Section("Worst cases", _worst_cases(folder, summary.worst_cases)),
         Section("Proofs", [_OMITTED_HYPOTHESIS, *_theorems(summary.coq), *_lemmas(summary.proofs)]),
@@ -175,7 +177,7 @@ def document(folder: Path, summary: VerifySummary) -> Document:
         title="Verification report",
         headline=verify_answers.headline(summary),
         answers=verify_answers.answers(summary),
-        sections=sections,
+        sections=[section for section in sections if section.blocks],
         picture=_gap_picture(summary),
         paragraph="" if summary.settings.claims else verify_answers.paragraph(summary),
         command=summary.provenance.command,

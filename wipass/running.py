@@ -71,7 +71,7 @@ def verify(
     from verification.campaign import plan, reviewer_files, run
     from verification.campaign.scope import Scope
 
-    claims = [claim] if isinstance(claim, str) else list(claim)
+    claims = [name.strip() for names in ([claim] if isinstance(claim, str) else claim) for name in names.split(",")]
     settings = plan.settings(
         profile=profile, seed=seed, count=count, family=family, strict=strict, table=table, claims=claims
     )

@@ -38,7 +38,9 @@ def _for_a_rate(kind: type[Budgeted], name: str) -> str:
 
 def _starter(name: str, problem: str, objective: str) -> str:
     own_model = name == _STARTERS["model"]
-    if ":" in str(problem) or (own_model and (problem, objective) != (DEFAULT_PROBLEM, DEFAULT_OBJECTIVE)):
+    if own_model and (problem, objective) != (DEFAULT_PROBLEM, DEFAULT_OBJECTIVE):
+        raise InputError("wipass init model takes neither --problem nor --objective; edit the file that it writes")
+    if ":" in str(problem):
         raise InputError(
             "--problem: init has starters for the built-in problems; for your own problem, use: wipass init model"
         )

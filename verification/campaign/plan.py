@@ -1,5 +1,6 @@
 """A run's settings, and the tasks that follow from them alone."""
 
+import difflib
 import hashlib
 import math
 from collections import Counter
@@ -105,8 +106,11 @@ def settings(
     if family not in _BY_SHARES:
         require_family(family)
     known = [claim.id for claim in CLAIMS]
-    for name in (name for name in claims if name not in known):
-        raise InputError(f"--claim {name}: unknown; choose from {', '.join(known)}")
+    for name in claims:
+        if name not in known:
+            close = difflib.get_close_matches(name, known, n=1)
+            advice = f"did you mean {close[0]}? The claims are" if close else "choose from"
+            raise InputError(f"--claim {name}: unknown; {advice} {', '.join(known)}")
     if claims and strict:
         raise InputError("--strict judges the audit, which --claim leaves out; give one of them")
     digest = _table_digest(table) if table else None

@@ -1,5 +1,6 @@
 """What lets a reviewer check a run's folder without wipass: the Coq files, the certificate checker, and a README."""
 
+import re
 from pathlib import Path
 
 from system_model.tables import files
@@ -23,7 +24,10 @@ def _readme(summary: VerifySummary, coq_files: list[str]) -> str:
     if summary.coq:
         coq = f"In this run Coq {summary.coq.coq_version} checked them, with the verdict: {summary.coq.verdict}."
     text = Path(__file__).with_name("reviewer_readme.md").read_text("utf-8")
+    if not summary.certificates_kept:
+        text = re.sub(r"(?s)## The certificates.*?(?=## )", "", text).replace(" The certificates test those.", "")
     return text.format(
+        scope=f", on nothing but {', '.join(summary.settings.claims)}" if summary.settings.claims else "",
         verdict=summary.verdict,
         coq=coq,
         coq_files=" ".join(coq_files),

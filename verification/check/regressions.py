@@ -115,6 +115,8 @@ def _require_comparable(old: Run, new: Run) -> None:
                 change = f"was {then} and is now {since}".replace("None", "not given")
                 raise InputError(f"cannot compare: --{name.replace('_', '-')} {change}")
     now = _tolerances(after)
+    if now.keys().isdisjoint(_tolerances(before)):
+        raise InputError("cannot compare: the runs share no claim; use the same --claim options")
     for claim, tolerance in _tolerances(before).items():
         if now.get(claim, tolerance) != tolerance:
             raise InputError(f"cannot compare: the tolerance of {claim} was {tolerance:g} and is now {now[claim]:g}")
@@ -182,7 +184,8 @@ def compare(old: Run, new: Run, settings: CompareSettings, command: str) -> Comp
     if not (families == "typed").all():
         fixed |= families == "typed"
     if not (shared & ~fixed.to_numpy()).any():
-        raise InputError("cannot compare: the runs share no instances; use the same seed, count and --with options")
+        option = "--family" if isinstance(summary, VerifySummary) else "--with options"
+        raise InputError(f"cannot compare: the runs share no instances; use the same seed, count and {option}")
 
     inequalities = {c.id for c in summary.claims if c.inequality} if isinstance(summary, VerifySummary) else set()
     new_failures = new_inconclusive = grown = fixes = Changes(count=0, rows=[])
@@ -225,6 +228,7 @@ def compare(old: Run, new: Run, settings: CompareSettings, command: str) -> Comp
         fixes=fixes,
         loss=loss,
         lost_columns=lost_columns,
+        lost_claims=[claim for claim in _tolerances(typed_summary(old)) if claim not in _tolerances(summary)],
         causes=[one.cause for one in checks[-1].failures if one.cause] if checks and regressed else [],
         seconds_an_instance=seconds if len(seconds) == 2 else [],
     )

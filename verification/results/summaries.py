@@ -207,6 +207,7 @@ class CompareSummary(_Summary, frozen=True, kw_only=True, tag="compare"):
     fixes: Changes
     loss: LossChange | None = None
     lost_columns: list[str] = []
+    lost_claims: list[str] = []  # checked only by the old run
     causes: list[str] = []
     seconds_an_instance: list[float] = []  # of the old solver and of the new
 

@@ -9,7 +9,7 @@ import wipass
 from reports.document import TONES, UNSURE, Cell, gap
 from verification.results.verdicts import FAIL, PASS, overall
 from wipass.cli import output
-from wipass.cli.options import Force, InstanceFile, Jobs, ObjectiveName, ProblemName, Stored
+from wipass.cli.options import Force, InstanceFile, Jobs, Stored
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,7 +26,7 @@ def _certificates(table: "pd.DataFrame", name: str) -> NoReturn:
 
 
 def prove() -> None:
-    """Check the Coq proofs of the theorems, and their tie to the installed code."""
+    """Check the Coq proofs, and their tie to the code."""
     with output.progress_bar("Coq files") as progress:
         table = wipass.prove(progress=progress)
     lines = []
@@ -47,8 +47,8 @@ def prove() -> None:
 def certify(
     instances: InstanceFile,
     out: Annotated[Path, Option(metavar="DIR", help="The folder for them.")],
-    problem: ProblemName = "relay",
-    objective: ObjectiveName = "power",
+    problem: Annotated[str, Option(metavar="NAME", help="Only relay has certificates.")] = "relay",
+    objective: Annotated[str, Option(metavar="NAME", help="Only power has certificates.")] = "power",
     force: Force = False,
 ) -> None:
     """Write a certificate of the optimum for each row."""

@@ -16,10 +16,10 @@ from wipass.cli.options import Folder, Force, ObjectiveName, ProblemName, Seed, 
 def init(
     language: Annotated[str, Argument(metavar="python|matlab|model")],
     folder: Annotated[Path, Argument(metavar="DIR", help="Default: the working folder.")] = Path(),
-    problem: ProblemName = "relay",
+    problem: Annotated[str, Option(metavar="NAME", help="relay (the paper's), wired or joint-beams.")] = "relay",
     objective: ObjectiveName = "power",
 ) -> None:
-    """Write a short solver that passes, or a model with its closed form, to start from."""
+    """Write a short solver or model to start from."""
     path = wipass.init(language, folder, problem=problem, objective=objective)
     # The starter's own comment has the options that it passes under.
     options = shlex.split(path.read_text().partition("wipass check ")[2].splitlines()[0])

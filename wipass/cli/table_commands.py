@@ -92,6 +92,6 @@ def plot(
     objective: ObjectiveName = "power",
     force: Force = False,
 ) -> None:
-    """Draw one row's geometry, and its power or rate by position."""
+    """Draw one row's geometry, and its power or rate."""
     wipass.plot(instances, id, out=out, force=force, problem=problem, objective=objective)
     output.show([Cell(f"Wrote {out}")])

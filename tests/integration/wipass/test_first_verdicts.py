@@ -134,6 +134,22 @@ def test_one_claim_is_checked_alone_and_replays(cli, monkeypatch):
     assert wipass.replay("run", jobs=1).verdict == "pass"
 
 
+def test_a_run_of_chosen_claims_says_no_more_than_it_checked(monkeypatch):
+    small_runs.shrink(monkeypatch, examples=0)
+
+    def verified(claim):
+        return wipass.verify(wipass.generate(2), profile="quick", claim=claim, jobs=1).folder
+
+    both, one, other = verified("derivative,remark-4-blocker"), verified("derivative"), verified("direct-power")
+    page, readme = (both / "report.html").read_text(), (both / "README-reviewer.md").read_text()
+    assert "Theorem 1: the best position <span>not checked" in page and "<span>pass" not in page
+    assert "No row of your table was checked under remark-4-blocker." in page and "Our extensions" not in page
+    assert "on nothing but derivative, remark-4-blocker" in readme and "certificates" not in readme
+    assert "lacks 1 claim of the old one" in (wipass.compare(both, one).folder / "report.html").read_text()
+    with pytest.raises(wipass.InputError, match="share no claim"):
+        wipass.compare(one, other)
+
+
 def test_one_claim_can_fail(monkeypatch, unrendered):
     small_runs.shrink(monkeypatch)
     roots = position.stationary_roots

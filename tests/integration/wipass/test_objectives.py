@@ -249,3 +249,10 @@ def test_each_reported_power_is_held_to_the_budget(unrendered, undiagnosed):
     answers = wipass.solve(rows, **kind)[["x", "rate_min", "p_total", "p_path"]]
     assert wipass.check(instances=rows, solutions=answers, **kind).passed
     assert wipass.check(instances=rows, solutions=answers.assign(p_path=6.0), **kind).verdict == "fail"
+
+
+def test_a_crude_position_is_not_blamed_on_ignored_inputs_alone_and_its_shortfall_is_shown(cli):
+    Path("middle.py").write_text("def f(p):\n    return {'x': min(max((p['x1'] + p['x2']) / 2, 0), p['length'])}\n")
+    done = cli("check", "--solver", "middle.py:f", "--objective", "sum-rate", "--count", 30)
+    assert done.returncode == 1 and "\nsuboptimal position (" in f"\n{done.stdout}"
+    assert "The largest gap was -" not in done.stdout and "for another reason" not in done.stdout

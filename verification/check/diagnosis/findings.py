@@ -105,6 +105,17 @@ def _explained_in_a_model(trial: Trial) -> tuple[Array, Diagnosis] | None:
     return model_cause(trial)
 
 
+def _explained_by_asking(
+    trial: Trial, wrong: Array, solver: Solver, holding: Holding
+) -> tuple[Array, Diagnosis] | None:
+    if not wrong.any():
+        return None
+    if diagnosis := randomness(trial, solver):
+        return wrong, diagnosis
+    ignored = ignored_inputs(trial, solver, holding)
+    return (wrong & ignored[0], ignored[1]) if ignored and (wrong & ignored[0]).any() else None
+
+
 def findings(
     trial: Trial, solver: Solver | None, deadline: Deadline, holding: Holding, calls: Array | None = None
 ) -> list[Finding]:
@@ -128,13 +139,9 @@ def findings(
         rows = np.isin(np.arange(len(left)), dependent.rows)
         found.append(Finding(rows=rows, example=dependent.sequence, diagnosis=_state(dependent)))
         left = left & ~rows
-    elif (
-        solver
-        and (wrong := left & trial.answered).any()
-        and (asked := randomness(trial, solver) or ignored_inputs(trial, solver, holding))
-    ):
-        found.append(Finding(rows=wrong, example=_plainest(trial, wrong), diagnosis=asked))
-        left = left & ~wrong
+    elif solver and (asked := _explained_by_asking(trial, left & trial.answered, solver, holding)):
+        found.append(Finding(rows=asked[0], example=_plainest(trial, asked[0]), diagnosis=asked[1]))
+        left = left & ~asked[0]
 
     # One faulty branch shows as several kinds, which a narrow region that holds them all ties together.
     wrong = left & trial.answered

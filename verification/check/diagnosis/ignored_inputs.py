@@ -43,8 +43,18 @@ def _changed_one_by_one(trial: Trial, solver: Solver, bases: Array, names: list[
     return set(changed[moved]), set(changed[asked.failed])
 
 
-def ignored_inputs(trial: Trial, solver: Solver, holding: Holding) -> Diagnosis | None:
-    """A column is ignored if changing it makes a right answer wrong, and changes no answer of a wider sample."""
+def _may_be_explained(trial: Trial, ignored: list[str], passing: Array) -> Array:
+    """If the solver is right somewhere with those columns at their defaults, they explain no failure there."""
+    defaults = trial.problem.statement.defaults
+    usual = np.all([trial.problem.column(name) == defaults.get(name, np.nan) for name in ignored], axis=0)
+    return ~usual if usual[passing].any() else np.ones(len(usual), bool)
+
+
+def ignored_inputs(trial: Trial, solver: Solver, holding: Holding) -> tuple[Array, Diagnosis] | None:
+    """A column is ignored if changing it makes a right answer wrong, and changes no answer of a wider sample.
+
+    With the diagnosis come the rows whose failure it may explain.
+    """
     names = [name for name in trial.problem.columns() if not holding.holds(name)]
     passing = np.flatnonzero((trial.found.verdict == PASS) & trial.answers.solved)
     moving, mattering = _changed_one_by_one(trial, solver, spread(passing, _BASES), names)
@@ -57,4 +67,4 @@ def ignored_inputs(trial: Trial, solver: Solver, holding: Holding) -> Diagnosis 
     statement = trial.problem.statement
     if statement.fingerprint or all(statement.named[name].default is not None for name in ignored):
         text += ". If the solver has the value built in, say so with --set NAME=VALUE, or --vary-only"
-    return Diagnosis("ignored-input", text)
+    return _may_be_explained(trial, ignored, passing), Diagnosis("ignored-input", text)
