@@ -16,7 +16,7 @@ from verification.claims.solved_cases import (
     SEVERAL_ANTENNAS,
     SolvedCases,
 )
-from verification.results.gaps import excess
+from verification.results.gaps import excess, worse_by
 
 _BOXES, _POINTS = 300, 40
 _WIDEST = 0.005  # the antenna study's brackets are all narrower
@@ -30,7 +30,7 @@ def _cut_off(rng: np.random.Generator) -> float:
     low, high = bound.spaced(placements - 2 * rng.random((_BOXES, 4)), placements + 2 * rng.random((_BOXES, 4)), 1.0)
     if len(low) < _BOXES:
         return np.inf
-    return max((low - placements).max(), (placements - high).max(), (1 - np.diff([low, high])).max())
+    return np.max([(low - placements).max(), (placements - high).max(), (1 - np.diff([low, high])).max()])
 
 
 def _strongest_error(rng: np.random.Generator) -> float:
@@ -74,8 +74,8 @@ def _step_errors(row: Instances, rng: np.random.Generator) -> dict[str, float]:
     needed = (inner.responses(tries, order)[0] * orders.stream_floors(tries, order, gains[:, owner])).sum(axis=(0, 1))
     signal = needed[answers.best_of_each(owner, needed)]
     return {
-        "an amplitude's peak": excess(layout.amplitudes(inside), peak).max(),
-        "its rise above the chord": excess(layout.amplitudes(inside), chord + bulge).max(),
+        "an amplitude's peak": worse_by(layout.amplitudes(inside), peak).max(),
+        "its rise above the chord": worse_by(layout.amplitudes(inside), chord + bulge).max(),
         "a box": excess(bound.box_bounds(layout, low, high), demand(inside).min(axis=0)).max(),
         "the convex hull": bound.hull_bound(layout, end) / count / least - 1,
         "the spacing": _cut_off(rng),
@@ -105,7 +105,7 @@ def narrow(cases: SolvedCases) -> Iterator[Finding]:
     if (rows := cases.tier("study")[:1]).size:
         problem = random_families.paper(np.random.default_rng(0), 12).changed(antennas=np.resize([2, 3, 4], 12))
         answer = optimum.solve(problem)
-        width = excess(problem.cost(answer), answer.column(BOUND))
+        width = worse_by(problem.cost(answer), answer.column(BOUND))
         yield Finding("12 topologies", rows, np.array([width.max() - _WIDEST]))
 
 

@@ -18,7 +18,7 @@ from verification.cases.spoilt_designs import spoilt
 from verification.claims import kept, optima
 from verification.claims.claim import Claim, Finding
 from verification.claims.solved_cases import BEAMS, SolvedCases
-from verification.results.gaps import excess
+from verification.results.gaps import excess, worse_by
 from verification.results.tolerance import TOLERANCES
 
 Cases = SolvedCases[BeamInstances, BeamSolutions]
@@ -92,7 +92,7 @@ def without_correlation(cases: Cases) -> Iterator[Finding]:
 
 def never_worse(cases: Cases) -> Iterator[Finding]:
     paper = cases.problem.zero_forced.changed(pc_bs=0.0, pc_relay=0.0)
-    gap = excess(cases.problem.cost(cases.answer), algorithm.solve(paper).p_total)
+    gap = worse_by(cases.problem.cost(cases.answer), algorithm.solve(paper).p_total)
     yield Finding("Algorithm 1", cases.tier("all"), gap)
 
 

@@ -17,7 +17,7 @@ from system_model.units import Array
 from verification.claims import kept, optima
 from verification.claims.claim import Claim, Finding, against
 from verification.claims.solved_cases import RATES, RATES_OF_ANTENNAS, SolvedCases
-from verification.results.gaps import excess
+from verification.results.gaps import excess, worse_by
 from verification.results.tolerance import TOLERANCES
 
 Cases = SolvedCases[Budgeted, Solutions]
@@ -152,13 +152,13 @@ def bracket(cases: Cases) -> Iterator[Finding]:
     violation = np.where(infeasible, -1.0, equations.worst_violation(problem, answer)[0])
     branches = {"bracketed": answer.solved, "infeasible": infeasible}
     yield Finding("raw constraints", rows, violation, unknown=undecided, detail=detail, branches=branches)
-    yield Finding("the design's rate", rows, excess(np.where(answer.solved, -problem.cost(answer), 0.0), bound))
+    yield Finding("the design's rate", rows, worse_by(np.where(answer.solved, -problem.cost(answer), 0.0), bound))
     for name, phases in (("differential evolution", True), ("the same without phases", False)):
         searched = []
         for row in problem.one_by_one():
             counts = range(1, int(row.antennas[0]) + 1)[-3:]
             searched.append(1 / np.min([kept.array(antennas.searched_cost, row, count, phases) for count in counts]))
-        yield Finding(name, rows, excess(np.array(searched), bound), unknown=np.isnan(searched))
+        yield Finding(name, rows, worse_by(np.array(searched), bound), unknown=np.isnan(searched))
 
 
 _claim = partial(Claim, source="Beyond the paper: rates under a budget", rows=(RATES, RATES_OF_ANTENNAS))

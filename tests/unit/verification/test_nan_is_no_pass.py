@@ -5,9 +5,10 @@ from types import SimpleNamespace
 import numpy as np
 
 from closed_form import optimum
+from closed_form.antennas import bound
 from system_model.joint_beams import BeamInstances
 from system_model.problems import problem_chosen
-from verification.claims import joint_beams, rates
+from verification.claims import antenna_bound, joint_beams, rates
 
 PLACES = {"x1": 5.0, "y1": 2.0, "x2": 20.0, "y2": 8.0}
 
@@ -24,3 +25,9 @@ def test_an_interval_whose_bound_is_no_number(monkeypatch):
     monkeypatch.setattr("closed_form.joint_beams.uplink", lambda row, sinr: SimpleNamespace(power=sinr * np.nan))
     with np.errstate(all="ignore"):
         assert np.isnan(joint_beams._lower_bound(BeamInstances.of(**PLACES), 1.0, 1.0, 1.0))
+
+
+def test_a_box_whose_upper_end_is_no_number(monkeypatch):
+    real = bound.spaced
+    monkeypatch.setattr(bound, "spaced", lambda low, high, spacing: (real(low, high, spacing)[0], high * np.nan))
+    assert np.isnan(antenna_bound._cut_off(np.random.default_rng(0)))
