@@ -3,12 +3,14 @@
 from types import SimpleNamespace
 
 import numpy as np
+import pytest
 
 from closed_form import optimum
 from closed_form.antennas import bound
 from system_model.joint_beams import BeamInstances
 from system_model.problems import problem_chosen
 from verification.claims import antenna_bound, joint_beams, rates
+from verification.claims.paper import studies
 
 PLACES = {"x1": 5.0, "y1": 2.0, "x2": 20.0, "y2": 8.0}
 
@@ -31,3 +33,9 @@ def test_a_box_whose_upper_end_is_no_number(monkeypatch):
     real = bound.spaced
     monkeypatch.setattr(bound, "spaced", lambda low, high, spacing: (real(low, high, spacing)[0], high * np.nan))
     assert np.isnan(antenna_bound._cut_off(np.random.default_rng(0)))
+
+
+def test_a_failed_reference_on_the_one_feasible_row_of_a_sweep():
+    stated = SimpleNamespace(rows=2, infeasible=1, failed=0)
+    with pytest.raises(ArithmeticError, match="reference failed"):
+        studies._point_error(stated, [np.nan, np.inf])

@@ -63,6 +63,8 @@ def _reference_totals(problem: RelayInstances, scheme: str, oma_points: int | No
 
 
 def _point_error(stated: CurvePoint, totals: list[float]) -> float:
+    if np.isnan(totals).any():
+        raise ArithmeticError("the reference failed on a row")
     feasible = [total for total in totals if total != np.inf]
     if (stated.rows, stated.infeasible, stated.failed) != (len(totals), len(totals) - len(feasible), 0):
         return np.inf
