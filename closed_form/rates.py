@@ -119,7 +119,8 @@ def _ceiling(lifting: Lifting, level: Array, positions: Array) -> tuple[Array, A
         at_the_floors[rows] = np.where(trial[rows] == 0, blocker, UNBLOCKED)
         # The next guess is what the design would reach if it were as good as the bound, and a little better.
         guess = part.highest_level(gains[:, rows] * np.fmax(offset / lowest, 1) * (1 + spare))
-        if not (rows := rows[reachable := blocker == UNBLOCKED]).size:
+        reachable = blocker == UNBLOCKED
+        if not (rows := rows[reachable]).size:
             break
         trial[rows] = np.maximum(guess[reachable], trial[rows] * (1 + spare))
     trial[rows] = np.nan

@@ -70,9 +70,8 @@ def best_variables(
 def needs_of(problem: BeamInstances, gains: Array, order: Array) -> tuple[Array, Array]:
     """Each stream in order needs slope * M + offset at the relay's output, where M is the noise that it forwards."""
     response = responses(problem, order)[0]
-    return response.sum(axis=1), np.where(response > 0, response * orders.stream_floors(problem, order, gains), 0).sum(
-        1
-    )
+    floors = orders.stream_floors(problem, order, gains)
+    return response.sum(axis=1), np.where(response > 0, response * floors, 0).sum(axis=1)
 
 
 @np.errstate(all="ignore")

@@ -105,9 +105,8 @@ class WiredProgram(InnerSolver[WiredInstances]):
         power = streams.sum(axis=0)
         infeasible = np.isinf(power) | (power > problem.p_bs_max * (1 + 1e-6))
         status = np.where(infeasible, INFEASIBLE, np.where(np.isnan(power), FAILED, OPTIMAL))
-        return answers.assemble(problem, status, positions, order, streams).with_columns(
-            **{answers.BY_NEWTON: by_newton}
-        )
+        answer = answers.assemble(problem, status, positions, order, streams)
+        return answer.with_columns(**{answers.BY_NEWTON: by_newton})
 
     def merit_along(self, problem: WiredInstances, order: Array) -> answers.Merit:
         def merit(which: Array, x: Array) -> Array:

@@ -89,7 +89,9 @@ def _equal(kind: Kind, count: int, rng: Generator) -> ModelInstances:
 def _sweeps(kind: Kind, count: int, rng: Generator) -> ModelInstances:
     """From one row to the next only one parameter changes, which shows a cache that lacks it."""
     shares = rng.random((len(kind.model.ranges), count))
-    for row in range(1, count if len(shares) else 0):
+    if not len(shares):
+        return kind.at_shares(shares)
+    for row in range(1, count):
         kept = np.arange(len(shares)) != (row - 1) % len(shares)
         shares[kept, row] = shares[kept, row - 1]
     return kind.at_shares(shares)

@@ -12,10 +12,7 @@ from system_model.units import Array
 from verification.cases.relay import random_families
 from verification.claims.antennas import SOURCE
 from verification.claims.claim import Claim, Finding
-from verification.claims.solved_cases import (
-    SEVERAL_ANTENNAS,
-    SolvedCases,
-)
+from verification.claims.solved_cases import SEVERAL_ANTENNAS, SolvedCases
 from verification.results.gaps import excess, worse_by
 
 _BOXES, _POINTS = 300, 40

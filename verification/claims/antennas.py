@@ -14,10 +14,7 @@ from system_model.solutions import BOUND, FAILED, INFEASIBLE, Solutions
 from system_model.units import Array
 from verification.claims import kept
 from verification.claims.claim import Claim, Finding, against
-from verification.claims.solved_cases import (
-    SEVERAL_ANTENNAS,
-    SolvedCases,
-)
+from verification.claims.solved_cases import SEVERAL_ANTENNAS, SolvedCases
 from verification.results.claim_results import PASSED_OVER
 from verification.results.gaps import cost_or_infinity, excess
 from verification.results.tolerance import TOLERANCES
@@ -76,9 +73,8 @@ def best_subset(cases: SolvedCases) -> Iterator[Finding]:
             "fewer used": answer.solved & (used < problem.antennas),
             "infeasible": answer.status == INFEASIBLE,
         }
-        yield against(
-            "every subset", rows, problem, answer, kept.answers(antennas.solve_on_slots, problem), branches=branches
-        )
+        best = kept.answers(antennas.solve_on_slots, problem)
+        yield against("every subset", rows, problem, answer, best, branches=branches)
 
 
 def for_one_user(cases: SolvedCases) -> Iterator[Finding]:
@@ -145,7 +141,7 @@ def bracket(cases: SolvedCases) -> Iterator[Finding]:
     cost = np.where(answer.solved, problem.cost(answer), np.inf)
     yield Finding("the design's power", rows, excess(bound, cost), branches={"over 8 antennas": used > 8})
 
-    singly = [problem.take([index]) for index in range(len(rows))]
+    singly = list(problem.one_by_one())
     for name, phases in (("differential evolution", True), ("the same without phases", False)):
         counts = [range(1 if row.antennas[0] == 2 else 2, int(row.antennas[0]) + 1)[-3:] for row in singly]
         searched = [

@@ -34,7 +34,8 @@ def search_for_gaps(
         nonlocal budget, shrinking
         key = repr(problem.row(0))
         if key not in tried:
-            budget -= shrinking
+            if shrinking:
+                budget -= 1
             if budget < 0:
                 return False
             tried[key] = problem, judged_example(claims, problem, row=len(tried))

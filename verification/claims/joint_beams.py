@@ -30,9 +30,8 @@ def cheapest(cases: Cases) -> Iterator[Finding]:
     problem = cases.problem
     saving = 1 - cases.answer.p_total / algorithm.solve(problem.zero_forced).p_total
     kinds = problem.correlation == 0, problem.correlation >= 0.99, problem.gamma_direct == 0, ~problem.has_target
-    return optima.against_all(
-        cases, np.ones(len(problem), bool), dict(zip(_KINDS, (*kinds, saving > 0.01), strict=True))
-    )
+    branches = dict(zip(_KINDS, (*kinds, saving > 0.01), strict=True))
+    return optima.against_all(cases, np.ones(len(problem), bool), branches)
 
 
 def _lower_bound(row: BeamInstances, slope: float, offset: float, cost: float) -> float:

@@ -57,14 +57,8 @@ def highest_rate(cases: Cases) -> Iterator[Finding]:
     elif (rows := cases.tier("all", problem.on_slots)).size:
         part = problem.take(rows)
         several = {"several antennas": np.ones(len(rows), bool)}
-        yield against(
-            "every subset",
-            rows,
-            part,
-            cases.answer.take(rows),
-            kept.answers(antennas.solve_on_slots, part),
-            branches=several,
-        )
+        best = kept.answers(antennas.solve_on_slots, part)
+        yield against("every subset", rows, part, cases.answer.take(rows), best, branches=several)
 
 
 def _oracle_gap(row: Budgeted, answer: Solutions) -> float | None:

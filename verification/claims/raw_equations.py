@@ -11,10 +11,7 @@ from system_model.instances import Instances
 from system_model.solutions import INFEASIBLE, Solutions
 from verification.cases.spoilt_designs import Spoil, spoilt
 from verification.claims.claim import Finding
-from verification.claims.solved_cases import (
-    SolvedCases,
-    without_overhead,
-)
+from verification.claims.solved_cases import SolvedCases, without_overhead
 from verification.results.gaps import excess
 
 # A design of wrong form has no SINRs to compare, and only has to be refused.
@@ -30,10 +27,7 @@ def _disagreements(problem: Instances, answer: Solutions) -> Iterator[tuple[floa
 
     broken = {name: np.clip(size, 0, 1) for name, size in equations.violations(problem, answer).items()}
     worst = np.clip(equations.worst_violation(problem, answer)[0], 0, 1)
-    powers = (
-        problem.cost(answer),
-        problem.total_power(answer),
-    )
+    p_path, p_total = problem.cost(answer), problem.total_power(answer)
     for row in range(len(problem)):
         with mpmath.workdps(raw_model.DIGITS):
             raw = stated(problem.row(row), problem.statement.name)
@@ -44,8 +38,8 @@ def _disagreements(problem: Instances, answer: Solutions) -> Iterator[tuple[floa
             errors = {"the worst violation": worst[row] - max(expected.values(), default=0.0)}
             if expected not in _WRONG_FORM:
                 errors |= {name: sizes[row] - expected.get(name, 0.0) for name, sizes in broken.items()}
-                errors["p_path"] = float(powers[0][row] / raw.path_power(design) - 1)
-                errors["p_total"] = float(powers[1][row] / raw.total_power(design) - 1)
+                errors["p_path"] = float(p_path[row] / raw.path_power(design) - 1)
+                errors["p_total"] = float(p_total[row] / raw.total_power(design) - 1)
         yield max((np.nan_to_num(abs(error), nan=np.inf), name) for name, error in errors.items())
 
 

@@ -10,10 +10,7 @@ from system_model.instances import Instances
 from system_model.units import Array
 from verification.claims.claim import Claim, Finding
 from verification.claims.optima import SOURCE
-from verification.claims.solved_cases import (
-    ONE_ANTENNA,
-    SolvedCases,
-)
+from verification.claims.solved_cases import ONE_ANTENNA, SolvedCases
 from verification.results.gaps import cost_or_infinity, excess
 
 

@@ -12,11 +12,7 @@ from system_model.relay import RelayInstances
 from system_model.units import Array
 from verification.claims import kept
 from verification.claims.claim import Claim, Finding
-from verification.claims.solved_cases import (
-    ONE_ANTENNA,
-    SolvedCases,
-    without_overhead,
-)
+from verification.claims.solved_cases import ONE_ANTENNA, SolvedCases, without_overhead
 from verification.results.gaps import excess
 from verification.results.tolerance import TOLERANCES
 

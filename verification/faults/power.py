@@ -146,6 +146,7 @@ def measure(
         return Bench(tested, Proposed().batches(cases.COUNT, features, seed) if vectorized else ())
 
     paper = Bench(Cases.numbered("paper", paper_topologies(np.random.default_rng([seeds[0], 8]), PAPER_TOPOLOGIES)))
+    faults = (*FAULTS, *beyond_the_paper.FAULTS, *real_code.FAULTS) if in_full else FAULTS
     planted = [
         PlantedFault(
             id=fault.id,
@@ -157,7 +158,7 @@ def measure(
             if in_full and designed
             else None,
         )
-        for fault in (*FAULTS, *(*beyond_the_paper.FAULTS, *real_code.FAULTS) * in_full)
+        for fault in faults
         if only is None or fault.id in only
     ]
     correct = [

@@ -16,9 +16,7 @@ from system_model.streams import weak_and_strong
 from system_model.units import Array
 from verification.claims import kept
 from verification.claims.claim import Claim, Finding, against, excusing_slack
-from verification.claims.solved_cases import (
-    RelayCases,
-)
+from verification.claims.solved_cases import RelayCases
 from verification.results.gaps import excess
 from verification.results.tolerance import TOLERANCES
 

@@ -9,9 +9,7 @@ from system_model.paper import beamforming
 from system_model.paper.beamforming import beam_gain
 from system_model.units import Array
 from verification.claims.claim import Claim, Finding
-from verification.claims.solved_cases import (
-    RelayCases,
-)
+from verification.claims.solved_cases import RelayCases
 from verification.results.gaps import excess
 
 

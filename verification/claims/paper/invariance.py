@@ -8,9 +8,7 @@ from closed_form.paper import algorithm, allocation
 from system_model.relay import RelayInstances
 from system_model.units import Array
 from verification.claims.claim import Claim, Finding
-from verification.claims.solved_cases import (
-    RelayCases,
-)
+from verification.claims.solved_cases import RelayCases
 from verification.results.gaps import cost_or_infinity, excess
 from verification.results.tolerance import TOLERANCES
 

@@ -17,9 +17,7 @@ from system_model.units import Numbers
 from verification.claims.claim import Claim, Finding
 from verification.claims.optima import SOURCE
 from verification.claims.reductions import compared
-from verification.claims.solved_cases import (
-    RelayCases,
-)
+from verification.claims.solved_cases import RelayCases
 from verification.results.gaps import cost_or_infinity, excess
 
 

@@ -12,9 +12,7 @@ from system_model.solutions import FAILED, INFEASIBLE
 from verification.claims.claim import Claim, Finding
 from verification.claims.optima import against_all, is_active
 from verification.claims.paper.position import SWITCH_COUNTS, switch_counts
-from verification.claims.solved_cases import (
-    RelayCases,
-)
+from verification.claims.solved_cases import RelayCases
 from verification.results.tolerance import TOLERANCES
 
 
@@ -50,10 +48,10 @@ def blocking_limit(cases: RelayCases) -> Iterator[Finding]:
     if rows.size:
         named = np.array(allocation.BLOCKERS)[cases.reasons.blocker[rows]]
         problem = cases.problem.take(rows)
-        kept = {
+        named_limits = {
             limit: np.where(np.char.find(named, limit) >= 0, getattr(problem, limit), np.inf) for limit in RELAY.limits
         }
-        found = grid.solve(problem.changed(**kept))
+        found = grid.solve(problem.changed(**named_limits))
         branches = {name: named == name for name in allocation.BLOCKING_LIMITS}
         yield Finding("grid", rows, found.solved * 1.0, unknown=found.status == FAILED, branches=branches)
 

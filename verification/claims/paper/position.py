@@ -12,9 +12,7 @@ from system_model.relay import RelayInstances
 from system_model.streams import order_excess, weak_and_strong
 from system_model.units import Array
 from verification.claims.claim import Claim, Finding
-from verification.claims.solved_cases import (
-    RelayCases,
-)
+from verification.claims.solved_cases import RelayCases
 from verification.results.claim_results import PASSED_OVER
 from verification.results.gaps import cost_or_infinity, excess
 from verification.results.tolerance import TOLERANCES

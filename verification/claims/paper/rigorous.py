@@ -13,9 +13,7 @@ from verification.certificates.outcome import certified, with_closed_form
 from verification.claims.claim import Claim, Finding
 from verification.claims.optima import gap_to_bounds
 from verification.claims.paper.position import local_scale
-from verification.claims.solved_cases import (
-    RelayCases,
-)
+from verification.claims.solved_cases import RelayCases
 from verification.results.gaps import excess
 from verification.results.verdicts import PASS
 

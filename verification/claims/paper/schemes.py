@@ -18,9 +18,7 @@ from system_model.units import Array
 from verification.claims import kept
 from verification.claims.claim import Claim, Finding, against
 from verification.claims.paper.beams import best_gain, leakage, random_channels
-from verification.claims.solved_cases import (
-    RelayCases,
-)
+from verification.claims.solved_cases import RelayCases
 from verification.results.claim_results import PASSED_OVER
 from verification.results.gaps import excess
 from verification.results.tolerance import TOLERANCES

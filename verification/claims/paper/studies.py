@@ -16,9 +16,7 @@ from verification.audit.simulation import SCHEMES, Simulation, point
 from verification.cases.relay import random_families
 from verification.claims import kept
 from verification.claims.claim import Claim, Finding
-from verification.claims.solved_cases import (
-    RelayCases,
-)
+from verification.claims.solved_cases import RelayCases
 from verification.claims.turns import least_equal_time
 from verification.results.gaps import excess
 from verification.results.sweep_results import CurvePoint

@@ -13,12 +13,7 @@ from system_model.solutions import FAILED, INFEASIBLE
 from system_model.streams import order_excess
 from system_model.units import Array
 from verification.claims.claim import Claim, Finding
-from verification.claims.solved_cases import (
-    LEAST_POWER,
-    ONE_ANTENNA,
-    PAPER,
-    RelayCases,
-)
+from verification.claims.solved_cases import LEAST_POWER, ONE_ANTENNA, PAPER, RelayCases
 
 
 def _mislabelled(problem: RelayInstances, answer: RelaySolutions, kind: Array) -> Array:

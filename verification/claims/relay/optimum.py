@@ -14,10 +14,7 @@ from verification.claims import kept, optima
 from verification.claims.claim import Claim, Finding, against, excusing_slack
 from verification.claims.optima import ROW_KINDS, SOURCE, USER_COUNTS, WINNERS, blocker, few_orders
 from verification.claims.paper.rigorous import certificate
-from verification.claims.solved_cases import (
-    ONE_ANTENNA,
-    RelayCases,
-)
+from verification.claims.solved_cases import ONE_ANTENNA, RelayCases
 from verification.results.gaps import cost_or_infinity, excess
 from verification.results.tolerance import TOLERANCES
 

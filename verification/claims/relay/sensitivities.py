@@ -13,11 +13,7 @@ from system_model.relay import RELAY, RelayInstances, RelaySolutions
 from system_model.units import Array
 from verification.claims.claim import Claim, Finding
 from verification.claims.optima import one_sided_error
-from verification.claims.solved_cases import (
-    ONE_ANTENNA,
-    PAPER,
-    RelayCases,
-)
+from verification.claims.solved_cases import ONE_ANTENNA, PAPER, RelayCases
 from verification.results.claim_results import PASSED_OVER
 from verification.results.tolerance import TOLERANCES
 
