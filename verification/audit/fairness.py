@@ -72,9 +72,8 @@ def price_of_zf(simulation: Simulation) -> list[ZeroForcingPrice]:
             problem = with_free_beams(small.horn_problem(point(setup, sinr_db=target)), link.horn, link.users[:, 2])
             best = optimum.solve(problem)
             checked = equations.worst_violation(problem, best)[0] <= TOLERANCES.algebra
-            saving = np.where(checked, 100 * (1 - best.p_total / optimum.solve(problem.zero_forced).p_total), 0.0).clip(
-                0
-            )
+            zero_forced = optimum.solve(problem.zero_forced)
+            saving = np.where(checked, 100 * (1 - best.p_total / zero_forced.p_total), 0.0).clip(0)
             rows.append(
                 ZeroForcingPrice(
                     model=model,
