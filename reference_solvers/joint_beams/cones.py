@@ -7,7 +7,7 @@ only if they cost there what the program says.
 
 import warnings
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import NamedTuple
 
@@ -93,6 +93,7 @@ class Hop:
     row: BeamInstances
     slope: float
     offset: float
+    first_setting: int = 0
 
     def _signals(self, gain: float) -> Array:
         """About what the two receivers will get. Without that scale, Clarabel loses digits and does not say so."""
@@ -134,7 +135,7 @@ class Hop:
         program = _program()
         with answers.NOT_THREAD_SAFE, warnings.catch_warnings(action="ignore"):
             program.maps[0].value, program.maps[1].value, program.wanted.value = *maps, np.sqrt(needs / units)
-            for settings in _SETTINGS:
+            for settings in _SETTINGS[self.first_setting :]:
                 with suppress(cp.SolverError):
                     program.problem.solve(cp.CLARABEL, warm_start=False, **settings)
                     if program.beams.value is not None:
@@ -176,21 +177,30 @@ def _tilts(row: BeamInstances, beams: Array) -> Array:
     return np.nan_to_num(np.arcsin(abs(inner(unit(channels(row))[::-1], unit(beams)))))
 
 
+@np.errstate(all="ignore")
+def _allocated(problem: BeamInstances, positions: Array, gains: Array, order: Array, setting: int) -> RelaySolutions:
+    found = []
+    for hop in (replace(one, first_setting=setting) for one in hops(problem, gains, order)):
+        cost, beams = hop.least_power(gain := hop.best_gain())
+        found.append([cost, np.sqrt(gain), *_tilts(hop.row, beams)])
+    costs, beta, tilt_feed, tilt_direct = np.transpose(found)
+    held = {"beta": beta, "tilt_feed": tilt_feed, "tilt_direct": tilt_direct}
+    answer = with_beams(problem, positions, gains, order, held)
+    return answer.with_status(~(abs(problem.cost(answer) - costs) <= _MOST_DOUBT * costs), FAILED)
+
+
 class BeamProgram(InnerSolver[BeamInstances]):
     def accepts(self, problem: Instances) -> Array:
         return np.full(len(problem), isinstance(problem, BeamInstances))
 
-    @np.errstate(all="ignore")
     def allocate(self, problem: BeamInstances, positions: Array, gains: Array, order: Array) -> RelaySolutions:
-        found = []
-        for hop in hops(problem, gains, order):
-            cost, beams = hop.least_power(gain := hop.best_gain())
-            found.append([cost, np.sqrt(gain), *_tilts(hop.row, beams)])
-        costs, *held = np.transpose(found)
-        answer = with_beams(
-            problem, positions, gains, order, dict(zip(("beta", "tilt_feed", "tilt_direct"), held, strict=True))
-        )
-        return answer.with_status(~(abs(problem.cost(answer) - costs) <= _MOST_DOUBT * costs), FAILED)
+        """A row that fails is tried again without the first settings, whose answers may have been too rough."""
+        answer = _allocated(problem, positions, gains, order, 0)
+        for first in range(1, len(_SETTINGS)):
+            if (rows := np.flatnonzero(answer.status == FAILED)).size:
+                again = _allocated(problem.take(rows), positions[:, rows], gains[:, rows], order[:, rows], first)
+                answer = answer.updated(rows, again)
+        return answer
 
     def merit_along(self, problem: BeamInstances, order: Array) -> answers.Merit:
         @np.errstate(all="ignore")

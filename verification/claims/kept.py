@@ -69,7 +69,8 @@ def clock() -> float:
 def _columns(
     function: Callable[..., Any], arguments: tuple[Any, ...], columns_of: Callable[[Any], dict[str, Array]]
 ) -> dict[str, Array]:
-    if (kept := _current.get()) is None:
+    # The name of a lambda or an inner function does not say what it computes.
+    if (kept := _current.get()) is None or "<" in function.__qualname__:
         return columns_of(function(*arguments))
     call = " ".join([function.__module__, function.__qualname__, *map(cache_folder.digest, arguments)])
     if result := kept.earlier.get(call):
@@ -85,10 +86,10 @@ def _columns(
 
 
 def answers(solve: Callable[..., Any], problem: Instances[Answer], *arguments: Any) -> Answer:
-    """`solve(problem, *arguments)`, for a module's own function."""
+    """`solve(problem, *arguments)`."""
     return problem.solutions.from_columns(_columns(solve, (problem, *arguments), lambda found: found.columns()))
 
 
 def array(compute: Callable[..., Any], *arguments: Any) -> Array:
-    """`compute(*arguments)` as an array of numbers or of text, for a module's own function."""
+    """`compute(*arguments)` as an array of numbers or of text."""
     return _columns(compute, arguments, lambda found: {"": np.asarray(found)})[""]

@@ -8,6 +8,7 @@ from importlib import metadata
 from pathlib import Path
 
 import numpy as np
+import psutil
 
 from system_model.batch import Batch
 from system_model.rows import Rows
@@ -63,7 +64,10 @@ def write(key: bytes, content: bytes) -> None:
     """The files that were used longest ago make room."""
     if (path := _path(key)) is None:
         return
-    with suppress(OSError, ValueError):
+    with suppress(OSError, ValueError, psutil.Error):
+        # After an edit, the code in memory may not be that of the key.
+        if provenance.last_edit() > psutil.Process().create_time():
+            return
         files.write(path, hashlib.sha256(key + content).digest() + content)
         for old in sorted(path.parent.glob(_PATTERN), key=os.path.getmtime)[:-_MOST_FILES]:
             old.unlink()

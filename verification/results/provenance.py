@@ -29,12 +29,21 @@ _PACKAGES = (
 )
 
 
+def _source_files(package: str) -> list[Path]:
+    return sorted([*(_ROOT / package).rglob("*.py"), *(_ROOT / package).rglob("*.v")], key=Path.as_posix)
+
+
+def last_edit() -> float:
+    """When the code that computes results was last changed."""
+    return max(path.stat().st_mtime for package in _COMPUTING for path in _source_files(package))
+
+
 @cache
 def source_digest(without: str = "") -> str:
     """A hash of the code that computes results, `without` one of its packages. A checkout and a wheel have the same."""
     digest = hashlib.sha256()
     for package in (name for name in _COMPUTING if name != without):
-        for path in sorted([*(_ROOT / package).rglob("*.py"), *(_ROOT / package).rglob("*.v")], key=Path.as_posix):
+        for path in _source_files(package):
             digest.update(path.read_text(encoding="utf-8").encode())
     return digest.hexdigest()[:16]
 

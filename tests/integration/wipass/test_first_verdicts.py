@@ -92,8 +92,10 @@ def test_a_kept_result_serves_only_the_same_function_arguments_and_source(monkey
     (path,) = Path("kept").iterdir()
     path.write_bytes(path.read_bytes()[:-1])
     assert [used(np.sum, ones), used(np.sum, ones)] == [0, 1]
+    assert [used(lambda values: values, ones) for _ in range(2)] == [0, 0]
     monkeypatch.setattr(provenance, "source_digest", lambda without: "other")
-    assert used(np.sum, ones) == 0
+    monkeypatch.setattr(provenance, "last_edit", time.time)
+    assert [used(np.sum, ones), used(np.sum, ones)] == [0, 0]
 
 
 def test_nothing_that_is_kept_runs_the_closed_form(small_verify, monkeypatch, unrendered):

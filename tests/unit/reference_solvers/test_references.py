@@ -92,5 +92,6 @@ def test_the_gp_does_not_depend_on_earlier_solves(stress):
 def test_hard_cases_from_campaigns(table, row):
     """Each was inconclusive once; tests/cases/README.md says why."""
     ids, problem = read_instances(CASES / table, EVERY_PROBLEM[HARD[table]])
-    results = evaluate(CLAIMS, SolvedCases.whole(problem.take(np.flatnonzero(ids == row))))
+    deepest = "scipy" if HARD[table] == "joint-beams" else "deep"
+    results = evaluate(CLAIMS, SolvedCases.whole(problem.take(np.flatnonzero(ids == row)), deepest))
     assert results[results.verdict != "pass"].values.tolist() == []
