@@ -200,7 +200,7 @@ class Instances(Batch, ABC, Generic[Answer]):
     @cached_property
     def users(self) -> Users:
         numbers = range(1, self.last_user + 1)
-        x, y, noise, gamma = (np.array([self.column(f"{part}{user}") for user in numbers]) for part in USER_PARTS)
+        x, y, noise, gamma = (np.stack([self.column(f"{part}{user}") for user in numbers]) for part in USER_PARTS)
         present = ~np.isnan(x)
         if present.all():
             return Users(present, x, y, noise, gamma)
