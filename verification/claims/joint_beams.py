@@ -10,8 +10,7 @@ from closed_form.paper import algorithm
 from reference_solvers import joint, programs
 from system_model import equations, waveguide
 from system_model.joint_beams import TILTS, BeamInstances, BeamSolutions
-from system_model.paper.beam_equations import under_beams
-from system_model.paper.beamforming import inner, unit, zero_forcing
+from system_model.paper.beamforming import beam_gain, inner, unit, zero_forcing
 from system_model.relay import RelayInstances
 from system_model.units import Array
 from verification.cases.spoilt_designs import spoilt
@@ -95,10 +94,15 @@ def never_worse(cases: Cases) -> Iterator[Finding]:
     yield Finding("Algorithm 1", cases.tier("all"), gap)
 
 
-def _tilted(nulling: Array, own: Array, other: Array, tilt: Array) -> Array:
-    """From the ZF beam toward the receiver's channel, which is toward the other's in the phase that adds up."""
+def _tilted_gains(own: Array, other: Array, tilt: Array) -> tuple[Array, Array]:
+    """At both receivers, for the ZF beam turned toward the other's channel in the phase that adds up at its own.
+
+    The first axis is laid along the other's channel, so that the null is exact. Rounding would distort a small tilt.
+    """
+    other, own = np.moveaxis(np.linalg.qr(np.stack([other, own], axis=-1), mode="r"), -1, 0)
     toward = unit(other) * np.exp(1j * np.angle(inner(other, own)))[:, None]
-    return np.cos(tilt)[:, None] * nulling + np.sin(tilt)[:, None] * toward
+    beam = np.cos(tilt)[:, None] * zero_forcing(own, other).beam_relay + np.sin(tilt)[:, None] * toward
+    return beam_gain(own, beam), beam_gain(other, beam)
 
 
 def on_channel_vectors(cases: Cases) -> Iterator[Finding]:
@@ -113,13 +117,17 @@ def on_channel_vectors(cases: Cases) -> Iterator[Finding]:
     if not (rows := cases.tier("gp", cases.problem.has_target)).size:
         return
     relay, direct = np.stack([channels(row) for row in cases.problem.take(rows).one_by_one()], axis=1)
-    nulling = zero_forcing(relay, direct)
     errors = []
     for problem, answer in spoilt(cases.problem.take(rows), cases.answer.take(rows)):
         assert isinstance(problem, BeamInstances) and isinstance(answer, BeamSolutions)
-        feed = _tilted(nulling.beam_relay, relay, direct, answer.tilt_feed)
-        beams = feed, _tilted(nulling.beam_direct, direct, relay, answer.tilt_direct)
-        actual = under_beams(problem.zero_forced, (relay, direct), beams, answer.p_feed, answer.p_direct)
+        gain_relay, leak_to_direct = _tilted_gains(relay, direct, answer.tilt_feed)
+        gain_direct, leak_to_relay = _tilted_gains(direct, relay, answer.tilt_direct)
+        actual = problem.zero_forced.changed(
+            gain_relay=gain_relay,
+            gain_direct=gain_direct,
+            si=problem.si + answer.p_direct * leak_to_relay,
+            noise_direct=problem.noise_direct + answer.p_feed * leak_to_direct,
+        )
         stated, expected = (np.clip(equations.worst_violation(one, answer)[0], 0, 1) for one in (problem, actual))
         amplifiers = actual.changed(pc_bs=0.0, pc_relay=0.0).total_power(answer)
         errors += [stated - expected, np.where(expected < 1, excess(problem.cost(answer), amplifiers), 0.0)]

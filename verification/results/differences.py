@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow.parquet as pq
 
-from system_model.units import Array
+from system_model.units import Array, Numbers
 from verification.results.json_records import Json, to_json
 from verification.results.provenance import provenance, source_digest
 from verification.results.result_tables import opened
@@ -32,33 +32,42 @@ def version_differences(then: Provenance) -> list[str]:
     return [f"{name} was {old} and is now {now.get(name)}" for name, old in before.items() if now.get(name) != old]
 
 
-def same_gaps(old: Array, new: Array) -> Array:
-    return np.isclose(old, new, _RELATIVE, _ABSOLUTE, equal_nan=True)
+def _leeway(tolerance: float) -> float:
+    """By how much a claim's gaps may differ. A wide tolerance is for a reference whose own noise is that wide."""
+    return max(_ABSOLUTE, tolerance / 10)
 
 
-def unequal(old: Json, new: Json, place: str, skipped: Collection[str] = ()) -> Iterator[str]:
+def same_gaps(old: Array, new: Array, leeway: Numbers = _ABSOLUTE) -> Array:
+    return np.isclose(old, new, _RELATIVE, leeway, equal_nan=True)
+
+
+def unequal(
+    old: Json, new: Json, place: str, skipped: Collection[str] = (), leeway: float = _ABSOLUTE
+) -> Iterator[str]:
     """Each value of `old` that `new` lacks or changes. A key that only `new` has is no difference."""
     if isinstance(old, dict) and isinstance(new, dict):
+        if "id" in new and "tolerance" in new:  # a claim
+            leeway = _leeway(new["tolerance"])
         for key in old:
             if key not in skipped:
-                yield from unequal(old[key], new.get(key), f"{place}/{key}", skipped)
+                yield from unequal(old[key], new.get(key), f"{place}/{key}", skipped, leeway)
     elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
         if all(isinstance(entry, dict) and "id" in entry for entry in (*old, *new)):  # another release's order
             old, new = (sorted(entries, key=lambda entry: str(entry["id"])) for entries in (old, new))
         for index, (left, right) in enumerate(zip(old, new, strict=True)):
             name = left.get("id", index) if isinstance(left, dict) else index
-            yield from unequal(left, right, f"{place}/{name}", skipped)
+            yield from unequal(left, right, f"{place}/{name}", skipped, leeway)
     elif "/zf/" in place and isinstance(old, list) and isinstance(new, float):  # bounds, where it is now exact
         if not old[0] - _ABSOLUTE <= new <= old[1] + _ABSOLUTE:
             yield f"{place} was from {old[0]:.9g} to {old[1]:.9g} and is now {new:.9g}"
     elif isinstance(old, float) and isinstance(new, float):
-        if not math.isclose(old, new, rel_tol=_RELATIVE, abs_tol=0 if place.endswith("tolerance") else _ABSOLUTE):
+        if not math.isclose(old, new, rel_tol=_RELATIVE, abs_tol=0 if place.endswith("tolerance") else leeway):
             yield f"{place} was {old:.9g} and is now {new:.9g}"
     elif old != new:
         yield f"{place} was {old!r:.60} and is now {new!r:.60}"
 
 
-def _same_results(old: Path, new: Path) -> bool:
+def _same_results(old: Path, new: Path, leeways: dict[str, float]) -> bool:
     """A batch at a time, since a campaign does not fit in memory."""
     if filecmp.cmp(old, new, shallow=False):
         return True
@@ -69,7 +78,8 @@ def _same_results(old: Path, new: Path) -> bool:
     keys = ["case", "claim", "reference", "verdict"]
     for batches in zip(left.iter_batches(), right.iter_batches(), strict=False):
         before, now = (batch.to_pandas() for batch in batches)
-        if not (before[keys].equals(now[keys]) and same_gaps(before.gap, now.gap).all()):
+        leeway = now.claim.map(leeways).to_numpy(float)
+        if not (before[keys].equals(now[keys]) and same_gaps(before.gap, now.gap, leeway).all()):
             return False
     return True
 
@@ -114,6 +124,7 @@ def run_differences(old: Run, new: Run) -> list[str]:
     again = _as_first_counted(new, old) if digest == _FIRST_RELEASE else new.summary
     found = list(unequal(old.summary, again, "summary", {*skipped, "coq"}))
     found += unequal(old.summary.get("coq"), again.get("coq"), "summary/coq", skipped | _COQS_WORDING)
-    if not _same_results(old.folder / "results.parquet", new.folder / "results.parquet"):
+    leeways = {claim["id"]: _leeway(claim["tolerance"]) for claim in new.summary["claims"]}
+    if not _same_results(old.folder / "results.parquet", new.folder / "results.parquet", leeways):
         found.append("results.parquet has other rows, verdicts or gaps")
     return found
