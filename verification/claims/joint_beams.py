@@ -99,7 +99,8 @@ def _tilted_gains(own: Array, other: Array, tilt: Array) -> tuple[Array, Array]:
 
     The first axis is laid along the other's channel, so that the null is exact. Rounding would distort a small tilt.
     """
-    other, own = np.moveaxis(np.linalg.qr(np.stack([other, own], axis=-1), mode="r"), -1, 0)
+    _, turned = np.linalg.qr(np.stack([other, own], axis=-1))
+    other, own = turned[..., 0], turned[..., 1]
     toward = unit(other) * np.exp(1j * np.angle(inner(other, own)))[:, None]
     beam = np.cos(tilt)[:, None] * zero_forcing(own, other).beam_relay + np.sin(tilt)[:, None] * toward
     return beam_gain(own, beam), beam_gain(other, beam)
