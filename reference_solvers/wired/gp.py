@@ -76,7 +76,11 @@ def _least_powers(targets: Array, floors: Array, residual: float) -> tuple[Array
         return np.full(count, np.nan), False
     found = _program(count, residual > 0, overload=False).solve_priced(logs, setting=0)
     if found and found[1] < _POLISHED_ABOVE:
-        return np.exp(found[0][:count] + units), False
+        powers = np.exp(found[0][:count] + units)
+        coupling = np.triu(np.ones((count, count)), 1) + residual * np.tri(count, k=-1)
+        # Clarabel may call a point solved that misses a target by more than a reference may.
+        if (targets * (coupling @ powers + floors) <= powers * (1 + answers.FEASIBILITY / 2)).all():
+            return powers, False
     if found is None and residual > 0 and count > 1:
         overloads = (_program(count, True, overload=True).solve(logs, setting) for setting in range(len(SETTINGS)))
         if next((point[count] for point in overloads if point is not None), 0.0) > _OVERLOADED:

@@ -19,7 +19,8 @@ from verification.claims.claim import evaluate
 from verification.claims.solved_cases import SolvedCases
 
 CASES = Path(__file__).parents[2] / "cases"
-HARD = {"hard.csv": "relay", "hard-optional-columns.csv": "relay", "hard-joint-beams.csv": "joint-beams"}
+HARD = {"hard.csv": "relay", "hard-optional-columns.csv": "relay"}
+HARD |= {"hard-wired.csv": "wired", "hard-joint-beams.csv": "joint-beams"}
 TOLERANCES = {"closed-form": 1e-9, "three-candidate": 1e-9} | dict.fromkeys(REFERENCE_METHODS, 1e-6)
 
 
@@ -90,8 +91,8 @@ def test_the_gp_does_not_depend_on_earlier_solves(stress):
     [pytest.param(table, row, id=row) for table in HARD for row in pd.read_csv(CASES / table, dtype="str").id],
 )
 def test_hard_cases_from_campaigns(table, row):
-    """Each was inconclusive once; tests/cases/README.md says why."""
+    """Each failed or was inconclusive once; tests/cases/README.md says why."""
     ids, problem = read_instances(CASES / table, EVERY_PROBLEM[HARD[table]])
-    deepest = "scipy" if HARD[table] == "joint-beams" else "deep"
+    deepest = {"relay": "deep", "wired": "gp", "joint-beams": "scipy"}[HARD[table]]
     results = evaluate(CLAIMS, SolvedCases.whole(problem.take(np.flatnonzero(ids == row)), deepest))
     assert results[results.verdict != "pass"].values.tolist() == []
