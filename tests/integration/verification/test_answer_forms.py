@@ -341,6 +341,11 @@ def test_a_square_matrix_of_shares_is_not_misread(written, turned):
     assert wipass.check(solver, vectorized=True, family="paper", count=2).passed
 
 
+def test_a_vectorized_solver_that_answers_only_single_rows_fails(written, undiagnosed):
+    solver = written("def f(c):\n    if len(c['x1']) == 1:\n        return s({k: v[0] for k, v in c.items()})")
+    assert kinds(wipass.check(solver, vectorized=True, **FEW)) == {"malformed answer"}
+
+
 def test_a_baseline_of_version_1_is_not_asked_what_it_never_held(written, monkeypatch):
     monkeypatch.setattr("verification.check.run.findings", lambda *_: [])
     options = {"baseline": "known", "features": ["slots"], "count": 2}

@@ -1,7 +1,7 @@
 """Asking in batches. One that fails is split until one instance is to blame."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 
 from system_model.batch import Batch
 from verification.check.replies import CRASH, HANG, MALFORMED, MISSING, NOT_RUN, Reply, Trouble
@@ -10,6 +10,8 @@ from verification.check.solvers.solver import Deadline, giving_up
 BATCH = 512
 # Each costs several calls, so there are fewer than for a function of one instance.
 _MOST_LOSSES = {HANG: 3, CRASH: 15, MALFORMED: 15, MISSING: 15}
+# These count even if smaller calls have none.
+CALL_FAULTS = (CRASH, MALFORMED, MISSING)
 
 
 def with_failed_calls(replies: list[Reply], failed: Mapping[range, Trouble]) -> list[Reply]:
@@ -22,13 +24,8 @@ def with_failed_calls(replies: list[Reply], failed: Mapping[range, Trouble]) -> 
 
 
 def in_batches(
-    problem: Batch,
-    call: Callable[[Batch], list[Reply] | Trouble],
-    largest: int,
-    deadline: Deadline,
-    faults: Collection[str] = (CRASH,),
+    problem: Batch, call: Callable[[Batch], list[Reply] | Trouble], largest: int, deadline: Deadline
 ) -> list[Reply]:
-    """A call's trouble of a kind in `faults` counts even if smaller calls have none."""
     replies: list[Reply] = []
     losses: Counter[str] = Counter()
     failed: dict[range, Trouble] = {}
@@ -45,7 +42,7 @@ def in_batches(
         elif outcome.kind == NOT_RUN:
             replies += [outcome] * (len(problem) - len(replies))
         elif len(batch) > 1:
-            if outcome.kind in faults:
+            if outcome.kind in CALL_FAULTS:
                 failed[range(len(replies), len(replies) + len(batch))] = outcome
             size = max(len(batch) // 4, 1)
             # A slow but sound solver only needs smaller batches.

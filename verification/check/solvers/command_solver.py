@@ -16,12 +16,11 @@ from system_model.tables.solution_table import read_solutions
 from system_model.tables.table_files import table_bytes
 from verification.check.replies import CRASH, HANG, MALFORMED, MISSING, NOT_RUN, Reply, Trouble, matched
 from verification.check.solvers import processes
-from verification.check.solvers.batches import BATCH, in_batches, with_failed_calls
+from verification.check.solvers.batches import BATCH, CALL_FAULTS, in_batches, with_failed_calls
 from verification.check.solvers.solver import START_SECONDS, Deadline
 
 _CANNOT_START = (126, 127, 9009)  # the last is cmd.exe's
 _BUILT_INTO_CMD = ("call", "cd", "chdir", "copy", "echo", "exit", "for", "if", "move", "pushd", "set", "start", "type")
-_FAULTS = (CRASH, MALFORMED, MISSING)
 _FIRST_BATCH = 32
 _SLOW_SECONDS = 1.0
 _SLOW_STARTS = 12
@@ -125,7 +124,7 @@ class CommandSolver:
     def ask(self, problem: Batch, afresh: bool = False) -> list[Reply]:
         if self._starts:
             largest = len(problem) if afresh else self._largest(len(problem))
-            return in_batches(problem, self._batch, largest, self._deadline, _FAULTS)
+            return in_batches(problem, self._batch, largest, self._deadline)
         began = time.monotonic()
         self._start(problem.take(slice(0)), START_SECONDS)
         self._start_up = time.monotonic() - began
@@ -135,8 +134,8 @@ class CommandSolver:
         first = self._batch(problem.take(slice(_FIRST_BATCH)))
         if len(problem) <= _FIRST_BATCH and not isinstance(first, Trouble):
             return first
-        replies = in_batches(problem, self._batch, self._largest(len(problem)), self._deadline, _FAULTS)
-        if isinstance(first, Trouble) and first.kind in _FAULTS:
+        replies = in_batches(problem, self._batch, self._largest(len(problem)), self._deadline)
+        if isinstance(first, Trouble) and first.kind in CALL_FAULTS:
             return with_failed_calls(replies, {range(min(_FIRST_BATCH, len(problem))): first})
         return replies
 

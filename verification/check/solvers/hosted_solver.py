@@ -9,7 +9,7 @@ from typing import Any
 
 from system_model.batch import Batch
 from system_model.errors import InputError
-from verification.check.replies import CRASH, HANG, NOT_RUN, Reply, Trouble
+from verification.check.replies import CRASH, HANG, MALFORMED, NOT_RUN, Reply, Trouble
 from verification.check.solvers.batches import BATCH, in_batches
 from verification.check.solvers.calling import Argument, Calling
 from verification.check.solvers.processes import Launch
@@ -18,6 +18,8 @@ from verification.check.solvers.solver import START_SECONDS, Deadline, giving_up
 _MOST_LOSSES = {HANG: 10, CRASH: 100}
 # Side questions end once they have taken this long, or half as long as the check itself.
 _SIDE_SECONDS = 30
+# By a host's word for them. A square matrix is no fault: smaller calls tell its rows from its columns.
+TROUBLES = {"error": CRASH, "malformed": MALFORMED, "square": "square matrix"}
 
 
 class HostedSolver(ABC):

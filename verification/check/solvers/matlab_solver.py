@@ -13,10 +13,10 @@ import numpy as np
 from system_model.batch import Batch
 from system_model.errors import InputError
 from verification.check.answer_keys import BARE
-from verification.check.replies import CRASH, MALFORMED, Reply, Trouble
+from verification.check.replies import MALFORMED, Reply, Trouble
 from verification.check.solvers import processes
 from verification.check.solvers.calling import Calling, Signature
-from verification.check.solvers.hosted_solver import HostedSolver
+from verification.check.solvers.hosted_solver import TROUBLES, HostedSolver
 from verification.check.solvers.solver import Deadline
 
 _POLL_SECONDS = 0.002
@@ -146,7 +146,7 @@ class MatlabSolver(HostedSolver):
     def _next_reply(self, seconds: float) -> Reply:
         kind, _, content = self._next_line(seconds).partition("\t")
         if kind != "answer":
-            return Trouble(CRASH if kind == "error" else MALFORMED, content[:500])
+            return Trouble(TROUBLES.get(kind, MALFORMED), content[:500])
         outputs = _nested(content.split("\t"))
         first = outputs.pop("1", {})
         others = {self._returns[int(number) - 1]: value for number, value in outputs.items()}

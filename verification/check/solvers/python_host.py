@@ -29,6 +29,10 @@ class Malformed(Exception):
     pass
 
 
+class Square(Exception):
+    """A matrix whose rows cannot be told from its columns."""
+
+
 def _last_words(error: BaseException, folder: str) -> str:
     frames = traceback.extract_tb(error.__traceback__)
     own = [frame for frame in frames if frame.filename.startswith(folder) and "-packages" not in frame.filename]
@@ -120,7 +124,7 @@ def _by_row(name: str, value: Any, count: int, row_axes: dict[str, int]) -> list
     if len(axes) == 1 and count > 1:
         row_axes[name] = axes[0]
     if len(axes) > 1 and name not in row_axes and 1 < count <= _MOST_ENTRIES:
-        raise Malformed(f"{name} is square, so its rows cannot be told from its columns")  # smaller calls follow
+        raise Square
     return list(np.moveaxis(value, row_axes[name] if row_axes.get(name) in axes else axes[0], 0))
 
 
@@ -236,6 +240,8 @@ def main() -> None:
             try:
                 for row in [_plain(row) for row in answered(instance, message)]:
                     send("answer", row)
+            except Square:
+                send("square", "")
             except Malformed as error:
                 send("malformed", str(error))
             except BaseException as error:

@@ -15,9 +15,9 @@ from typing import Any
 from system_model.batch import Batch
 from system_model.errors import InputError
 from system_model.pickling import pickled
-from verification.check.replies import CRASH, MALFORMED, Reply, Trouble
+from verification.check.replies import Reply, Trouble
 from verification.check.solvers.calling import Calling, Signature
-from verification.check.solvers.hosted_solver import HostedSolver
+from verification.check.solvers.hosted_solver import TROUBLES, HostedSolver
 from verification.check.solvers.processes import Launch
 from verification.check.solvers.python_host import returned_names
 from verification.check.solvers.solver import Deadline
@@ -121,7 +121,7 @@ class PythonSolver(HostedSolver):
             if line.startswith(b'{"wipass": '):
                 break
         kind, content = json.loads(line)["wipass"]
-        return content if kind == "answer" else Trouble(CRASH if kind == "error" else MALFORMED, content)
+        return content if kind == "answer" else Trouble(TROUBLES[kind], content)
 
 
 def _write(process: subprocess.Popen, message: object) -> None:

@@ -64,7 +64,7 @@ catch failure
     return
 end
 if count > 1 && count <= 64 && any(cellfun(@(value) has_square(value, count, 0), outputs))
-    send(folder, 'malformed', 'a matrix is square, so its rows cannot be told from its columns');  % smaller calls follow
+    send(folder, 'square', '');
     return
 end
 for row = 1:count

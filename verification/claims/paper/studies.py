@@ -66,13 +66,16 @@ def _point_error(stated: CurvePoint, totals: list[float]) -> float:
     feasible = [total for total in totals if total != np.inf]
     if (stated.rows, stated.infeasible, stated.failed) != (len(totals), len(totals) - len(feasible), 0):
         return np.inf
-    if len(feasible) < 2:
+    if not feasible:
         return 0.0
     mean = statistics.fmean(feasible)
-    factor = np.exp(1.96 * statistics.stdev(feasible) / mean / len(feasible) ** 0.5)
-    expected = mean, statistics.median(feasible), mean / factor, mean * factor
-    figures = np.array([stated.mean_w, stated.median_w, stated.ci_low_w, stated.ci_high_w], float)
-    return float(abs(excess(figures, np.array(expected))).max())
+    figures = [stated.mean_w, stated.median_w]
+    expected = [mean, statistics.median(feasible)]
+    if len(feasible) > 1:
+        factor = np.exp(1.96 * statistics.stdev(feasible) / mean / len(feasible) ** 0.5)
+        figures += [stated.ci_low_w, stated.ci_high_w]
+        expected += [mean / factor, mean * factor]
+    return float(abs(excess(np.array(figures, float), np.array(expected))).max())
 
 
 def _topologies(seed: int, count: int) -> RelayInstances:
