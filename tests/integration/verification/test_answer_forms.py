@@ -341,7 +341,7 @@ def test_a_square_matrix_of_shares_is_not_misread(written, turned):
     assert wipass.check(solver, vectorized=True, family="paper", count=2).passed
 
 
-def test_a_vectorized_solver_that_answers_only_single_rows_fails(written, undiagnosed):
+def test_a_vectorized_solver_that_answers_only_single_rows_fails(written):
     solver = written("def f(c):\n    if len(c['x1']) == 1:\n        return s({k: v[0] for k, v in c.items()})")
     assert kinds(wipass.check(solver, vectorized=True, **FEW)) == {"malformed answer"}
 
