@@ -69,6 +69,17 @@ def _descended(logs: Logs, point: Array, bounds: Bounds) -> Array:
     return point
 
 
+def _restored(logs: Logs, point: Array) -> Array:
+    """SLSQP may stall just outside a constraint. A Newton step in the powers and gains brings the point back."""
+    values, slopes = _values_and_slopes(logs, point)
+    margins = values[1:]
+    if not (np.isfinite(slopes).all() and -_ACTIVE < margins.min() < -answers.FEASIBILITY):
+        return point
+    active = margins < _ACTIVE
+    step = np.linalg.lstsq(slopes[1:][active, 1:-1], np.maximum(-margins[active], 0), rcond=None)[0]
+    return point + np.pad(step, 1)
+
+
 def _slope_left(logs: Logs, point: Array, bounds: Bounds) -> float:
     """The part of the objective's gradient that no active constraint explains: 0 at an optimum.
 
@@ -94,6 +105,7 @@ def minimized(logs: Logs, point: Array, bounds: Bounds) -> tuple[Array, int]:
     """A local optimum and its status. It is infeasible only if the least overload near it is clearly positive."""
     point = _descended(logs, point, bounds)
     if point[-1] / PENALTY <= answers.FEASIBILITY:
+        point = _restored(logs, point)
         return point, OPTIMAL if _slope_left(logs, point, bounds) < _STATIONARY else FAILED
 
     def overload_alone(points: Array) -> Array:

@@ -6,7 +6,7 @@ import pytest
 
 import wipass
 from closed_form.paper import algorithm
-from reference_solvers import answers, conic, programs
+from reference_solvers import answers, conic, descent, programs
 from reference_solvers.golden import golden
 from reference_solvers.paper import gp, pairs, plain_search
 from reference_solvers.registry import REFERENCE_METHODS, REFERENCES
@@ -96,3 +96,13 @@ def test_hard_cases_from_campaigns(table, row):
     deepest = {"relay": "deep", "wired": "gp", "joint-beams": "scipy"}[HARD[table]]
     results = evaluate(CLAIMS, SolvedCases.whole(problem.take(np.flatnonzero(ids == row)), deepest))
     assert results[results.verdict != "pass"].values.tolist() == []
+
+
+@pytest.mark.parametrize(("stall", "status"), [(0, "optimal"), (1e-7, "optimal"), (1e-4, "failed")])
+def test_the_joint_search_steps_back_onto_a_target_that_it_just_missed(monkeypatch, stall, status):
+    table = pd.read_csv(CASES / "hard-wired.csv").query("id == 'short-of-a-target'").dropna(axis=1)
+    descended = descent._descended
+    monkeypatch.setattr(descent, "_descended", lambda *given: descended(*given) - [0, stall, 0])
+    found = wipass.solve(table, "joint", problem="wired")
+    assert found.status[0] == status
+    assert status == "failed" or found.p_path[0] == pytest.approx(129957.565403, rel=1e-8)
