@@ -220,6 +220,12 @@ def unrendered(monkeypatch):
 
 
 @pytest.fixture
+def undrawn(monkeypatch):
+    """The whole report, but with empty pictures."""
+    monkeypatch.setattr("reports.figures.encoded", lambda *given: b"")
+
+
+@pytest.fixture
 def undiagnosed(monkeypatch):
     """Looking for the cause is most of a failing check's time."""
     monkeypatch.setattr("verification.check.run.findings", lambda *given: [])

@@ -53,11 +53,13 @@ def test_a_stored_run_renders_whole(name):
     assert "Provenance" in (folder / "report.html").read_text() and files <= set(folder.rglob("*"))
 
 
-# The second release's catalogue of faults takes minutes.
+LONG_REPLAYS = [(FIRST, "verify"), (FIRST, "faults"), (SECOND, "faults")]
+
+
 @pytest.mark.parametrize(
-    ("release", "name"), [pytest.param(*one, marks=[pytest.mark.slow] * (one == (SECOND, "faults"))) for one in STORED]
+    ("release", "name"), [pytest.param(*one, marks=[pytest.mark.slow] * (one in LONG_REPLAYS)) for one in STORED]
 )
-def test_a_stored_run_replays(name):
+def test_a_stored_run_replays(name, undrawn):
     found = wipass.replay(Path("runs", name), jobs=1)
     assert (found.verdict, found.altered, found.differences) == ("pass", [], [])
 
@@ -171,11 +173,11 @@ def nudged(monkeypatch, factor):
     monkeypatch.setattr(random_families, "log_uniform", lambda *given: drawn(*given) * factor)
 
 
-@pytest.mark.parametrize(("factor", "verdict"), [(1 - 2e-16, "pass"), (1 - 1e-6, "fail")])
-def test_a_replay_forgives_last_digits_but_not_another_generator(small_verify, monkeypatch, factor, verdict):
+def test_a_replay_forgives_last_digits_but_not_another_generator(small_verify, monkeypatch, unrendered):
     run = small_verify(out="run")
-    nudged(monkeypatch, factor)
-    assert wipass.replay(run.folder, jobs=1).verdict == verdict
+    for factor, verdict in [(1 - 2e-16, "pass"), (1 - 1e-6, "fail")]:
+        nudged(monkeypatch, factor)
+        assert wipass.replay(run.folder, jobs=1).verdict == verdict
 
 
 def test_compare_matches_last_digits_but_not_other_instances(root, monkeypatch, unrendered):

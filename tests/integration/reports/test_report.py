@@ -16,6 +16,8 @@ from reports import manuscript
 from reports.document import Table, typed
 from reports.formulas import formula
 
+# On one worker, so that no other waits for the shared runs.
+pytestmark = pytest.mark.xdist_group("reports")
 MARKUP = "<b>a_1 & 5%</b>"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
@@ -139,7 +141,7 @@ def test_replay_notices_an_edited_results_file(failing_run, cli):
     assert (done.returncode, "Missing or changed: results.parquet" in done.stdout) == (1, True)
 
 
-def test_replay_notices_a_forgery_with_fresh_hashes_and_notes_versions(small_verify, reseal):
+def test_replay_notices_a_forgery_with_fresh_hashes_and_notes_versions(small_verify, reseal, undrawn):
     from verification.results.json_records import write_record
 
     run = small_verify()

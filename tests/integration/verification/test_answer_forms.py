@@ -66,7 +66,7 @@ def answering(expression):
         "a | dict(p_total=a['p_total'] * c)",
     ],
 )
-def test_every_form_of_a_key_is_judged(written, template):
+def test_every_form_of_a_key_is_judged(written, template, undiagnosed):
     runs = [wipass.check(written(f"c = {factor}\n{answering(template)}"), **FEW) for factor in (1, 0.5)]
     assert (runs[0].passed, runs[1].summary["failed"]) == (True, 6) and "ignored" not in runs[0].summary
 

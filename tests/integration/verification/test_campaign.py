@@ -26,6 +26,8 @@ from verification.results.json_records import write_record
 from verification.results.run import typed_summary
 from verification.results.run_folder import chunks_of
 
+pytestmark = pytest.mark.usefixtures("undrawn")
+
 
 def wait_for(condition, seconds=200):
     deadline = time.monotonic() + seconds

@@ -66,14 +66,14 @@ def test_a_programs_trouble_is_narrowed_to_its_instance(program, table, monkeypa
     assert kinds(wipass.check(command=program(body), instances=table, timeout=1.5)) == ["", "", kind, "", "", ""]
 
 
-def test_cases_left_out_after_many_crashes_are_counted(program):
+def test_cases_left_out_after_many_crashes_are_counted(program, undrawn):
     run = wipass.check(command=program("sys.exit(1)"), family="base", count=40)
     assert [run.summary[key] for key in ("passed", "failed", "inconclusive")] == [0, 15, 25]
     suite = ElementTree.parse(run.folder / "junit.xml").find("testsuite")
     assert [len(suite.findall(path)) for path in ("testcase", "*/failure", "*/error")] == [40, 15, 25]
 
 
-def test_each_kind_of_wrong_answer_is_told_apart():
+def test_each_kind_of_wrong_answer_is_told_apart(undrawn):
     table = pd.DataFrame([{"x1": 5, "y1": 2, "x2": 20, "y2": 8}] * 9).assign(id=list("abcdefghi"))
     table.loc[6, "p_bs_max"] = 0.7
     good = wipass.solve(table.drop(columns="p_bs_max"))
@@ -94,12 +94,12 @@ def test_each_kind_of_wrong_answer_is_told_apart():
 
 
 @pytest.mark.parametrize("method", ["closed-form", "gp"])
-def test_our_own_methods_pass_with_both_remarks(method):
+def test_our_own_methods_pass_with_both_remarks(method, undrawn):
     table = wipass.generate(32 if method == "gp" else 600, "stress")
     wipass.assert_passes(wipass.check(instances=table, solutions=wipass.solve(table, method)))
 
 
-def test_rounding_is_named_only_when_it_explains_the_error(table, cli):
+def test_rounding_is_named_only_when_it_explains_the_error(table, cli, undrawn):
     table.to_csv("in.csv", index=False)
     wipass.solve(table).to_csv("rounded.csv", float_format="%.5g")
     wipass.allocate(table, 29.0, 1).to_csv("wrong.csv", float_format="%.2g")
@@ -138,7 +138,7 @@ def test_a_failure_is_shrunk_remembered_compared_and_replayed(solver, cli):
     assert wipass.replay(bad.folder).verdict == "pass"
 
 
-def test_compare_sees_grown_gaps_and_refuses_unlike_runs(table, failing_run):
+def test_compare_sees_grown_gaps_and_refuses_unlike_runs(table, failing_run, undrawn):
     def run(instances, margin=0.0, **options):
         answers = wipass.solve(instances.assign(gamma1=instances.gamma1 * (1 + margin)))
         return wipass.check(instances=instances, solutions=answers, **options).folder
@@ -186,7 +186,7 @@ def test_bad_usage_is_refused_before_anything_is_written(solver, options, words)
     assert not Path("wipass-runs").exists()
 
 
-def test_the_octave_example_passes_and_a_faulty_copy_fails(root, tool):
+def test_the_octave_example_passes_and_a_faulty_copy_fails(root, tool, undrawn):
     tool("octave-cli")
     source = (root / "examples/wipass_solve.m").read_text()
     Path("wipass_solve.m").write_text(source)

@@ -47,6 +47,8 @@ from verification.claims.solved_cases import BEAMS, PAPER, RATES, RATES_OF_ANTEN
 from verification.proofs.lemmas import LEMMAS
 from verification.results.tally import Tally
 
+# On one worker, so that no other waits for `clean`.
+pytestmark = [pytest.mark.xdist_group("claims"), pytest.mark.usefixtures("undrawn")]
 BY_ID = {claim.id: claim for claim in CLAIMS}
 
 

@@ -39,7 +39,7 @@ def test_a_grid_search_passes_with_a_loss_allowed_but_keeps_its_constraints(solv
 
 
 @pytest.mark.parametrize("columns", [["x"], ["x", "p_total"], ["p_total"], ["x", "beta"], ["x", "a1", "p_feed"]])
-def test_a_partial_answer_is_judged_on_what_it_gives(columns):
+def test_a_partial_answer_is_judged_on_what_it_gives(columns, undiagnosed):
     instances = wipass.generate(40, "limits")
     answers = wipass.solve(instances)[["id", "status", *columns]]
     run = wipass.check(instances=instances, solutions=answers)

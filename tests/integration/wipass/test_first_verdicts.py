@@ -17,6 +17,8 @@ from verification.check.relay.proposed import Proposed
 from verification.claims import kept
 from verification.results import provenance
 
+pytestmark = pytest.mark.usefixtures("undrawn")
+
 
 @pytest.fixture
 def searches(monkeypatch, unrendered):

@@ -49,7 +49,7 @@ def shown(run):
 
 
 @pytest.mark.parametrize("name", ["paper", "pattern", "efficiency", "two_slots"])
-def test_an_example_passes_with_its_right_form_and_fails_with_its_wrong_one(name, root, monkeypatch):
+def test_an_example_passes_with_its_right_form_and_fails_with_its_wrong_one(name, root, monkeypatch, undrawn):
     monkeypatch.setattr("verification.check.model.scheme.ModelScheme.most_simplifying_steps", 2)
     file = root / f"examples/models/{name}.py"
     right, wrong = (checked(f"{file}:{form}", problem=f"{file}:model") for form in ("right", "wrong"))
@@ -92,19 +92,19 @@ def test_the_starter_passes_on_every_family_and_its_report_is_whole(cli):
         ("a['powr'] = a.pop('power')", "malformed answer"),
     ],
 )
-def test_a_wrong_answer_fails(starter, body, kind, monkeypatch):
+def test_a_wrong_answer_fails(starter, body, kind, monkeypatch, undrawn):
     monkeypatch.setattr("verification.check.model.scheme.ModelScheme.most_simplifying_steps", 1)
     run = checked(starter(body), count=2)
     assert (run.summary["failed"], kinds(run)) == (2, [kind])
 
 
 @pytest.mark.parametrize("given", [["x"], ["power"], ["objective"], ["x", "objective"]])
-def test_a_partial_answer_passes_and_says_what_it_left_out(starter, given):
+def test_a_partial_answer_passes_and_says_what_it_left_out(starter, given, undrawn):
     run = checked(starter(f"a = {{name: a[name] for name in {given}}}"), count=2)
     assert run.passed and run.summary["unchecked"] == [name for name in ("x", "power") if name not in given]
 
 
-def test_a_wrong_choice_is_named(root):
+def test_a_wrong_choice_is_named(root, undrawn):
     problem = f"{root}/examples/models/paper.py:model"
     rows = wipass.generate(1, problem=problem)
     best = wipass.solve(rows, problem=problem)[["x", "strong_user"]]
@@ -120,12 +120,12 @@ def test_a_constant_factor_is_named_and_the_failure_repeats(starter, cli):
     assert cli(*shlex.split(failure["repeat"])[1:]).returncode == 1
 
 
-def test_a_fault_at_one_round_value_is_found_and_located(starter):
+def test_a_fault_at_one_round_value_is_found_and_located(starter, undrawn):
     run = checked(starter("a['x'] += p['alpha'] == 0"), family="round", count=40)
     assert run.summary["failures"][0]["where"].startswith("only where alpha = 0")
 
 
-def test_hypothesis_finds_and_shrinks_what_the_sample_missed(starter, monkeypatch):
+def test_hypothesis_finds_and_shrinks_what_the_sample_missed(starter, monkeypatch, undrawn):
     monkeypatch.setattr("verification.cases.model.default_sizes", lambda model, count: {"random": 1})
     first = wipass.generate(1, problem=(starter(), MODEL)[1]).x1[0]
     run = checked(starter(f"a['power'] *= 1 + (p['x1'] > 1 and p['x1'] != {float(first)!r})"), family=None, count=50)
@@ -134,7 +134,7 @@ def test_hypothesis_finds_and_shrinks_what_the_sample_missed(starter, monkeypatc
 
 
 @pytest.mark.parametrize("body", ["pass", "a = a['x']"])
-def test_a_narrow_search_range_is_inconclusive(starter, body):
+def test_a_narrow_search_range_is_inconclusive(starter, body, undrawn):
     run = checked(starter(body, range=("(1e-9, 1e6)", "(1e-20, 1e-8)")), count=2)
     assert run.summary["inconclusive"] == 2 and "widen the range of power upward" in shown(run)
 
@@ -146,7 +146,7 @@ def test_an_answer_that_beats_the_references_is_inconclusive(starter):
 
 
 @pytest.mark.parametrize(("accepted", "verdict"), [(False, "inconclusive"), (True, "pass")])
-def test_finding_nothing_feasible_is_no_proof(starter, accepted, verdict):
+def test_finding_nothing_feasible_is_no_proof(starter, accepted, verdict, undrawn):
     cap = ("p.gamma)},", f'p.gamma), "cap": (1e-8, v.power)}}, accept_infeasible={accepted},')
     run = checked(starter("a = {'status': 'infeasible'}", cap=cap), count=2)
     assert run.verdict == verdict and "does not prove that there is none" in shown(run)
@@ -155,7 +155,7 @@ def test_finding_nothing_feasible_is_no_proof(starter, accepted, verdict):
 
 
 @pytest.mark.parametrize(("loss", "verdict"), [(2.9, "fail"), (3.1, "pass")])
-def test_an_allowed_loss_of_a_maximized_objective(loss, verdict):
+def test_an_allowed_loss_of_a_maximized_objective(loss, verdict, undrawn):
     model = wipass.Model(
         parameters={"c": wipass.Uniform(1, 2)}, positions={"x": (0, 1)}, maximize=lambda p, v: p.c * p.x
     )
@@ -164,7 +164,7 @@ def test_an_allowed_loss_of_a_maximized_objective(loss, verdict):
     assert (run.verdict, lost["mean_percent"], lost["mean_db"]) == (verdict, pytest.approx(50), pytest.approx(3.0103))
 
 
-def test_a_program_a_matlab_function_and_a_table(starter, tool):
+def test_a_program_a_matlab_function_and_a_table(starter, tool, undrawn):
     tool("octave-cli")
     starter(plain=("wipass.Uniform(0, 0.2)", "0.0"))
     Path("place.m").write_text("function x = place(p)\nx = p.x1;\nend\n")
@@ -177,7 +177,7 @@ def test_a_program_a_matlab_function_and_a_table(starter, tool):
     assert checked(instances=rows, solutions=wipass.solve(rows, problem=MODEL)).passed
 
 
-def test_a_baseline_and_compare_know_the_model(starter, wipass_check):
+def test_a_baseline_and_compare_know_the_model(starter, wipass_check, undrawn, undiagnosed):
     options = {"problem": MODEL, "family": "random", "count": 3}
     first = wipass_check(starter("a = 15.0"), baseline="known", update_baseline=True, **options)
     assert checked(starter("a = 15.0"), baseline="known", count=3).passed
@@ -193,7 +193,7 @@ def test_a_baseline_and_compare_know_the_model(starter, wipass_check):
 
 
 @pytest.mark.parametrize("command", ["check", "sweep"])
-def test_a_stored_run_never_runs_its_model_unless_the_reader_names_it(starter, cli, reseal, command):
+def test_a_stored_run_never_runs_its_model_unless_the_reader_names_it(starter, cli, reseal, command, undrawn):
     solver = starter("a = a['x']", mark=("import wipass", "import wipass\nopen('ran', 'w').close()"))
     run = checked(solver, count=2) if command == "check" else wipass.sweep(vary="gamma=1", topologies=2, problem=MODEL)
     Path("ran").unlink()
@@ -244,7 +244,7 @@ def test_what_a_model_lacks_is_refused(starter, cli, words):
     assert cli(*words.split(), *solver, "--problem", MODEL).returncode == 2
 
 
-def test_the_best_position_of_a_wrong_choice_blames_the_choice():
+def test_the_best_position_of_a_wrong_choice_blames_the_choice(undrawn):
     model = wipass.Model(
         parameters={"c": wipass.Uniform(1, 2)},
         positions={"x": (0, 10)},
@@ -261,7 +261,7 @@ def test_the_best_position_of_a_wrong_choice_blames_the_choice():
         ("alpha=p['alpha'] * 2", " * 3", ["First, alpha is scaled by 2", "Second, circuit is scaled by 3"]),
     ],
 )
-def test_a_misread_parameter_is_named(starter, monkeypatch, taken, costed, named):
+def test_a_misread_parameter_is_named(starter, monkeypatch, taken, costed, named, undrawn):
     monkeypatch.setattr("verification.check.run._FINDINGS_SHRUNK", 0)
     solver = starter(
         f"a = solve(p | dict({taken})); a['objective'] += p['circuit']{costed}",

@@ -251,7 +251,7 @@ def test_each_reported_power_is_held_to_the_budget(unrendered, undiagnosed):
     assert wipass.check(instances=rows, solutions=answers.assign(p_path=6.0), **kind).verdict == "fail"
 
 
-def test_a_crude_position_is_not_blamed_on_ignored_inputs_alone_and_its_shortfall_is_shown(cli):
+def test_a_crude_position_is_not_blamed_on_ignored_inputs_alone_and_its_shortfall_is_shown(cli, undrawn):
     Path("middle.py").write_text("def f(p):\n    return {'x': min(max((p['x1'] + p['x2']) / 2, 0), p['length'])}\n")
     done = cli("check", "--solver", "middle.py:f", "--objective", "sum-rate", "--count", 30)
     assert done.returncode == 1 and "\nsuboptimal position (" in f"\n{done.stdout}"

@@ -160,6 +160,8 @@ def test_a_rerun_that_is_killed_among_its_moves_is_undone_by_the_next_command(ch
     script = """
 import os, pathlib, shutil
 from verification.results import drafts, run_folder
+
+pytestmark = pytest.mark.usefixtures("undrawn")
 move = shutil.move
 shutil.move = lambda source, target: os._exit(9) if source.name == "zz" else move(source, target)
 with run_folder.claimed(pathlib.Path("run"), "check", {}, force=True) as draft:

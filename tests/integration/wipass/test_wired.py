@@ -81,7 +81,7 @@ def test_the_starter_passes_and_its_run_replays(language, tool, unrendered):
         ('p.get("p_bs_max", math.inf)', "math.inf", "p_bs_max is ignored"),
     ],
 )
-def test_a_slip_is_named_and_its_command_repeats_it(cli, old, new, words):
+def test_a_slip_is_named_and_its_command_repeats_it(cli, old, new, words, undrawn):
     path = wipass.init("python", problem="wired")
     path.write_text(path.read_text().replace(old, new))
     run = wipass.check(f"{path}:solve", problem="wired", features=["limits"], count=60)
