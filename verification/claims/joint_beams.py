@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from closed_form import access, joint_beams, optimum
-from closed_form.paper import algorithm
+from closed_form.paper import algorithm, allocation
 from reference_solvers import joint, programs
 from system_model import equations, waveguide
 from system_model.joint_beams import TILTS, BeamInstances, BeamSolutions
@@ -84,7 +84,10 @@ def same_position(cases: Cases) -> Iterator[Finding]:
 def without_correlation(cases: Cases) -> Iterator[Finding]:
     problem = cases.problem.changed(correlation=0.0)
     ours, papers = optimum.solve(problem), algorithm.solve(problem.zero_forced)
-    errors = [excess(ours.column(name), papers.column(name)) for name in ("p_total", "p_feed", "p_direct", "beta")]
+    # Positions may tie in the total and differ in beta, so the variables are compared at ours.
+    there = allocation.allocate(problem.zero_forced, ours.x, ours.strong_user)[0]
+    errors = [excess(ours.p_total, papers.p_total)]
+    errors += [excess(ours.column(name), there.column(name)) for name in ("p_feed", "p_direct", "beta")]
     yield Finding("Algorithm 1", cases.tier("all"), np.abs([*errors, *map(ours.column, TILTS)]).max(axis=0))
 
 

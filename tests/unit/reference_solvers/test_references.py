@@ -106,3 +106,9 @@ def test_the_joint_search_steps_back_onto_a_target_that_it_just_missed(monkeypat
     found = wipass.solve(table, "joint", problem="wired")
     assert found.status[0] == status
     assert status == "failed" or found.p_path[0] == pytest.approx(129957.565403, rel=1e-8)
+
+
+def test_an_optimum_beyond_the_references_search_is_neither_a_pass_nor_a_failure():
+    problem = read_instances(CASES / "undecided.csv", EVERY_PROBLEM["relay"])[1]
+    results = evaluate(CLAIMS, SolvedCases(problem, {}))
+    assert results[results.verdict != "pass"][["claim", "verdict"]].values.tolist() == [["remark-3", "inconclusive"]]
