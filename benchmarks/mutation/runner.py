@@ -171,7 +171,8 @@ class Runner:
         changed = _in_a_fork(partial(self._changed_answer, mutant, source, seeing(self.answers)))
         kind, detail = changed or (SURVIVED, "an answer raises or hangs")
         if kind != UNCHANGED:
-            steps = sorted(seeing(self.checks), key=promise, reverse=True)
+            # A constant may be read by checks that call nothing in its file.
+            steps = sorted(seeing(self.checks) if code else self.checks, key=promise, reverse=True)
             if kind == OTHER_BRACKET:
                 # Nothing false is left to find, so only the checks of the width and of the bound's steps are run.
                 steps = [step for step in steps if step.name[2] in ("narrow-brackets", "antenna-bound-steps")]

@@ -35,6 +35,8 @@ def equations(cases: SolvedCases) -> Iterator[Finding]:
 
 def derivatives(cases: SolvedCases) -> Iterator[Finding]:
     found = sensitivities.sensitivities(cases.problem, cases.answer)
+    # There is one limit, so two cannot meet in a kink.
+    yield Finding("the reason for none", cases.tier("all"), 1.0 * (np.char.find(found.note.astype(str), "limits") >= 0))
     if not (rows := cases.tier("scipy", cases.answer.solved & (found.note == ""))).size:
         return
     names = list(found.values)

@@ -262,6 +262,17 @@ def test_the_claim_fails_under_a_fault(name, monkeypatch):
     assert "fail" in set(evaluate([BY_ID[name]], cases).verdict)
 
 
+@pytest.mark.parametrize("name", ["declined-sensitivities", "wired-sensitivities"])
+def test_a_kink_that_does_not_exist_is_no_reason_to_decline(name, monkeypatch):
+    wired = name.startswith("wired")
+    if wired:
+        Fault(WiredFeed, "elasticities", result(lambda found: replace(found, kink=True))).plant(monkeypatch)
+    else:
+        Fault(sensitivities, "_by_differences", result(lambda found: replace(found, note="a kink"))).plant(monkeypatch)
+    cases = wired_sample() if wired else SolvedCases.whole(landmarks()[1].take([0]), "study")
+    assert "fail" in set(evaluate([BY_ID[name]], cases).verdict)
+
+
 def test_greedy_switching_may_take_either_of_two_tied_slots():
     room = {"length": 27.68465955864619, "height": 1.815964572269674, "alpha": 0.0, "frequency": 4490499973.79707}
     room |= {"n_eff": 1.9451304156771134, "xi": 0.716923378520837, "gamma1": 5.874156096024752}

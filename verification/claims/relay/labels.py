@@ -96,6 +96,20 @@ def ties_and_kinks(cases: RelayCases) -> Iterator[Finding]:
     yield Finding("raw gains, slacks and costs", rows, 1.0 * wrong, detail=np.where(wrong, note, ""), branches=branches)
 
 
+def smooth_under_remark_3(cases: RelayCases) -> Iterator[Finding]:
+    """In this room user 1 is the stronger by far near the optimum, and the split binds by a wide margin."""
+    if not (rows := cases.tier("study")[:1]).size:
+        return
+    room = RelayInstances.of(x1=10.0, y1=1.0, x2=14.0, y2=9.0, gamma1=3.0, gamma2=0.01, ordered_split=True)
+    note = sensitivities.sensitivities(room, optimum.solve(room)).note.astype(str)
+    yield Finding("a room without a kink", rows, 1.0 * (note != ""), detail=note)
+
+
+def declined(cases: RelayCases) -> Iterator[Finding]:
+    yield from ties_and_kinks(cases)
+    yield from smooth_under_remark_3(cases)
+
+
 def _is_mirrored(problem: RelayInstances, answer: RelaySolutions) -> Array:
     """Two alike users without attenuation, for whom the optimum's mirror image is another one."""
     alike = (problem.y1 == problem.y2) & (problem.noise1 == problem.noise2) & (problem.gamma1 == problem.gamma2)
@@ -145,7 +159,7 @@ CLAIMS = (
         statement="Where no sensitivity is stated, the tie or the kink that is given as the reason exists.",
         math=r"\zeta_j=\zeta_k\quad\mathrm{or}\quad P(x)=P(x')",
         source="Beyond the paper: sensitivities",
-        check=ties_and_kinks,
+        check=declined,
         rows=(PAPER, ONE_ANTENNA),
         problem=RelayInstances,
         branches=("a tie between orders", "a tie between positions"),
