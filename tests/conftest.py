@@ -24,6 +24,7 @@ from system_model.tables.instance_table import read_instances
 from verification.campaign import scope
 from verification.cases.relay import families
 from verification.faults import power
+from verification.proofs import lemmas
 from verification.results.drafts import digest
 from wipass.cli import main
 
@@ -97,10 +98,24 @@ def tool():
     return find
 
 
+@pytest.fixture(scope="session")
+def proved_once():
+    """A lemma's result, kept while the lemma is the same function."""
+    prove, results = lemmas.prove, {}
+
+    def kept(name, formulas):
+        if (lemma := lemmas.LEMMAS[name]) not in results:
+            results[lemma] = prove(name, formulas)
+        return results[lemma]
+
+    return kept
+
+
 @pytest.fixture
-def small_verify(monkeypatch):
+def small_verify(monkeypatch, proved_once):
     """`verify` in this process, on few cases and without the two long studies."""
     small_runs.shrink(monkeypatch)
+    monkeypatch.setattr(lemmas, "prove", proved_once)
     return lambda *given, **options: wipass.verify(*given, **{"profile": "quick", "jobs": 1, **options})
 
 

@@ -312,6 +312,7 @@ def test_targets_that_round_alike_each_keep_their_mean(unrendered):
     assert len(wipass.check(instances=rows, solutions=wipass.solve(rows)).summary["means"]) == 2
 
 
+@pytest.mark.slow
 def test_the_faults_of_real_code_are_caught_and_rightly_named(monkeypatch):
     monkeypatch.setattr("verification.check.relay.cases.COUNT", 150)
     found = power.measure([0], in_full=True, only={one.id for one in (*real_code.FAULTS, *real_code.CORRECT)})

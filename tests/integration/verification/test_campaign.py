@@ -95,6 +95,7 @@ def test_ctrl_c_then_a_kill_then_resume_gives_the_plain_runs_results(plain_run, 
     assert_same(plain_run, "run")
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_that_loses_a_worker_gives_the_plain_runs_results(plain_run):
     from distributed import Client
 

@@ -48,7 +48,9 @@ def shown(run):
     return "\n".join(line.text for line in lines(run))
 
 
-@pytest.mark.parametrize("name", ["paper", "pattern", "efficiency", "two_slots"])
+@pytest.mark.parametrize(
+    "name", ["paper", "efficiency", *(pytest.param(one, marks=pytest.mark.slow) for one in ("pattern", "two_slots"))]
+)
 def test_an_example_passes_with_its_right_form_and_fails_with_its_wrong_one(name, root, monkeypatch, undrawn):
     monkeypatch.setattr("verification.check.model.scheme.ModelScheme.most_simplifying_steps", 2)
     file = root / f"examples/models/{name}.py"

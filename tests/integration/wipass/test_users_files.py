@@ -15,6 +15,7 @@ import wipass
 from system_model.tables import files
 from verification.results import drafts
 
+pytestmark = pytest.mark.usefixtures("undrawn")
 MINE = ["notes.txt", "manuscript/main.tex", "figures/fig1.pdf", "failures/mine.csv", "certificates/a.json", "chunks/a"]
 
 
@@ -160,8 +161,6 @@ def test_a_rerun_that_is_killed_among_its_moves_is_undone_by_the_next_command(ch
     script = """
 import os, pathlib, shutil
 from verification.results import drafts, run_folder
-
-pytestmark = pytest.mark.usefixtures("undrawn")
 move = shutil.move
 shutil.move = lambda source, target: os._exit(9) if source.name == "zz" else move(source, target)
 with run_folder.claimed(pathlib.Path("run"), "check", {}, force=True) as draft:
