@@ -144,6 +144,10 @@ def solve_with_reasons(problem: Budgeted[Answer]) -> tuple[Answer, Reasons]:
     level, positions, unsettled = _climbed(lifting)
     gains = waveguide.user_gains(tries, positions)
     blocker = lifting.blocker(level, *lifting.demand(level, gains))
+    # Among other rows, the rounds may have had another last bit in a gain, and a level has none to spare.
+    if (by_rounding := (level > 0) & (blocker != UNBLOCKED)).any():
+        level = np.where(by_rounding, lifting.highest_level(gains), level)
+        blocker = lifting.blocker(level, *lifting.demand(level, gains))
     answer = powers.allocate(lifting.at(level), positions[0], gains)[0]
     answer = answer.with_columns(**{problem.objective.column: lifting.rate(level)})
     kind = placement.kind_of(tries, positions[0])
