@@ -35,8 +35,9 @@ def equations(cases: SolvedCases) -> Iterator[Finding]:
 
 def derivatives(cases: SolvedCases) -> Iterator[Finding]:
     found = sensitivities.sensitivities(cases.problem, cases.answer)
-    # There is one limit, so two cannot meet in a kink.
-    yield Finding("the reason for none", cases.tier("all"), 1.0 * (np.char.find(found.note.astype(str), "limits") >= 0))
+    # There is one limit, so two cannot meet in a kink. The other rows count only where a derivative is checked.
+    if (kinked := cases.tier("all", np.char.find(found.note.astype(str), "limits") >= 0)).size:
+        yield Finding("the reason for none", kinked, np.ones(len(kinked)))
     if not (rows := cases.tier("scipy", cases.answer.solved & (found.note == ""))).size:
         return
     names = list(found.values)

@@ -273,6 +273,18 @@ def test_a_kink_that_does_not_exist_is_no_reason_to_decline(name, monkeypatch):
     assert "fail" in set(evaluate([BY_ID[name]], cases).verdict)
 
 
+def test_wired_sensitivities_that_are_all_declined_give_no_passing_case(monkeypatch):
+    Fault(sensitivities, "_tied_positions", result(np.ones_like)).plant(monkeypatch)
+    assert evaluate([BY_ID["wired-sensitivities"]], wired_sample()).empty
+
+
+def test_a_sensitivity_that_is_missing_without_a_reason_fails(monkeypatch):
+    blanked = result(lambda found: replace(found, values={"gamma1": np.array([np.nan])}))
+    Fault(sensitivities, "_by_differences", blanked).plant(monkeypatch)
+    cases = SolvedCases.whole(landmarks()[1].take([0]), "study")
+    assert "fail" in set(evaluate([BY_ID["declined-sensitivities"]], cases).verdict)
+
+
 def test_greedy_switching_may_take_either_of_two_tied_slots():
     room = {"length": 27.68465955864619, "height": 1.815964572269674, "alpha": 0.0, "frequency": 4490499973.79707}
     room |= {"n_eff": 1.9451304156771134, "xi": 0.716923378520837, "gamma1": 5.874156096024752}

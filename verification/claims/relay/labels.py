@@ -101,8 +101,9 @@ def smooth_under_remark_3(cases: RelayCases) -> Iterator[Finding]:
     if not (rows := cases.tier("study")[:1]).size:
         return
     room = RelayInstances.of(x1=10.0, y1=1.0, x2=14.0, y2=9.0, gamma1=3.0, gamma2=0.01, ordered_split=True)
-    note = sensitivities.sensitivities(room, optimum.solve(room)).note.astype(str)
-    yield Finding("a room without a kink", rows, 1.0 * (note != ""), detail=note)
+    found = sensitivities.sensitivities(room, optimum.solve(room))
+    unstated = ~np.isfinite(found.values["gamma1"])
+    yield Finding("a room without a kink", rows, 1.0 * unstated, detail=found.note.astype(str))
 
 
 def declined(cases: RelayCases) -> Iterator[Finding]:
