@@ -7,7 +7,7 @@ import wipass
 from benchmarks.release import RELEASE_BEFORE_ONLY_PAPER, ROOT, cold_and_warm, ratio_row, release_source
 from benchmarks.timing import Row, timed
 
-EXAMPLES = ROOT / "examples/models"
+EXAMPLES = ROOT / "tests/models"
 _INSTANCES = 100
 
 

@@ -43,17 +43,9 @@ def _checked(
 
     answer = claim.answer.__name__
     subfolder = f"{entry.name}-{answer.replace('_', '-')}"
-    run = check(
-        f"{entry.path}:{answer}",
-        problem=f"{entry.path}:{claim.model}",
-        family="random",
-        count=count or claim.count,
-        seed=seed,
-        allow_loss=claim.allow_loss,
-        as_=claim.as_,
-        out=folder / subfolder,
-        force=force,
-    )
+    options = claim.options(entry.path)
+    options["count"] = count or claim.count
+    run = check(**options, seed=seed, out=folder / subfolder, force=force)
     summary = typed_summary(run)
     assert isinstance(summary, CheckSummary)
     return CheckedClaim(

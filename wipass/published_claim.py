@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
+from pathlib import Path
 from typing import Any
 
 
@@ -28,12 +29,23 @@ class PublishedClaim:
     as_: str = "optimum"
     count: int = 20
 
-    def flags(self, file: str) -> list[str]:
-        """Return the arguments of the `wipass check` that judges this claim, if the entry is in that `file`."""
-        flags = ["--problem", f"{file}:{self.model}", "--solver", f"{file}:{self.answer.__name__}"]
-        flags += ["--family", "random", "--count", str(self.count)]
+    def options(self, file: str | Path) -> dict[str, Any]:
+        """Return the keywords of the `wipass.check` that judges this claim, if the entry is in that `file`."""
+        options: dict[str, Any] = {
+            "problem": f"{file}:{self.model}",
+            "solver": f"{file}:{self.answer.__name__}",
+            "family": "random",
+            "count": self.count,
+        }
         if self.allow_loss:
-            flags += ["--allow-loss", str(self.allow_loss)]
+            options["allow_loss"] = self.allow_loss
         if self.as_ != "optimum":
-            flags += ["--as", self.as_]
+            options["as_"] = self.as_
+        return options
+
+    def flags(self, file: str) -> list[str]:
+        """Return the `options` as the arguments of the command."""
+        flags = []
+        for keyword, value in self.options(file).items():
+            flags += ["--" + keyword.strip("_").replace("_", "-"), str(value)]
         return flags

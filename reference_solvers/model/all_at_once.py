@@ -4,8 +4,6 @@ SLSQP takes milliseconds for each choice. The choices are independent, so the su
 problem. L-BFGS-B solves it with the constraints in an augmented Lagrangian. The result only ranks the choices.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy.optimize import Bounds, minimize
 
@@ -19,15 +17,8 @@ _STEP = 1e-6
 _UNDEFINED = 50.0  # stands in for a graded value that is not finite
 
 
-class RoughOptima(NamedTuple):
-    """Some `points` of shape (coordinates, n), and an estimate of the graded optimal cost at each one's choices."""
-
-    points: Array
-    scores: Array
-
-
-def rough_optima(space: Space, starts: Array) -> RoughOptima:
-    """Descend from `starts` of shape (coordinates, n), which differ only in their integer choices."""
+def rough_costs(space: Space, starts: Array) -> Array:
+    """Estimate the least graded cost at each start's integer choices. The `starts` have the shape (coordinates, n)."""
     moving, count = space.moving, starts.shape[1]
     units = units_at(space, starts[:, 0])[moving, None]
     sizes = space.sizes(starts[:, 0])
@@ -61,6 +52,4 @@ def rough_optima(space: Space, starts: Array) -> RoughOptima:
         values = graded(scaled[:, None])
         scores = lagrangians(values, weight)[0]
         multipliers = np.maximum(multipliers + weight * values[1:], 0)
-    points = starts.copy()
-    points[moving] = scaled * units
-    return RoughOptima(space.inside(points), scores)
+    return scores

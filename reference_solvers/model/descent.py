@@ -6,11 +6,14 @@ It works in the logarithms of the positive variables, which suits values that sp
 
 import math
 import warnings
+from functools import partial
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 from scipy.optimize import minimize
 
+from reference_solvers.model import fast_phases, max_min
 from reference_solvers.model.space import PENALTY, Point, Space, best_of, merits
 from reference_solvers.waveguide.answers import NOT_THREAD_SAFE
 from system_model.units import Array
@@ -20,6 +23,8 @@ _POSITION_RANGE = 16.0
 _STEP = 4e-6
 _COMPLEX_UNIT = 0.3  # of the entries' typical size; an SINR bends sharply where it nulls interference
 _FEW_COORDINATES = 24
+_NEARLY_FEASIBLE = 1e-5
+_STEPS_IN_LOGARITHMS = 25
 _LIFTS = np.linspace(0, 1, 25)
 
 
@@ -34,7 +39,7 @@ def units_at(space: Space, point: Array) -> Array:
         elif block.layout.is_array and not block.is_position:
             # A variable that is nearly off may grow to the size of the others. Each has only its share in the cost.
             units[at] = np.maximum(units[at], units[at].mean()) * math.sqrt(block.layout.column_count / 2)
-    return units
+    return np.minimum(units, fast_phases.radian_lengths(case))
 
 
 class _Landscape:
@@ -49,6 +54,7 @@ class _Landscape:
         self._origin = np.where(case.is_position, space.low, 0.0)[moving]
         self._unit = units_at(space, start)[moving]
         self._sizes = space.sizes(start)
+        self._statement = max_min.with_the_terms(case) or case.values_at
         self.low, self.high = self.scaled(space.low), self.scaled(space.high)
         self._stencil = _STEP * np.hstack([np.zeros((len(moving), 1)), np.eye(len(moving)), -np.eye(len(moving))])
         self._values: tuple[bytes, Array] = (b"", np.zeros(0))
@@ -69,13 +75,16 @@ class _Landscape:
         points[self._moving] = linear
         return self._space.inside(points)
 
+    def _graded(self, scaled: Array) -> Array:
+        return self._space.graded_values(self._statement(self.points(scaled)), self._sizes)
+
     def values(self, scaled: Array) -> Array:
-        """Return the graded cost, and then each constraint's excess."""
+        """Return the graded cost, each constraint's excess, and then the graded terms of a max-min cost."""
         if self._values[0] != scaled.tobytes():
             if len(scaled) <= _FEW_COORDINATES and self._space.case.is_quick:
                 self.slopes(scaled)  # which costs no more, and is mostly asked for next
             else:
-                self._values = (scaled.tobytes(), self._space.graded(self.points(scaled[:, None]), self._sizes)[:, 0])
+                self._values = (scaled.tobytes(), self._graded(scaled[:, None])[:, 0])
         return self._values[1]
 
     def slopes(self, scaled: Array) -> Array:
@@ -83,11 +92,76 @@ class _Landscape:
         if self._slopes[0] != scaled.tobytes():
             count = len(scaled)
             around = np.minimum(np.maximum(scaled[:, None] + self._stencil, self.low[:, None]), self.high[:, None])
-            graded = self._space.graded(self.points(around), self._sizes)
+            graded = self._graded(around)
             widths = np.maximum((around[:, 1 : count + 1] - around[:, count + 1 :]).diagonal(), 1e-300)
             self._values = (scaled.tobytes(), graded[:, 0].copy())
             self._slopes = (scaled.tobytes(), (graded[:, 1 : count + 1] - graded[:, count + 1 :]) / widths)
         return self._slopes[1]
+
+
+class _Program:
+    """What SLSQP solves. Its unknowns are the scaled coordinates, then a ceiling for a max-min cost, then an allowance.
+
+    The allowance is how far all constraints may be broken, at a price. Unless the program is `elastic`, it is 0.
+    """
+
+    def __init__(self, space: Space, landscape: _Landscape, start: Array, elastic: bool) -> None:
+        self._landscape = landscape
+        self._price = PENALTY if elastic else 0.0
+        scaled = landscape.scaled(start)
+        values = landscape.values(scaled)
+        self.count = len(scaled)
+        is_equality = space.case.is_equality
+        constraint_rows = 1 + np.arange(len(is_equality))
+        term_rows = np.arange(1 + len(is_equality), len(values))
+        self._has_ceiling = bool(term_rows.size)
+
+        ceiling = [values[0]] if self._has_ceiling else []
+        allowance = values[constraint_rows].max(initial=0.0) if elastic else 0.0
+        self.start = np.concatenate([scaled, ceiling, [allowance]])
+        self.bounds: list[tuple[float | None, float | None]] = list(zip(landscape.low, landscape.high, strict=True))
+        if self._has_ceiling:
+            self.bounds.append((None, None))
+        self.bounds.append((0.0, None if elastic else 0.0))
+
+        # SLSQP stalls on an equality that is written as two constraints, unless they have room between them.
+        is_exact = is_equality & (not elastic and space.slack <= 0)
+        is_other_half = np.roll(is_exact, 1)
+        groups = [
+            ("eq", constraint_rows[is_exact], -1),
+            ("ineq", constraint_rows[~is_exact & ~is_other_half], -1),
+            ("ineq", term_rows, self.count),
+        ]
+        self.constraints = [self._constraint(kind, rows, limit) for kind, rows, limit in groups if rows.size]
+
+    def _constraint(self, kind: str, rows: Array, limit: int) -> dict[str, Any]:
+        """Keep some `rows` of the landscape's values below the unknown that has the index `limit`."""
+
+        def margins(unknowns: Array) -> Array:
+            return unknowns[limit] - self._landscape.values(unknowns[: self.count])[rows]
+
+        def slopes(unknowns: Array) -> Array:
+            jacobian = np.zeros((len(rows), len(unknowns)))
+            jacobian[:, : self.count] = -self._landscape.slopes(unknowns[: self.count])[rows]
+            jacobian[:, limit] = 1.0
+            return jacobian
+
+        return {"type": kind, "fun": margins, "jac": slopes}
+
+    def cost(self, unknowns: Array) -> float:
+        """Return the graded cost or its ceiling, plus the price of the allowance."""
+        cost = unknowns[self.count] if self._has_ceiling else self._landscape.values(unknowns[: self.count])[0]
+        return cost + self._price * unknowns[-1]
+
+    def gradient(self, unknowns: Array) -> Array:
+        """Return the derivatives of the `cost`."""
+        gradient = np.zeros(len(unknowns))
+        if self._has_ceiling:
+            gradient[self.count] = 1.0
+        else:
+            gradient[: self.count] = self._landscape.slopes(unknowns[: self.count])[0]
+        gradient[-1] = self._price
+        return gradient
 
 
 def descended(
@@ -105,35 +179,18 @@ def descended(
     if not moving.size:
         return space.point(start)
     landscape = _Landscape(space, start, moving, in_logarithms)
-    first = landscape.scaled(start)
-    excess = landscape.values(first)[1:]
-    give = max(excess.max(initial=0.0), 0.0) if elastic else 0.0
-    # SLSQP stalls on an equality that is written as two constraints, unless they have room between them.
-    is_exact = space.case.is_equality & (not elastic and space.slack <= 0)
-    is_other_half = np.roll(is_exact, 1)
-
-    def constraint(kind: str, mask: Array) -> dict[str, Any]:
-        rows = np.flatnonzero(mask) + 1
-        last_column = np.ones((len(rows), 1))
-        return {
-            "type": kind,
-            "fun": lambda z: z[-1] - landscape.values(z[:-1])[rows],
-            "jac": lambda z: np.hstack([-landscape.slopes(z[:-1])[rows], last_column]),
-        }
-
-    masks = {"eq": is_exact, "ineq": ~is_exact & ~is_other_half}
-    price = PENALTY if elastic else 0.0
+    program = _Program(space, landscape, start, elastic)
     with NOT_THREAD_SAFE, warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
         result = minimize(
-            lambda z: landscape.values(z[:-1])[0] + price * z[-1],
-            np.append(first, give),
-            jac=lambda z: np.append(landscape.slopes(z[:-1])[0], price),
-            bounds=[*zip(landscape.low, landscape.high, strict=True), (0.0, None if elastic else 0.0)],
-            constraints=[constraint(kind, mask) for kind, mask in masks.items() if mask.any()],
+            program.cost,
+            program.start,
+            jac=program.gradient,
+            bounds=program.bounds,
+            constraints=program.constraints,
             method="SLSQP",
             options={"ftol": precision, "maxiter": most_steps},
         )
-        end = landscape.points(result.x[:-1, None])[:, 0]
+        end = landscape.points(result.x[: program.count, None])[:, 0]
     return space.point(end if np.isfinite(end).all() else start)
 
 
@@ -185,13 +242,29 @@ def onto_the_constraints(space: Space, point: Point, moving: Array) -> Point:
         landscape = _Landscape(space, point.coordinates, moving)
         scaled = landscape.scaled(point.coordinates)
         slopes, values = landscape.slopes(scaled), landscape.values(scaled)
-        tight = np.flatnonzero(values[1:] > -1e-7) + 1
+        tight = np.flatnonzero(values[1 : 1 + len(space.case.is_equality)] > -1e-7) + 1
         free = (scaled > landscape.low + 1e-9) & (scaled < landscape.high - 1e-9)
         tight = tight[~np.roll(space.case.is_equality, 1)[tight - 1]]
         excess = np.where(space.case.is_equality[tight - 1], values[tight], np.maximum(values[tight], 0))
         step = np.linalg.lstsq(slopes[tight] * free, -excess)[0]
         point = space.point(landscape.points((scaled + np.clip(step, -1, 1))[:, None])[:, 0])
     return point
+
+
+def from_any_start(space: Space, start: Array, precision: float = 1e-8) -> Point:
+    """Descend from any start. SLSQP is much quicker without an elastic variable, so that is only the second try."""
+    moving = space.moving
+    for elastic in (False, True):
+        run = partial(descended, space, moving=moving, elastic=elastic, precision=precision)
+        if space.variables.size:
+            # The logarithms find each variable's size, and the plain values then find which are 0.
+            rough = run(lifted(space, start), most_steps=_STEPS_IN_LOGARITHMS)
+            end = min(rough, run(rough.coordinates, in_logarithms=False), key=attrgetter("merit"))
+        else:
+            end = run(start)
+        if end.violation - space.slack < _NEARLY_FEASIBLE:
+            return onto_the_constraints(space, end, moving)
+    return end
 
 
 def best_variables(space: Space, start: Array) -> Point:

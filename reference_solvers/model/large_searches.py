@@ -1,14 +1,15 @@
 """The searches for a model that is too large for a grid: many starts, every combination, and a local search."""
 
 import itertools
+import math
 from collections.abc import Iterator
 from functools import partial
 from operator import attrgetter
 
 import numpy as np
 
-from reference_solvers.model import all_at_once, combinations
-from reference_solvers.model.descent import descended, lifted, onto_the_constraints, polished
+from reference_solvers.model import all_at_once, combinations, two_scales
+from reference_solvers.model.descent import descended, from_any_start, lifted, polished
 from reference_solvers.model.space import FEASIBLE, Point, Space, best_of, merits
 from system_model.model.case import shortfall
 from system_model.model.kinds import Complex, Ordered
@@ -19,13 +20,14 @@ from system_model.units import Array
 _MOST_COMBINATIONS, _MOST_UNTRACED, _MOST_WITH_CONTINUOUS = 2**21, 2**17, 4096
 _MOST_STARTS = 12
 _LOCAL_STARTS = 24
-_CONTENDERS, _CANDIDATES = 24, 4  # the choices that are solved roughly by SLSQP, and then thoroughly
+_CONTENDERS, _SAMPLED_CHOICES = 16, 8  # the choices on which a rough ranking is tested
+_FIRST_CHOICES = 5  # the best of them gives the start for every choice
+_CANDIDATES = 4  # the choices that are solved thoroughly
 _EACH_DESCENDED = 128  # up to so many choices, each gets a whole descent
 _LINE_POINTS = 4096
 _SWEPT_POSITIONS = 24  # in all the starts together
+_FINALISTS, _FINAL_ROUNDS = 2, 3  # of a search on two scales
 _SAME_MERIT = 1e-6
-_NEARLY_FEASIBLE = 1e-5
-_STEPS_IN_LOGARITHMS = 25
 _BY_MERIT = attrgetter("merit")
 
 
@@ -60,22 +62,6 @@ def _every_discrete_choice(space: Space) -> Point:
     return best_of(space.point(point) for point in points.T[_ranking(space, points)[: 4 * _CANDIDATES]])
 
 
-def descent(space: Space, start: Array, precision: float = 1e-8) -> Point:
-    """Descend from any start. SLSQP is much quicker without an elastic variable, so that is only the second try."""
-    moving = space.moving
-    for elastic in (False, True):
-        run = partial(descended, space, moving=moving, elastic=elastic, precision=precision)
-        if space.variables.size:
-            # The logarithms find each variable's size, and the plain values then find which are 0.
-            rough = run(lifted(space, start), most_steps=_STEPS_IN_LOGARITHMS)
-            end = min(rough, run(rough.coordinates, in_logarithms=False), key=_BY_MERIT)
-        else:
-            end = run(start)
-        if end.violation - space.slack < _NEARLY_FEASIBLE:
-            return onto_the_constraints(space, end, moving)
-    return end
-
-
 def _along_each_position(space: Space, point: Point, effort: float) -> Point:
     """Move each position in turn to the best of many points on its range. SLSQP cannot leave a narrow peak."""
     case = space.case
@@ -98,7 +84,7 @@ def _along_each_position(space: Space, point: Point, effort: float) -> Point:
     moved = space.point(coordinates)
     if not moved.merit < point.merit - _SAME_MERIT:
         return point
-    return min(moved, descent(space, coordinates), key=_BY_MERIT)
+    return min(moved, from_any_start(space, coordinates), key=_BY_MERIT)
 
 
 def _starts(space: Space, rng: np.random.Generator) -> Iterator[Array]:
@@ -116,15 +102,23 @@ def _starts(space: Space, rng: np.random.Generator) -> Iterator[Array]:
         yield space.inside(start)
 
 
+def _descent(space: Space, start: Array, rng: np.random.Generator) -> Point:
+    return two_scales.descent(space, start, rng) if two_scales.applies(space) else from_any_start(space, start)
+
+
 def _many_starts(space: Space, effort: float, rng: np.random.Generator, least_starts: int) -> Point:
     """Descend from random starts. While all of them end alike, a few suffice."""
     ends: list[Point] = []
     for start in _starts(space, rng):
-        ends.append(descent(space, start))
+        ends.append(_descent(space, start, rng))
         end_alike = np.ptp([point.merit for point in ends]) < _SAME_MERIT
         if len(ends) >= effort * (least_starts if end_alike else _MOST_STARTS):
             break
-    if space.positions.size:
+    if two_scales.applies(space):
+        for end in sorted(ends, key=_BY_MERIT)[:_FINALISTS]:
+            swept = _along_each_position(space, end, effort)
+            ends.append(two_scales.improved(space, swept, math.ceil(effort * _FINAL_ROUNDS), rng))
+    elif space.positions.size:
         count = max(round(effort * _SWEPT_POSITIONS / len(space.positions)), 1)
         ends += [_along_each_position(space, end, effort) for end in sorted(ends, key=_BY_MERIT)[:count]]
     return _finished(space, ends)
@@ -133,11 +127,6 @@ def _many_starts(space: Space, effort: float, rng: np.random.Generator, least_st
 def _finished(space: Space, points: list[Point]) -> Point:
     """Polish the most promising of the `points`, and return the best."""
     return best_of([polished(space, min(points, key=_BY_MERIT), space.moving), *points])
-
-
-def _with_choices(space: Space, point: Array) -> Space:
-    names = np.array(space.case.model.coordinates)[space.integers].tolist()
-    return Space(space.case, {**space.held, **dict(zip(names, point[space.integers], strict=True))}, space.slack)
 
 
 def _switched_on(space: Space, point: Array) -> Array:
@@ -164,28 +153,48 @@ def _rough_merit(space: Space, point: Point) -> float:
     return float(space.graded_cost(np.array(point.cost))) + max(excess, 0.0) if excess < 1e-3 else point.merit
 
 
+def _optima_of_the_contenders(space: Space, points: Array, effort: float) -> list[Point]:
+    """Rank all choices roughly, and descend from each one that could be the best, given the ranking's own errors.
+
+    Those errors are measured on the first choices and on a sample of the others. They are tiny for a concave rate. For
+    beams at a high SINR they are so large that nearly every choice gets its descent.
+    """
+    scores = all_at_once.rough_costs(space, points)
+    order = np.argsort(scores, kind="stable")
+
+    def optimum_at(choice: int) -> Point:
+        return from_any_start(space, points[:, choice])
+
+    leaders = round(_CONTENDERS * effort)
+    sample = np.geomspace(leaders + 1, len(order), _SAMPLED_CHOICES).astype(int) - 1
+    optima = {choice: optimum_at(choice) for choice in np.union1d(order[:leaders], order[sample])}
+    errors = [abs(scores[choice] - point.merit) for choice, point in optima.items() if point.feasible]
+    limit = min(point.merit for point in optima.values()) + 2 * max(errors, default=np.inf)
+    others = [choice for choice in order if scores[choice] <= limit and choice not in optima]
+    return [*optima.values(), *map(optimum_at, others)]
+
+
 def _every_mixed_choice(space: Space, effort: float, rng: np.random.Generator) -> Point:
-    start = descent(space, next(_starts(space, rng))).coordinates
+    # The variables of one poor choice can be so large that they are a bad start for all the others.
+    some_optima = [from_any_start(space, start) for start in itertools.islice(_starts(space, rng), _FIRST_CHOICES)]
+    start = min(some_optima, key=_BY_MERIT).coordinates
     (points,) = combinations.every(space.case, space.low, space.high, _switched_on(space, start))
     if points.shape[1] <= _EACH_DESCENDED * effort:
-        # The rough ranking can miss the best choice, as it does for beams at a high SINR.
-        ends = sorted((descent(space, point) for point in points.T), key=_BY_MERIT)
-        return _among_choices(space, ends[:_CANDIDATES], rng)
-    if space.case.is_quick:
-        rough = all_at_once.rough_optima(space, points)
-        points = rough.points[:, np.argsort(rough.scores, kind="stable")[: round(_CONTENDERS * effort)]]
-        points = np.transpose([_switched_on(space, point) for point in points.T])
-    ranked = sorted(_rough_optima(space, points), key=partial(_rough_merit, space))[: round(_CANDIDATES * effort**0.5)]
-    return _among_choices(space, ranked, rng)
+        ranked = sorted((from_any_start(space, point) for point in points.T), key=_BY_MERIT)
+    elif space.case.is_quick:
+        ranked = sorted(_optima_of_the_contenders(space, points, effort), key=_BY_MERIT)
+    else:
+        ranked = sorted(_rough_optima(space, points), key=partial(_rough_merit, space))
+    return _among_choices(space, ranked[: math.ceil(_CANDIDATES * effort**0.5)], rng)
 
 
 def _among_choices(space: Space, candidates: list[Point], rng: np.random.Generator) -> Point:
     """Solve thoroughly at the integer choices of each candidate."""
     points = []
     for candidate in candidates:
-        fixed = _with_choices(space, candidate.coordinates)
+        fixed = space.holding(space.integers, candidate.coordinates)
         starts = [candidate.coordinates, next(_starts(fixed, rng))]
-        points.append(_finished(fixed, [candidate, *(descent(fixed, start) for start in starts)]))
+        points.append(_finished(fixed, [candidate, *(_descent(fixed, start, rng) for start in starts)]))
     return best_of(points)
 
 
@@ -202,7 +211,7 @@ def _discrete_descent(space: Space, point: Array) -> Array:
 
 def _mixed_descent(space: Space, start: Array) -> Point:
     """Take the first neighbour that is better with its own continuous decisions, until none is."""
-    best = descent(space, start, precision=1e-6)
+    best = from_any_start(space, start, precision=1e-6)
     while True:
         points = combinations.neighbours(space.case, space.low, space.high, _switched_on(space, best.coordinates))
         order = np.argsort(merits(space.graded(points, space.sizes(best.coordinates))), kind="stable")

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from reference_solvers.model import large_searches, own_reference, references, searches
+from reference_solvers.model import own_reference, references, searches
 from reference_solvers.model.bounds import bounding
 from reference_solvers.model.bounds.bounding import Bound, Bounding
-from reference_solvers.model.descent import descended, polished
+from reference_solvers.model.descent import descended, from_any_start, polished
 from reference_solvers.model.range_ends import WIDENED, beyond_the_ranges, out_of_range
 from reference_solvers.model.references import CVXPY, EVERY_CHOICE, EVOLUTION, GRID, JOINT, search, space_of
 from reference_solvers.model.searched import BOUNDED, SEARCH_HARDER, Searched, agree, size_at
@@ -140,7 +140,7 @@ def _with_an_untraced_descent(model: Model, row: Mapping[str, float], searched: 
     case.uses_trace = False
     space = Space(case, {})
     if len(space.moving) <= _FEW_COORDINATES:
-        design = large_searches.descent(space, np.where(case.is_integer, searched.best.coordinates, case.probes[:, 0]))
+        design = from_any_start(space, np.where(case.is_integer, searched.best.coordinates, case.probes[:, 0]))
     else:
         # Each step takes hundreds of calls, so only the best design's own basin can be afforded.
         start = searched.best.coordinates

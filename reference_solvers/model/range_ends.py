@@ -11,6 +11,7 @@ from reference_solvers.model.space import Point, Space, best_of
 from system_model.model.case import Case
 
 WIDENED = 1e12
+_JUST_ABOVE_ZERO = 1 / WIDENED  # of a range's low end
 _ON_THE_END = 1.01  # a variable within this factor of an end of its range
 
 
@@ -32,13 +33,16 @@ def _at_zero(space: Space, point: Point, edges: np.ndarray) -> Point:
     # With many variables, a search for each would take too long.
     groups += one_by_one if model.is_small or len(edges) == 1 else []
     for chosen in groups:
-        names = [
-            name for index, name in enumerate(model.coordinates) if index in chosen or best.coordinates[index] == 0
-        ]
-        zeros = {name: 0.0 for name in names if space.case.is_positive[model.coordinates.index(name)]}
-        held = Space(space.case, {**space.held, **zeros}, space.slack)
+        is_off = space.case.is_positive & (best.coordinates <= _JUST_ABOVE_ZERO * space.case.low)
+        at_zero = np.union1d(chosen, np.flatnonzero(is_off))
+        start = best.coordinates.copy()
+        start[at_zero] = 0.0
+        if np.isnan(space.case.values(start)).any():
+            # A rate such as t log(1 + p / t) has only a limit at 0.
+            start[at_zero] = _JUST_ABOVE_ZERO * space.case.low[at_zero]
+        held = space.holding(at_zero, start)
         # The other variables may then take what these had.
-        there = polished(held, held.point(held.inside(best.coordinates)), held.inner)
+        there = polished(held, held.point(held.inside(start)), held.inner)
         best = best_of([replace(there, merit=best.merit), best])
     return best
 
@@ -74,6 +78,6 @@ def out_of_range(case: Case, coordinates: np.ndarray) -> str:
             values = coordinates[at]
             if (values > case.high[at]).any():
                 advice.append(f"{block.layout.name} upward")
-            elif ((values > 0) & (values < case.low[at])).any():
+            elif ((values > _JUST_ABOVE_ZERO * case.low[at]) & (values < case.low[at])).any():
                 advice.append(f"{block.layout.name} downward")
     return f"widen the range of {' and of '.join(advice)}, or state that limit as a constraint" if advice else ""

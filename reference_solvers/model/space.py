@@ -91,6 +91,11 @@ class Space:
         sides = np.nan_to_num(abs(self.probed[1:]), posinf=0.0)
         return np.median(np.maximum(sides[0::2], sides[1::2]), axis=1) if len(sides) else np.zeros(0)
 
+    def holding(self, indices: Array, point: Array) -> "Space":
+        """Return the space in which the coordinates with these `indices` are also held, at their values in `point`."""
+        names = np.array(self.case.model.coordinates)[indices].tolist()
+        return Space(self.case, {**self.held, **dict(zip(names, point[indices], strict=True))}, self.slack)
+
     def inside(self, points: Array) -> Array:
         return np.clip(points.T, self.low, self.high).T
 
@@ -117,16 +122,22 @@ class Space:
         sizes = np.concatenate([size[:1], np.fmax(size[1::2], size[2::2])])
         return np.where((sizes > 0) & (sizes < np.inf), sizes, 1.0)
 
-    @np.errstate(all="ignore")
     def graded(self, points: Array, sizes: Array) -> Array:
         """For each point, the graded cost and then each constraint's excess, which is positive where it is broken."""
-        values = self.case.values_at(points)
-        larger, smaller = values[1::2], values[2::2]
+        return self.graded_values(self.case.values_at(points), sizes)
+
+    @np.errstate(all="ignore")
+    def graded_values(self, values: Array, sizes: Array) -> Array:
+        """Grade the statement's `values`, which have a column for each point. Further rows are graded as costs."""
+        end_of_sides = 1 + 2 * len(self._positive)
+        larger, smaller = values[1:end_of_sides:2], values[2:end_of_sides:2]
         excess = np.log(np.maximum(smaller, 1e-300)) - np.log(np.maximum(larger, 1e-300))
         if not self._positive.all():
             excess = np.where(self._positive[:, None], excess, np.arcsinh((smaller - larger) / sizes[1:, None]))
-        graded = np.concatenate([self.graded_cost(values[:1], sizes[0]), excess - self._slacks[:, None]])
-        return np.maximum(np.fmin(graded, _LARGE), -_LARGE)
+        graded = [self.graded_cost(values[:1], sizes[0]), excess - self._slacks[:, None]]
+        if len(values) > end_of_sides:
+            graded.append(self.graded_cost(values[end_of_sides:], sizes[0]))
+        return np.maximum(np.fmin(np.concatenate(graded), _LARGE), -_LARGE)
 
     @np.errstate(all="ignore")
     def point(self, coordinates: Array) -> Point:

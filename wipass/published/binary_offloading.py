@@ -22,8 +22,7 @@ GOLDEN = (np.sqrt(5) - 1) / 2
 
 def computation_rate(h, uploads, charging, times):
     local = (2.1 * h * charging / 1e-26) ** (1 / 3) / 100
-    # The 1e-30 gives the limit 0 for a device without time.
-    uploaded = 2e6 / 1.1 * times * np.log2(1 + 2.1e10 * h**2 * charging / (times + 1e-30))
+    uploaded = 2e6 / 1.1 * times * np.log2(1 + 2.1e10 * h**2 * charging / times)
     return np.sum(WEIGHTS * ((1 - uploads) * local + uploads * uploaded), axis=-1)
 
 
@@ -38,21 +37,23 @@ model = wipass.Model(
 )
 
 
-def best_times(h, uploads):
-    """Return the charging time and the upload times for each row of `uploads`, by a search on the price of time."""
+def at_a_price(h, uploads, log_price):
+    """Return the rate, the charging time and the upload times for each row of `uploads`, at a price of time."""
+    snr = -1 / lambertw(-np.exp(-1 - np.exp(log_price)[:, None] / WEIGHTS)).real - 1
+    over_charging = 2.1e10 * h**2 / snr
+    charging = 1 / (1 + np.sum(uploads * over_charging, axis=1, keepdims=True))
+    times = charging * over_charging
+    return computation_rate(h, uploads, charging, times), charging[:, 0], uploads * times
 
-    def times_at(log_price):
-        snr = -1 / lambertw(-np.exp(-1 - np.exp(log_price)[:, None] / WEIGHTS)).real - 1
-        over_charging = uploads * 2.1e10 * h**2 / snr
-        charging = 1 / (1 + over_charging.sum(axis=1, keepdims=True))
-        return charging, charging * over_charging
 
+def at_the_best_price(h, uploads):
+    """Return the same at the best price, which a golden-section search finds."""
     low, high = np.full(len(uploads), -12.0), np.full(len(uploads), 3.0)
     for _ in range(45):
         left, right = high - GOLDEN * (high - low), low + GOLDEN * (high - low)
-        is_left = computation_rate(h, uploads, *times_at(left)) > computation_rate(h, uploads, *times_at(right))
+        is_left = at_a_price(h, uploads, left)[0] > at_a_price(h, uploads, right)[0]
         low, high = np.where(is_left, low, left), np.where(is_left, right, high)
-    return times_at(low)
+    return at_a_price(h, uploads, low)
 
 
 def coordinate_descent(p):
@@ -60,10 +61,9 @@ def coordinate_descent(p):
     flips = np.vstack([uploads, np.eye(DEVICES, dtype=int)])  # the first row changes nothing
     while True:
         tried = uploads ^ flips
-        charging, times = best_times(p["h"], tried)
-        rates = computation_rate(p["h"], tried, charging, times)
+        rates, charging, times = at_the_best_price(p["h"], tried)
         if rates.argmax() == 0:
-            return {"uploads": uploads, "charging": charging[0, 0], "times": times[0], "objective": rates[0]}
+            return {"uploads": uploads, "charging": charging[0], "times": times[0], "objective": rates[0]}
         uploads = tried[rates.argmax()]
 
 

@@ -35,13 +35,6 @@ def sinr(h, beams, rho):
     return np.diag(heard) / (np.array([heard[0, 1], heard[1, 0]]) + 1)
 
 
-def constraints(p, v):
-    return {
-        "sinr": (sinr(channels(p.x, p.user_x, p.y1, p.y2), v.beams, p.rho), v.lesser_sinr),
-        "norm": wipass.Equal(np.sum(abs(v.beams) ** 2, axis=0), 1),
-    }
-
-
 model = wipass.Model(
     title="Two waveguides, two users and zero forcing",
     parameters={
@@ -51,10 +44,9 @@ model = wipass.Model(
         "rho": wipass.LogUniform(1e10, 1e12),
     },
     positions={"x": wipass.Real(-10, 10, shape=2)},
-    # The searches are far faster with the lesser SINR as a variable than with np.minimum in the objective.
-    variables={"beams": wipass.Complex(1, shape=(2, 2)), "lesser_sinr": (1e-2, 1e6)},
-    maximize=lambda p, v: v.lesser_sinr,
-    constraints=constraints,
+    variables={"beams": wipass.Complex(1, shape=(2, 2))},
+    maximize=lambda p, v: np.min(sinr(channels(p.x, p.user_x, p.y1, p.y2), v.beams, p.rho)),
+    constraints=lambda p, v: {"norm": wipass.Equal(np.sum(abs(v.beams) ** 2, axis=0), 1)},
 )
 
 
@@ -72,7 +64,7 @@ def algorithm_1(p):
     h = channels(x, p["user_x"], p["y1"], p["y2"])
     beams = np.linalg.inv(h.conj())
     beams = beams / np.linalg.norm(beams, axis=0)
-    return {"x": x, "beams": beams, "lesser_sinr": sinr(h, beams, p["rho"]).min()}
+    return {"x": x, "beams": beams, "objective": sinr(h, beams, p["rho"]).min()}
 
 
 CLAIMS = [wipass.PublishedClaim(algorithm_1, "a heuristic", allow_loss="any", count=10)]

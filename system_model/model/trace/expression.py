@@ -27,6 +27,7 @@ class Step(NamedTuple):
     arguments: tuple[int, ...] = ()
     numbers: tuple[float, ...] = ()
     is_non_negative: bool = False  # known from its form, such as that of a squared magnitude
+    only_helps_a_bound: bool = False  # a minimum that always has the value of its first argument
 
 
 class Expression(NamedTuple):
@@ -49,6 +50,19 @@ class Expression(NamedTuple):
     def size(self) -> int:
         """The number of operands, which the work of an evaluation grows with."""
         return sum(len(step.arguments) for step in self.steps)
+
+    def pruned(self) -> "Expression":
+        """Return the expression with only the steps that its outputs need, numbered anew."""
+        needed = set(self.outputs)
+        for index in reversed(range(len(self.steps))):
+            if index in needed:
+                needed.update(self.steps[index].arguments)
+        renumbered = {old: new for new, old in enumerate(sorted(needed))}
+        steps = []
+        for old in renumbered:
+            step = self.steps[old]
+            steps.append(step._replace(arguments=tuple(renumbered[argument] for argument in step.arguments)))
+        return Expression(tuple(steps), outputs=tuple(renumbered[output] for output in self.outputs))
 
 
 class Untraceable(Exception):

@@ -165,6 +165,13 @@ class Graph:
         step = Step(operation, (self.step_of(first), self.step_of(second)))
         return self._value(step, all(signs) if is_minimum else any(signs))
 
+    def capped(self, value: Linear, limit: Linear) -> Linear:
+        """Return a `value` that the caller knows to be at most the `limit`. A global solver can then use that limit."""
+        if not (value.terms or limit.terms):
+            return value
+        step = Step(Operation.MINIMUM, (self.step_of(value), self.step_of(limit)), only_helps_a_bound=True)
+        return self._value(step, self.is_non_negative(value) and self.is_non_negative(limit))
+
     def equals(self, coordinate: int, option: int) -> Linear:
         """Return 1 where the step of an integer `coordinate` has the value `option`, and otherwise 0."""
         return self._value(Step(Operation.EQUALS, (coordinate,), (float(option),)), non_negative=True)
@@ -172,15 +179,5 @@ class Graph:
     def expression(self, outputs: Sequence[Linear]) -> Expression:
         """Return the steps that the `outputs` need, numbered anew."""
         ends = [self.step_of(output) for output in outputs]
-        needed = set(ends)
-        for index in reversed(range(len(self.steps))):
-            if index in needed:
-                needed.update(self.steps[index].arguments)
-        renumbered = {old: new for new, old in enumerate(sorted(needed))}
-        steps = []
-        for old in renumbered:
-            operation, arguments, numbers, _ = self.steps[old]
-            steps.append(
-                Step(operation, tuple(renumbered[each] for each in arguments), numbers, old in self._non_negative)
-            )
-        return Expression(tuple(steps), outputs=tuple(renumbered[end] for end in ends))
+        steps = (step._replace(is_non_negative=index in self._non_negative) for index, step in enumerate(self.steps))
+        return Expression(tuple(steps), tuple(ends)).pruned()

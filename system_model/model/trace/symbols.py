@@ -178,7 +178,7 @@ class Symbol:
         if self.phasors:
             # The triangle inequality changes no value, but it is the bound when all phases can be aligned.
             aligned = weighted_sum((1.0, graph.absolute(phasor.amplitude)) for phasor in self.phasors)
-            square = graph.extreme(Operation.MINIMUM, square, graph.power(aligned, 2))
+            square = graph.capped(square, graph.power(aligned, 2))
         return Symbol(graph, square)
 
     def __abs__(self) -> "Symbol":

@@ -53,7 +53,7 @@ def shown(run):
 )
 def test_an_example_passes_with_its_right_form_and_fails_with_its_wrong_one(name, root, monkeypatch, undrawn):
     monkeypatch.setattr("verification.check.problems.model.explainer.ModelExplainer.most_simplifying_steps", 2)
-    file = root / f"examples/models/{name}.py"
+    file = root / f"tests/models/{name}.py"
     right, wrong = (checked(f"{file}:{form}", problem=f"{file}:model") for form in ("right", "wrong"))
     assert (right.verdict, wrong.verdict) == ("pass", "fail")
     assert kinds(wrong) == ["suboptimal allocation" if name == "efficiency" else "suboptimal position"]
@@ -61,7 +61,7 @@ def test_an_example_passes_with_its_right_form_and_fails_with_its_wrong_one(name
 
 
 def test_the_claim_states_the_example(root):
-    example = problem_chosen(f"{root}/examples/models/paper.py:model").kind
+    example = problem_chosen(f"{root}/tests/models/paper.py:model").kind
     assert problem_chosen(as_model.MODEL).statement.fingerprint == example.statement.fingerprint
 
 
@@ -107,7 +107,7 @@ def test_a_partial_answer_passes_and_says_what_it_left_out(starter, given, undra
 
 
 def test_a_wrong_choice_is_named(root, undrawn):
-    problem = f"{root}/examples/models/paper.py:model"
+    problem = f"{root}/tests/models/paper.py:model"
     rows = wipass.generate(1, problem=problem)
     best = wipass.solve(rows, problem=problem)[["x", "strong_user"]]
     for users, kind in [(3 - best.strong_user, "wrong choice"), (0, "violated constraint: the options of strong_user")]:

@@ -1,6 +1,6 @@
 """The paper's problem as a `wipass.Model`, which holds the references for any model to the paper's own.
 
-A test holds this statement to that of examples/models/paper.py.
+A test holds this statement to that of tests/models/paper.py.
 """
 
 from collections.abc import Iterator

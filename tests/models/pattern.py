@@ -6,8 +6,8 @@ exp(-blockage r), the chance of a line of sight, comes on top. The condition for
 Claim: let t = x1 - x, and s(t) = t ((q + 2) / r^2 + blockage / r). The best position is x = 0, or else it has the
 smallest t >= 0 at which s(t) = alpha. The power is what just meets the target there.
 
-    wipass check --problem examples/models/pattern.py:model --solver examples/models/pattern.py:right
-    wipass check --problem examples/models/pattern.py:model --solver examples/models/pattern.py:wrong
+    wipass check --problem tests/models/pattern.py:model --solver tests/models/pattern.py:right
+    wipass check --problem tests/models/pattern.py:model --solver tests/models/pattern.py:wrong
 """
 
 from types import SimpleNamespace

@@ -6,8 +6,8 @@ Systems". The direct user and the circuits only add a constant, and are left out
 Claim (Proposition 1 and Theorem 1): the least power rises with B(x) = exp(alpha x) Q(x), where Q is a quadratic for
 each decoding order. So the best position is an end of the waveguide, or a root of alpha Q + Q'.
 
-    wipass check --problem examples/models/paper.py:model --solver examples/models/paper.py:right
-    wipass check --problem examples/models/paper.py:model --solver examples/models/paper.py:wrong
+    wipass check --problem tests/models/paper.py:model --solver tests/models/paper.py:right
+    wipass check --problem tests/models/paper.py:model --solver tests/models/paper.py:wrong
 """
 
 import numpy as np

@@ -4,8 +4,8 @@ Claim: the best position maximizes the channel. With g the gain over the noise t
 power without limits is (exp(1 + W((c - 1) / e)) - 1) / g, where W is Lambert's function. The efficiency has one peak,
 so under a power limit the best power is the smaller of the two.
 
-    wipass check --problem examples/models/efficiency.py:model --solver examples/models/efficiency.py:right
-    wipass check --problem examples/models/efficiency.py:model --solver examples/models/efficiency.py:wrong
+    wipass check --problem tests/models/efficiency.py:model --solver tests/models/efficiency.py:right
+    wipass check --problem tests/models/efficiency.py:model --solver tests/models/efficiency.py:wrong
 """
 
 from types import SimpleNamespace

@@ -6,8 +6,8 @@ Claim: user k needs the power w_k ((x_k - u_k)^2 + y_k^2 + 9), with w_k proporti
 antenna sits above each user if it can. Otherwise it travels as far as it may, and the two users share the missing
 distance in inverse proportion to their weights.
 
-    wipass check --problem examples/models/two_slots.py:model --solver examples/models/two_slots.py:right
-    wipass check --problem examples/models/two_slots.py:model --solver examples/models/two_slots.py:wrong
+    wipass check --problem tests/models/two_slots.py:model --solver tests/models/two_slots.py:right
+    wipass check --problem tests/models/two_slots.py:model --solver tests/models/two_slots.py:wrong
 """
 
 import numpy as np
