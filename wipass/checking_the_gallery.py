@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from system_model.errors import InputError, require_count, require_seed
 from table_io.disk import files
@@ -36,16 +36,15 @@ class Gallery:
         return all(checked.is_as_expected for checked in self.claims)
 
 
-def _checked(
-    entry: Entry, claim: PublishedClaim, folder: Path, count: int | None, seed: int, force: bool
-) -> "CheckedClaim":
+def _checked(entry: Entry, claim: PublishedClaim, folder: Path, count: int | None, **of_the_run: Any) -> "CheckedClaim":
+    """Check one claim. `of_the_run` are further keywords for `check`."""
     from reports.pages.gallery_page import CheckedClaim
 
     answer = claim.answer.__name__
     subfolder = f"{entry.name}-{answer.replace('_', '-')}"
     options = claim.options(entry.path)
     options["count"] = count or claim.count
-    run = check(**options, seed=seed, out=folder / subfolder, force=force)
+    run = check(**options, **of_the_run, out=folder / subfolder)
     summary = typed_summary(run)
     assert isinstance(summary, CheckSummary)
     return CheckedClaim(
@@ -64,6 +63,7 @@ def gallery(
     *,
     count: int | None = None,
     seed: int = 0,
+    jobs: int | None = None,
     out: Location | None = None,
     force: bool = False,
     progress: Callable[[str], None] = lambda message: None,
@@ -72,6 +72,7 @@ def gallery(
 
     Args:
         count: the number of random instances for each answer. By default, each entry has its own.
+        jobs: the number of worker processes.
         progress: is called with a line of text before each answer is checked.
     """
     require_ours("reference_solvers", "reports")
@@ -91,7 +92,7 @@ def gallery(
         checked = []
         for number, (entry, claim) in enumerate(claims, 1):
             progress(f"{number} of {len(claims)}: {entry.name}, {claim.answer.__name__}")
-            checked.append(_checked(entry, claim, folder, count, seed, force))
+            checked.append(_checked(entry, claim, folder, count, seed=seed, jobs=jobs, force=force))
         files.write(folder / _PAGE, page(gallery_document(checked)))
         files.write(folder / _TABLE, markdown_table(checked))
     return Gallery(folder / _PAGE, checked)

@@ -6,14 +6,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from system_model.model.case import Case
+from system_model.model.case import Case, shortfall
 from system_model.model.kinds import Permutation
 from system_model.model.statement import Block
+from system_model.model.trace.expression import Operation
 from system_model.units import Array
 
 _BLOCK = 2**15
 _INTEGER_STEPS = (1, 2, 8, 64, 512)
 _MOST_NEIGHBOURS = 20_000
+_ROUNDING = 1e-9
 
 
 def _integer_blocks(case: Case) -> list[Block]:
@@ -70,3 +72,33 @@ def neighbours(case: Case, low: Array, high: Array, point: Array) -> Array:
     for column, change in enumerate(changes):
         points[list(change), column] = list(change.values())
     return points
+
+
+def _of_choices_alone(case: Case) -> Array:
+    """Tell for each constraint whether the trace shows that it depends on no continuous decision."""
+    if not case.uses_trace or isinstance(case.trace, str):
+        return np.zeros(len(case.is_equality), bool)
+    is_discrete: list[bool] = []
+    for step in case.trace.expression.steps:
+        if step.operation is Operation.COORDINATE:
+            is_discrete.append(bool(case.is_integer[int(step.numbers[0])]))
+        else:
+            is_discrete.append(all(is_discrete[argument] for argument in step.arguments))
+    sides = case.trace.expression.constraints
+    return np.array([is_discrete[larger] and is_discrete[smaller] for larger, smaller in sides], bool)
+
+
+def allowed(case: Case, points: Array, slack: float) -> Array:
+    """Keep the points whose choices break no constraint by themselves, as five switches break "at most 4 are on".
+
+    If all of them break one, the first is kept. `slack` is the relative violation that is allowed.
+    """
+    is_decided = _of_choices_alone(case)
+    if not is_decided.any():
+        return points
+    values = case.values_at(points)
+    larger, smaller = values[1::2][is_decided], values[2::2][is_decided]
+    # Beside a side of 0, any rounding would be a violation of 100 %.
+    sizes = np.maximum(abs(larger), abs(smaller)).max(axis=1, keepdims=True)
+    is_allowed = ~(shortfall(larger, smaller, sizes) > max(slack, 0.0) + _ROUNDING).any(axis=0)
+    return points[:, is_allowed] if is_allowed.any() else points[:, :1]

@@ -39,7 +39,7 @@ def units_at(space: Space, point: Array) -> Array:
         elif block.layout.is_array and not block.is_position:
             # A variable that is nearly off may grow to the size of the others. Each has only its share in the cost.
             units[at] = np.maximum(units[at], units[at].mean()) * math.sqrt(block.layout.column_count / 2)
-    return np.minimum(units, fast_phases.radian_lengths(case))
+    return np.minimum(units, fast_phases.distance_per_radian(case))
 
 
 class _Landscape:
@@ -54,7 +54,7 @@ class _Landscape:
         self._origin = np.where(case.is_position, space.low, 0.0)[moving]
         self._unit = units_at(space, start)[moving]
         self._sizes = space.sizes(start)
-        self._statement = max_min.with_the_terms(case) or case.values_at
+        self._statement = max_min.trace_with_cost_terms(case) or case.values_at
         self.low, self.high = self.scaled(space.low), self.scaled(space.high)
         self._stencil = _STEP * np.hstack([np.zeros((len(moving), 1)), np.eye(len(moving)), -np.eye(len(moving))])
         self._values: tuple[bytes, Array] = (b"", np.zeros(0))

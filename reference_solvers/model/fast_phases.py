@@ -25,13 +25,14 @@ def _angles(trace: Evaluator) -> list[int]:
 
 
 @lru_cache(maxsize=4)
-def radian_lengths(case: Case) -> Array:
+def distance_per_radian(case: Case) -> Array:
     """Return for each coordinate the distance over which it turns a phase by 1 radian.
 
     That is infinite for all but the fast positions. It is also infinite if there is no variable to follow a phase.
     """
     lengths = np.full(len(case.low), np.inf)
-    if not (case.uses_trace and case.is_signed.any()) or isinstance(case.trace, str):
+    has_beams_or_phases = case.is_signed.any()
+    if not (case.uses_trace and has_beams_or_phases) or isinstance(case.trace, str):
         return lengths
     angles = _angles(case.trace)
     at_probes = case.trace.steps_at(case.probes)[angles]
@@ -50,7 +51,7 @@ def with_frozen_phases(case: Case, point: Array) -> Case:
     """Return a case in whose trace the fast positions move only the sizes. The phases keep the positions of `point`."""
     assert isinstance(case.trace, Evaluator)
     expression = case.trace.expression
-    is_fast = np.isfinite(radian_lengths(case))
+    is_fast = np.isfinite(distance_per_radian(case))
     # The steps are recorded twice. The first copy has the fast positions as constants, and gives the angles.
     frozen = []
     for step in expression.steps:

@@ -103,7 +103,8 @@ def _starts(space: Space, rng: np.random.Generator) -> Iterator[Array]:
 
 
 def _descent(space: Space, start: Array, rng: np.random.Generator) -> Point:
-    return two_scales.descent(space, start, rng) if two_scales.applies(space) else from_any_start(space, start)
+    """Descend by the method that suits the positions."""
+    return two_scales.from_a_start(space, start, rng) if two_scales.applies(space) else from_any_start(space, start)
 
 
 def _many_starts(space: Space, effort: float, rng: np.random.Generator, least_starts: int) -> Point:
@@ -118,6 +119,7 @@ def _many_starts(space: Space, effort: float, rng: np.random.Generator, least_st
         for end in sorted(ends, key=_BY_MERIT)[:_FINALISTS]:
             swept = _along_each_position(space, end, effort)
             ends.append(two_scales.improved(space, swept, math.ceil(effort * _FINAL_ROUNDS), rng))
+        ends.append(two_scales.after_hops(space, min(ends, key=_BY_MERIT), effort, rng))
     elif space.positions.size:
         count = max(round(effort * _SWEPT_POSITIONS / len(space.positions)), 1)
         ends += [_along_each_position(space, end, effort) for end in sorted(ends, key=_BY_MERIT)[:count]]
@@ -175,10 +177,15 @@ def _optima_of_the_contenders(space: Space, points: Array, effort: float) -> lis
 
 
 def _every_mixed_choice(space: Space, effort: float, rng: np.random.Generator) -> Point:
+    (points,) = combinations.every(space.case, space.low, space.high, next(_starts(space, rng)))
+    points = combinations.allowed(space.case, points, space.slack)
     # The variables of one poor choice can be so large that they are a bad start for all the others.
-    some_optima = [from_any_start(space, start) for start in itertools.islice(_starts(space, rng), _FIRST_CHOICES)]
-    start = min(some_optima, key=_BY_MERIT).coordinates
-    (points,) = combinations.every(space.case, space.low, space.high, _switched_on(space, start))
+    some_optima = []
+    for start in itertools.islice(_starts(space, rng), _FIRST_CHOICES):
+        start[space.integers] = points[space.integers, rng.integers(points.shape[1])]
+        some_optima.append(from_any_start(space, start))
+    best_start = _switched_on(space, min(some_optima, key=_BY_MERIT).coordinates)
+    points[space.moving] = best_start[space.moving, None]
     if points.shape[1] <= _EACH_DESCENDED * effort:
         ranked = sorted((from_any_start(space, point) for point in points.T), key=_BY_MERIT)
     elif space.case.is_quick:

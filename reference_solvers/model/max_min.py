@@ -19,14 +19,14 @@ _MOST_TERMS = 256
 
 
 class _Splitter:
-    """Adds to the `steps` of an expression those that compute a step's terms."""
+    """Splits a step such as log(1 + min(a, b)) into its terms, log(1 + a) and log(1 + b). They are added to `steps`."""
 
     def __init__(self, expression: Expression, ranges: list[Interval]) -> None:
         self.steps = list(expression.steps)
         self._ranges = ranges
         self._has_extreme: list[bool] = []
         for step in self.steps:
-            is_extreme = step.operation in (Operation.MINIMUM, Operation.MAXIMUM) and not step.only_helps_a_bound
+            is_extreme = step.operation in (Operation.MINIMUM, Operation.MAXIMUM) and not step.is_redundant
             self._has_extreme.append(is_extreme or any(self._has_extreme[each] for each in step.arguments))
         self.terms = cache(self._terms)
 
@@ -45,7 +45,7 @@ class _Splitter:
         step = self.steps[index]
         if not self._has_extreme[index]:
             return [index]
-        if step.operation is extreme and not step.only_helps_a_bound:
+        if step.operation is extreme and not step.is_redundant:
             first, second = step.arguments
             return self.terms(first, extreme) + self.terms(second, extreme)
         rises = self._rises_with(step)
@@ -64,7 +64,7 @@ class _Splitter:
 
 
 @lru_cache(maxsize=4)
-def with_the_terms(case: Case) -> Evaluator | None:
+def trace_with_cost_terms(case: Case) -> Evaluator | None:
     """Return the traced statement with the cost's terms as further outputs, or None if the cost has no such terms."""
     if not case.uses_trace or isinstance(case.trace, str):
         return None

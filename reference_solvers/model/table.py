@@ -64,6 +64,8 @@ def solution_columns(
     for row, searched in enumerate(solver.solved(instances.rows(), progress)):
         design = _design(searched, method)
         status[row], note[row] = _status_and_note(searched, design, tolerance)
+        if searched.doubt_at(tolerance) and searched.best.feasible:
+            note[row] += f"; the best design found has the objective {model.sign * searched.best.cost + 0.0:.9g}"
         evidence[row] = searched.evidence(tolerance)
         if math.isfinite(searched.bound.cost):
             bound[row] = model.sign * min(searched.bound.cost, searched.best.least_cost) + 0.0

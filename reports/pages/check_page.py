@@ -63,7 +63,7 @@ def failure_lines(failure: Failure) -> list[str]:
     if failure.designs:
         yours = ", ".join(f"{row.name} = {row.yours}" for row in failure.designs if row.yours)
         designs = [f"your design: {yours or 'none'}"]
-        designs.append("a better design: " + ", ".join(f"{row.name} = {row.better}" for row in failure.designs))
+        designs.append("the best design found: " + ", ".join(f"{row.name} = {row.better}" for row in failure.designs))
     return [printable(line) for line in (*lines, instance, failure.detail, *designs)]
 
 
@@ -94,6 +94,8 @@ def _of_a_rate(summary: CheckSummary) -> bool:
 
 
 def _allowed_loss(summary: CheckSummary) -> str:
+    if summary.settings.allows_any_loss:
+        return "any loss allowed"
     unit = RATE_UNIT if _of_a_rate(summary) else "dB"
     if summary.settings.loss_in_percent:
         unit = "%"

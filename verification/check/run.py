@@ -226,7 +226,7 @@ def _ask_and_judge(settings: CheckSettings, request: Request, parts: list[Cases]
         tested = Cases.join(parts)
         scheme.source.require_defined(tested.instances)
 
-        request.stage(f"Checking {len(tested):,} instances")
+        request.stage("Checking 1 instance" if len(tested) == 1 else f"Checking {len(tested):,} instances")
         seconds = None
         if solver:
             asked = time.monotonic()
@@ -246,7 +246,7 @@ def _ask_and_judge(settings: CheckSettings, request: Request, parts: list[Cases]
 
         causes = []
         if trial.failed.any():
-            request.stage("Looking for the cause")
+            request.stage(f"Failed on {trial.failed.sum():,} of {len(trial.cases):,}. Looking for the cause")
             deadline.at = began + _DIAGNOSING * budget
             calls = None
             if settings.vectorized:

@@ -8,7 +8,7 @@ import wipass
 from reports.document import Cell
 from verification.results.verdicts import FAIL, INCONCLUSIVE, PASS
 from wipass.cli import output
-from wipass.cli.options import Folder, Force, Seed
+from wipass.cli.options import Folder, Force, Jobs, Seed
 
 
 def _list_the_entries() -> None:
@@ -23,6 +23,7 @@ def gallery(
     only_list: Annotated[bool, Option("--list", help="List the entries, and check nothing.")] = False,
     count: Annotated[int | None, Option(help="Random instances for each answer. Default: the entry's own.")] = None,
     seed: Seed = 0,
+    jobs: Jobs = None,
     out: Folder = None,
     force: Force = False,
 ) -> None:
@@ -32,7 +33,7 @@ def gallery(
         return
     from reports.pages.gallery_page import headline, row
 
-    result = wipass.gallery(names or (), count=count, seed=seed, out=out, force=force, progress=output.warn)
+    result = wipass.gallery(names or (), count=count, seed=seed, jobs=jobs, out=out, force=force, progress=output.warn)
     lines = []
     verdicts = []
     for checked in result.claims:

@@ -39,7 +39,7 @@ def snr(p, v):
 model = wipass.Model(
     title="Several antennas with aligned phases",
     parameters={"user_x": wipass.Uniform(-5, 5), "user_y": wipass.Uniform(-5, 5), "rho": wipass.LogUniform(1e10, 1e12)},
-    # The waveguide ends a little beyond the room, since the rule places antennas behind the user.
+    # The waveguide ends a little beyond the room, since the rule puts each antenna at a larger x than the user's.
     positions={"x": wipass.Ordered(ANTENNAS, FEED, 5.5, spacing=WAVELENGTH / 2)},
     maximize=snr,
 )

@@ -6,7 +6,8 @@ Optimal Beamforming Design", IEEE Trans. Commun., 2026. Only its code was read, 
 Problem: two waveguides have 12 slots each. The active antennas of a waveguide share its power. Choose them so that the
 user reaches its target SNR with the least power.
 
-Claim: a matching is nearly optimal. The code gives no limit on the loss, so we only measure it.
+Claim: the code has an optimal branch and bound, and a matching as a faster heuristic. We check the matching. The code
+gives no limit on its loss, so we only measure it. The loss is for one user, and says nothing about several.
 """
 
 import numpy as np
@@ -17,7 +18,7 @@ WAVEGUIDES, SLOTS = 2, 12
 SLOT_X = 1.25 * np.arange(1, SLOTS + 1)
 WAVEGUIDE_Y = np.array([[7.5], [15.0]])
 WAVELENGTH = 0.02
-NOISE_OVER_GAIN = 1e-11 / (WAVELENGTH / (4 * np.pi))
+NOISE_OVER_GAIN = 1e-11 / (WAVELENGTH / (4 * np.pi))  # as in the code, without a square; it only scales the power
 
 
 def fields(user_x, user_y):
@@ -52,7 +53,10 @@ model = wipass.Model(
 
 
 def changes(active, slot):
-    """Yield the sets of active slots to try for one `slot`. `active` is changed by the caller as they are tried."""
+    """Yield the sets of active slots to try for one `slot`: switch it on, or move it, trade it and switch it off.
+
+    The caller keeps each gain at once by changing `active`, and the next set starts from there.
+    """
     if slot not in active:
         yield active | {slot}
         return

@@ -17,12 +17,15 @@ import wipass
 
 DEVICES = 10
 WEIGHTS = np.resize([1, 1.5], DEVICES)
+HARVESTED = 2.1  # W, over the channel gain
+CHIP_CONSTANT, CYCLES_PER_BIT = 1e-26, 100
+BANDWIDTH, NOISE = 2e6 / 1.1, 1e-10  # the bandwidth is net of the overhead
 GOLDEN = (np.sqrt(5) - 1) / 2
 
 
 def computation_rate(h, uploads, charging, times):
-    local = (2.1 * h * charging / 1e-26) ** (1 / 3) / 100
-    uploaded = 2e6 / 1.1 * times * np.log2(1 + 2.1e10 * h**2 * charging / times)
+    local = (HARVESTED * h * charging / CHIP_CONSTANT) ** (1 / 3) / CYCLES_PER_BIT
+    uploaded = BANDWIDTH * times * np.log2(1 + HARVESTED / NOISE * h**2 * charging / times)
     return np.sum(WEIGHTS * ((1 - uploads) * local + uploads * uploaded), axis=-1)
 
 
@@ -40,9 +43,9 @@ model = wipass.Model(
 def at_a_price(h, uploads, log_price):
     """Return the rate, the charging time and the upload times for each row of `uploads`, at a price of time."""
     snr = -1 / lambertw(-np.exp(-1 - np.exp(log_price)[:, None] / WEIGHTS)).real - 1
-    over_charging = 2.1e10 * h**2 / snr
-    charging = 1 / (1 + np.sum(uploads * over_charging, axis=1, keepdims=True))
-    times = charging * over_charging
+    time_ratios = HARVESTED / NOISE * h**2 / snr  # each upload time over the charging time
+    charging = 1 / (1 + np.sum(uploads * time_ratios, axis=1, keepdims=True))
+    times = charging * time_ratios
     return computation_rate(h, uploads, charging, times), charging[:, 0], uploads * times
 
 

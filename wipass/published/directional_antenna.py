@@ -1,11 +1,11 @@
 """A directional antenna, with waveguide loss and blockage.
 
 Source: R. Zhang, Y. Shao and Y. Liu, "Directional Pinching-Antenna Systems", 2025, arXiv 2511.19133v1, problem (P2)
-and equation (28). Only text that was extracted from the paper was read, so this entry says nothing about its theorems.
+and equation (28). We read the paper only as extracted plain text, so this entry says nothing about its theorems.
 
 Problem: one antenna aims its beam at one user. Power is lost along the waveguide, and a longer path is more often
 blocked. Choose the position y so that the mean gain is greatest. The waveguide's loss of 1.3 is taken in the exponent,
-and not in dB/m, since that fits the source's number of 7 m.
+and not in dB/m. Only then is the best y about 7 m for a user at 10 m, as the source reports.
 
 Claim: equation (28) approximates the best position. The source gives no limit on the loss, so we only measure it.
 """

@@ -58,11 +58,11 @@ model = wipass.Model(
 def corollary_2(p):
     answer = {"slots": np.diff(DEADLINES)}
     # The noise and the earlier users' power, which is the same in all earlier slots.
-    occupied = np.exp(p["nats"] / FIRST_SLOT)
+    floor = np.exp(p["nats"] / FIRST_SLOT)
     for earlier in (1, 2):
-        level = np.exp((p["nats"] + DEADLINES[earlier - 1] * np.log(occupied)) / DEADLINES[earlier])
-        answer[f"power{earlier + 1}"] = [level - occupied] * earlier + [level - 1]
-        occupied = level
+        level = np.exp((p["nats"] + DEADLINES[earlier - 1] * np.log(floor)) / DEADLINES[earlier])
+        answer[f"power{earlier + 1}"] = [level - floor] * earlier + [level - 1]
+        floor = level
     return answer
 
 

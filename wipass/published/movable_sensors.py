@@ -3,8 +3,8 @@
 Source: Q. Peng, Q. Wu, W. Chen, G. Chen, Y. Gao, L. Xu and S. Ma, "Semi-Passive IRS Enabled Sensing with Group Movable
 Sensors", 2025, arXiv 2511.18892v1, problem (7) and Proposition 1. The paper was read; it has no code.
 
-Problem: 20 sensors move on a segment, in 10 rigid pairs. Neighbours keep a least spacing, and a pair has just that
-spacing. Choose the positions so that their variance is greatest. That gives the least Cramér-Rao bound on an angle.
+Problem: 20 sensors move on a segment, in 10 rigid pairs. Neighbours keep a least spacing. Within a pair, the distance
+is exactly that spacing. Choose the positions for the greatest variance, and so the least Cramér-Rao bound on an angle.
 
 Claim: it is optimal to pack half of the groups at each end. The source has a segment of 2 m and a spacing of 0.1 m. We
 also draw longer segments and smaller spacings.

@@ -15,26 +15,31 @@ import numpy as np
 import wipass
 
 # Powers are in mW.
-DIRECT = np.sqrt(1.59175e-10)
-BY_AN_ELEMENT = np.sqrt(1.14541e-7 * 1.63917e-6)
+DIRECT_AMPLITUDE = np.sqrt(1.59175e-10)
+ELEMENT_AMPLITUDE = np.sqrt(1.14541e-7 * 1.63917e-6)
 NOISE = 3.98107e-10
-ELEMENT_POWER, POWER_OF_THE_ENDS = 5.0, 200.0
+ELEMENT_POWER, TRANSCEIVER_POWER = 5.0, 200.0
+
+
+def snr(v):
+    return v.power * (DIRECT_AMPLITUDE + v.elements * ELEMENT_AMPLITUDE) ** 2 / NOISE
+
 
 model = wipass.Model(
     title="The size of a reflecting surface",
     unit="mW",
     parameters={"rate": wipass.Uniform(0.1, 10), "efficiency": 0.5},
     variables={"elements": (1e-3, 1e3), "power": (1e-3, 1e4)},
-    minimize=lambda p, v: v.power / p.efficiency + POWER_OF_THE_ENDS + v.elements * ELEMENT_POWER,
-    constraints=lambda p, v: {"snr": (v.power * (DIRECT + v.elements * BY_AN_ELEMENT) ** 2 / NOISE, 2**p.rate - 1)},
+    minimize=lambda p, v: v.power / p.efficiency + TRANSCEIVER_POWER + v.elements * ELEMENT_POWER,
+    constraints=lambda p, v: {"snr": (snr(v), 2**p.rate - 1)},
 )
 
 
 def closed_form(p):
     received = (2 ** p["rate"] - 1) * NOISE
-    cube = 2 * received / (p["efficiency"] * BY_AN_ELEMENT**2 * ELEMENT_POWER)
-    elements = max(0.0, np.cbrt(cube) - DIRECT / BY_AN_ELEMENT)
-    return {"elements": elements, "power": received / (DIRECT + elements * BY_AN_ELEMENT) ** 2}
+    cube = 2 * received / (p["efficiency"] * ELEMENT_AMPLITUDE**2 * ELEMENT_POWER)
+    elements = max(0.0, np.cbrt(cube) - DIRECT_AMPLITUDE / ELEMENT_AMPLITUDE)
+    return {"elements": elements, "power": received / (DIRECT_AMPLITUDE + elements * ELEMENT_AMPLITUDE) ** 2}
 
 
 CLAIMS = [wipass.PublishedClaim(closed_form, "optimal")]

@@ -7,9 +7,9 @@ Problem: one antenna serves two users in equal time slots. Choose its position a
 that the sum of the rates is greatest. Each rate has a floor.
 
 Claim: at high SNR, the best root of a cubic is nearly the best position. So the budget here is 30 dBm, the highest in
-the source. The source gives no limit on the loss; 1 % is ours. Outside that claim, a low budget can leave no feasible
-root. For users at (0, 0) and (10, 5), a floor of 3 nats and 55 mW, the only real root needs 71.59 mW; x = 4.545 is
-feasible.
+the source. The source gives no limit on the loss; 1 % is ours. The source claims nothing for a low budget, where every
+root can be infeasible. For users at (0, 0) and (10, 5) and a floor of 3 nats, the only real root needs 71.59 mW,
+while 55 mW suffice at x = 4.545.
 """
 
 import numpy as np

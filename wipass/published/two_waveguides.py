@@ -1,8 +1,8 @@
 """Two waveguides, two users and zero forcing.
 
 Source: Z. Ding, R. Schober and H. V. Poor, "Flexible-Antenna Systems: A Pinching-Antenna Perspective", 2024,
-arXiv 2412.02376, Section IV, equations (29) and (33), and Algorithm 1. The paper and its code were read. The channel
-here is the paper's.
+arXiv 2412.02376, Section IV, equations (29) and (33), and Algorithm 1. The paper and its code were read. We follow
+the paper's channel; the code takes another coordinate in one guided phase, which hardly changes the best rate.
 
 Problem: each of two waveguides has one antenna. Choose the two positions, and a beam of norm 1 for each of two users,
 so that the lesser SINR is greatest.

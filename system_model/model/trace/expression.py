@@ -27,7 +27,7 @@ class Step(NamedTuple):
     arguments: tuple[int, ...] = ()
     numbers: tuple[float, ...] = ()
     is_non_negative: bool = False  # known from its form, such as that of a squared magnitude
-    only_helps_a_bound: bool = False  # a minimum that always has the value of its first argument
+    is_redundant: bool = False  # a minimum that always equals its first argument, and only guides a global solver
 
 
 class Expression(NamedTuple):

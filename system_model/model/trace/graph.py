@@ -169,7 +169,7 @@ class Graph:
         """Return a `value` that the caller knows to be at most the `limit`. A global solver can then use that limit."""
         if not (value.terms or limit.terms):
             return value
-        step = Step(Operation.MINIMUM, (self.step_of(value), self.step_of(limit)), only_helps_a_bound=True)
+        step = Step(Operation.MINIMUM, (self.step_of(value), self.step_of(limit)), is_redundant=True)
         return self._value(step, self.is_non_negative(value) and self.is_non_negative(limit))
 
     def equals(self, coordinate: int, option: int) -> Linear:

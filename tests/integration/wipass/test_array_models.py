@@ -42,6 +42,18 @@ def test_a_common_phase_is_no_fault():
     assert wipass.check(**answered(beams, turned), no_bound=True).passed
 
 
+def test_solve_gives_no_optimum_for_a_row_in_doubt():
+    model = wipass.Model(
+        parameters={"target": wipass.Uniform(0.1, 10)},
+        variables={"power": wipass.Positive(1e-3, 1, shape=2)},
+        minimize=lambda p, v: v.power.sum(),
+        constraints=lambda p, v: {"snr": (v.power, p.target)},
+    )
+    optima = wipass.solve(pd.DataFrame({"target": [0.5, 5.0]}), problem=model, no_bound=True)
+    assert optima.status.tolist() == ["optimal", "failed"] and "widen the range of power upward" in optima.note[1]
+    assert optima.note[1].endswith("the best design found has the objective 10")
+
+
 # Each entry of the answer is given away by the instance, so a solver that gets or sends one wrongly fails.
 ECHO = wipass.Model(
     parameters={"h": wipass.Rayleigh((3, 2)), "cost": wipass.Uniform(1, 2, shape=3), "weight": np.arange(1.0, 4)},
@@ -120,7 +132,9 @@ def test_every_family_a_baseline_replay_a_sweep_and_a_plot_take_arrays():
     assert wipass.replay(run.folder, problem=model).verdict == "pass"
     options = {"problem": model, "count": 3, "family": "random", "baseline": "known"}
     failing = wipass.check(wrong, update_baseline=True, **options)
-    assert failing.summary["failed"] and "a better design: band = [" in (failing.folder / "report.html").read_text()
+    assert (
+        failing.summary["failed"] and "the best design found: band = [" in (failing.folder / "report.html").read_text()
+    )
     assert wipass.check(wrong, **options).passed
     swept = wipass.sweep(vary="snr=1,3", problem=model, topologies=2)
     assert [point["mean_w"] for point in swept.summary["points"]] == pytest.approx([8, 16])

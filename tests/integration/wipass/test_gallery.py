@@ -1,5 +1,6 @@
 """Each answer of the gallery gets its verdict, and a mistake in it is caught."""
 
+import re
 import runpy
 from functools import cache
 from pathlib import Path
@@ -28,11 +29,8 @@ def with_a_mistake(model, claim, answer):
     return answer | {name: 0.9 * np.asarray(answer[name]) + (0.5 if name in model.positions else 0)}
 
 
-CLAIMS = [
-    pytest.param(entry.name, claim, id=f"{entry.name}-{claim.answer.__name__}")
-    for entry in entries()
-    for claim in names_in(entry.name)["CLAIMS"]
-]
+# These take many seconds for each instance.
+SLOW_ENTRIES = ("two-waveguides", "several-waveguides", "movable-sensors")
 
 
 @pytest.fixture
@@ -49,19 +47,29 @@ def each_instance_solved_once(monkeypatch):
 
 
 @pytest.mark.usefixtures("unrendered", "undiagnosed", "each_instance_solved_once")
-@pytest.mark.parametrize(("entry", "claim"), CLAIMS)
-def test_an_answer_gets_its_verdict_and_a_mistake_in_it_fails(entry, claim):
-    model = names_in(entry)[claim.model]
-    rows = wipass.generate(1, problem=model)
-    answer = claim.answer(model.parameters_of(rows.iloc[0].to_dict()))
+@pytest.mark.parametrize("entry", [entry.name for entry in entries()])
+def test_each_answer_gets_its_verdict_and_a_mistake_in_it_fails(entry):
+    for claim in names_in(entry)["CLAIMS"]:
+        model = names_in(entry)[claim.model]
+        rows = wipass.generate(1 if entry in SLOW_ENTRIES else 2, problem=model)
+        answers = [claim.answer(model.parameters_of(row)) for row in rows.to_dict("records")]
+        options = {"problem": model, "allow_loss": claim.allow_loss, "as_": claim.as_, "jobs": 1}
+        # Bounds take time. This entry needs one, since its claimed bound is tighter than the searches can tell.
+        options["no_bound"] = entry != "aligned-phases"
 
-    def verdict(given):
-        options = {"allow_loss": claim.allow_loss, "as_": claim.as_, "no_bound": True, "jobs": 1}
-        solutions = pd.DataFrame([given]).assign(id=rows.id)
-        return wipass.check(instances=rows, solutions=solutions, problem=model, **options).verdict
+        right = wipass.check(instances=rows, solutions=pd.DataFrame(answers).assign(id=rows.id), **options)
+        assert right.verdict == claim.verdict, pd.read_parquet(right.folder / "results.parquet").detail.tolist()
+        mistake = pd.DataFrame([with_a_mistake(model, claim, answers[0])]).assign(id=rows.id[0])
+        assert wipass.check(instances=rows[:1], solutions=mistake, **options).verdict == "fail", claim
 
-    assert verdict(answer) == claim.verdict
-    assert verdict(with_a_mistake(model, claim, answer)) == "fail"
+
+def test_the_manual_has_a_row_for_each_claim(root):
+    lines = (root / "docs/problems/gallery.md").read_text().splitlines()
+    rows = [line.strip("| ").split(" | ") for line in lines if line.startswith("|")][2:]
+    claims = [(entry.name, claim) for entry in entries() for claim in names_in(entry.name)["CLAIMS"]]
+    assert [row[:3] for row in rows] == [[name, claim.answer.__name__, claim.claim] for name, claim in claims]
+    for (*_, verdict, evidence, _), (_, claim) in zip(rows, claims, strict=True):
+        assert verdict.startswith(claim.verdict) and sum(map(int, re.findall(r"\d+", evidence))) == claim.count
 
 
 def test_the_command_writes_a_page_that_links_to_each_report(cli):

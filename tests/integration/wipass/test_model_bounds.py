@@ -93,7 +93,7 @@ def test_a_failure_shows_a_better_design_and_mentions_a_wrong_objective():
     rows = pd.DataFrame({"id": ["a"], "user": [3.0]})
     answers = pd.DataFrame({"id": ["a"], "x": [5.0], "objective": [1.0]})
     text = "\n".join(shown(wipass.check(instances=rows, solutions=answers, problem=nearest(), out=Path("run"))))
-    assert "your design: x = 5, objective = 5" in text and "a better design: x = 3" in text
+    assert "your design: x = 5, objective = 5" in text and "the best design found: x = 3" in text
     assert "besides, the reported objective is off" in text
 
 

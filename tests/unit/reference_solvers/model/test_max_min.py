@@ -21,7 +21,7 @@ def with_a_budget(**objective):
 
 def count_of_terms(model):
     case = Case(model, model.constants, {})
-    evaluator = max_min.with_the_terms(case)
+    evaluator = max_min.trace_with_cost_terms(case)
     return evaluator and len(evaluator.expression.outputs) - len(case.probed)
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from reference_solvers.model import fast_phases, two_scales
+from reference_solvers.model.descent import from_any_start
 from reference_solvers.model.space import Space
 from system_model.model.case import Case
 from wipass import Complex, Model, Ordered, Real
@@ -35,7 +36,7 @@ def space_with(positions):
 
 
 def test_a_position_is_fast_only_if_it_turns_a_phase_many_times():
-    lengths = fast_phases.radian_lengths(space_with(Real(0, 30, shape=2)).case)
+    lengths = fast_phases.distance_per_radian(space_with(Real(0, 30, shape=2)).case)
     assert lengths[:2] == pytest.approx(WAVELENGTH / (2 * np.pi * 2.4), rel=0.01) and np.isinf(lengths[2:]).all()
     assert not two_scales.applies(space_with(Real(0, WAVELENGTH, shape=2)))
 
@@ -55,6 +56,13 @@ def test_the_descent_nearly_reaches_the_power_without_interference(positions):
     space = space_with(positions)
     start = np.concatenate([[9.0, 15.0], space.probes[2:, 0]])
     rng = np.random.default_rng(0)
-    design = two_scales.improved(space, two_scales.descent(space, start, rng), 2, rng)
+    design = two_scales.improved(space, two_scales.from_a_start(space, start, rng), 2, rng)
     above_the_users = np.sum(100 / np.sum(abs(fields(USERS)) ** 2, axis=0))
     assert design.feasible and design.cost == pytest.approx(above_the_users, rel=1e-3)
+
+
+def test_hops_leave_a_poor_peak():
+    space = space_with(Real(0, 30, shape=2))
+    peak = from_any_start(space, np.concatenate([[4.5, 20.5], space.probes[2:, 0]]))
+    design = two_scales.after_hops(space, peak, 0.5, np.random.default_rng(0))
+    assert peak.feasible and design.feasible and design.cost < 0.99 * peak.cost

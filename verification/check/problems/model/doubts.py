@@ -2,7 +2,7 @@
 
 import math
 
-from reference_solvers.model.searched import BOUNDED, Searched
+from reference_solvers.model.searched import BOUNDED, SEARCH_HARDER, Searched
 
 
 def _lacks_a_bound(searched: Searched, tolerance: float) -> str:
@@ -38,11 +38,20 @@ def doubt_of_a_design(
 
 
 def doubt_of_a_bound(searched: Searched | None, claimed: float, tolerance: float, requires_bound: bool) -> str:
-    """Say the same of a `claimed` bound on the cost. It claims no optimum, so the searches need not agree on one."""
+    """Say the same of a `claimed` bound on the cost.
+
+    It claims no optimum, so the searches need not agree on one. But searches that differ may both be off by as much
+    as they differ, so the claim must be at least that far from the best design.
+    """
     if searched is None or searched.evidence(tolerance) == BOUNDED:
         return ""
     if _is_within(claimed, searched.bound.cost, tolerance, searched):
         return ""
     if requires_bound:
         return _lacks_a_bound(searched, tolerance)
-    return "" if math.isfinite(searched.runner_up) else searched.doubt
+    if not (searched.doubt and math.isfinite(searched.runner_up)):
+        return searched.doubt
+    disagreement = searched.runner_up - searched.best.cost
+    if claimed <= searched.best.cost - disagreement:
+        return ""
+    return f"the searches differ by more than the claimed bound differs from their best design; {SEARCH_HARDER}"
