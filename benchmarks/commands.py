@@ -1,6 +1,7 @@
 """Whole commands: start-up, and a campaign's time and memory."""
 
 import filecmp
+import os
 import subprocess
 import sys
 import tempfile
@@ -35,7 +36,10 @@ def _run(count: int, jobs: int, out: Path) -> tuple[float, float]:
     options = ["--profile", "quick", "--count", str(count), "--jobs", str(jobs), "--out", str(out)]
     start = time.perf_counter()
     peak = 0
-    process = psutil.Popen([*WIPASS, "verify", *options], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    # With the cache, each run would save work for the next one.
+    environment = os.environ | {"WIPASS_CACHE": ""}
+    quiet = subprocess.DEVNULL
+    process = psutil.Popen([*WIPASS, "verify", *options], env=environment, stdout=quiet, stderr=quiet)
     while process.poll() is None:
         with suppress(psutil.Error):
             peak = max(peak, sum(p.memory_info().rss for p in (process, *process.children(recursive=True))))
