@@ -76,15 +76,16 @@ def neighbours(case: Case, low: Array, high: Array, point: Array) -> Array:
 
 def _of_choices_alone(case: Case) -> Array:
     """Tell for each constraint whether the trace shows that it depends on no continuous decision."""
-    if not case.uses_trace or isinstance(case.trace, str):
+    trace = case.trace_for_searches
+    if trace is None:
         return np.zeros(len(case.is_equality), bool)
     is_discrete: list[bool] = []
-    for step in case.trace.expression.steps:
+    for step in trace.expression.steps:
         if step.operation is Operation.COORDINATE:
             is_discrete.append(bool(case.is_integer[int(step.numbers[0])]))
         else:
             is_discrete.append(all(is_discrete[argument] for argument in step.arguments))
-    sides = case.trace.expression.constraints
+    sides = trace.expression.constraints
     return np.array([is_discrete[larger] and is_discrete[smaller] for larger, smaller in sides], bool)
 
 

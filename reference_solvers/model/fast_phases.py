@@ -32,15 +32,16 @@ def distance_per_radian(case: Case) -> Array:
     """
     lengths = np.full(len(case.low), np.inf)
     has_beams_or_phases = case.is_signed.any()
-    if not (case.uses_trace and has_beams_or_phases) or isinstance(case.trace, str):
+    trace = case.trace_for_searches
+    if trace is None or not has_beams_or_phases:
         return lengths
-    angles = _angles(case.trace)
-    at_probes = case.trace.steps_at(case.probes)[angles]
+    angles = _angles(trace)
+    at_probes = trace.steps_at(case.probes)[angles]
     for index in np.flatnonzero(case.is_position):
         moved = case.probes.copy()
         span = case.high[index] - case.low[index]
         moved[index] += _STEP * span
-        changes = np.nan_to_num(abs(case.trace.steps_at(moved)[angles] - at_probes), posinf=0.0)
+        changes = np.nan_to_num(abs(trace.steps_at(moved)[angles] - at_probes), posinf=0.0)
         radians = changes.max(initial=0.0) / _STEP
         if radians > _FAST:
             lengths[index] = span / radians

@@ -66,9 +66,10 @@ class _Splitter:
 @lru_cache(maxsize=4)
 def trace_with_cost_terms(case: Case) -> Evaluator | None:
     """Return the traced statement with the cost's terms as further outputs, or None if the cost has no such terms."""
-    if not case.uses_trace or isinstance(case.trace, str):
+    trace = case.trace_for_searches
+    if trace is None:
         return None
-    expression = case.trace.expression
+    expression = trace.expression
     splitter = _Splitter(expression, intervals(expression, case.low, case.high))
     try:
         terms = splitter.terms(expression.outputs[0], Operation.MAXIMUM)

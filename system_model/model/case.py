@@ -292,15 +292,21 @@ class Case(Region):
         return evaluator
 
     @property
+    def trace_for_searches(self) -> "Evaluator | None":
+        """The traced statement, if there is one and the searches compute with it."""
+        if not self.uses_trace or isinstance(self.trace, str):
+            return None
+        return self.trace
+
+    @property
     def is_quick(self) -> bool:
         """Whether `values_at` computes many points at once."""
-        return self.takes_arrays or (self.uses_trace and not isinstance(self.trace, str))
+        return self.takes_arrays or self.trace_for_searches is not None
 
     def values_at(self, points: Array) -> Array:
         """Return the values at points of shape (coordinates, n), for the searches."""
-        if not self.uses_trace or isinstance(self.trace, str):
-            return self.own_values_at(points)
-        return self.trace(points)
+        trace = self.trace_for_searches
+        return self.own_values_at(points) if trace is None else trace(points)
 
     def movement(self, point: Array, values: Array, share: float) -> Array:
         """Return how much each value moves, to first order, if each variable doubles and each position crosses this
